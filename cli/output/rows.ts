@@ -1,0 +1,78 @@
+import { once } from 'node:events';
+import { type Cell, Numeric, type Rows, toJson } from '../../core/cells.js';
+
+export type RowFormat = 'table' | 'csv' | 'json';
+
+/** A table is laid out from this many rows at a time, so that a large result is never held whole. */
+const TABLE_BLOCK = 10_000;
+
+function textOf(cell: Cell): string {
+  return typeof cell === 'string' || cell instanceof Numeric ? String(cell) : toJson(cell);
+}
+
+async function* asJson({ columns, batches }: Rows): AsyncIterable<string> {
+  const keys = columns.map((name) => `${JSON.stringify(name)}:`);
+  let lead = '[\n';
+  for await (const batch of batches) {
+    if (batch.length === 0) continue;
+    yield lead + batch.map((row) => `{${row.map((cell, at) => keys[at] + toJson(cell)).join(',')}}`).join(',\n');
+    lead = ',\n';
+  }
+  yield lead === '[\n' ? '[]\n' : '\n]\n';
+}
+
+/** NULL is an empty field and the empty string is `""`. Text that a spreadsheet would run gets a leading `'`. */
+function csvField(cell: Cell): string {
+  if (cell === null) return '';
+  let text = textOf(cell);
+  const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/.test(text);
+  if (typeof cell === 'string' && /^(\s*[=+\-@]|[\t\r])/.test(text) && !isNumber && text !== '-') text = `'${text}`;
+  return text === '' || /[",;\r\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+async function* asCsv({ columns, batches }: Rows): AsyncIterable<string> {
+  const line = (row: Cell[]): string => `${row.map(csvField).join(',')}\n`;
+  let header = line(columns);
+  for await (const batch of batches) {
+    yield header + batch.map(line).join('');
+    header = '';
+  }
+  yield header;
+}
+
+/** Spells out control characters, so that data cannot steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) =>
+    character === '\n' ? '\\n' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
+
+async function* asTable({ columns, batches }: Rows): AsyncIterable<string> {
+  const { default: widthOf } = await import('string-width');
+  const shown = (cell: Cell): string => (cell === null ? 'NULL' : printable(textOf(cell)));
+  const layOut = (rows: Cell[][]): string => {
+    const widths = columns.map((name, at) =>
+      rows.reduce((widest, row) => Math.max(widest, widthOf(shown(row[at] ?? null))), widthOf(shown(name))),
+    );
+    const line = (row: Cell[]): string => {
+      const cells = row.map((cell, at) => {
+        const gap = ' '.repeat((widths[at] ?? 0) - widthOf(shown(cell)));
+        return cell instanceof Numeric || typeof cell === 'number' ? gap + shown(cell) : shown(cell) + gap;
+      });
+      return `${cells.join('  ').trimEnd()}\n`;
+    };
+    return [columns, widths.map((width) => '─'.repeat(width)), ...rows].map(line).join('');
+  };
+  let held: Cell[][] = [];
+  for await (const batch of batches) {
+    if (held.length >= TABLE_BLOCK) yield `${layOut(held.splice(0))}\n`;
+    held = held.concat(batch);
+  }
+  yield layOut(held);
+}
+
+export async function printRows(rows: Rows, format: RowFormat): Promise<void> {
+  for await (const text of { table: asTable, csv: asCsv, json: asJson }[format](rows)) {
+    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+  }
+}

@@ -1,0 +1,65 @@
+// What the pipeline asks of a source, whatever its kind.
+import type { SecretRef, Secrets } from '../secrets.js';
+import type { Column, TableSchema } from '../sql/compiled.js';
+import type { ObjectStore } from '../store/object-store.js';
+import type { DataFile, Malformed, Storage } from '../warehouse/partition.js';
+
+/** What a source needs to reach once deployed. Its Lambda is granted this and no more. */
+export interface SourceNeeds {
+  /** The internet, a database that may lie in a VPC, or the order table. */
+  network: 'public' | 'database' | 'orders';
+  /** Files on the deploying computer, as written or as found from the project's folder. They become CDK assets. */
+  localFiles: string[];
+  /** `bucket/key` patterns, with `*` for whatever varies. */
+  s3Objects: string[];
+  secrets: SecretRef[];
+}
+
+export interface SourceTable extends TableSchema {
+  /** Where the rows come from, fit for messages: without passwords or tokens. */
+  origin: string;
+  /** Whether its address holds `${bizdate}`. Otherwise it only shows the present. */
+  dated: boolean;
+  storage: Storage;
+  /** Changes when its settings change what would land. */
+  hash: string;
+  needs: SourceNeeds;
+}
+
+/** How a sync reaches its source. */
+export interface SourceAccess {
+  bizdate: string;
+  timezone: string;
+  /** Local addresses start from `projectDir`. Once deployed, `assets` gives the `s3://` address of each local file. */
+  files: { projectDir: string } | { assets: Record<string, string> };
+  secrets: Secrets;
+}
+
+export interface SyncJob extends SourceAccess {
+  store: ObjectStore;
+  /** A fresh prefix for the table's files, ending in a slash. Athena reads all there but names that start with `_`. */
+  prefix: string;
+  /** An empty folder, removed afterwards. */
+  scratch: string;
+  /** When (epoch ms) to stop at the next place that it can go on from, if the source can be read in ranges. */
+  pauseAt: number;
+  /** From the call that paused. */
+  cursor?: unknown;
+}
+
+/** A whole source, staged under the job's prefix but not yet checked or published. */
+export interface Landed {
+  files: DataFile[];
+  rows: number;
+  /** Where they differ from the plan's, as when an inferred source has gained a column. */
+  columns?: Column[];
+  malformed?: Malformed;
+  fingerprint?: string;
+  contentHash?: string;
+  warnings: string[];
+}
+
+/** A sync to be called again, with the same prefix and this cursor: small JSON that holds no secret. */
+export interface Paused {
+  cursor: unknown;
+}

@@ -1,0 +1,123 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { copyFile, link, mkdir, readdir, readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { dirname, join, relative, sep } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { isError } from '../errors.js';
+import { withLock } from './file-lock.js';
+import type { ListedObject, ObjectStore, StoredObject } from './object-store.js';
+
+/** Where a write lies until it is whole. A killed process leaves its part here, for the sweep to remove. */
+export const PARTIAL_PREFIX = '_partial/';
+
+/** Lets the producer of a stream work on while earlier blocks are being written. */
+const WRITE_AHEAD_BYTES = 16 << 20;
+
+function ignoreMissing(error: unknown): undefined {
+  if (!isError(error, 'ENOENT')) throw error;
+}
+
+/** The bucket as the folder `bucket/` under `stateDir`. Several processes may use it at once. */
+export class FolderStore implements ObjectStore {
+  private readonly root: string;
+
+  constructor(private readonly stateDir: string) {
+    this.root = join(stateDir, 'bucket');
+  }
+
+  async read(key: string): Promise<StoredObject | undefined> {
+    const body = await readFile(this.address(key)).catch(ignoreMissing);
+    return body && { body, etag: createHash('sha256').update(body).digest('hex') };
+  }
+
+  write(key: string, body: string | Buffer): Promise<void> {
+    return this.replace(key, (partial) => writeFile(partial, body));
+  }
+
+  swap(key: string, body: string, etag: string | undefined): Promise<boolean> {
+    return withLock(join(this.stateDir, 'locks', 'bucket'), async () => {
+      if ((await this.read(key))?.etag !== etag) return false;
+      await this.write(key, body);
+      return true;
+    });
+  }
+
+  upload(key: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    return this.replace(key, (partial) =>
+      pipeline(chunks, createWriteStream(partial, { highWaterMark: WRITE_AHEAD_BYTES })),
+    );
+  }
+
+  async moveIn(key: string, path: string): Promise<void> {
+    await this.replace(key, (partial) => linkOrCopy(path, partial));
+    await rm(path);
+  }
+
+  async localPath(key: string): Promise<string> {
+    await stat(this.address(key));
+    return this.address(key);
+  }
+
+  compose(keys: string[], target: string): Promise<void> {
+    const paths = keys.map((key) => this.address(key));
+    const [only] = paths;
+    if (only && paths.length === 1) return this.replace(target, (partial) => linkOrCopy(only, partial));
+    async function* joined(): AsyncIterable<Buffer> {
+      for (const path of paths) yield* createReadStream(path, { highWaterMark: 1 << 20 });
+    }
+    return this.upload(target, joined());
+  }
+
+  async list(prefix: string): Promise<ListedObject[]> {
+    const found = await this.walk(this.address(prefix));
+    return found.sort((a, b) => (a.key < b.key ? -1 : 1));
+  }
+
+  async remove(keys: string[]): Promise<void> {
+    for (const key of keys) {
+      await rm(this.address(key), { force: true });
+      // As in S3, a prefix goes with its last object. The folder of partial writes is in use at any moment.
+      if (!key.startsWith(PARTIAL_PREFIX)) await rmdir(dirname(this.address(key))).catch(() => undefined);
+    }
+  }
+
+  address(key: string): string {
+    if (key.split(/[/\\]/).includes('..')) throw new Error(`The key ${key} leaves the bucket.`);
+    return join(this.root, key);
+  }
+
+  private async walk(folder: string): Promise<ListedObject[]> {
+    const entries = (await readdir(folder, { withFileTypes: true }).catch(ignoreMissing)) ?? [];
+    const found = entries.map(async (entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return this.walk(path);
+      const facts = await stat(path).catch(ignoreMissing);
+      const key = relative(this.root, path).replaceAll(sep, '/');
+      return facts ? [{ key, bytes: facts.size, modified: facts.mtime }] : [];
+    });
+    return (await Promise.all(found)).flat();
+  }
+
+  private async replace(key: string, fill: (partial: string) => Promise<void>): Promise<void> {
+    const partial = this.address(`${PARTIAL_PREFIX}${randomUUID()}`);
+    const path = this.address(key);
+    await mkdir(dirname(partial), { recursive: true });
+    try {
+      await fill(partial);
+      for (;;) {
+        await mkdir(dirname(path), { recursive: true });
+        // Another process may remove the folder, still empty, between these two calls.
+        const moved = await rename(partial, path).then(() => true, ignoreMissing);
+        if (moved) return;
+        await stat(partial);
+      }
+    } finally {
+      await rm(partial, { force: true });
+    }
+  }
+}
+
+/** Objects never change in place, so two keys can share one file. */
+function linkOrCopy(from: string, to: string): Promise<void> {
+  return link(from, to).catch(() => copyFile(from, to));
+}

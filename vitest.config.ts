@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+
+// `unit` needs only Node.js. The others start real services, which `npm run test:services` installs.
+export default defineConfig({
+  test: {
+    setupFiles: ['test/support/environment.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 180_000,
+    projects: [
+      { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['**/*.service.test.ts'] } },
+      { extends: true, test: { name: 'services', include: ['test/**/*.service.test.ts'] } },
+    ],
+  },
+});
