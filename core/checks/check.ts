@@ -1,0 +1,9 @@
+import type { CompiledQuery } from '../sql/compiled.js';
+
+export type Check = { name: string; blocking: boolean } & (
+  | { kind: 'has rows' }
+  /** The row count lies between `min` and `max` times the mean of the seven days before. */
+  | { kind: 'row count'; min: number; max: number }
+  /** The query finds no offending rows. */
+  | { kind: 'query'; query: CompiledQuery }
+);

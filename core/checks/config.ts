@@ -1,0 +1,46 @@
+// The shape of checks.yaml.
+import { z } from 'zod';
+
+const common = {
+  name: z.string().min(1).optional().describe('What summaries call the check'),
+  blocking: z.boolean().default(true).describe('When false, a failure is a warning and the day is published'),
+};
+
+const column = z.string().min(1);
+const columns = z.union([column.transform((one) => [one]), z.array(column).min(1)]).describe('One column, or a list');
+const value = z.union([z.string(), z.number(), z.boolean()]);
+
+export const CheckConfig = z.discriminatedUnion(
+  'check',
+  [
+    z.strictObject({ check: z.literal('has_rows'), ...common }),
+    z.strictObject({
+      check: z.literal('row_count'),
+      min: z.number().min(0).default(0.5).describe('The least share of the mean of the seven days before'),
+      max: z.number().min(0).default(2).describe('The greatest multiple of that mean'),
+      ...common,
+    }),
+    z.strictObject({ check: z.literal('not_null'), column: columns, ...common }),
+    z.strictObject({ check: z.literal('unique'), column: columns, ...common }),
+    z.strictObject({ check: z.literal('accepted_values'), column, values: z.array(value).min(1), ...common }),
+    z
+      .strictObject({ check: z.literal('range'), column, min: value.optional(), max: value.optional(), ...common })
+      .refine(({ min, max }) => min !== undefined || max !== undefined, 'give "min", "max" or both'),
+    z.strictObject({
+      check: z.literal('references'),
+      column,
+      table: z.string().min(1),
+      to: column.optional().describe("The other table's column, where its name differs"),
+      ...common,
+    }),
+    z.strictObject({
+      check: z.literal('sql'),
+      query: z.string().min(1).describe('Spark SQL that selects the offending rows'),
+      ...common,
+    }),
+  ],
+  'must be has_rows, row_count, not_null, unique, accepted_values, range, references or sql',
+);
+export type CheckConfig = z.infer<typeof CheckConfig>;
+
+export const ChecksFile = z.record(z.string(), z.array(CheckConfig));

@@ -1,0 +1,65 @@
+import { type Cell, type Rows, toJson } from '../cells.js';
+import { addDays } from '../days.js';
+import type { CompiledQuery } from '../sql/compiled.js';
+import type { CheckResult, PartitionData } from '../warehouse/partition.js';
+import type { Warehouse } from '../warehouse/warehouse.js';
+import type { Check } from './check.js';
+
+const ROWS_SHOWN = 5;
+const ROW_LENGTH = 200;
+/** Counting stops here: the check has long failed, and the rest may be most of the table. */
+const ROWS_COUNTED = 10_000;
+
+export interface CheckSubject {
+  /** The staged day, which no reader can see yet. */
+  staged: PartitionData;
+  warehouse: Warehouse;
+  /** Runs a query that sees the staged day in place of the published one. */
+  select(query: CompiledQuery): Promise<Rows>;
+}
+
+export async function runChecks(checks: Check[], subject: CheckSubject): Promise<CheckResult[]> {
+  const results: CheckResult[] = [];
+  for (const check of checks) {
+    const detail = await faultFoundBy(check, subject);
+    results.push({ name: check.name, blocking: check.blocking, passed: detail === undefined, detail });
+  }
+  return results;
+}
+
+async function faultFoundBy(check: Check, subject: CheckSubject): Promise<string | undefined> {
+  switch (check.kind) {
+    case 'has rows':
+      return subject.staged.rows > 0 ? undefined : 'it is empty, with no rows';
+    case 'row count':
+      return unusualCount(check, subject);
+    case 'query':
+      return describeRows(await subject.select(check.query));
+  }
+}
+
+async function unusualCount({ min, max }: { min: number; max: number }, subject: CheckSubject): Promise<string | undefined> {
+  const { table, day, rows } = subject.staged;
+  const week = await subject.warehouse.partitions(table, [{ from: addDays(day, -7), to: addDays(day, -1) }], day);
+  if (week.length === 0) return undefined;
+  const mean = week.reduce((sum, partition) => sum + partition.rows, 0) / week.length;
+  if (rows >= mean * min && rows <= mean * max) return undefined;
+  return `${rows} rows, where ${Math.ceil(mean * min)} to ${Math.floor(mean * max)} are usual for the last seven days`;
+}
+
+async function describeRows({ columns, batches }: Rows): Promise<string | undefined> {
+  const shown: Cell[][] = [];
+  let count = 0;
+  for await (const batch of batches) {
+    shown.push(...batch.slice(0, ROWS_SHOWN - shown.length));
+    count += batch.length;
+    if (count > ROWS_COUNTED) break;
+  }
+  if (count === 0) return undefined;
+  const lines = shown.map((row) => {
+    const line = row.map((cell, at) => `${columns[at]}=${toJson(cell)}`).join(' ');
+    return line.length > ROW_LENGTH ? `${line.slice(0, ROW_LENGTH)}…` : line;
+  });
+  const amount = count > ROWS_COUNTED ? `over ${ROWS_COUNTED}` : count;
+  return [`${amount} offending ${count === 1 ? 'row' : 'rows'}`, ...lines].join('\n');
+}

@@ -1,0 +1,98 @@
+// The shape of daybook.yaml. The descriptions become the JSON Schema that editors show.
+import { z } from 'zod';
+import { isDay } from '../days.js';
+import { SourceConfig } from '../sources/config.js';
+
+export const Day = z
+  .union([z.string(), z.number()])
+  .transform(String)
+  .refine(isDay, 'write a real day as yyyymmdd, such as 20250223');
+
+export const EngineChoice = z.enum(['auto', 'duckdb', 'spark']);
+export type EngineChoice = z.infer<typeof EngineChoice>;
+
+export const NAME_PATTERN = /^[A-Za-z0-9][A-Za-z0-9-]{0,39}$/;
+export const NAME_RULE = 'use up to 40 letters, digits and hyphens';
+
+const TableName = z.string().regex(/^[a-z_][a-z0-9_]{0,127}$/, 'name a table with lower-case letters, digits and _');
+
+function isTimeZone(timeZone: string): boolean {
+  if (timeZone === 'UTC') return true; // The first use of Intl is slow enough to show in a short command.
+  try {
+    return /^[A-Za-z]/.test(new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone);
+  } catch {
+    return false;
+  }
+}
+
+const memoryMb = z.int().min(512).max(10_240).describe('Lambda memory. Each 1,769 MB brings one vCPU');
+const timeoutSeconds = z.int().min(30).max(900).describe('Lambda time limit');
+
+const ModelSettings = z.strictObject({
+  engine: EngineChoice.optional().describe('"spark" lets the model use anything that Spark has'),
+  memoryMb: memoryMb.optional(),
+  timeoutSeconds: timeoutSeconds.optional(),
+});
+export type ModelSettings = z.infer<typeof ModelSettings>;
+
+const Schedule = z
+  .strictObject({
+    time: z
+      .string()
+      .regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'write a time as HH:MM')
+      .default('00:30')
+      .describe("When the run for the day before starts, in the project's time zone"),
+    start: Day.optional().describe('The first bizdate that the schedule runs'),
+    end: Day.optional().describe('The last bizdate that the schedule runs'),
+    paused: z.boolean().default(false),
+  })
+  .refine(({ start, end }) => !start || !end || start <= end, '"end" comes before "start"');
+
+const Spark = z.strictObject({
+  thresholdMb: z
+    .number()
+    .min(0)
+    .default(6000)
+    .describe('With engine "auto", a model whose inputs are larger runs on Spark. Parquet counts at four times its size'),
+  workers: z.int().min(2).default(2).describe('Glue workers'),
+  workerType: z.enum(['G.1X', 'G.2X', 'G.4X', 'G.8X']).default('G.1X'),
+  timeoutMinutes: z.int().min(1).max(600).default(120),
+  settings: z
+    .record(z.string(), z.union([z.string(), z.number(), z.boolean()]).transform(String))
+    .default({})
+    .describe('Spark properties, such as spark.sql.shuffle.partitions'),
+});
+
+const Vpc = z.strictObject({
+  subnets: z.array(z.string().regex(/^subnet-\w+$/, 'give a subnet id')).min(1),
+  securityGroups: z.array(z.string().regex(/^sg-\w+$/, 'give a security group id')).min(1),
+});
+
+const Aws = z.strictObject({
+  // New accounts cannot deploy a function of more than 3,008 MB.
+  memoryMb: memoryMb.default(3008),
+  timeoutSeconds: timeoutSeconds.default(900),
+  diskMb: z.int().min(512).max(10_240).default(10_240).describe("Lambda's /tmp, which holds a model's inputs and output"),
+  vpc: Vpc.optional().describe('Where the function that reads MySQL runs'),
+  alarmEmail: z.email().optional().describe('Subscribed to the alarm topic'),
+  destroyData: z.boolean().default(false).describe('Whether "destroy" also deletes the bucket and the order tables'),
+});
+
+export const Config = z.strictObject({
+  name: z.string().regex(NAME_PATTERN, NAME_RULE).optional().describe("Names the stack. The default is the folder's name"),
+  timezone: z.string().refine(isTimeZone, 'name an IANA time zone, such as UTC or Asia/Shanghai').default('UTC'),
+  sources: z.record(TableName, SourceConfig).default({}).describe('The raw tables, by name'),
+  models: z.record(TableName, ModelSettings).default({}).describe('Settings for single models, by table'),
+  frozen: z.array(TableName).default([]).describe('Tables that no run changes, along with their descendants'),
+  schedule: Schedule.prefault({}),
+  backfill: z
+    .strictObject({ concurrency: z.int().min(1).max(40).default(2).describe('Days that run at once') })
+    .prefault({}),
+  keepReplacedDays: z.number().min(0).default(7).describe('How long replaced and abandoned files stay, for rollback'),
+  spark: Spark.prefault({}),
+  aws: Aws.prefault({}),
+  dashboard: z
+    .strictObject({ tables: z.array(TableName).default([]).describe('The tables whose rows the API serves on AWS') })
+    .prefault({}),
+});
+export type Config = z.infer<typeof Config>;

@@ -1,0 +1,38 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { UsageError } from '../errors.js';
+import { readTextFile } from '../text/read-text-file.js';
+import { Config } from './config.js';
+import { parseYaml, type YamlFile } from './yaml-file.js';
+
+export const CONFIG_FILE = 'daybook.yaml';
+
+/** A project's folder and its daybook.yaml: all that a command needs unless it runs SQL. */
+export interface Settings {
+  dir: string;
+  name: string;
+  config: Config;
+  placeOf: YamlFile<Config>['placeOf'];
+}
+
+export function isProject(dir: string): boolean {
+  return existsSync(join(dir, CONFIG_FILE));
+}
+
+export async function loadSettings(folder: string): Promise<Settings> {
+  const dir = resolve(folder);
+  if (!isProject(dir)) {
+    throw new UsageError(`${dir} has no ${CONFIG_FILE}. Give --project DIR, or make a project with "daybook init DIR".`);
+  }
+  const { value: config, placeOf } = parseYaml(CONFIG_FILE, await readTextFile(join(dir, CONFIG_FILE), CONFIG_FILE), Config);
+  return { dir, name: config.name ?? nameFromFolder(dir), config, placeOf };
+}
+
+/** A name that CloudFormation takes. Where letters had to go, a digest keeps two such folders apart. */
+export function nameFromFolder(dir: string): string {
+  const folder = basename(dir);
+  const words = (folder.match(/[A-Za-z0-9]+/g) ?? []).join('-');
+  if (words && words.length <= 40 && /^[\x20-\x7e]*$/.test(folder)) return words;
+  return `${words.slice(0, 30) || 'project'}-${createHash('sha256').update(folder).digest('hex').slice(0, 8)}`;
+}

@@ -1,0 +1,81 @@
+import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
+import { z } from 'zod';
+import { messageOf, type Place, UsageError } from '../errors.js';
+import { suggest } from '../text/suggest.js';
+
+export interface YamlFile<T> {
+  value: T;
+  /** Where the key at this path is written, or the nearest one above it. */
+  placeOf(path: PropertyKey[]): Place;
+}
+
+/** Parses and validates a YAML file. A mistake is reported by line and column, and a mistyped key gets a suggestion. */
+export function parseYaml<T>(file: string, text: string, schema: z.ZodType<T>): YamlFile<T> {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  const placeAt = (offset: number): Place => {
+    const { line, col } = lineCounter.linePos(offset);
+    return { file, line, column: col };
+  };
+  const placeOf = (path: PropertyKey[]): Place => placeAt(offsetOf(document, path));
+
+  const [syntaxError] = document.errors;
+  if (syntaxError) throw new UsageError(syntaxError.message, placeAt(syntaxError.pos[0]));
+
+  const parsed = schema.safeParse(plainValue(document, file) ?? {}, { reportInput: true });
+  if (parsed.success) return { value: parsed.data, placeOf };
+
+  // A mistyped key also makes the right one missing; the typing is the cause.
+  const { issues } = parsed.error;
+  const issue = (issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0]) as z.core.$ZodIssue;
+  const name = issue.path.join('.');
+  if (issue.code === 'unrecognized_keys') {
+    const [key = ''] = issue.keys;
+    const hint = suggest(key, keysAt(schema, issue.path));
+    throw new UsageError(`unknown key "${key}"${name && ` under ${name}`}.${hint}`, placeOf([...issue.path, key]));
+  }
+  throw new UsageError(`${name || 'the file'}: ${explain(issue)}`, placeOf(issue.path));
+}
+
+function plainValue(document: Document, file: string): unknown {
+  try {
+    return document.toJS();
+  } catch (error) {
+    throw new UsageError(messageOf(error), { file });
+  }
+}
+
+function explain(issue: z.core.$ZodIssue): string {
+  if (issue.code === 'invalid_type' && issue.input === undefined) return 'this setting is missing.';
+  if (issue.code === 'invalid_key') return issue.issues[0]?.message ?? issue.message;
+  if (issue.code === 'invalid_value') {
+    const values = issue.values.map(String);
+    return `must be one of ${values.join(', ')}.${suggest(String(issue.input), values)}`;
+  }
+  return issue.message;
+}
+
+function offsetOf(document: Document, path: PropertyKey[]): number {
+  if (path.length === 0) return 0;
+  const above = path.slice(0, -1);
+  const parent = document.getIn(above, true);
+  const node = isMap(parent)
+    ? parent.items.find(({ key }) => isScalar(key) && String(key.value) === path.at(-1))?.key
+    : document.getIn(path, true);
+  return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, above);
+}
+
+type JsonSchema = z.core.JSONSchema.BaseSchema;
+
+function keysAt(schema: z.ZodType, path: PropertyKey[]): string[] {
+  const alternatives = (node: unknown): JsonSchema[] => {
+    if (typeof node !== 'object' || node === null) return [];
+    const { anyOf = [], oneOf = [] } = node as JsonSchema;
+    return [node as JsonSchema, ...[...anyOf, ...oneOf].flatMap(alternatives)];
+  };
+  let nodes = alternatives(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }));
+  for (const key of path) {
+    nodes = nodes.flatMap((node) => alternatives(node.properties?.[String(key)] ?? node.items ?? node.additionalProperties));
+  }
+  return nodes.flatMap((node) => Object.keys(node.properties ?? {}));
+}

@@ -1,0 +1,15 @@
+// Where everything lies in the bucket. The stack grants access by these prefixes, so they are part of the stored format.
+
+export const PREFIX = {
+  /** `<table>/<day>/<version>/…`: data files, which never change. */
+  tables: 'tables/',
+  /** `<table>/<day>.json`: which version is published. */
+  pointers: 'pointers/',
+  /** `<day>/<run>/…`: a run's record and each step's result. */
+  runs: 'runs/',
+  /** `<day>.json`: the day's last run, and the failures that still stand. */
+  days: 'days/',
+  locks: 'locks/',
+  /** Days that may have files to remove, by when they ran. */
+  sweeps: 'sweeps/',
+} as const;

@@ -1,0 +1,32 @@
+// Small JSON documents in the bucket: pointers, locks and run records.
+import { DataError } from '../errors.js';
+import type { ObjectStore } from './object-store.js';
+
+/** Raise it when a release writes what an older one would misread, and keep reading every earlier version. */
+const FORMAT_VERSION = 1;
+
+export interface Stored<T> {
+  value: T;
+  etag: string;
+}
+
+export function encodeRecord(value: object): string {
+  return `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...value })}\n`;
+}
+
+export async function readRecord<T>(store: ObjectStore, key: string): Promise<Stored<T> | undefined> {
+  const object = await store.read(key);
+  if (!object) return undefined;
+  let record: { formatVersion?: unknown } | null = null;
+  try {
+    record = JSON.parse(object.body.toString());
+  } catch {
+    // Reported below, with the key.
+  }
+  const { formatVersion, ...value } = record ?? {};
+  if (typeof formatVersion !== 'number') throw new DataError(`${store.address(key)} is damaged: it is not a Daybook record.`);
+  if (formatVersion > FORMAT_VERSION) {
+    throw new DataError(`${store.address(key)} has format ${formatVersion}, from a newer Daybook. Upgrade this one.`);
+  }
+  return { value: value as T, etag: object.etag };
+}
