@@ -1,0 +1,51 @@
+// Sample orders. The same settings always give the same orders, so writing them again changes nothing.
+import { formatMoney } from './money.js';
+import { orderItem } from './order.js';
+import type { Item, OrderTables } from './tables.js';
+import { catchUp, WRITE_BATCH, writeOrders } from './write-orders.js';
+
+export const SAMPLE_DEFAULTS = { count: 500, users: 5, seed: 1, minutes: 60 };
+
+export interface SampleSettings extends Partial<typeof SAMPLE_DEFAULTS> {
+  /** The orders fall in the `minutes` before this instant, in epoch milliseconds. */
+  until: number;
+}
+
+/** A 32-bit linear congruential generator, with the constants from Numerical Recipes. */
+function seeded(seed: number): () => number {
+  let state = Math.imul(seed, 0x9e3779b1);
+  return () => {
+    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
+    return state / 2 ** 32;
+  };
+}
+
+/** Gives a function that makes the next order. Their ids start with `series`. */
+export function orderMaker(series: string, users: number, seed: number): (timestamp: number) => Item {
+  const random = seeded(seed);
+  let made = 0;
+  return (timestamp) => {
+    // Every user orders once; after that a few do most of the buying, and most baskets are small.
+    const user = made < users ? made : Math.floor(users * random() ** 1.5);
+    const cents = 199 + Math.floor(20_000 * random() ** 3);
+    const isRefund = random() < 0.02;
+    const price = formatMoney(BigInt(isRefund ? -cents : cents) * 100n);
+    made++;
+    return orderItem([`user-${user + 1}`, `${series}-${String(made).padStart(7, '0')}`], price, String(timestamp));
+  };
+}
+
+/** Writes sample orders, and gives their number. */
+export async function generateOrders(tables: OrderTables, settings: SampleSettings): Promise<number> {
+  const { until, count, users, seed, minutes } = { ...SAMPLE_DEFAULTS, ...settings };
+  const make = orderMaker(`sample-${Math.floor(until / 1000).toString(36)}-${seed}`, users, seed);
+  const random = seeded(~seed);
+  await catchUp(tables);
+  for (let done = 0; done < count; done += WRITE_BATCH) {
+    const orders = Array.from({ length: Math.min(WRITE_BATCH, count - done) }, () =>
+      make(until - 1 - Math.floor(random() * minutes * 60_000)),
+    );
+    await writeOrders(tables, orders);
+  }
+  return count;
+}

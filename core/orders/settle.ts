@@ -1,0 +1,162 @@
+// Brings the windows up to date with some orders, exactly once.
+//
+// A change only says which order to look at. Its ledger entry is read, THEN the order itself, and one transaction
+// replaces the entry and moves the difference between windows, provided that the entry is still as it was read.
+// Whoever read an outdated order therefore read the entry before the newer change was settled, and loses. This holds
+// only because every change writes the entry, even one that moves nothing.
+import { backOff } from './back-off.js';
+import {
+  badOrderOf,
+  type Entry,
+  entryActions,
+  entryKey,
+  entryOf,
+  getRows,
+  goodOrderOf,
+  newStamp,
+  putRow,
+  SOURCE_MARK,
+  sameOrder,
+} from './ledger.js';
+import { judgeOrder, type OrderKey } from './order.js';
+import type { Item, OrderTables } from './tables.js';
+import { plus, type Totals, totalsOf } from './totals.js';
+import { addOrder, twinKey, windowActions, windowOf } from './windows.js';
+
+/** How an order left `OrderSource`, which the table itself can no longer tell. */
+export interface Removal {
+  /** The stream's sequence number, or `0` for an order that was only found missing. */
+  sequence: string;
+  /** By TTL, which is not a cancellation. */
+  expired: boolean;
+  /** The order as it was, if the stream says. */
+  item?: Item;
+}
+
+export interface Change {
+  key: OrderKey;
+  removal?: Removal;
+}
+
+export interface SetAside {
+  key: OrderKey;
+  reason: string;
+}
+
+interface Move {
+  change: Change;
+  row: Item | undefined;
+  from: Entry | undefined;
+  to: Entry;
+  windows: number[];
+}
+
+/** Sequence numbers have up to 40 digits. */
+function isLater(removal: Removal, sequence: string | undefined): boolean {
+  return sequence === undefined || BigInt(removal.sequence) > BigInt(sequence);
+}
+
+function onePerOrder(changes: Change[]): Change[] {
+  const byKey = new Map<string, Change>();
+  for (const change of changes) {
+    const id = JSON.stringify(change.key);
+    const held = byKey.get(id);
+    if (!held || (change.removal && isLater(change.removal, held.removal?.sequence))) byKey.set(id, change);
+  }
+  return [...byKey.values()];
+}
+
+/** What an order's entry must become, or nothing if this change has no say. */
+export function nextEntry(entry: Entry | undefined, item: Item | undefined, removal?: Removal): Entry | undefined {
+  if (item) return { order: judgeOrder(item) };
+  // The order is gone, and only its latest removal knows how. That record is still to come, or has been settled.
+  if (!removal || !isLater(removal, entry?.removedAt)) return undefined;
+  if (!removal.expired) return { removedAt: removal.sequence };
+  const last = removal.item ? { order: judgeOrder(removal.item) } : entry;
+  return { order: goodOrderOf(last), removedAt: removal.sequence };
+}
+
+async function planMoves(tables: OrderTables, changes: Change[]): Promise<Move[]> {
+  const keys = changes.map(({ key }) => key);
+  const rows = await getRows(tables, keys.map(entryKey));
+  const items = await tables.get('OrderSource', keys);
+  return changes.flatMap((change, at) => {
+    const from = entryOf(rows[at]);
+    const to = nextEntry(from, items[at], change.removal);
+    if (!to) return [];
+    const moved = sameOrder(from, to) ? [] : [goodOrderOf(to), goodOrderOf(from)];
+    const windows = moved.flatMap((order) => (order ? windowOf(order.timestamp) : []));
+    return { change, row: rows[at], from, to, windows };
+  });
+}
+
+/** Fills transactions, with the orders of one window side by side so that it is written as seldom as can be. */
+function pack(moves: Move[], maxActions: number): Move[][] {
+  const groups: Move[][] = [];
+  let windows = new Set<number>();
+  let room = 0;
+  for (const move of moves.sort((a, b) => (a.windows[0] ?? 0) - (b.windows[0] ?? 0))) {
+    const rows = badOrderOf(move.from) || badOrderOf(move.to) ? 2 : 1;
+    const size = (): number => rows + 2 * move.windows.filter((window) => !windows.has(window)).length;
+    if (size() > room) {
+      groups.push([]);
+      windows = new Set();
+      room = maxActions;
+    }
+    room -= size();
+    for (const window of move.windows) windows.add(window);
+    groups.at(-1)?.push(move);
+  }
+  return groups;
+}
+
+async function commit(tables: OrderTables, moves: Move[]): Promise<boolean> {
+  const stamp = newStamp();
+  const actions = moves.flatMap(({ change, row, to }) => entryActions(change.key, row, to, stamp));
+  const differences = new Map<number, Totals>();
+  for (const { from, to, windows } of moves) {
+    if (windows.length === 0) continue;
+    addOrder(differences, goodOrderOf(from), -1);
+    addOrder(differences, goodOrderOf(to), 1);
+  }
+  // Read last, to leave other shards the least time to get in between.
+  const twins = await getRows(tables, [...differences.keys()].map(twinKey));
+  [...differences].forEach(([window, difference], at) => {
+    actions.push(...windowActions(window, twins[at], plus(totalsOf(twins[at]), difference), stamp));
+  });
+  return tables.transact(actions);
+}
+
+/**
+ * Safe to repeat, in any order and from several processes. If it throws, call it again with the same changes.
+ * `onSetAside` hears of each bad order that it finds, before that is committed: twice rather than never.
+ */
+export async function settle(
+  tables: OrderTables,
+  changes: Change[],
+  onSetAside?: (order: SetAside) => void,
+): Promise<void> {
+  let marked = false;
+  for (let left = onePerOrder(changes), failures = 0; left.length > 0; ) {
+    const moves = await planMoves(tables, left);
+    const news = moves.filter(({ from, to }) => !sameOrder(from, to) || from?.removedAt !== to.removedAt);
+    if (news.length > 0 && !marked) {
+      // Outside the transactions, or all shards would conflict on it; before them, or a crash could lose it.
+      await tables.write([putRow(SOURCE_MARK, { stamp: { S: newStamp() } })]);
+      marked = true;
+    }
+    for (const { change, to } of news) {
+      const bad = badOrderOf(to);
+      if (bad) onSetAside?.({ key: change.key, reason: bad.reason });
+    }
+    left = [];
+    for (const group of pack(moves, tables.maxActions)) {
+      if (await commit(tables, group)) {
+        failures = 0;
+      } else {
+        left = left.concat(group.map(({ change }) => change));
+        await backOff(++failures, 'other writers keep changing the same windows, or DynamoDB is throttling');
+      }
+    }
+  }
+}
