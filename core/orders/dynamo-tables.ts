@@ -117,7 +117,8 @@ class DynamoTables implements OrderTables {
   }
 
   async query({ partition, from, to, descending, limit }: LedgerRange): Promise<Item[]> {
-    const bounds = from && to ? ' AND sk BETWEEN :from AND :to' : from ? ' AND sk >= :from' : to ? ' AND sk <= :to' : '';
+    const bounds =
+      from && to ? ' AND sk BETWEEN :from AND :to' : from ? ' AND sk >= :from' : to ? ' AND sk <= :to' : '';
     const items: Item[] = [];
     let after: SdkItem | undefined;
     do {

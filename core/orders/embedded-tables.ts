@@ -36,7 +36,9 @@ function connect(path: string): Database.Database {
   try {
     const [format] = database.prepare('PRAGMA user_version').raw().get() as [number];
     if (format > FORMAT) {
-      throw new UsageError(`It has format ${format}, and this Daybook reads ${FORMAT}. Upgrade Daybook.`, { file: path });
+      throw new UsageError(`It has format ${format}, and this Daybook reads ${FORMAT}. Upgrade Daybook.`, {
+        file: path,
+      });
     }
     // The cache is in KiB. Checkpoints are rare, since a large import rewrites the same pages again and again.
     database.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;

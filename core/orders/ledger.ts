@@ -44,7 +44,9 @@ export function removeRow(key: Key): Write {
 export function checked<Row extends Item | undefined>(row: Row): Row {
   const format = Number(row?.v?.N ?? FORMAT);
   if (format <= FORMAT) return row;
-  throw new DataError(`OrderLedger holds a row of format ${format}, and this Daybook reads ${FORMAT}. Upgrade Daybook.`);
+  throw new DataError(
+    `OrderLedger holds a row of format ${format}, and this Daybook reads ${FORMAT}. Upgrade Daybook.`,
+  );
 }
 
 export async function getRows(tables: OrderTables, keys: Key[]): Promise<(Item | undefined)[]> {
