@@ -3,7 +3,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { DataError } from '../errors.js';
 import { formatMoney, readDecimal } from './money.js';
 import type { BadOrder, GoodOrder, OrderKey } from './order.js';
-import type { Action, Item, Key, OrderTables, Write } from './tables.js';
+import { type Action, type Item, type Key, type OrderTables, scanAll, type Write } from './tables.js';
 
 const FORMAT = 1;
 
@@ -66,12 +66,6 @@ export function entryKey([userId, orderId]: OrderKey): Key {
   return [isLong(userId) ? `long-${ORDER_PREFIX}${digest(userId)}` : ORDER_PREFIX + userId, orderId];
 }
 
-/** The order that a row is the entry of, if it is one. */
-export function orderOfRow({ pk, sk, user }: Item): OrderKey | undefined {
-  const userId = pk?.S?.startsWith(ORDER_PREFIX) ? pk.S.slice(ORDER_PREFIX.length) : user?.S;
-  return userId === undefined ? undefined : [userId, sk?.S ?? ''];
-}
-
 export function entryOf(row: Item | undefined): Entry | undefined {
   if (!row) return undefined;
   const removedAt = row.removedAt?.S;
@@ -79,6 +73,15 @@ export function entryOf(row: Item | undefined): Entry | undefined {
   const price = readDecimal(row.price?.N ?? '')?.units;
   if (price === undefined || !row.timestamp?.N) return { removedAt };
   return { order: { price, timestamp: Number(row.timestamp.N) }, removedAt };
+}
+
+export async function* scanEntries(tables: OrderTables): AsyncIterable<{ key: OrderKey; entry?: Entry }[]> {
+  for await (const rows of scanAll(tables, 'OrderLedger')) {
+    yield rows.map(checked).flatMap((row) => {
+      const userId = row.pk?.S?.startsWith(ORDER_PREFIX) ? row.pk.S.slice(ORDER_PREFIX.length) : row.user?.S;
+      return userId === undefined ? [] : { key: [userId, row.sk?.S ?? ''] as const, entry: entryOf(row) };
+    });
+  }
 }
 
 export function goodOrderOf(entry: Entry | undefined): GoodOrder | undefined {
