@@ -1,10 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isDay } from '../core/days.js';
+import { NAME_PATTERN, NAME_RULE } from '../core/project/names.js';
 
 export interface ProjectOptions {
   project: string;
   target: 'local' | 'aws';
   stage?: string;
+  stack?: string;
 }
 
 /** Adds a subcommand with the options that every command takes, and an example under its help. */
@@ -14,7 +16,8 @@ export function addCommand(parent: Command, usage: string, description: string, 
     .description(description)
     .option('--project <dir>', 'the project folder', '.')
     .addOption(new Option('--target <target>', 'where to act').choices(['local', 'aws']).default('local'))
-    .option('--stage <name>', 'one of several deployments of the project, such as dev')
+    .option('--stage <name>', 'one of several deployments of the project, such as dev', parseStage)
+    .option('--stack <name>', "the stack's name, where your own CDK app deploys the project")
     .addHelpText('after', `\nExample:\n  daybook ${example}`);
 }
 
@@ -30,4 +33,30 @@ export function parseDay(text: string): string {
 export function parseCount(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Give a whole number, 0 or more.');
   return Number(text);
+}
+
+function parseStage(text: string): string {
+  if (!NAME_PATTERN.test(text)) throw new InvalidArgumentError(`Please ${NAME_RULE}.`);
+  return text;
+}
+
+/** The options that `run` and `backfill` share. */
+export interface RunFlags extends ProjectOptions {
+  select: string[];
+  resync: boolean;
+  missing: boolean;
+  engine: 'auto' | 'duckdb' | 'spark';
+}
+
+export function addRunFlags(command: Command): Command {
+  const addSelectors = (text: string, earlier: string[]): string[] => [...earlier, ...text.split(',').map((one) => one.trim())];
+  return command
+    .addOption(
+      new Option('--select <table>', 'run only this table; TABLE+ adds its descendants. May be repeated')
+        .argParser(addSelectors)
+        .default([], 'all'),
+    )
+    .option('--resync', 'read sources again where the day has already landed', false)
+    .option('--missing', 'run only what is absent or stale', false)
+    .addOption(new Option('--engine <engine>', 'where the models run').choices(['auto', 'duckdb', 'spark']).default('auto'));
 }

@@ -26,6 +26,7 @@ export function daysBetween(from: string, to: string): string[] {
 
 /** The calendar day that an instant falls on in a time zone. */
 export function dayIn(timeZone: string, instant: Date): string {
+  if (timeZone === 'UTC') return dayAt(instant.getTime()); // The first use of Intl takes long enough to show.
   const format = new Intl.DateTimeFormat('en-US', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
   const parts = Object.fromEntries(format.formatToParts(instant).map(({ type, value }) => [type, value]));
   return `${parts.year}${parts.month}${parts.day}`;

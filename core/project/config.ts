@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { isDay } from '../days.js';
 import { SourceConfig } from '../sources/config.js';
+import { NAME_PATTERN, NAME_RULE } from './names.js';
 
 export const Day = z
   .union([z.string(), z.number()])
@@ -10,9 +11,6 @@ export const Day = z
 
 export const EngineChoice = z.enum(['auto', 'duckdb', 'spark']);
 export type EngineChoice = z.infer<typeof EngineChoice>;
-
-export const NAME_PATTERN = /^[A-Za-z0-9][A-Za-z0-9-]{0,39}$/;
-export const NAME_RULE = 'use up to 40 letters, digits and hyphens';
 
 const TableName = z.string().regex(/^[a-z_][a-z0-9_]{0,127}$/, 'name a table with lower-case letters, digits and _');
 

@@ -63,3 +63,11 @@ export function daysDependOnEachOther(plan: Plan): boolean {
     (step) => step.kind === 'model' && step.reads.some(({ days }) => days.some(({ from, to }) => from !== 0 || to !== 0)),
   );
 }
+
+export function anyStepNamed(plan: Plan, name: string): Step {
+  return find(plan.steps, name);
+}
+
+export function backfillConcurrency(plan: Plan): number {
+  return daysDependOnEachOther(plan) ? 1 : plan.backfill.concurrency;
+}

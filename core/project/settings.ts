@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
 import { readTextFile } from '../text/read-text-file.js';
 import { Config } from './config.js';
+import { nameFromFolder } from './names.js';
 import { parseYaml, type YamlFile } from './yaml-file.js';
 
 export const CONFIG_FILE = 'daybook.yaml';
@@ -29,10 +29,3 @@ export async function loadSettings(folder: string): Promise<Settings> {
   return { dir, name: config.name ?? nameFromFolder(dir), config, placeOf };
 }
 
-/** A name that CloudFormation takes. Where letters had to go, a digest keeps two such folders apart. */
-export function nameFromFolder(dir: string): string {
-  const folder = basename(dir);
-  const words = (folder.match(/[A-Za-z0-9]+/g) ?? []).join('-');
-  if (words && words.length <= 40 && /^[\x20-\x7e]*$/.test(folder)) return words;
-  return `${words.slice(0, 30) || 'project'}-${createHash('sha256').update(folder).digest('hex').slice(0, 8)}`;
-}

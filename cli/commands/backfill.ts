@@ -1,0 +1,99 @@
+import type { Command } from 'commander';
+import { DataError } from '../../core/errors.js';
+import { backfillDays, childName } from '../../core/pipeline/backfill.js';
+import { backfillConcurrency, daysDependOnEachOther, selectSteps, withDescendants } from '../../core/project/graph.js';
+import type { Project } from '../../core/project/load.js';
+import type { Plan } from '../../core/project/plan.js';
+import { tableDays } from '../../core/runs/status.js';
+import { compileAndNotify, executionName, follow } from '../follow.js';
+import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';
+import { failuresOf, reportRun } from '../output/summary.js';
+import { plural, showProgress } from '../output/terminal.js';
+import { type Workspace, withWorkspace } from '../workspace.js';
+
+interface BackfillFlags extends RunFlags {
+  from: string;
+  to: string;
+  dryRun?: boolean;
+}
+
+export function addBackfillCommand(program: Command): void {
+  const command = addCommand(program, 'backfill', 'run a range of days, each as a run of its own', 'backfill --from 20250201 --to 20250228 --missing')
+    .requiredOption('--from <yyyymmdd>', 'the first day', parseDay)
+    .requiredOption('--to <yyyymmdd>', 'the last day', parseDay);
+  addRunFlags(command)
+    .option('--dry-run', 'print the days and tables, and run nothing')
+    .action((flags: BackfillFlags) =>
+      withWorkspace(flags, async (workspace) => {
+        const days = backfillDays(flags.from, flags.to);
+        const project = await compileAndNotify(workspace, flags.from);
+        const work = await workByDay(workspace, project.plan, days, flags);
+        printWork(project.plan, work);
+        if (!flags.dryRun && work.size > 0) await runDays(workspace, project, [...work.keys()], flags);
+      }),
+    );
+}
+
+/** The steps that each day will run. Days with none are left out. */
+async function workByDay(workspace: Workspace, plan: Plan, days: string[], flags: BackfillFlags): Promise<Map<string, string[]>> {
+  const frozen = withDescendants(plan, plan.frozen);
+  const selected = selectSteps(plan, flags.select).filter(({ name }) => !frozen.has(name));
+  const names = selected.map(({ name }) => name);
+  if (!flags.missing || flags.resync) return new Map(names.length > 0 ? days.map((day) => [day, names]) : []);
+
+  const cells = await tableDays({ ...workspace, plan }, days, new Set(names));
+  const outdated = new Set(cells.filter((cell) => cell.outdated).map(({ table, day }) => `${table}/${day}`));
+  const work = new Map<string, string[]>();
+  for (const day of days) {
+    // A step may also have failed after its switch, or be a sink, which has no partition to look at.
+    const failures = (await workspace.runs.day(day))?.failures ?? {};
+    const due = selected.filter((step) => outdated.has(`${step.kind === 'sink' ? step.model : step.name}/${day}`) || step.name in failures);
+    if (due.length > 0) work.set(day, due.map(({ name }) => name));
+  }
+  return work;
+}
+
+function printWork(plan: Plan, work: Map<string, string[]>): void {
+  const order = daysDependOnEachOther(plan) ? 'in order, as a model reads other days' : `${backfillConcurrency(plan)} at once`;
+  console.log(work.size === 0 ? 'Nothing to run.' : `${plural(work.size, 'day')} to run, ${order}:`);
+  const daysBySteps = new Map<string, string[]>();
+  for (const [day, names] of work) {
+    const steps = names.map((name) => `    ${name}`).join('\n');
+    daysBySteps.set(steps, [...(daysBySteps.get(steps) ?? []), day]);
+  }
+  for (const [steps, days] of daysBySteps) console.log(`${days.join(' ').replace(/(\d{8} ?){1,10}/g, (line) => `  ${line.trim()}\n`)}${steps}`);
+}
+
+async function runDays(workspace: Workspace, project: Project, due: string[], { select, resync, missing, engine }: BackfillFlags): Promise<void> {
+  const [from = '', to = ''] = [due[0], due.at(-1)];
+  const days = backfillDays(from, to);
+  const name = executionName(`backfill-${from}-${to}`);
+  const open = new Set(days);
+  const failures = new Map<string, string[]>();
+  const said = new Set<string>();
+
+  const report = async (some: string[]): Promise<void> => {
+    for (const bizdate of some) {
+      const record = await workspace.runs.run({ bizdate, execution: childName(name, bizdate) });
+      if (!record || record.state === 'running') continue;
+      open.delete(bizdate);
+      showProgress('');
+      if (due.includes(bizdate) || record.state === 'failed') reportRun(record, said);
+      if (record.state === 'failed') failures.set(bizdate, failuresOf(record));
+    }
+  };
+  // Days start in order, so only the first few open ones can have ended.
+  const lookAhead = 2 * backfillConcurrency(project.plan) + 4;
+  const ending = await follow(await workspace.start('backfill', name, { from, to, select, resync, missing, engine }, project), async () => {
+    await report([...open].slice(0, lookAhead));
+    showProgress(`${days.length - open.size} of ${days.length} days  ${failures.size} failed`);
+  });
+  await report([...open]);
+  for (const day of open) failures.set(day, [`${day} did not finish.`]);
+
+  if (ending.succeeded) return console.log(`${plural(due.length, 'day')} done.`);
+  const failed = [...failures.keys()].sort();
+  if (failed.length === 0) throw new DataError(ending.reason ?? 'The backfill failed.');
+  console.log(`${failed.length} of ${plural(due.length, 'day')} failed: ${failed.join(' ')}`);
+  throw new DataError(failed.flatMap((day) => failures.get(day) ?? []).join('\n'));
+}

@@ -1,0 +1,112 @@
+// Runs the ASL that CDK deploys, in this process, with each task bound to the handler that its Lambda would run.
+import { StateMachine } from 'aws-local-stepfunctions';
+import { messageOf } from '../../core/errors.js';
+import type { Services } from '../../core/pipeline/services.js';
+import { backfillConcurrency } from '../../core/project/graph.js';
+import type { Project } from '../../core/project/load.js';
+import { environmentSecrets } from '../../core/secrets.js';
+import { noCatalog } from '../../core/warehouse/catalog.js';
+import { handler as backfill } from '../../functions/backfill.js';
+import { handler as failure } from '../../functions/failure.js';
+import { handler as finish } from '../../functions/finish.js';
+import { handler as model } from '../../functions/model.js';
+import { handler as register } from '../../functions/register.js';
+import { handler as sink } from '../../functions/sink.js';
+import { handler as start } from '../../functions/start.js';
+import type { Handler } from '../../functions/step.js';
+import { handler as sync } from '../../functions/sync.js';
+import { CHILD_TASK, type HandlerName, type Machine, SPARK_TASK } from '../../statemachine/asl.js';
+import { backfillMachine } from '../../statemachine/backfill.js';
+import { dailyMachine } from '../../statemachine/daily.js';
+import { findSparkSubmit, type SparkTask, submitToSpark } from './local-spark.js';
+import type { Ending, MachineName, Target } from './target.js';
+
+const HANDLERS: Record<HandlerName, Handler> = { start, sync, model, register, sink, failure, finish, backfill };
+
+const RESOURCES = {
+  functionArn: (handler: HandlerName) => `arn:aws:lambda:local:000000000000:function:${handler}`,
+  partition: 'aws',
+  sparkJob: 'local',
+  dailyMachineArn: 'arn:aws:states:local:000000000000:stateMachine:daily',
+};
+
+export type Task = (input: unknown) => Promise<unknown>;
+
+// The interpreter needs this function, which came with Node.js 22.
+(Promise as { withResolvers?: unknown }).withResolvers ??= () => {
+  const settlers = {};
+  const promise = new Promise((resolve, reject) => Object.assign(settlers, { resolve, reject }));
+  return { promise, ...settlers };
+};
+
+/** Every task state of a machine, nested ones too, with its resource. */
+function tasksOf({ States }: Machine): [name: string, resource: string][] {
+  return Object.entries(States).flatMap(([name, state]): [string, string][] => {
+    if (state.Type === 'Task') return [[name, String(state.Resource)]];
+    return ((state.Branches ?? (state.ItemProcessor ? [state.ItemProcessor] : [])) as Machine[]).flatMap(tasksOf);
+  });
+}
+
+export class LocalRunner {
+  readonly services: Services;
+  private readonly machines: Record<MachineName, Machine>;
+
+  constructor(
+    target: Target,
+    { plan, dir }: Project,
+    private readonly whileRunning: <T>(execution: string, work: () => Promise<T>) => Promise<T>,
+  ) {
+    const quiet = (): void => {};
+    this.services = {
+      ...target,
+      plan,
+      catalog: noCatalog,
+      secrets: environmentSecrets,
+      files: { projectDir: dir },
+      // The command follows the run's records, as it does on AWS.
+      monitor: { scheduleFired: quiet, stepEnded: quiet, runEnded: quiet },
+      deadline: Number.POSITIVE_INFINITY,
+      hasSpark: findSparkSubmit() !== undefined,
+    };
+    this.machines = { daily: dailyMachine(plan, RESOURCES), backfill: backfillMachine(backfillConcurrency(plan), RESOURCES) };
+  }
+
+  execute(machine: MachineName, name: string, input: object): Promise<Ending> {
+    const definition = this.machines[machine];
+    const taskResourceLocalHandlers = Object.fromEntries(tasksOf(definition).map(([state, resource]) => [state, this.task(resource, state)]));
+    return this.whileRunning(name, async () => {
+      try {
+        await new StateMachine(definition as never, { validationOptions: { noValidate: true } }).run(input as never, {
+          context: { Execution: { Id: name } },
+          overrides: { taskResourceLocalHandlers: taskResourceLocalHandlers as never },
+        }).result;
+        return { succeeded: true };
+      } catch (error) {
+        const failure = (error as Error).cause ?? error;
+        return { succeeded: false, reason: messageOf((failure as Error).cause ?? failure) };
+      }
+    });
+  }
+
+  protected task(resource: string, _state: string): Task {
+    if (resource.endsWith(SPARK_TASK)) return (input) => submitToSpark(input as SparkTask, this.services.scratchRoot);
+    if (resource.endsWith(CHILD_TASK)) {
+      return async (input) => {
+        const { Name, Input } = input as { Name: string; Input: object };
+        const { succeeded, reason } = await this.execute('daily', Name, Input);
+        if (!succeeded) throw new Error(reason);
+        return {};
+      };
+    }
+    const handler = HANDLERS[resource.slice(resource.lastIndexOf(':') + 1) as HandlerName];
+    return async (event) => {
+      try {
+        // Through JSON, as between Step Functions and Lambda.
+        return JSON.parse(JSON.stringify(await handler(event, { services: this.services })));
+      } catch (error) {
+        if (process.env.DAYBOOK_DEBUG) console.error(error);
+        throw error;
+      }
+    };
+  }
+}

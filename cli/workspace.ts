@@ -1,0 +1,38 @@
+import { stackNameOf } from '../core/pipeline/deployment.js';
+import type { Project } from '../core/project/load.js';
+import { loadSettings, type Settings } from '../core/project/settings.js';
+import type { ProjectOptions } from './options.js';
+import { localTarget } from './targets/local.js';
+import type { Target } from './targets/target.js';
+
+/** A project folder, and the place where a command acts on it. */
+export interface Workspace extends Target {
+  settings: Settings;
+  timezone: string;
+  target: ProjectOptions['target'];
+  /** Compiles the project, once. `day` is where a new source's columns are inferred from. */
+  project(day?: string): Promise<Project>;
+}
+
+export async function withWorkspace<T>(options: ProjectOptions, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  const settings = await loadSettings(options.project);
+  const target =
+    options.target === 'aws'
+      ? await (await import('./targets/aws.js')).awsTarget(options.stack ?? stackNameOf(settings.name, options.stage))
+      : localTarget(settings.dir);
+  let project: Promise<Project> | undefined;
+  try {
+    return await work({
+      ...target,
+      settings,
+      timezone: settings.config.timezone,
+      target: options.target,
+      project(day) {
+        project ??= import('../core/project/load.js').then(({ compileProject }) => compileProject(settings, day));
+        return project;
+      },
+    });
+  } finally {
+    await target.orders.close();
+  }
+}

@@ -1,0 +1,41 @@
+import { createHash } from 'node:crypto';
+import type { z } from 'zod';
+import { addDays, daysBetween } from '../days.js';
+import { UsageError } from '../errors.js';
+import { selectSteps } from '../project/graph.js';
+import type { Plan } from '../project/plan.js';
+import { BackfillInput, type RunOptions, runIdOf } from '../runs/run.js';
+import { parseInput } from './start-run.js';
+
+/** A day adds about 10 events to the backfill's history, which ends at 25,000, and 60 bytes to its 256 KiB of data. */
+export const MAX_BACKFILL_DAYS = 1830;
+
+export interface BackfillPlan {
+  next: 'run';
+  options: z.infer<typeof RunOptions>;
+  days: { bizdate: string; name: string }[];
+}
+
+export function backfillDays(from: string, to: string): string[] {
+  if (to < from) throw new UsageError(`The range ends (${to}) before it starts (${from}).`);
+  const last = addDays(from, MAX_BACKFILL_DAYS - 1);
+  if (to > last) throw new UsageError(`A backfill takes at most ${MAX_BACKFILL_DAYS} days. End this one at ${last}, then start another.`);
+  return daysBetween(from, to);
+}
+
+/** A child's name follows from its day and its parent, so that whoever started the backfill can find its record. */
+export function childName(backfill: string, day: string): string {
+  return `${day}-backfill-${createHash('sha256').update(runIdOf(backfill)).digest('hex').slice(0, 12)}`;
+}
+
+export function planBackfill(plan: Plan, input: unknown, execution: string): BackfillPlan {
+  const { from, to, ...options } = parseInput(BackfillInput, input);
+  selectSteps(plan, options.select);
+  return { next: 'run', options, days: backfillDays(from, to).map((bizdate) => ({ bizdate, name: childName(execution, bizdate) })) };
+}
+
+export function finishBackfill(days: { failed?: string }[]): { next: 'succeed'; days: number } | { next: 'fail'; reason: string } {
+  const failed = days.flatMap((day) => day.failed ?? []);
+  if (failed.length === 0) return { next: 'succeed', days: days.length };
+  return { next: 'fail', reason: `${failed.length} of ${days.length} days failed: ${failed.join(' ')}` };
+}

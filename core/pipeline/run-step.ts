@@ -1,0 +1,70 @@
+// What every step of a run has in common: whether it should run at all, and recording how it ended.
+import { DaybookError } from '../errors.js';
+import { selectSteps, withDescendants } from '../project/graph.js';
+import type { Step } from '../project/plan.js';
+import type { Run, StepOutcome } from '../runs/run.js';
+import type { Partition } from '../warehouse/partition.js';
+import type { Services } from './services.js';
+
+/** Tells the state machine that the step is not over. */
+export type Handover = { next: 'continue' } | { next: 'spark'; job: string };
+export type StepReply = Handover | { next: 'done'; status: StepOutcome['status'] };
+
+export interface StepContext<S extends Step = Step> {
+  services: Services;
+  run: Run;
+  step: S;
+}
+
+export function outcomeOf(status: StepOutcome['status'], { rows, engine, malformed, checks }: Partition): StepOutcome {
+  return { status, rows, engine, malformed, checks };
+}
+
+/** A permanent failure is recorded and returned. Anything else is thrown, for the state machine to retry. */
+export async function runStep(context: StepContext, work: () => Promise<StepOutcome | Handover>): Promise<StepReply> {
+  const { services, run, step } = context;
+  const earlier = await services.runs.step(run, step.name);
+  if (earlier) return { next: 'done', status: earlier.status };
+
+  const startedAt = (await services.runs.progress<{ startedAt: number }>(run, step.name))?.startedAt ?? Date.now();
+  let outcome: StepOutcome | Handover;
+  try {
+    outcome = (await whyNotRun(context)) ?? (await (run.rollback && step.kind !== 'sink' ? rollBack(context) : work()));
+  } catch (error) {
+    if (!(error instanceof DaybookError)) throw error;
+    outcome = { status: 'failed', reason: error.message };
+  }
+  return 'next' in outcome ? outcome : endStep(context, outcome, (Date.now() - startedAt) / 1000);
+}
+
+export async function endStep({ services, run, step }: StepContext, outcome: StepOutcome, seconds: number): Promise<StepReply> {
+  const result = { step: step.name, seconds, ...outcome };
+  await services.runs.putStep(run, result);
+  services.monitor.stepEnded(run.bizdate, result);
+  return { next: 'done', status: outcome.status };
+}
+
+/** A Lambda can outlive its stopped execution, and by then another run may have the day. */
+export async function confirmLock({ services, run }: StepContext): Promise<void> {
+  if (!(await services.locks.isHeldBy(run.bizdate, run.execution))) throw new DaybookError(`This run no longer holds ${run.bizdate}.`);
+}
+
+async function whyNotRun({ services: { plan, runs }, run, step }: StepContext): Promise<StepOutcome | undefined> {
+  if (!selectSteps(plan, run.select).includes(step)) return { status: 'not selected' };
+  const frozen = plan.frozen.find((name) => withDescendants(plan, [name]).has(step.name));
+  // Freezing a table and rolling it back are the two halves of one repair.
+  if (frozen && !run.rollback) return { status: 'frozen', reason: frozen === step.name ? 'frozen' : `held, as ${frozen} is frozen` };
+  for (const parent of step.parents) {
+    const result = await runs.step(run, parent);
+    if (result?.status === 'blocked') return { status: 'blocked', reason: result.reason };
+    if (!result || result.status === 'failed') return { status: 'blocked', reason: `not run, as ${parent} failed` };
+  }
+  return undefined;
+}
+
+async function rollBack(context: StepContext): Promise<StepOutcome> {
+  const { services, run, step } = context;
+  await confirmLock(context);
+  const partition = await services.warehouse.rollBack(step.name, run.bizdate, run.execution);
+  return { ...outcomeOf('rolled back', partition), reason: `back to the version of ${partition.publishedAt}` };
+}

@@ -1,0 +1,47 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { identifier } from '../engine/quote.js';
+import { DataError } from '../errors.js';
+import { publishSink } from '../orders/sinks.js';
+import type { SinkStep } from '../project/plan.js';
+import type { StepOutcome } from '../runs/run.js';
+import { inSession } from './check-and-publish.js';
+import { confirmLock, type Handover, type StepContext } from './run-step.js';
+
+/** How long one call waits for another day to finish with the sink, before the state machine calls again. */
+const WAIT_MS = 60_000;
+
+async function* textRows(connection: DuckDBConnection, { model, columns }: SinkStep): AsyncIterable<string[][]> {
+  const values = columns.map((name) => `CAST(${identifier(name)} AS VARCHAR)`);
+  const result = await connection.stream(`SELECT ${values} FROM ${identifier(model)}`);
+  for await (const rows of result.yieldRows()) {
+    const empty = rows.find((row) => row.includes(null));
+    if (empty) throw new DataError(`${model} has a row whose ${columns[empty.indexOf(null)]} is NULL, which an order table cannot hold.`);
+    yield rows as string[][];
+  }
+}
+
+/** Writes a model's published day to its order table. A backfill's days share that table, so they take turns. */
+export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutcome | Handover> {
+  const { services, run, step } = context;
+  const { warehouse, locks, orders } = services;
+  const partition = await warehouse.partition(step.model, run.bizdate);
+  if (!partition) throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
+
+  const giveUpAt = Math.min(Date.now() + WAIT_MS, (Date.now() + services.deadline) / 2);
+  while (await locks.take(step.name, run.execution)) {
+    if (Date.now() > giveUpAt) return { next: 'continue' };
+    await sleep(50 + Math.random() * 200);
+  }
+  try {
+    await confirmLock(context);
+    const result = await inSession(context, async (session) => {
+      await session.attach(step.model, [partition]);
+      return publishSink(orders, step.name, { bizdate: run.bizdate, rows: textRows(session.connection, step) });
+    });
+    if ('newerDay' in result) return { status: 'kept', reason: `kept, as it holds the newer totals of ${result.newerDay}` };
+    return { status: 'published', rows: result.rows };
+  } finally {
+    await locks.release(step.name, run.execution);
+  }
+}

@@ -1,0 +1,65 @@
+import type { z } from 'zod';
+import { yesterdayIn } from '../days.js';
+import { DaybookError, UsageError } from '../errors.js';
+import { selectSteps } from '../project/graph.js';
+import { DailyInput, type Run, runIdOf } from '../runs/run.js';
+import { PREFIX } from '../store/layout.js';
+import { encodeRecord, readRecord } from '../store/records.js';
+import type { Services } from './services.js';
+import { markForSweep } from './sweep.js';
+
+export type Started = { next: 'run'; run: Run } | { next: 'wait' } | { next: 'skip' | 'fail'; reason: string };
+
+/** An execution's input may be typed into the console, so a mistake in it gets a plain answer. */
+export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
+  const parsed = schema.safeParse(input);
+  if (parsed.success) return parsed.data;
+  const faults = parsed.error.issues.map(({ path, message }) => [...path, message].join(': '));
+  throw new UsageError(`The input is wrong: ${faults.join('; ')}.`);
+}
+
+export function refusal(error: unknown): { next: 'fail'; reason: string } {
+  if (error instanceof DaybookError) return { next: 'fail', reason: error.message };
+  throw error;
+}
+
+/** Settles the day and takes its lock. */
+export async function startRun(services: Services, input: unknown, execution: string): Promise<Started> {
+  const { plan, locks, runs, store } = services;
+  const given = parseInput(DailyInput, input);
+  selectSteps(plan, given.select);
+  if (given.rollback && given.select.length === 0) throw new UsageError('A rollback needs "select" to name its tables.');
+  const bizdate = given.bizdate ?? yesterdayIn(plan.timezone, new Date(given.scheduledTime ?? Date.now()));
+  const run: Run = { ...given, bizdate, execution };
+
+  if (run.scheduledTime) {
+    services.monitor.scheduleFired();
+    const reason = await whyNotScheduled(services, run);
+    if (reason) return { next: 'skip', reason };
+  }
+
+  const startedAt = new Date().toISOString();
+  const holder = await locks.take(bizdate, execution);
+  if (holder) {
+    // Nobody watches a scheduled run, so it waits its turn. A person is told.
+    if (run.scheduledTime) return { next: 'wait' };
+    const reason = `${bizdate} is held by the run ${runIdOf(holder.execution)}, since ${holder.since}. Try again when it has ended.`;
+    await runs.putRun({ run, state: 'failed', startedAt, finishedAt: startedAt, reason, steps: [] });
+    return { next: 'fail', reason };
+  }
+  await markForSweep(store, bizdate);
+  await runs.putRun({ run, state: 'running', startedAt, steps: [] });
+  await runs.putDay(bizdate, { failures: {}, ...(await runs.day(bizdate)), lastRun: execution });
+  return { next: 'run', run };
+}
+
+/** The dates are kept here and not on the schedule, which refuses a start in the past and so would fail later deploys. */
+async function whyNotScheduled({ plan, store }: Services, { bizdate, execution }: Run): Promise<string | undefined> {
+  const { start = bizdate, end = bizdate } = plan.schedule;
+  if (bizdate < start || bizdate > end) return `${bizdate} lies outside the schedule's dates.`;
+  // The schedule delivers at least once. The first delivery claims the day.
+  const key = `${PREFIX.runs}${bizdate}/scheduled.json`;
+  await store.swap(key, encodeRecord({ execution }), undefined);
+  const first = (await readRecord<{ execution: string }>(store, key))?.value.execution ?? execution;
+  return first === execution ? undefined : `The schedule has already started ${bizdate}, as the run ${runIdOf(first)}.`;
+}

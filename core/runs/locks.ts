@@ -1,0 +1,46 @@
+import { PREFIX } from '../store/layout.js';
+import type { ObjectStore } from '../store/object-store.js';
+import { encodeRecord, readRecord } from '../store/records.js';
+
+export interface Holder {
+  execution: string;
+  since: string;
+}
+
+/** Whether an execution is still going: Step Functions knows on AWS, and the operating system on a laptop. */
+export type IsRunning = (execution: string) => Promise<boolean>;
+
+/** Named locks, each held by an execution. A lock needs no expiry, since it is free once its holder has ended. */
+export class Locks {
+  constructor(
+    private readonly store: ObjectStore,
+    private readonly isRunning: IsRunning,
+  ) {}
+
+  /** Takes the lock, or gives who holds it. Its holder may take it again. */
+  async take(name: string, execution: string): Promise<Holder | undefined> {
+    for (;;) {
+      const { holder, etag } = await this.read(name);
+      if (holder?.execution === execution) return undefined;
+      if (holder && (await this.isRunning(holder.execution))) return holder;
+      const mine = { holder: { execution, since: new Date().toISOString() } };
+      if (await this.store.swap(keyOf(name), encodeRecord(mine), etag)) return undefined;
+    }
+  }
+
+  async isHeldBy(name: string, execution: string): Promise<boolean> {
+    return (await this.read(name)).holder?.execution === execution;
+  }
+
+  async release(name: string, execution: string): Promise<void> {
+    const { holder, etag } = await this.read(name);
+    if (holder?.execution === execution) await this.store.swap(keyOf(name), encodeRecord({}), etag);
+  }
+
+  private async read(name: string): Promise<{ holder?: Holder; etag?: string }> {
+    const stored = await readRecord<{ holder?: Holder }>(this.store, keyOf(name));
+    return { holder: stored?.value.holder, etag: stored?.etag };
+  }
+}
+
+const keyOf = (name: string): string => `${PREFIX.locks}${name}.json`;

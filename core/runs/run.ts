@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import { Day, EngineChoice } from '../project/config.js';
+import type { CheckResult, Malformed, Partition } from '../warehouse/partition.js';
+
+export const RunOptions = z.strictObject({
+  /** `TABLE` or `TABLE+`. None selects every step. */
+  select: z.union([z.string().transform((one) => [one]), z.array(z.string())]).default([]),
+  resync: z.boolean().default(false),
+  missing: z.boolean().default(false),
+  engine: EngineChoice.default('auto'),
+});
+
+/** The daily state machine's input. */
+export const DailyInput = RunOptions.extend({
+  bizdate: Day.optional(),
+  /** Given by the schedule. The day before it is the bizdate, however late the run starts. */
+  scheduledTime: z.iso.datetime({ offset: true }).optional(),
+  /** Returns the selected tables to their previous versions, and builds nothing. */
+  rollback: z.boolean().default(false),
+});
+
+/** The backfill state machine's input. */
+export const BackfillInput = RunOptions.extend({ from: Day, to: Day });
+
+/** What the start state settles, and every later state is given. */
+export const Run = DailyInput.extend({ bizdate: Day, execution: z.string() });
+export type Run = z.infer<typeof Run>;
+
+/** A run goes by its execution's name, which ends the execution's ARN. */
+export function runIdOf(execution: string): string {
+  return encodeURIComponent(execution.slice(execution.lastIndexOf(':') + 1));
+}
+
+export type StepStatus =
+  | 'published'
+  /** A source's landed day, or the order totals of a newer day, stayed as they were. */
+  | 'kept'
+  /** `--missing` found nothing to do. */
+  | 'current'
+  | 'rolled back'
+  | 'not selected'
+  | 'frozen'
+  /** A parent failed. */
+  | 'blocked'
+  | 'failed';
+
+export interface StepOutcome {
+  status: StepStatus;
+  rows?: number;
+  engine?: Partition['engine'];
+  malformed?: Malformed;
+  checks?: CheckResult[];
+  /** Why it failed, or why it did nothing. */
+  reason?: string;
+  warnings?: string[];
+}
+
+export interface StepResult extends StepOutcome {
+  step: string;
+  seconds: number;
+}
+
+export interface RunRecord {
+  run: Run;
+  state: 'running' | 'succeeded' | 'failed';
+  startedAt: string;
+  finishedAt?: string;
+  /** Why it failed. */
+  reason?: string;
+  /** Filled in when the run finishes. */
+  steps: StepResult[];
+}
+
+export interface DayRecord {
+  lastRun: string;
+  /** For each step whose last attempt failed, the reason. */
+  failures: Record<string, string>;
+}

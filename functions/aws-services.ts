@@ -1,0 +1,38 @@
+import { readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { openDynamoTables } from '../core/orders/dynamo-tables.js';
+import { packageFile } from '../core/package-root.js';
+import { type DeployedPlan, type FunctionEnvironment, PLAN_FILE } from '../core/pipeline/deployment.js';
+import { bucketOn, type Services } from '../core/pipeline/services.js';
+import { isRunningOnAws } from '../core/runs/aws-executions.js';
+import { awsSecrets } from '../core/secrets.js';
+import { S3Store } from '../core/store/s3-store.js';
+import { glueCatalog } from '../core/warehouse/glue-catalog.js';
+import { cloudWatchMonitor } from './monitor.js';
+
+type Lasting = Omit<Services, 'deadline' | 'monitor'>;
+
+let lasting: Lasting | undefined;
+
+function connect(): Lasting {
+  const environment = process.env as unknown as FunctionEnvironment;
+  const { plan, assetKeys }: DeployedPlan = JSON.parse(readFileSync(packageFile(PLAN_FILE), 'utf8'));
+  const assets = Object.entries(assetKeys).map(([file, key]) => [file, `s3://${environment.DAYBOOK_ASSET_BUCKET}/${key}`]);
+  return {
+    ...bucketOn(new S3Store(environment.DAYBOOK_BUCKET), isRunningOnAws),
+    plan,
+    orders: openDynamoTables(JSON.parse(environment.DAYBOOK_ORDER_TABLES)),
+    catalog: glueCatalog(environment.DAYBOOK_DATABASE),
+    secrets: awsSecrets,
+    files: { assets: Object.fromEntries(assets) },
+    scratchRoot: join(tmpdir(), 'daybook-scratch'),
+    hasSpark: true,
+  };
+}
+
+/** The clients and the plan last for as long as the Lambda stays warm. */
+export function awsServices(context: { getRemainingTimeInMillis(): number; awsRequestId: string }): Services {
+  lasting ??= connect();
+  return { ...lasting, deadline: Date.now() + context.getRemainingTimeInMillis(), monitor: cloudWatchMonitor(context.awsRequestId) };
+}

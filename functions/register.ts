@@ -1,0 +1,7 @@
+import { registerStep } from '../core/pipeline/register-step.js';
+import { tableNamed } from '../core/project/graph.js';
+import { StepEvent, step } from './step.js';
+
+export const handler = step(StepEvent, (event, services) =>
+  registerStep({ services, run: event.run, step: tableNamed(services.plan, event.step) }),
+);

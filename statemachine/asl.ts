@@ -1,0 +1,43 @@
+// The part of the Amazon States Language that the two machines use, and what they share.
+
+export type State = Record<string, unknown> & { Type: string };
+export type States = Record<string, State>;
+
+export interface Machine {
+  Comment?: string;
+  StartAt: string;
+  States: States;
+  TimeoutSeconds?: number;
+}
+
+/** The files of functions/ that a state can call. */
+export type HandlerName = 'start' | 'sync' | 'model' | 'register' | 'sink' | 'failure' | 'finish' | 'backfill';
+
+/** The ARN of the function that runs a handler, for the step named, if there is one. */
+export type FunctionArn = (handler: HandlerName, step?: string) => string;
+
+export const SPARK_TASK = 'states:::glue:startJobRun.sync';
+export const CHILD_TASK = 'states:::states:startExecution.sync:2';
+
+/** A Lambda has its own, far shorter limit. This one matters on a laptop, where a step has no other. */
+export const DAY_SECONDS = 86_400;
+
+export function backoff(errors: string[], attempts: number, seconds: number): Record<string, unknown> {
+  return { ErrorEquals: errors, MaxAttempts: attempts, IntervalSeconds: seconds, BackoffRate: 2, MaxDelaySeconds: 120, JitterStrategy: 'FULL' };
+}
+
+/** A handler throws only what a retry can mend. A throttled call never ran, so it gets more patience. */
+export const LAMBDA_RETRY = [backoff(['Lambda.TooManyRequestsException'], 10, 2), backoff(['States.TaskFailed'], 3, 2)];
+
+export function lambdaTask(arn: string, parameters: Record<string, unknown>, rest: Record<string, unknown>): State {
+  return { Type: 'Task', Resource: arn, Parameters: parameters, TimeoutSeconds: DAY_SECONDS, Retry: LAMBDA_RETRY, ...rest };
+}
+
+/** Goes where a handler's reply says. */
+export function choice(variable: string, routes: Record<string, string>, otherwise: string): State {
+  const Choices = Object.entries(routes).map(([value, Next]) => ({ Variable: variable, StringEquals: value, Next }));
+  return { Type: 'Choice', Choices, Default: otherwise };
+}
+
+/** The first state of both machines is given the input whole, so that every key of it may be left out. */
+export const START_PARAMETERS = { 'input.$': '$$.Execution.Input', 'execution.$': '$$.Execution.Id' };

@@ -1,0 +1,55 @@
+import { backoff, CHILD_TASK, choice, DAY_SECONDS, type FunctionArn, lambdaTask, type Machine, START_PARAMETERS } from './asl.js';
+
+export interface BackfillResources {
+  functionArn: FunctionArn;
+  /** As in `arn:aws:…`. */
+  partition: string;
+  dailyMachineArn: string;
+}
+
+/** A child execution for each day, `concurrency` at once. With 1 they run in order. A failed day stops no other. */
+export function backfillMachine(concurrency: number, { functionArn, partition, dailyMachineArn }: BackfillResources): Machine {
+  const oneDay: Machine = {
+    StartAt: 'Run the day',
+    States: {
+      'Run the day': {
+        Type: 'Task',
+        Resource: `arn:${partition}:${CHILD_TASK}`,
+        Parameters: { StateMachineArn: dailyMachineArn, 'Name.$': '$.name', 'Input.$': '$.input' },
+        TimeoutSeconds: DAY_SECONDS + 60,
+        // A child's output would fill the 256 KiB that the Map may return.
+        ResultSelector: { passed: true },
+        Retry: [backoff(['StepFunctions.ExecutionLimitExceededException', 'StepFunctions.SfnException'], 5, 5)],
+        Catch: [{ ErrorEquals: ['States.ALL'], ResultPath: '$.caught', Next: 'Note the failed day' }],
+        End: true,
+      },
+      'Note the failed day': { Type: 'Pass', Parameters: { 'failed.$': '$.input.bizdate' }, End: true },
+    },
+  };
+  return {
+    Comment: 'Runs a range of days. Input: {"from": "yyyymmdd", "to": "yyyymmdd"}, both included.',
+    StartAt: 'List the days',
+    States: {
+      'List the days': lambdaTask(functionArn('backfill'), START_PARAMETERS, { Next: 'May the days run?' }),
+      'May the days run?': choice('$.next', { run: 'Run each day' }, 'The backfill failed'),
+      'Run each day': {
+        Type: 'Map',
+        ItemsPath: '$.days',
+        MaxConcurrency: concurrency,
+        ItemSelector: {
+          'name.$': '$$.Map.Item.Value.name',
+          input: {
+            'bizdate.$': '$$.Map.Item.Value.bizdate',
+            ...Object.fromEntries(['select', 'resync', 'missing', 'engine'].map((key) => [`${key}.$`, `$.options.${key}`])),
+          },
+        },
+        ItemProcessor: { ProcessorConfig: { Mode: 'INLINE' }, ...oneDay },
+        Next: 'Sum up the days',
+      },
+      'Sum up the days': lambdaTask(functionArn('backfill'), { 'outcomes.$': '$' }, { Next: 'Did every day pass?' }),
+      'Did every day pass?': choice('$.next', { succeed: 'The range is published' }, 'The backfill failed'),
+      'The range is published': { Type: 'Succeed' },
+      'The backfill failed': { Type: 'Fail', Error: 'Daybook.BackfillFailed', CausePath: '$.reason' },
+    },
+  };
+}

@@ -1,0 +1,54 @@
+import type { Plan, Step } from '../core/project/plan.js';
+import { arrange, type Sequence } from './arrange.js';
+import { choice, DAY_SECONDS, lambdaTask, type Machine, START_PARAMETERS, type States } from './asl.js';
+import { type DailyResources, stateName, stepStates } from './step-states.js';
+
+const SETTLE = 'Settle the day';
+const FINISH = 'Finish the day';
+
+/** One day: settle `bizdate` and take its lock, run every step, then sum up. */
+export function dailyMachine(plan: Plan, resources: DailyResources): Machine {
+  const steps = chain(plan, arrange(plan.steps), FINISH, resources);
+  return {
+    Comment: `One day of the Daybook project ${plan.name}. Input: {"bizdate": "yyyymmdd"}, or {} for yesterday.`,
+    StartAt: SETTLE,
+    TimeoutSeconds: DAY_SECONDS,
+    States: {
+      [SETTLE]: lambdaTask(resources.functionArn('start'), START_PARAMETERS, { Next: 'May the day run?' }),
+      'May the day run?': choice('$.next', { run: steps.StartAt, wait: 'Wait for the other run', skip: 'Nothing to do' }, 'The day failed'),
+      'Wait for the other run': { Type: 'Wait', Seconds: 60, Next: SETTLE },
+      'Nothing to do': { Type: 'Succeed' },
+      ...steps.States,
+      [FINISH]: lambdaTask(resources.functionArn('finish'), { 'run.$': '$.run' }, { Next: 'Did every step pass?' }),
+      'Did every step pass?': choice('$.next', { succeed: 'The day is published' }, 'The day failed'),
+      'The day is published': { Type: 'Succeed' },
+      'The day failed': { Type: 'Fail', Error: 'Daybook.DayFailed', CausePath: '$.reason' },
+    },
+  };
+}
+
+function stepsIn(sequence: Sequence): Step[] {
+  return sequence.flatMap((item) => (Array.isArray(item) ? item.flatMap(stepsIn) : item));
+}
+
+/** Names are unique across the machine: no two branches, and no two groups of them, start and end with the same steps. */
+function span(sequence: Sequence): string {
+  const steps = stepsIn(sequence);
+  return [...new Set([steps[0]?.name, steps.at(-1)?.name])].join(' to ');
+}
+
+function chain(plan: Plan, [item, ...rest]: Sequence, next: string, resources: DailyResources): Machine {
+  if (!item) return { StartAt: next, States: {} };
+  const after = chain(plan, rest, next, resources);
+  if (!Array.isArray(item)) {
+    return { StartAt: stateName(item.name), States: { ...stepStates(plan, item, after.StartAt, resources), ...after.States } };
+  }
+  const Branches = item.map((sequence): Machine => {
+    const done = stateName(`Done with ${span(sequence)}`);
+    const branch = chain(plan, sequence, done, resources);
+    return { ...branch, States: { ...branch.States, [done]: { Type: 'Pass', Result: {}, End: true } } };
+  });
+  const StartAt = stateName(`Side by side, ${span([item])}`);
+  const parallel: States = { [StartAt]: { Type: 'Parallel', Branches, ResultPath: null, Next: after.StartAt } };
+  return { StartAt, States: { ...parallel, ...after.States } };
+}
