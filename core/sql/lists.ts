@@ -1,0 +1,23 @@
+/** The item at an index that is known to exist. */
+export function itemAt<T>(items: readonly T[], index: number): T {
+  const item = items.at(index);
+  if (item === undefined) throw new RangeError(`No item at ${index} of ${items.length}`);
+  return item;
+}
+
+/** The items of two lists of one length, side by side. */
+export function zip<A, B>(left: readonly A[], right: readonly B[]): [A, B][] {
+  return left.map((item, at) => [item, itemAt(right, at)]);
+}
+
+/** The first of the items that share each key. */
+export function uniqueBy<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[] {
+  const seen = new Map<unknown, T>();
+  for (const item of items) if (!seen.has(keyOf(item))) seen.set(keyOf(item), item);
+  return [...seen.values()];
+}
+
+/** Spark compares names in any letter case. */
+export function sameName(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
