@@ -14,11 +14,15 @@ export interface Workspace extends Target {
   project(day?: string): Promise<Project>;
 }
 
+export function stackNameFor({ name }: Settings, { stack, stage }: ProjectOptions): string {
+  return stack ?? stackNameOf(name, stage);
+}
+
 export async function withWorkspace<T>(options: ProjectOptions, work: (workspace: Workspace) => Promise<T>): Promise<T> {
   const settings = await loadSettings(options.project);
   const target =
     options.target === 'aws'
-      ? await (await import('./targets/aws.js')).awsTarget(options.stack ?? stackNameOf(settings.name, options.stage))
+      ? await (await import('./targets/aws.js')).awsTarget(stackNameFor(settings, options))
       : localTarget(settings.dir);
   let project: Promise<Project> | undefined;
   try {

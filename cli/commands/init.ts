@@ -2,12 +2,14 @@ import { copyFile, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { yesterdayIn } from '../../core/days.js';
 import { isError, UsageError } from '../../core/errors.js';
 import { packageFile } from '../../core/package-root.js';
 import { findFiles } from '../../core/project/files.js';
 import { nameFromFolder } from '../../core/project/names.js';
 import { CONFIG_FILE } from '../../core/project/settings.js';
 import { addCommand, type ProjectOptions } from '../options.js';
+import { SAMPLE_LOG } from '../sample/visits.js';
 import { STATE_FOLDER } from '../targets/local.js';
 
 export function addInitCommand(program: Command): void {
@@ -17,7 +19,7 @@ export function addInitCommand(program: Command): void {
       await writeProject(resolve(shown)).catch((error: unknown) => {
         throw isError(error, 'EEXIST', 'ENOTDIR', 'EACCES', 'EROFS') ? new UsageError(`${shown} cannot be written to as a folder.`) : error;
       });
-      console.log(`Wrote a project to ${shown}. In that folder, try:\n  daybook run\n  daybook serve`);
+      console.log(`Wrote a project to ${shown}. In that folder, try:\n  daybook run      one day of the sample\n  daybook demo     a week of it, with orders\n  daybook serve    the dashboard`);
     },
   );
 }
@@ -32,7 +34,10 @@ async function writeProject(dir: string): Promise<void> {
     await mkdir(dirname(join(dir, file)), { recursive: true });
     await copyFile(join(sample, file), join(dir, file));
   }
-  const config = await readFile(join(dir, CONFIG_FILE), 'utf8');
-  await writeFile(join(dir, CONFIG_FILE), config.replace(/^name: \S+/m, `name: ${JSON.stringify(nameFromFolder(dir))}`));
+  const edit = async (file: string, pattern: RegExp, text: string): Promise<void> =>
+    writeFile(join(dir, file), (await readFile(join(dir, file), 'utf8')).replace(pattern, text));
+  await edit(CONFIG_FILE, /^name: \S+/m, `name: ${JSON.stringify(nameFromFolder(dir))}`);
+  // The sample visits move to yesterday, which is the day that a first `daybook run` takes.
+  await edit(SAMPLE_LOG, /(?<=##@@)\d{8}(?=\d\d:)/g, yesterdayIn('UTC'));
   await writeFile(join(dir, '.gitignore'), `\n${STATE_FOLDER}/\ncdk.out/\n`, { flag: 'a' });
 }

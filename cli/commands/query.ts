@@ -29,13 +29,13 @@ export function addQueryCommand(program: Command): void {
     .action((text: string, flags: QueryFlags, command: Command) => {
       // Outside a project there are no tables, but an expression can still be tried.
       if (command.getOptionValueSource('project') === 'default' && flags.target === 'local' && !isProject('.')) {
-        return query({ ...localTarget('.'), scratchRoot: join(tmpdir(), `daybook-query-${process.getuid?.() ?? ''}`) }, NO_PROJECT, text, flags);
+        return printQuery({ ...localTarget('.'), scratchRoot: join(tmpdir(), `daybook-query-${process.getuid?.() ?? ''}`) }, NO_PROJECT, text, flags);
       }
-      return withWorkspace(flags, async (workspace) => query(workspace, (await workspace.project(flags.date)).scope, text, flags));
+      return withWorkspace(flags, async (workspace) => printQuery(workspace, (await workspace.project(flags.date)).scope, text, flags));
     });
 }
 
-async function query({ warehouse, scratchRoot }: Target, scope: SqlScope, text: string, flags: QueryFlags): Promise<void> {
+export async function printQuery({ warehouse, scratchRoot }: Target, scope: SqlScope, text: string, flags: Pick<QueryFlags, 'format' | 'date'>): Promise<void> {
   const { compileQuery } = await import('../../core/sql/compile-query.js');
   const compiled = await compileQuery({ file: 'query', text }, scope, { display: true });
   const { timezone, tables } = scope;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { identifier } from '../engine/quote.js';
 import { DataError } from '../errors.js';
+import { ORDER_SOURCE } from '../orders/order-source.js';
 import { publishSink } from '../orders/sinks.js';
 import type { SinkStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
@@ -11,14 +12,10 @@ import { confirmLock, type Handover, type StepContext } from './run-step.js';
 /** How long one call waits for another day to finish with the sink, before the state machine calls again. */
 const WAIT_MS = 60_000;
 
-async function* textRows(connection: DuckDBConnection, { model, columns }: SinkStep): AsyncIterable<string[][]> {
+async function* textRows(connection: DuckDBConnection, { model, columns }: SinkStep): AsyncIterable<(string | null)[][]> {
   const values = columns.map((name) => `CAST(${identifier(name)} AS VARCHAR)`);
   const result = await connection.stream(`SELECT ${values} FROM ${identifier(model)}`);
-  for await (const rows of result.yieldRows()) {
-    const empty = rows.find((row) => row.includes(null));
-    if (empty) throw new DataError(`${model} has a row whose ${columns[empty.indexOf(null)]} is NULL, which an order table cannot hold.`);
-    yield rows as string[][];
-  }
+  yield* result.yieldRows() as AsyncIterable<(string | null)[][]>;
 }
 
 /** Writes a model's published day to its order table. A backfill's days share that table, so they take turns. */
@@ -35,9 +32,10 @@ export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutc
   }
   try {
     await confirmLock(context);
+    const asOf = (await warehouse.partition(ORDER_SOURCE.name, run.bizdate))?.publishedAt;
     const result = await inSession(context, async (session) => {
       await session.attach(step.model, [partition]);
-      return publishSink(orders, step.name, { bizdate: run.bizdate, rows: textRows(session.connection, step) });
+      return publishSink(orders, step.name, { bizdate: run.bizdate, asOf, rows: textRows(session.connection, step) });
     });
     if ('newerDay' in result) return { status: 'kept', reason: `kept, as it holds the newer totals of ${result.newerDay}` };
     return { status: 'published', rows: result.rows };

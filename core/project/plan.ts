@@ -1,4 +1,5 @@
 import type { Check } from '../checks/check.js';
+import type { SinkName } from '../orders/sinks.js';
 import type { SourceTable } from '../sources/contract.js';
 import type { SourcePlan } from '../sources/source-plan.js';
 import type { CompiledModel } from '../sql/compiled.js';
@@ -28,6 +29,7 @@ export interface ModelStep extends Scheduled, CompiledModel {
 /** Writes a model's rows to the order table that the step is named for. */
 export interface SinkStep extends Scheduled {
   kind: 'sink';
+  name: SinkName;
   model: string;
   columns: string[];
 }

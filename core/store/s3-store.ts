@@ -41,8 +41,6 @@ function rangesOf(bytes: number, most: number): { start: number; header: string 
 export class S3Store implements ObjectStore {
   constructor(
     private readonly bucket: string,
-    /** Put before every key, so that a bucket can be shared. Empty, or ending in a slash. */
-    private readonly root = '',
     private readonly client: S3Client = createS3Client(),
   ) {}
 
@@ -121,9 +119,9 @@ export class S3Store implements ObjectStore {
 
   async list(prefix: string): Promise<ListedObject[]> {
     const found: ListedObject[] = [];
-    for await (const page of paginateListObjectsV2({ client: this.client }, { Bucket: this.bucket, Prefix: this.root + prefix })) {
+    for await (const page of paginateListObjectsV2({ client: this.client }, { Bucket: this.bucket, Prefix: prefix })) {
       for (const { Key = '', Size = 0, LastModified = new Date() } of page.Contents ?? []) {
-        found.push({ key: Key.slice(this.root.length), bytes: Size, modified: LastModified });
+        found.push({ key: Key, bytes: Size, modified: LastModified });
       }
     }
     return found;
@@ -131,7 +129,7 @@ export class S3Store implements ObjectStore {
 
   async remove(keys: string[]): Promise<void> {
     for (let start = 0; start < keys.length; start += KEYS_PER_DELETE) {
-      const Objects = keys.slice(start, start + KEYS_PER_DELETE).map((key) => ({ Key: this.root + key }));
+      const Objects = keys.slice(start, start + KEYS_PER_DELETE).map((key) => ({ Key: key }));
       const { Errors = [] } = await this.client.send(new DeleteObjectsCommand({ Bucket: this.bucket, Delete: { Objects, Quiet: true } }));
       const [failure] = Errors;
       if (failure) throw new Error(`S3 did not delete ${Errors.length} objects, among them ${failure.Key}: ${failure.Code}.`);
@@ -139,15 +137,15 @@ export class S3Store implements ObjectStore {
   }
 
   address(key: string): string {
-    return `s3://${this.bucket}/${this.root}${key}`;
+    return `s3://${this.bucket}/${key}`;
   }
 
   private at(key: string): { Bucket: string; Key: string } {
-    return { Bucket: this.bucket, Key: this.root + key };
+    return { Bucket: this.bucket, Key: key };
   }
 
   private copySource(key: string): string {
-    return `${this.bucket}/${(this.root + key).split('/').map(encodeURIComponent).join('/')}`;
+    return `${this.bucket}/${key.split('/').map(encodeURIComponent).join('/')}`;
   }
 
   private async sizeOf(key: string): Promise<number> {

@@ -1,0 +1,16 @@
+// What `npx cdk` runs at the repository's root. `-c project=DIR` and `-c stage=NAME` choose another project or stage.
+import { DaybookError } from '../core/errors.js';
+import { stackNameOf } from '../core/pipeline/deployment.js';
+import { loadSettings } from '../core/project/settings.js';
+import { addProjectStack, createApp } from './stack.js';
+
+try {
+  const app = createApp();
+  const { dir, name } = await loadSettings(app.node.tryGetContext('project') ?? 'project');
+  addProjectStack(app, stackNameOf(name, app.node.tryGetContext('stage')), dir);
+  app.synth();
+} catch (error) {
+  if (!(error instanceof DaybookError)) throw error;
+  console.error(error.message);
+  process.exit(2);
+}

@@ -1,0 +1,51 @@
+import { cpSync, existsSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type * as iam from 'aws-cdk-lib/aws-iam';
+import * as lambda from 'aws-cdk-lib/aws-lambda';
+import { Asset } from 'aws-cdk-lib/aws-s3-assets';
+import { Construct } from 'constructs';
+import { UsageError } from '../core/errors.js';
+import { packageFile } from '../core/package-root.js';
+import { type DeployedPlan, PLAN_FILE } from '../core/pipeline/deployment.js';
+import type { Plan } from '../core/project/plan.js';
+import { LAMBDA_BINDINGS, lambdaDuckDb } from './duckdb-binary.js';
+import { allow } from './grants.js';
+import { inTemporaryFolder } from './temporary-folder.js';
+
+/** What a deploy uploads: one package for all functions, and each local file that a source reads. */
+export class Code extends Construct {
+  readonly assetBucketName: string;
+  private readonly archive: Asset;
+  private readonly files = new Map<string, Asset>();
+
+  constructor(scope: Construct, id: string, plan: Plan, projectDir: string) {
+    super(scope, id);
+    for (const step of plan.steps) {
+      for (const file of step.kind === 'source' ? step.needs.localFiles : []) {
+        const path = resolve(projectDir, file);
+        if (!existsSync(path)) throw new UsageError(`${step.name} reads ${file}, which does not exist and so cannot be deployed.`);
+        if (!this.files.has(file)) this.files.set(file, new Asset(this, `File${this.files.size}`, { path }));
+      }
+    }
+    const assetKeys = Object.fromEntries([...this.files].map(([file, asset]) => [file, asset.s3ObjectKey]));
+
+    this.archive = inTemporaryFolder((folder) => {
+      cpSync(packageFile('dist', 'lambda'), folder, { recursive: true });
+      cpSync(lambdaDuckDb(join(projectDir, '.daybook', 'cache')), join(folder, 'node_modules', LAMBDA_BINDINGS), { recursive: true, dereference: true });
+      writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module' }));
+      writeFileSync(join(folder, PLAN_FILE), JSON.stringify({ plan, assetKeys } satisfies DeployedPlan));
+      return new Asset(this, 'Functions', { path: folder });
+    });
+    this.assetBucketName = this.archive.s3BucketName;
+  }
+
+  get lambdaCode(): lambda.Code {
+    return lambda.Code.fromBucketV2(this.archive.bucket, this.archive.s3ObjectKey);
+  }
+
+  /** An asset's own grant would open the whole asset bucket, which every CDK app of the account shares. */
+  grantFiles(grantee: iam.IGrantable, files: string[]): void {
+    const assets = files.flatMap((file) => this.files.get(file) ?? []);
+    allow(grantee, ['s3:GetObject'], assets.map(({ bucket, s3ObjectKey }) => bucket.arnForObjects(s3ObjectKey)));
+  }
+}

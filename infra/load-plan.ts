@@ -1,0 +1,18 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { UsageError } from '../core/errors.js';
+import { packageFile } from '../core/package-root.js';
+import type { Plan } from '../core/project/plan.js';
+import { inTemporaryFolder } from './temporary-folder.js';
+
+/** Compiles a project and waits for it. */
+export function loadPlan(dir: string): { plan: Plan; notices: string[] } {
+  return inTemporaryFolder((folder) => {
+    const output = join(folder, 'plan.json');
+    execFileSync(process.execPath, [packageFile('dist', 'compile-plan.js'), dir, output], { stdio: ['ignore', 'ignore', 'inherit'] });
+    const result = JSON.parse(readFileSync(output, 'utf8'));
+    if (result.mistake) throw new UsageError(result.mistake);
+    return result;
+  });
+}

@@ -1,0 +1,46 @@
+import { Aws, Stack } from 'aws-cdk-lib';
+import * as iam from 'aws-cdk-lib/aws-iam';
+import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import { backfillConcurrency } from '../core/project/graph.js';
+import type { Plan } from '../core/project/plan.js';
+import type { Machine } from '../statemachine/asl.js';
+import { backfillMachine } from '../statemachine/backfill.js';
+import { dailyMachine } from '../statemachine/daily.js';
+import { allow, executionsOf } from './grants.js';
+import type { SparkJob } from './spark-job.js';
+import type { Steps } from './steps.js';
+
+/** The two state machines. Their definitions are plain ASL, so CDK derives no grants from them. */
+export class Machines extends Construct {
+  readonly daily: sfn.StateMachine;
+  readonly backfill: sfn.StateMachine;
+
+  constructor(scope: Construct, id: string, plan: Plan, steps: Steps, spark: SparkJob) {
+    super(scope, id);
+    const resources = { functionArn: steps.functionArn, partition: Aws.PARTITION };
+    const planner = steps.functionFor('backfill');
+
+    this.daily = this.create('Daily', dailyMachine(plan, { ...resources, sparkJob: spark.jobName }));
+    allow(this.daily, ['lambda:InvokeFunction'], steps.all.filter((step) => step !== planner).map((step) => step.functionArn));
+    spark.grantRun(this.daily);
+
+    this.backfill = this.create('Backfill', backfillMachine(backfillConcurrency(plan), { ...resources, dailyMachineArn: this.daily.stateMachineArn }));
+    allow(this.backfill, ['lambda:InvokeFunction'], [planner.functionArn]);
+    allow(this.backfill, ['states:StartExecution'], [this.daily.stateMachineArn]);
+    allow(this.backfill, ['states:DescribeExecution', 'states:StopExecution'], [executionsOf(this.daily)]);
+    // Step Functions learns that a child has ended through this rule, which it makes itself.
+    const rule = Stack.of(this).formatArn({ service: 'events', resource: 'rule', resourceName: 'StepFunctionsGetEventsForStepFunctionsExecutionRule' });
+    allow(this.backfill, ['events:PutTargets', 'events:PutRule', 'events:DescribeRule'], [rule]);
+
+    // In the roles' own policies this would be a cycle: the machine names the functions, which wait for those policies.
+    new iam.Policy(this, 'SeeLockHolders', {
+      roles: steps.lockingRoles,
+      statements: [new iam.PolicyStatement({ actions: ['states:DescribeExecution'], resources: [executionsOf(this.daily)] })],
+    });
+  }
+
+  private create(id: string, definition: Machine): sfn.StateMachine {
+    return new sfn.StateMachine(this, id, { definitionBody: sfn.DefinitionBody.fromString(JSON.stringify(definition)) });
+  }
+}
