@@ -15,11 +15,17 @@ export interface Assembly {
 }
 
 /** Writes the project's cloud assembly to `cdk.out` in its folder. An empty stack is enough to destroy one by name. */
-export async function synthesize(options: ProjectOptions, contents: 'project' | 'empty' = 'project'): Promise<Assembly> {
+export async function synthesize(
+  options: ProjectOptions,
+  contents: 'project' | 'empty' = 'project',
+): Promise<Assembly> {
   const settings = await loadSettings(options.project);
   const stackName = stackNameFor(settings, options);
   const outdir = join(settings.dir, 'cdk.out');
-  const [{ addProjectStack, createApp }, { Stack }] = await Promise.all([import('../infra/stack.js'), import('aws-cdk-lib')]);
+  const [{ addProjectStack, createApp }, { Stack }] = await Promise.all([
+    import('../infra/stack.js'),
+    import('aws-cdk-lib'),
+  ]);
   rmSync(outdir, { recursive: true, force: true });
   const app = createApp(outdir);
   const stack = contents === 'project' ? addProjectStack(app, stackName, settings.dir) : new Stack(app, stackName);

@@ -9,6 +9,7 @@ import type { Project } from '../core/project/load.js';
 import type { DailyInput } from '../core/runs/run.js';
 import { failuresOf, reportRun } from './output/summary.js';
 import { showProgress, warn } from './output/terminal.js';
+import { onStop } from './signals.js';
 import type { Ending, Execution } from './targets/target.js';
 import type { Workspace } from './workspace.js';
 
@@ -24,7 +25,9 @@ export function executionName(label: string): string {
 }
 
 /** Calls `look` at intervals until the execution ends. */
-export async function follow({ ended, pollMs }: Execution, look: () => Promise<void>): Promise<Ending> {
+export async function follow({ ended, pollMs, ifStopped }: Execution, look: () => Promise<void>): Promise<Ending> {
+  const explain = (): void => console.error(`Stopped. ${ifStopped}`);
+  onStop.add(explain);
   const stop = new AbortController();
   const looking = (async () => {
     while (!stop.signal.aborted) {
@@ -35,6 +38,7 @@ export async function follow({ ended, pollMs }: Execution, look: () => Promise<v
   try {
     return await ended;
   } finally {
+    onStop.delete(explain);
     stop.abort();
     await looking;
     showProgress('');
@@ -48,7 +52,10 @@ export async function compileAndNotify(workspace: Workspace, day: string): Promi
 }
 
 /** Runs one day and prints its summary. Throws if it failed. */
-export async function runDay(workspace: Workspace, input: z.input<typeof DailyInput> & { bizdate: string; select: string[] }): Promise<void> {
+export async function runDay(
+  workspace: Workspace,
+  input: z.input<typeof DailyInput> & { bizdate: string; select: string[] },
+): Promise<void> {
   const { bizdate } = input;
   const project = await compileAndNotify(workspace, bizdate);
   const steps = selectSteps(project.plan, input.select);
@@ -58,13 +65,19 @@ export async function runDay(workspace: Workspace, input: z.input<typeof DailyIn
   const startedAt = Date.now();
   const ending = await follow(await workspace.start('daily', run.execution, input, project), async () => {
     if (!process.stderr.isTTY) return;
-    const ready = (): string[] => steps.filter(({ name, parents }) => open.has(name) && !parents.some((parent) => open.has(parent))).map(({ name }) => name);
+    const ready = (): string[] =>
+      steps
+        .filter(({ name, parents }) => open.has(name) && !parents.some((parent) => open.has(parent)))
+        .map(({ name }) => name);
     for (const name of ready()) if (await workspace.runs.step(run, name)) open.delete(name);
     const seconds = Math.round((Date.now() - startedAt) / 1000);
-    showProgress(`${bizdate}  ${steps.length - open.size} of ${steps.length} steps  ${seconds} s  ${ready().join(', ')}`);
+    showProgress(
+      `${bizdate}  ${steps.length - open.size} of ${steps.length} steps  ${seconds} s  ${ready().join(', ')}`,
+    );
   });
 
   const record = await workspace.runs.run(run);
   if (record) reportRun(record);
-  if (!ending.succeeded) throw new DataError((record && failuresOf(record).join('\n')) || (ending.reason ?? 'The run failed.'));
+  if (!ending.succeeded)
+    throw new DataError((record && failuresOf(record).join('\n')) || (ending.reason ?? 'The run failed.'));
 }

@@ -1,16 +1,44 @@
 #!/usr/bin/env node
+import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { DaybookError, isError, messageOf, UsageError } from '../core/errors.js';
+import { packageFile } from '../core/package-root.js';
+import { addBackfillCommand } from './commands/backfill.js';
+import { addDemoCommand } from './commands/demo.js';
+import { addDeployCommand } from './commands/deploy.js';
+import { addDestroyCommand } from './commands/destroy.js';
+import { addInitCommand } from './commands/init.js';
+import { addQueryCommand } from './commands/query.js';
+import { addRollbackCommand } from './commands/rollback.js';
+import { addRunCommand } from './commands/run.js';
+import { addSchemaCommand } from './commands/schema.js';
+import { addStatusCommand } from './commands/status.js';
+import { addSynthCommand } from './commands/synth.js';
+import { stopOnSignals } from './signals.js';
 
 const program = new Command('daybook')
   .description('A daily Spark SQL warehouse and live order board, on a laptop or on AWS.')
+  .version(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version)
+  .addHelpText('after', '\nExample:\n  daybook init shop\n  daybook run --project shop')
   .showSuggestionAfterError()
   .exitOverride();
 
-// A reader such as `head` may close the pipe early.
+addInitCommand(program);
+addDemoCommand(program);
+addRunCommand(program);
+addBackfillCommand(program);
+addQueryCommand(program);
+addStatusCommand(program);
+addRollbackCommand(program);
+addSynthCommand(program);
+addDeployCommand(program);
+addDestroyCommand(program);
+addSchemaCommand(program);
+
+stopOnSignals();
+// A reader such as `head` may close the pipe early. A run then goes on, and ends with its own exit code.
 process.stdout.on('error', (error) => {
   if (!isError(error, 'EPIPE')) throw error;
-  process.exit();
 });
 
 try {

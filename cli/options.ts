@@ -49,7 +49,10 @@ export interface RunFlags extends ProjectOptions {
 }
 
 export function addRunFlags(command: Command): Command {
-  const addSelectors = (text: string, earlier: string[]): string[] => [...earlier, ...text.split(',').map((one) => one.trim())];
+  const addSelectors = (text: string, earlier: string[]): string[] => [
+    ...earlier,
+    ...text.split(',').map((one) => one.trim()),
+  ];
   return command
     .addOption(
       new Option('--select <table>', 'run only this table; TABLE+ adds its descendants. May be repeated')
@@ -58,5 +61,7 @@ export function addRunFlags(command: Command): Command {
     )
     .option('--resync', 'read sources again where the day has already landed', false)
     .option('--missing', 'run only what is absent or stale', false)
-    .addOption(new Option('--engine <engine>', 'where the models run').choices(['auto', 'duckdb', 'spark']).default('auto'));
+    .addOption(
+      new Option('--engine <engine>', 'where the models run').choices(['auto', 'duckdb', 'spark']).default('auto'),
+    );
 }

@@ -18,7 +18,10 @@ export function stackNameFor({ name }: Settings, { stack, stage }: ProjectOption
   return stack ?? stackNameOf(name, stage);
 }
 
-export async function withWorkspace<T>(options: ProjectOptions, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+export async function withWorkspace<T>(
+  options: ProjectOptions,
+  work: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
   const settings = await loadSettings(options.project);
   const target =
     options.target === 'aws'

@@ -18,7 +18,10 @@ let lasting: Lasting | undefined;
 function connect(): Lasting {
   const environment = process.env as unknown as FunctionEnvironment;
   const { plan, assetKeys }: DeployedPlan = JSON.parse(readFileSync(packageFile(PLAN_FILE), 'utf8'));
-  const assets = Object.entries(assetKeys).map(([file, key]) => [file, `s3://${environment.DAYBOOK_ASSET_BUCKET}/${key}`]);
+  const assets = Object.entries(assetKeys).map(([file, key]) => [
+    file,
+    `s3://${environment.DAYBOOK_ASSET_BUCKET}/${key}`,
+  ]);
   return {
     ...bucketOn(new S3Store(environment.DAYBOOK_BUCKET), isRunningOnAws),
     plan,
@@ -34,5 +37,9 @@ function connect(): Lasting {
 /** The clients and the plan last for as long as the Lambda stays warm. */
 export function awsServices(context: { getRemainingTimeInMillis(): number; awsRequestId: string }): Services {
   lasting ??= connect();
-  return { ...lasting, deadline: Date.now() + context.getRemainingTimeInMillis(), monitor: cloudWatchMonitor(context.awsRequestId) };
+  return {
+    ...lasting,
+    deadline: Date.now() + context.getRemainingTimeInMillis(),
+    monitor: cloudWatchMonitor(context.awsRequestId),
+  };
 }

@@ -9,5 +9,7 @@ const ModelEvent = StepEvent.extend({ after: z.enum(['exhaustion', 'spark']).opt
 
 export const handler = step(ModelEvent, (event, services) => {
   const context = { services, run: event.run, step: stepNamed(services.plan, 'model', event.step) };
-  return runStep(context, () => (event.after === 'spark' ? publishFromSpark(context) : modelStep(context, event.after === 'exhaustion')));
+  return runStep(context, () =>
+    event.after === 'spark' ? publishFromSpark(context) : modelStep(context, event.after === 'exhaustion'),
+  );
 });

@@ -14,7 +14,18 @@ export function cloudWatchMonitor(requestId: string): Monitor {
     },
     stepEnded(bizdate, { step, status, rows, seconds, engine, malformed, reason, warnings }) {
       // A reason's later lines may quote rows.
-      const facts = { requestId, bizdate, step, status, rows, seconds, engine, malformed: malformed?.count, reason: reason?.split('\n')[0], warnings };
+      const facts = {
+        requestId,
+        bizdate,
+        step,
+        status,
+        rows,
+        seconds,
+        engine,
+        malformed: malformed?.count,
+        reason: reason?.split('\n')[0],
+        warnings,
+      };
       logger[status === 'failed' ? 'error' : 'info']('step ended', facts);
     },
     runEnded({ run, state, startedAt, steps }) {

@@ -13,7 +13,10 @@ export const StepEvent = z.object({ run: Run, step: z.string() });
 /** Makes a handler that validates its event and is given the services of wherever it runs. */
 export function step<E>(schema: z.ZodType<E>, work: (event: E, services: Services) => unknown): Handler {
   return async (event, invocation) => {
-    const services = 'services' in invocation ? invocation.services : await (await import('./aws-services.js')).awsServices(invocation);
+    const services =
+      'services' in invocation
+        ? invocation.services
+        : await (await import('./aws-services.js')).awsServices(invocation);
     return work(schema.parse(event), services);
   };
 }

@@ -38,7 +38,11 @@ export class Alarms extends Construct {
     this.create('RunFailed', 'A run failed, timed out or was stopped. "daybook status --target aws" says why.', {
       metric: new cloudwatch.MathExpression({
         expression: 'FILL(failed, 0) + FILL(timedOut, 0) + FILL(aborted, 0)',
-        usingMetrics: { failed: daily.metricFailed(), timedOut: daily.metricTimedOut(), aborted: daily.metricAborted() },
+        usingMetrics: {
+          failed: daily.metricFailed(),
+          timedOut: daily.metricTimedOut(),
+          aborted: daily.metricAborted(),
+        },
       }),
       threshold: 1,
       evaluationPeriods: 1,

@@ -23,7 +23,11 @@ export class Catalog extends Construct {
     super(scope, id);
     this.database = new glue.CfnDatabase(this, 'Database', {
       catalogId: Aws.ACCOUNT_ID,
-      databaseInput: { name: databaseName, description: `The Daybook project ${plan.name}`, locationUri: bucket.s3UrlForObject(PREFIX.tables) },
+      databaseInput: {
+        name: databaseName,
+        description: `The Daybook project ${plan.name}`,
+        locationUri: bucket.s3UrlForObject(PREFIX.tables),
+      },
     });
     for (const table of tablesOf(plan)) this.createTable(table);
   }
@@ -41,7 +45,10 @@ export class Catalog extends Construct {
   private createTable(table: TableStep): void {
     const { name, storage } = table;
     const folder = storage.format === 'text' ? storage.fixedKey.replace(/\/.*/, '/') : `${PREFIX.tables}${name}/`;
-    const { Location, Columns, InputFormat, OutputFormat, SerdeInfo } = glueStorage(table, this.bucket.s3UrlForObject(folder));
+    const { Location, Columns, InputFormat, OutputFormat, SerdeInfo } = glueStorage(
+      table,
+      this.bucket.s3UrlForObject(folder),
+    );
     new glue.CfnTable(this, `Table-${name}`, {
       catalogId: Aws.ACCOUNT_ID,
       databaseName: this.database.ref,

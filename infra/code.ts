@@ -23,7 +23,8 @@ export class Code extends Construct {
     for (const step of plan.steps) {
       for (const file of step.kind === 'source' ? step.needs.localFiles : []) {
         const path = resolve(projectDir, file);
-        if (!existsSync(path)) throw new UsageError(`${step.name} reads ${file}, which does not exist and so cannot be deployed.`);
+        if (!existsSync(path))
+          throw new UsageError(`${step.name} reads ${file}, which does not exist and so cannot be deployed.`);
         if (!this.files.has(file)) this.files.set(file, new Asset(this, `File${this.files.size}`, { path }));
       }
     }
@@ -31,7 +32,10 @@ export class Code extends Construct {
 
     this.archive = inTemporaryFolder((folder) => {
       cpSync(packageFile('dist', 'lambda'), folder, { recursive: true });
-      cpSync(lambdaDuckDb(join(projectDir, '.daybook', 'cache')), join(folder, 'node_modules', LAMBDA_BINDINGS), { recursive: true, dereference: true });
+      cpSync(lambdaDuckDb(join(projectDir, '.daybook', 'cache')), join(folder, 'node_modules', LAMBDA_BINDINGS), {
+        recursive: true,
+        dereference: true,
+      });
       writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module' }));
       writeFileSync(join(folder, PLAN_FILE), JSON.stringify({ plan, assetKeys } satisfies DeployedPlan));
       return new Asset(this, 'Functions', { path: folder });
@@ -46,6 +50,10 @@ export class Code extends Construct {
   /** An asset's own grant would open the whole asset bucket, which every CDK app of the account shares. */
   grantFiles(grantee: iam.IGrantable, files: string[]): void {
     const assets = files.flatMap((file) => this.files.get(file) ?? []);
-    allow(grantee, ['s3:GetObject'], assets.map(({ bucket, s3ObjectKey }) => bucket.arnForObjects(s3ObjectKey)));
+    allow(
+      grantee,
+      ['s3:GetObject'],
+      assets.map(({ bucket, s3ObjectKey }) => bucket.arnForObjects(s3ObjectKey)),
+    );
   }
 }

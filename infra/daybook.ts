@@ -85,7 +85,11 @@ export class Daybook extends Construct {
     const projectDir = resolve(props.project);
     const { plan, notices } = loadPlan(projectDir);
     for (const notice of notices) Annotations.of(this).addInfo(notice);
-    const serviceName = Names.uniqueResourceName(this, { maxLength: 120, separator: '_', allowedSpecialCharacters: '_' }).toLowerCase();
+    const serviceName = Names.uniqueResourceName(this, {
+      maxLength: 120,
+      separator: '_',
+      allowedSpecialCharacters: '_',
+    }).toLowerCase();
 
     // The ids "Bucket" and "Orders" decide logical ids. Changing one would replace users' data with an empty resource.
     const bucket = props.bucket ?? createBucket(this, 'Bucket', plan);
@@ -110,7 +114,10 @@ export class Daybook extends Construct {
     this.securityGroup = props.vpc && new ec2.SecurityGroup(this, 'SecurityGroup', { vpc: props.vpc });
     const network =
       props.vpc && this.securityGroup
-        ? { subnetIds: props.vpc.selectSubnets(props.vpcSubnets).subnetIds, securityGroupIds: [this.securityGroup.securityGroupId] }
+        ? {
+            subnetIds: props.vpc.selectSubnets(props.vpcSubnets).subnetIds,
+            securityGroupIds: [this.securityGroup.securityGroupId],
+          }
         : plan.aws.vpc && { subnetIds: plan.aws.vpc.subnets, securityGroupIds: plan.aws.vpc.securityGroups };
     const steps = new Steps(this, 'Steps', { plan, bucket, catalog, orders, code, functions, environment, network });
     const machines = new Machines(this, 'Machines', plan, steps, new SparkJob(this, 'Spark', plan, bucket));

@@ -23,12 +23,20 @@ export function fetchLambdaDuckDb(cacheDir: string, version: string): string {
   const complete = join(home, 'complete');
   if (!existsSync(complete)) {
     mkdirSync(home, { recursive: true });
-    writeFileSync(join(home, 'package.json'), JSON.stringify({ private: true, dependencies: { [LAMBDA_BINDINGS]: version } }));
+    writeFileSync(
+      join(home, 'package.json'),
+      JSON.stringify({ private: true, dependencies: { [LAMBDA_BINDINGS]: version } }),
+    );
     try {
       // --force lets npm install a package that is meant for another platform.
-      execSync('npm install --force --ignore-scripts --no-package-lock --no-audit --no-fund', { cwd: home, stdio: 'pipe' });
+      execSync('npm install --force --ignore-scripts --no-package-lock --no-audit --no-fund', {
+        cwd: home,
+        stdio: 'pipe',
+      });
     } catch (error) {
-      throw new UsageError(`npm could not fetch DuckDB's Linux binary, ${LAMBDA_BINDINGS}@${version}: ${messageOf(error)}`);
+      throw new UsageError(
+        `npm could not fetch DuckDB's Linux binary, ${LAMBDA_BINDINGS}@${version}: ${messageOf(error)}`,
+      );
     }
     writeFileSync(complete, '');
   }

@@ -20,7 +20,10 @@ export interface FunctionSpec {
 
 /** Makes the stack's functions, which share their code and one log group. */
 export class Functions extends Construct {
-  readonly logGroup = new logs.LogGroup(this, 'Logs', { retention: logs.RetentionDays.THREE_MONTHS, removalPolicy: RemovalPolicy.DESTROY });
+  readonly logGroup = new logs.LogGroup(this, 'Logs', {
+    retention: logs.RetentionDays.THREE_MONTHS,
+    removalPolicy: RemovalPolicy.DESTROY,
+  });
 
   constructor(
     scope: Construct,

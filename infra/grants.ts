@@ -4,7 +4,8 @@ import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 
 export function allow(grantee: iam.IGrantable, actions: string[], resources: string[]): void {
-  if (resources.length > 0) grantee.grantPrincipal.addToPrincipalPolicy(new iam.PolicyStatement({ actions, resources }));
+  if (resources.length > 0)
+    grantee.grantPrincipal.addToPrincipalPolicy(new iam.PolicyStatement({ actions, resources }));
 }
 
 export interface Prefixes {
@@ -13,8 +14,13 @@ export interface Prefixes {
   remove?: string[];
 }
 
-export function grantPrefixes(bucket: s3.IBucket, grantee: iam.IGrantable, { read = [], write = [], remove = [] }: Prefixes): void {
-  const under = (prefixes: string[]): string[] => [...new Set(prefixes)].map((prefix) => bucket.arnForObjects(`${prefix}*`));
+export function grantPrefixes(
+  bucket: s3.IBucket,
+  grantee: iam.IGrantable,
+  { read = [], write = [], remove = [] }: Prefixes,
+): void {
+  const under = (prefixes: string[]): string[] =>
+    [...new Set(prefixes)].map((prefix) => bucket.arnForObjects(`${prefix}*`));
   // Without ListBucket, S3 answers 403 for a missing key and not 404.
   allow(grantee, ['s3:ListBucket'], [bucket.bucketArn]);
   allow(grantee, ['s3:GetObject'], under(read));

@@ -10,7 +10,9 @@ import { inTemporaryFolder } from './temporary-folder.js';
 export function loadPlan(dir: string): { plan: Plan; notices: string[] } {
   return inTemporaryFolder((folder) => {
     const output = join(folder, 'plan.json');
-    execFileSync(process.execPath, [packageFile('dist', 'compile-plan.js'), dir, output], { stdio: ['ignore', 'ignore', 'inherit'] });
+    execFileSync(process.execPath, [packageFile('dist', 'compile-plan.js'), dir, output], {
+      stdio: ['ignore', 'ignore', 'inherit'],
+    });
     const result = JSON.parse(readFileSync(output, 'utf8'));
     if (result.mistake) throw new UsageError(result.mistake);
     return result;

@@ -22,25 +22,40 @@ export class Machines extends Construct {
     const planner = steps.functionFor('backfill');
 
     this.daily = this.create('Daily', dailyMachine(plan, { ...resources, sparkJob: spark.jobName }));
-    allow(this.daily, ['lambda:InvokeFunction'], steps.all.filter((step) => step !== planner).map((step) => step.functionArn));
+    allow(
+      this.daily,
+      ['lambda:InvokeFunction'],
+      steps.all.filter((step) => step !== planner).map((step) => step.functionArn),
+    );
     spark.grantRun(this.daily);
 
-    this.backfill = this.create('Backfill', backfillMachine(backfillConcurrency(plan), { ...resources, dailyMachineArn: this.daily.stateMachineArn }));
+    this.backfill = this.create(
+      'Backfill',
+      backfillMachine(backfillConcurrency(plan), { ...resources, dailyMachineArn: this.daily.stateMachineArn }),
+    );
     allow(this.backfill, ['lambda:InvokeFunction'], [planner.functionArn]);
     allow(this.backfill, ['states:StartExecution'], [this.daily.stateMachineArn]);
     allow(this.backfill, ['states:DescribeExecution', 'states:StopExecution'], [executionsOf(this.daily)]);
     // Step Functions learns that a child has ended through this rule, which it makes itself.
-    const rule = Stack.of(this).formatArn({ service: 'events', resource: 'rule', resourceName: 'StepFunctionsGetEventsForStepFunctionsExecutionRule' });
+    const rule = Stack.of(this).formatArn({
+      service: 'events',
+      resource: 'rule',
+      resourceName: 'StepFunctionsGetEventsForStepFunctionsExecutionRule',
+    });
     allow(this.backfill, ['events:PutTargets', 'events:PutRule', 'events:DescribeRule'], [rule]);
 
     // In the roles' own policies this would be a cycle: the machine names the functions, which wait for those policies.
     new iam.Policy(this, 'SeeLockHolders', {
       roles: steps.lockingRoles,
-      statements: [new iam.PolicyStatement({ actions: ['states:DescribeExecution'], resources: [executionsOf(this.daily)] })],
+      statements: [
+        new iam.PolicyStatement({ actions: ['states:DescribeExecution'], resources: [executionsOf(this.daily)] }),
+      ],
     });
   }
 
   private create(id: string, definition: Machine): sfn.StateMachine {
-    return new sfn.StateMachine(this, id, { definitionBody: sfn.DefinitionBody.fromString(JSON.stringify(definition)) });
+    return new sfn.StateMachine(this, id, {
+      definitionBody: sfn.DefinitionBody.fromString(JSON.stringify(definition)),
+    });
   }
 }

@@ -12,7 +12,10 @@ const DAY_MINUTES = 1440;
 export function isEverSkipped(timeZone: string, minuteOfDay: number, from: Date): boolean {
   const format = new Intl.DateTimeFormat('en-GB', { timeZone, hour: '2-digit', minute: '2-digit', hourCycle: 'h23' });
   const clockAt = (minute: number): number => {
-    const [hours = 0, minutes = 0] = format.format(minute * MINUTE_MS).split(':').map(Number);
+    const [hours = 0, minutes = 0] = format
+      .format(minute * MINUTE_MS)
+      .split(':')
+      .map(Number);
     return hours * 60 + minutes;
   };
   const since = (earlier: number, later: number): number => (later - earlier + DAY_MINUTES) % DAY_MINUTES;
@@ -37,7 +40,11 @@ export class Schedule extends Construct {
       new scheduler.Schedule(this, name, {
         description,
         enabled: !schedule.paused,
-        schedule: scheduler.ScheduleExpression.cron({ hour: `${atHour}`, minute: `${minute}`, timeZone: TimeZone.of(timezone) }),
+        schedule: scheduler.ScheduleExpression.cron({
+          hour: `${atHour}`,
+          minute: `${minute}`,
+          timeZone: TimeZone.of(timezone),
+        }),
         timeWindow: scheduler.TimeWindow.off(),
         target: new StepFunctionsStartExecution(daily, {
           input: scheduler.ScheduleTargetInput.fromObject({ scheduledTime: scheduler.ContextAttribute.scheduledTime }),
@@ -47,7 +54,11 @@ export class Schedule extends Construct {
     create('Daily', hour, 'Runs the day before');
     // EventBridge skips a time that does not exist. On every other day this second start finds the day taken and ends.
     if (isEverSkipped(timezone, hour * 60 + minute, new Date())) {
-      create('WhenClocksChange', hour < 22 ? hour + 2 : hour - 2, 'Runs the day before, when daylight saving skips the usual time');
+      create(
+        'WhenClocksChange',
+        hour < 22 ? hour + 2 : hour - 2,
+        'Runs the day before, when daylight saving skips the usual time',
+      );
     }
   }
 }

@@ -22,7 +22,11 @@ export class SparkJob extends Construct {
     // Spark commits a write by renaming, which in S3 is a copy and a delete.
     grantPrefixes(bucket, role, { read: prefixes, write: prefixes, remove: prefixes });
     allow(role, ['s3:GetObject'], [script.bucket.arnForObjects(script.s3ObjectKey)]);
-    allow(role, ['logs:CreateLogGroup', 'logs:CreateLogStream', 'logs:PutLogEvents'], [`arn:${partition}:logs:${region}:${account}:log-group:/aws-glue/*`]);
+    allow(
+      role,
+      ['logs:CreateLogGroup', 'logs:CreateLogStream', 'logs:PutLogEvents'],
+      [`arn:${partition}:logs:${region}:${account}:log-group:/aws-glue/*`],
+    );
 
     const { workers, workerType, timeoutMinutes } = plan.spark;
     this.jobName = new glue.CfnJob(this, 'Job', {

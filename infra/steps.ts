@@ -30,10 +30,21 @@ export interface StepsProps {
 /** Every step looks at its run's lock, its parents' results and its pointer, and records its own result. */
 const BOOKKEEPING = { read: [PREFIX.locks, PREFIX.runs, PREFIX.pointers], write: [PREFIX.runs] };
 
-const SYNC_IDS: Record<SourceNeeds['network'], string> = { public: 'SyncFiles', database: 'SyncDatabases', orders: 'SyncOrders' };
+const SYNC_IDS: Record<SourceNeeds['network'], string> = {
+  public: 'SyncFiles',
+  database: 'SyncDatabases',
+  orders: 'SyncOrders',
+};
 
 /** What Lambda needs to join a VPC. EC2 takes no resource for these. */
-const VPC_ACTIONS = ['CreateNetworkInterface', 'DescribeNetworkInterfaces', 'DescribeSubnets', 'DeleteNetworkInterface', 'AssignPrivateIpAddresses', 'UnassignPrivateIpAddresses'].map((action) => `ec2:${action}`);
+const VPC_ACTIONS = [
+  'CreateNetworkInterface',
+  'DescribeNetworkInterfaces',
+  'DescribeSubnets',
+  'DeleteNetworkInterface',
+  'AssignPrivateIpAddresses',
+  'UnassignPrivateIpAddresses',
+].map((action) => `ec2:${action}`);
 
 const filesOf = ({ name }: { name: string }): string => `${PREFIX.tables}${name}/`;
 const pointersOf = ({ name }: TableStep): string => `${PREFIX.pointers}${name}/`;
@@ -71,11 +82,19 @@ export class Steps extends Construct {
 
   private role(id: string, { read = [], write = [], remove }: Prefixes): iam.Role {
     const role = this.props.functions.createRole(this, `${id}Role`);
-    grantPrefixes(this.props.bucket, role, { read: [...BOOKKEEPING.read, ...read], write: [...BOOKKEEPING.write, ...write], remove });
+    grantPrefixes(this.props.bucket, role, {
+      read: [...BOOKKEEPING.read, ...read],
+      write: [...BOOKKEEPING.write, ...write],
+      remove,
+    });
     return role;
   }
 
-  private add(id: string, uses: string[], spec: Partial<FunctionSpec> & Pick<FunctionSpec, 'handler' | 'description'>): lambda.Function {
+  private add(
+    id: string,
+    uses: string[],
+    spec: Partial<FunctionSpec> & Pick<FunctionSpec, 'handler' | 'description'>,
+  ): lambda.Function {
     const { functions, environment } = this.props;
     const created = functions.create(this, id, { memoryMb: 512, timeout: Duration.minutes(10), environment, ...spec });
     for (const use of uses) this.byUse.set(use, created);
@@ -97,18 +116,26 @@ export class Steps extends Construct {
     this.lockingRoles.push(role);
     this.add('Start', ['start'], { handler: 'start', description: 'Settles the day and takes its lock', role });
     this.add('Failure', ['failure'], { handler: 'failure', description: 'Records a step whose retries ran out', role });
-    this.add('Finish', ['finish'], { handler: 'finish', description: 'Sums up a run, removes old files and frees the day', role });
+    this.add('Finish', ['finish'], {
+      handler: 'finish',
+      description: 'Sums up a run, removes old files and frees the day',
+      role,
+    });
     this.add('Backfill', ['backfill'], { handler: 'backfill', description: "Lists and sums up a backfill's days" });
   }
 
   /** A function in a VPC has no internet, so databases and downloads need separate ones. */
   private createSync(network: SourceNeeds['network']): void {
     const { plan, orders, code } = this.props;
-    const sources = plan.steps.filter((step): step is SourceStep => step.kind === 'source' && step.needs.network === network);
+    const sources = plan.steps.filter(
+      (step): step is SourceStep => step.kind === 'source' && step.needs.network === network,
+    );
     if (sources.length === 0) return;
     const id = SYNC_IDS[network];
     const own = sources.map(filesOf);
-    const checked = sources.flatMap(({ checks }) => checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : [])));
+    const checked = sources.flatMap(({ checks }) =>
+      checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : [])),
+    );
     const role = this.role(id, {
       read: [...own, ...checked.map(({ table }) => filesOf({ name: table }))],
       write: [...own, ...sources.map(pointersOf)],
@@ -118,7 +145,11 @@ export class Steps extends Construct {
       code.grantFiles(role, needs.localFiles);
       const arn = (path: string): string => `arn:${Aws.PARTITION}:s3:::${path}`;
       allow(role, ['s3:GetObject'], needs.s3Objects.map(arn));
-      allow(role, ['s3:ListBucket'], needs.s3Objects.map((path) => arn(path.replace(/\/.*/s, ''))));
+      allow(
+        role,
+        ['s3:ListBucket'],
+        needs.s3Objects.map((path) => arn(path.replace(/\/.*/s, ''))),
+      );
       needs.secrets.forEach(({ secret }, index) => {
         const from = secret?.startsWith('arn:') ? Secret.fromSecretCompleteArn : Secret.fromSecretNameV2;
         if (secret) from(this, `Secret-${name}-${index}`, secret).grantRead(role);
@@ -128,7 +159,11 @@ export class Steps extends Construct {
 
     const names = sources.map(({ name }) => name);
     const description = `Syncs ${names.join(', ')}`.slice(0, 256);
-    const sync = this.add(id, names.map((name) => `sync/${name}`), { handler: 'sync', description, role, ...this.large });
+    const sync = this.add(
+      id,
+      names.map((name) => `sync/${name}`),
+      { handler: 'sync', description, role, ...this.large },
+    );
     if (network === 'database' && this.props.network) {
       (sync.node.defaultChild as lambda.CfnFunction).vpcConfig = this.props.network;
       allow(role, VPC_ACTIONS, ['*']);
@@ -148,20 +183,31 @@ export class Steps extends Construct {
     for (const step of plan.steps) {
       if (step.kind !== 'model' || !(step.settings.memoryMb || step.settings.timeoutSeconds)) continue;
       const { memoryMb = plan.aws.memoryMb, timeoutSeconds = plan.aws.timeoutSeconds } = step.settings;
-      this.add(`Model-${step.name}`, [`model/${step.name}`], { ...spec, memoryMb, timeout: Duration.seconds(timeoutSeconds), description: `Builds ${step.name}` });
+      this.add(`Model-${step.name}`, [`model/${step.name}`], {
+        ...spec,
+        memoryMb,
+        timeout: Duration.seconds(timeoutSeconds),
+        description: `Builds ${step.name}`,
+      });
     }
   }
 
   private createRegister(): void {
     const { plan, catalog } = this.props;
-    const text = tablesOf(plan).flatMap((table) => (table.storage.format === 'text' ? { table, key: table.storage.fixedKey } : []));
+    const text = tablesOf(plan).flatMap((table) =>
+      table.storage.format === 'text' ? { table, key: table.storage.fixedKey } : [],
+    );
     const role = this.props.functions.createRole(this, 'RegisterRole');
     grantPrefixes(this.props.bucket, role, {
       read: [...BOOKKEEPING.read, ...text.map(({ table }) => filesOf(table))],
       write: text.map(({ key }) => key.slice(0, key.indexOf('${'))),
     });
     catalog.grantRegister(role);
-    this.add('Register', ['register'], { handler: 'register', description: 'Points the Glue partition at the published files', role });
+    this.add('Register', ['register'], {
+      handler: 'register',
+      description: 'Points the Glue partition at the published files',
+      role,
+    });
   }
 
   private createSink(): void {
@@ -173,6 +219,11 @@ export class Steps extends Construct {
     });
     this.props.orders.grantPublish(role);
     this.lockingRoles.push(role);
-    this.add('Sink', ['sink'], { handler: 'sink', description: 'Writes order totals to DynamoDB', role, ...this.large });
+    this.add('Sink', ['sink'], {
+      handler: 'sink',
+      description: 'Writes order totals to DynamoDB',
+      role,
+      ...this.large,
+    });
   }
 }

@@ -1,4 +1,3 @@
-# yaml-language-server: $schema=daybook.schema.json
 name: sample # The stack is called Daybook-<name>, so keep this once it is deployed.
 timezone: UTC
 

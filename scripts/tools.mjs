@@ -6,7 +6,8 @@ import { delimiter, join } from 'node:path';
 
 const run = (command, ...args) =>
   execFileSync(command, args, { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
-const onPath = (program) => [...process.env.PATH.split(delimiter), '/usr/sbin'].some((dir) => existsSync(join(dir, program)));
+const onPath = (program) =>
+  [...process.env.PATH.split(delimiter), '/usr/sbin'].some((dir) => existsSync(join(dir, program)));
 
 function python(name, program, ...packages) {
   if (existsSync(`.tools/${name}/bin/${program}`)) return;
@@ -50,6 +51,7 @@ const TOOLS = {
 const FOR_SERVICE_TESTS = ['mariadb', 'chromium', 'emulator', 'dynamodb', 'spark'];
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : FOR_SERVICE_TESTS) {
-  if (!Object.hasOwn(TOOLS, name)) throw new Error(`There is no tool "${name}": choose from ${Object.keys(TOOLS).join(', ')}.`);
+  if (!Object.hasOwn(TOOLS, name))
+    throw new Error(`There is no tool "${name}": choose from ${Object.keys(TOOLS).join(', ')}.`);
   TOOLS[name]();
 }

@@ -27,7 +27,8 @@ function connectedGroups(steps: Step[]): Step[][] {
     const group = new Set([first]);
     for (const member of group) {
       left.delete(member);
-      for (const other of left) if (other.parents.includes(member.name) || member.parents.includes(other.name)) group.add(other);
+      for (const other of left)
+        if (other.parents.includes(member.name) || member.parents.includes(other.name)) group.add(other);
     }
     groups.push(steps.filter((step) => group.has(step)));
   }

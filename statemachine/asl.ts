@@ -23,14 +23,28 @@ export const CHILD_TASK = 'states:::states:startExecution.sync:2';
 export const DAY_SECONDS = 86_400;
 
 export function backoff(errors: string[], attempts: number, seconds: number): Record<string, unknown> {
-  return { ErrorEquals: errors, MaxAttempts: attempts, IntervalSeconds: seconds, BackoffRate: 2, MaxDelaySeconds: 120, JitterStrategy: 'FULL' };
+  return {
+    ErrorEquals: errors,
+    MaxAttempts: attempts,
+    IntervalSeconds: seconds,
+    BackoffRate: 2,
+    MaxDelaySeconds: 120,
+    JitterStrategy: 'FULL',
+  };
 }
 
 /** A handler throws only what a retry can mend. A throttled call never ran, so it gets more patience. */
 export const LAMBDA_RETRY = [backoff(['Lambda.TooManyRequestsException'], 10, 2), backoff(['States.TaskFailed'], 3, 2)];
 
 export function lambdaTask(arn: string, parameters: Record<string, unknown>, rest: Record<string, unknown>): State {
-  return { Type: 'Task', Resource: arn, Parameters: parameters, TimeoutSeconds: DAY_SECONDS, Retry: LAMBDA_RETRY, ...rest };
+  return {
+    Type: 'Task',
+    Resource: arn,
+    Parameters: parameters,
+    TimeoutSeconds: DAY_SECONDS,
+    Retry: LAMBDA_RETRY,
+    ...rest,
+  };
 }
 
 /** Goes where a handler's reply says. */

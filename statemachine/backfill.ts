@@ -1,4 +1,13 @@
-import { backoff, CHILD_TASK, choice, DAY_SECONDS, type FunctionArn, lambdaTask, type Machine, START_PARAMETERS } from './asl.js';
+import {
+  backoff,
+  CHILD_TASK,
+  choice,
+  DAY_SECONDS,
+  type FunctionArn,
+  lambdaTask,
+  type Machine,
+  START_PARAMETERS,
+} from './asl.js';
 
 export interface BackfillResources {
   functionArn: FunctionArn;
@@ -8,7 +17,10 @@ export interface BackfillResources {
 }
 
 /** A child execution for each day, `concurrency` at once. With 1 they run in order. A failed day stops no other. */
-export function backfillMachine(concurrency: number, { functionArn, partition, dailyMachineArn }: BackfillResources): Machine {
+export function backfillMachine(
+  concurrency: number,
+  { functionArn, partition, dailyMachineArn }: BackfillResources,
+): Machine {
   const oneDay: Machine = {
     StartAt: 'Run the day',
     States: {
@@ -40,7 +52,9 @@ export function backfillMachine(concurrency: number, { functionArn, partition, d
           'name.$': '$$.Map.Item.Value.name',
           input: {
             'bizdate.$': '$$.Map.Item.Value.bizdate',
-            ...Object.fromEntries(['select', 'resync', 'missing', 'engine'].map((key) => [`${key}.$`, `$.options.${key}`])),
+            ...Object.fromEntries(
+              ['select', 'resync', 'missing', 'engine'].map((key) => [`${key}.$`, `$.options.${key}`]),
+            ),
           },
         },
         ItemProcessor: { ProcessorConfig: { Mode: 'INLINE' }, ...oneDay },

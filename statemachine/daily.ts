@@ -15,7 +15,11 @@ export function dailyMachine(plan: Plan, resources: DailyResources): Machine {
     TimeoutSeconds: DAY_SECONDS,
     States: {
       [SETTLE]: lambdaTask(resources.functionArn('start'), START_PARAMETERS, { Next: 'May the day run?' }),
-      'May the day run?': choice('$.next', { run: steps.StartAt, wait: 'Wait for the other run', skip: 'Nothing to do' }, 'The day failed'),
+      'May the day run?': choice(
+        '$.next',
+        { run: steps.StartAt, wait: 'Wait for the other run', skip: 'Nothing to do' },
+        'The day failed',
+      ),
       'Wait for the other run': { Type: 'Wait', Seconds: 60, Next: SETTLE },
       'Nothing to do': { Type: 'Succeed' },
       ...steps.States,
@@ -41,7 +45,10 @@ function chain(plan: Plan, [item, ...rest]: Sequence, next: string, resources: D
   if (!item) return { StartAt: next, States: {} };
   const after = chain(plan, rest, next, resources);
   if (!Array.isArray(item)) {
-    return { StartAt: stateName(item.name), States: { ...stepStates(plan, item, after.StartAt, resources), ...after.States } };
+    return {
+      StartAt: stateName(item.name),
+      States: { ...stepStates(plan, item, after.StartAt, resources), ...after.States },
+    };
   }
   const Branches = item.map((sequence): Machine => {
     const done = stateName(`Done with ${span(sequence)}`);

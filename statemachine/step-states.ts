@@ -1,6 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { Plan, Step } from '../core/project/plan.js';
-import { backoff, choice, DAY_SECONDS, type FunctionArn, type HandlerName, LAMBDA_RETRY, lambdaTask, SPARK_TASK, type State, type States } from './asl.js';
+import {
+  backoff,
+  choice,
+  DAY_SECONDS,
+  type FunctionArn,
+  type HandlerName,
+  LAMBDA_RETRY,
+  lambdaTask,
+  SPARK_TASK,
+  type State,
+  type States,
+} from './asl.js';
 
 export interface DailyResources {
   functionArn: FunctionArn;
@@ -14,7 +25,9 @@ const EXHAUSTED = ['Sandbox.Timedout', 'Runtime.OutOfMemory', 'Runtime.ExitError
 
 /** A state's name has at most 80 characters. */
 export function stateName(text: string): string {
-  return text.length <= 80 ? text : `${text.slice(0, 71)}-${createHash('sha256').update(text).digest('hex').slice(0, 8)}`;
+  return text.length <= 80
+    ? text
+    : `${text.slice(0, 71)}-${createHash('sha256').update(text).digest('hex').slice(0, 8)}`;
 }
 
 /**
@@ -29,7 +42,11 @@ export function stepStates(plan: Plan, step: Step, next: string, resources: Dail
   const failure = stateName(`Record the failure of ${name}`);
   const onFailure = { ErrorEquals: ['States.ALL'], ResultPath: '$.caught', Next: failure };
   const call = (handler: HandlerName, Next: string, more: object = {}, rest: object = {}): State =>
-    lambdaTask(resources.functionArn(handler, name), { step: name, 'run.$': '$.run', ...more }, { ResultPath: '$.reply', Catch: [onFailure], Next, ...rest });
+    lambdaTask(
+      resources.functionArn(handler, name),
+      { step: name, 'run.$': '$.run', ...more },
+      { ResultPath: '$.reply', Catch: [onFailure], Next, ...rest },
+    );
 
   const ending: States = {
     ...(step.kind === 'sink' ? {} : { [register]: call('register', next) }),
@@ -47,10 +64,15 @@ export function stepStates(plan: Plan, step: Step, next: string, resources: Dail
   const spark = stateName(`Run ${name} on Spark`);
   const publish = stateName(`Publish ${name} from Spark`);
   return {
-    [first]: call('model', route, {}, {
-      Retry: [{ ErrorEquals: EXHAUSTED, MaxAttempts: 0 }, ...LAMBDA_RETRY],
-      Catch: [{ ...onFailure, ErrorEquals: EXHAUSTED, Next: handOver }, onFailure],
-    }),
+    [first]: call(
+      'model',
+      route,
+      {},
+      {
+        Retry: [{ ErrorEquals: EXHAUSTED, MaxAttempts: 0 }, ...LAMBDA_RETRY],
+        Catch: [{ ...onFailure, ErrorEquals: EXHAUSTED, Next: handOver }, onFailure],
+      },
+    ),
     [handOver]: call('model', route, { after: 'exhaustion' }),
     [route]: choice('$.reply.next', { spark }, register),
     [spark]: {
@@ -63,7 +85,10 @@ export function stepStates(plan: Plan, step: Step, next: string, resources: Dail
       TimeoutSeconds: DAY_SECONDS,
       ResultPath: null,
       // The driver reports a fault in the SQL or the data through its result, so what fails here is Glue itself.
-      Retry: [backoff(['Glue.ConcurrentRunsExceededException', 'Glue.ResourceNumberLimitExceededException'], 30, 30), backoff(['Glue.AWSGlueException', 'Glue.InternalServiceException', 'Glue.OperationTimeoutException'], 3, 10)],
+      Retry: [
+        backoff(['Glue.ConcurrentRunsExceededException', 'Glue.ResourceNumberLimitExceededException'], 30, 30),
+        backoff(['Glue.AWSGlueException', 'Glue.InternalServiceException', 'Glue.OperationTimeoutException'], 3, 10),
+      ],
       Catch: [onFailure],
       Next: publish,
     },

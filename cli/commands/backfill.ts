@@ -18,7 +18,12 @@ interface BackfillFlags extends RunFlags {
 }
 
 export function addBackfillCommand(program: Command): void {
-  const command = addCommand(program, 'backfill', 'run a range of days, each as a run of its own', 'backfill --from 20250201 --to 20250228 --missing')
+  const command = addCommand(
+    program,
+    'backfill',
+    'run a range of days, each as a run of its own',
+    'backfill --from 20250201 --to 20250228 --missing',
+  )
     .requiredOption('--from <yyyymmdd>', 'the first day', parseDay)
     .requiredOption('--to <yyyymmdd>', 'the last day', parseDay);
   addRunFlags(command)
@@ -35,7 +40,12 @@ export function addBackfillCommand(program: Command): void {
 }
 
 /** The steps that each day will run. Days with none are left out. */
-async function workByDay(workspace: Workspace, plan: Plan, days: string[], flags: BackfillFlags): Promise<Map<string, string[]>> {
+async function workByDay(
+  workspace: Workspace,
+  plan: Plan,
+  days: string[],
+  flags: BackfillFlags,
+): Promise<Map<string, string[]>> {
   const frozen = withDescendants(plan, plan.frozen);
   const selected = selectSteps(plan, flags.select).filter(({ name }) => !frozen.has(name));
   const names = selected.map(({ name }) => name);
@@ -47,24 +57,38 @@ async function workByDay(workspace: Workspace, plan: Plan, days: string[], flags
   for (const day of days) {
     // A step may also have failed after its switch, or be a sink, which has no partition to look at.
     const failures = (await workspace.runs.day(day))?.failures ?? {};
-    const due = selected.filter((step) => outdated.has(`${step.kind === 'sink' ? step.model : step.name}/${day}`) || step.name in failures);
-    if (due.length > 0) work.set(day, due.map(({ name }) => name));
+    const due = selected.filter(
+      (step) => outdated.has(`${step.kind === 'sink' ? step.model : step.name}/${day}`) || step.name in failures,
+    );
+    if (due.length > 0)
+      work.set(
+        day,
+        due.map(({ name }) => name),
+      );
   }
   return work;
 }
 
 function printWork(plan: Plan, work: Map<string, string[]>): void {
-  const order = daysDependOnEachOther(plan) ? 'in order, as a model reads other days' : `${backfillConcurrency(plan)} at once`;
+  const order = daysDependOnEachOther(plan)
+    ? 'in order, as a model reads other days'
+    : `${backfillConcurrency(plan)} at once`;
   console.log(work.size === 0 ? 'Nothing to run.' : `${plural(work.size, 'day')} to run, ${order}:`);
   const daysBySteps = new Map<string, string[]>();
   for (const [day, names] of work) {
     const steps = names.map((name) => `    ${name}`).join('\n');
     daysBySteps.set(steps, [...(daysBySteps.get(steps) ?? []), day]);
   }
-  for (const [steps, days] of daysBySteps) console.log(`${days.join(' ').replace(/(\d{8} ?){1,10}/g, (line) => `  ${line.trim()}\n`)}${steps}`);
+  for (const [steps, days] of daysBySteps)
+    console.log(`${days.join(' ').replace(/(\d{8} ?){1,10}/g, (line) => `  ${line.trim()}\n`)}${steps}`);
 }
 
-async function runDays(workspace: Workspace, project: Project, due: string[], { select, resync, missing, engine }: BackfillFlags): Promise<void> {
+async function runDays(
+  workspace: Workspace,
+  project: Project,
+  due: string[],
+  { select, resync, missing, engine }: BackfillFlags,
+): Promise<void> {
   const [from = '', to = ''] = [due[0], due.at(-1)];
   const days = backfillDays(from, to);
   const name = executionName(`backfill-${from}-${to}`);
@@ -84,10 +108,13 @@ async function runDays(workspace: Workspace, project: Project, due: string[], { 
   };
   // Days start in order, so only the first few open ones can have ended.
   const lookAhead = 2 * backfillConcurrency(project.plan) + 4;
-  const ending = await follow(await workspace.start('backfill', name, { from, to, select, resync, missing, engine }, project), async () => {
-    await report([...open].slice(0, lookAhead));
-    showProgress(`${days.length - open.size} of ${days.length} days  ${failures.size} failed`);
-  });
+  const ending = await follow(
+    await workspace.start('backfill', name, { from, to, select, resync, missing, engine }, project),
+    async () => {
+      await report([...open].slice(0, lookAhead));
+      showProgress(`${days.length - open.size} of ${days.length} days  ${failures.size} failed`);
+    },
+  );
   await report([...open]);
   for (const day of open) failures.set(day, [`${day} did not finish.`]);
 

@@ -19,25 +19,32 @@ const TOP_SPENDERS = `SELECT UserId, count, totalPrice FROM order_batch_sink WHE
 const ORDER_TOTALS = `SELECT count, totalPrice FROM order_total_sink WHERE dt = '\${bizdate}'`;
 
 export function addDemoCommand(program: Command): void {
-  addCommand(program, 'demo', 'fill the sample project with a week of visits and some orders', 'demo').action((options: ProjectOptions) =>
-    withWorkspace(options, async (workspace) => {
-      if (options.target !== 'local' || workspace.settings.config.sources[LOG_TABLE]?.from !== SAMPLE_LOG) {
-        throw new UsageError(`The demo writes made-up days and orders, so it runs only locally, in a project that reads ${SAMPLE_LOG}.`);
-      }
-      const bizdate = yesterdayIn(workspace.timezone);
-      const { generateOrders } = await import('../../core/orders/generate.js');
-      const hour = 3_600_000;
-      await generateOrders(workspace.orders, { until: Math.floor(Date.now() / hour) * hour });
+  addCommand(program, 'demo', 'fill the sample project with a week of visits and some orders', 'demo').action(
+    (options: ProjectOptions) =>
+      withWorkspace(options, async (workspace) => {
+        if (options.target !== 'local' || workspace.settings.config.sources[LOG_TABLE]?.from !== SAMPLE_LOG) {
+          throw new UsageError(
+            `The demo writes made-up days and orders, so it runs only locally, in a project that reads ${SAMPLE_LOG}.`,
+          );
+        }
+        const bizdate = yesterdayIn(workspace.timezone);
+        const { generateOrders } = await import('../../core/orders/generate.js');
+        const hour = 3_600_000;
+        await generateOrders(workspace.orders, { until: Math.floor(Date.now() / hour) * hour });
 
-      const week = await withWeekOfVisits(workspace, bizdate);
-      await fillEarlierDays(week, bizdate);
-      await runDay(week, { bizdate, select: [], resync: true });
-      const { scope } = await week.project();
-      for (const [title, query] of Object.entries({ 'Top visitors': TOP_VISITORS, 'Top spenders': TOP_SPENDERS, 'Order totals': ORDER_TOTALS })) {
-        console.log(`\n${title}`);
-        await printQuery(week, scope, query, { format: 'table', date: bizdate });
-      }
-    }),
+        const week = await withWeekOfVisits(workspace, bizdate);
+        await fillEarlierDays(week, bizdate);
+        await runDay(week, { bizdate, select: [], resync: true });
+        const { scope } = await week.project();
+        for (const [title, query] of Object.entries({
+          'Top visitors': TOP_VISITORS,
+          'Top spenders': TOP_SPENDERS,
+          'Order totals': ORDER_TOTALS,
+        })) {
+          console.log(`\n${title}`);
+          await printQuery(week, scope, query, { format: 'table', date: bizdate });
+        }
+      }),
   );
 }
 
@@ -46,7 +53,8 @@ async function withWeekOfVisits(workspace: Workspace, last: string): Promise<Wor
   const settings = { ...workspace.settings, config: structuredClone(workspace.settings.config) };
   const folder = `${STATE_FOLDER}/demo`;
   await mkdir(join(settings.dir, folder), { recursive: true });
-  for (const day of daysBetween(addDays(last, -6), last)) await writeFile(join(settings.dir, folder, `${day}.txt`), sampleVisits(day));
+  for (const day of daysBetween(addDays(last, -6), last))
+    await writeFile(join(settings.dir, folder, `${day}.txt`), sampleVisits(day));
   Object.assign(settings.config.sources[LOG_TABLE] ?? {}, { from: `${folder}/\${bizdate}.txt` });
   const project = await (await import('../../core/project/load.js')).compileProject(settings);
   return { ...workspace, project: async () => project };
@@ -55,6 +63,8 @@ async function withWeekOfVisits(workspace: Workspace, last: string): Promise<Wor
 async function fillEarlierDays(week: Workspace, last: string): Promise<void> {
   showProgress('Filling the six days before…');
   const input = { from: addDays(last, -6), to: addDays(last, -1), missing: true };
-  const { succeeded, reason = '' } = await (await week.start('backfill', executionName('demo'), input, await week.project())).ended;
+  const { succeeded, reason = '' } = await (
+    await week.start('backfill', executionName('demo'), input, await week.project())
+  ).ended;
   if (!succeeded) throw new DataError(`${reason}\n"daybook status" says why.`);
 }

@@ -3,7 +3,12 @@ import { runCdk, synthesize } from '../cdk.js';
 import { addCommand, type ProjectOptions } from '../options.js';
 
 export function addDeployCommand(program: Command): void {
-  addCommand(program, 'deploy', 'deploy the project to the AWS account and region of your credentials', 'deploy --stage dev --yes')
+  addCommand(
+    program,
+    'deploy',
+    'deploy the project to the AWS account and region of your credentials',
+    'deploy --stage dev --yes',
+  )
     .option('--yes', 'ask nothing, not even about changes to permissions')
     .option('--bootstrap', 'first prepare the account and region for the CDK, as is needed once')
     .action(async (options: ProjectOptions & { yes?: boolean; bootstrap?: boolean }) => {

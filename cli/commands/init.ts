@@ -1,5 +1,5 @@
-import { copyFile, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { existsSync } from 'node:fs';
+import { copyFile, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { yesterdayIn } from '../../core/days.js';
@@ -11,15 +11,20 @@ import { CONFIG_FILE } from '../../core/project/settings.js';
 import { addCommand, type ProjectOptions } from '../options.js';
 import { SAMPLE_LOG } from '../sample/visits.js';
 import { STATE_FOLDER } from '../targets/local.js';
+import { jsonSchemaOf } from './schema.js';
 
 export function addInitCommand(program: Command): void {
   addCommand(program, 'init [dir]', 'write a working project with sample data', 'init shop').action(
     async (folder: string | undefined, options: ProjectOptions) => {
       const shown = folder ?? options.project;
       await writeProject(resolve(shown)).catch((error: unknown) => {
-        throw isError(error, 'EEXIST', 'ENOTDIR', 'EACCES', 'EROFS') ? new UsageError(`${shown} cannot be written to as a folder.`) : error;
+        throw isError(error, 'EEXIST', 'ENOTDIR', 'EACCES', 'EROFS')
+          ? new UsageError(`${shown} cannot be written to as a folder.`)
+          : error;
       });
-      console.log(`Wrote a project to ${shown}. In that folder, try:\n  daybook run      one day of the sample\n  daybook demo     a week of it, with orders\n  daybook serve    the dashboard`);
+      console.log(
+        `Wrote a project to ${shown}. In that folder, try:\n  daybook run      one day of the sample\n  daybook demo     a week of it, with orders\n  daybook serve    the dashboard`,
+      );
     },
   );
 }
@@ -39,5 +44,9 @@ async function writeProject(dir: string): Promise<void> {
   await edit(CONFIG_FILE, /^name: \S+/m, `name: ${JSON.stringify(nameFromFolder(dir))}`);
   // The sample visits move to yesterday, which is the day that a first `daybook run` takes.
   await edit(SAMPLE_LOG, /(?<=##@@)\d{8}(?=\d\d:)/g, yesterdayIn('UTC'));
+  for (const name of ['daybook', 'checks'] as const) {
+    await writeFile(join(dir, `${name}.schema.json`), `${jsonSchemaOf(name)}\n`);
+    await edit(`${name}.yaml`, /^/, `# yaml-language-server: $schema=${name}.schema.json\n`);
+  }
   await writeFile(join(dir, '.gitignore'), `\n${STATE_FOLDER}/\ncdk.out/\n`, { flag: 'a' });
 }

@@ -6,17 +6,26 @@ import { warn } from '../output/terminal.js';
 import { withWorkspace } from '../workspace.js';
 
 export function addRollbackCommand(program: Command): void {
-  addCommand(program, 'rollback <table>', "return a table's day to its previous version; TABLE+ adds its descendants", 'rollback ads_user_info_1d_spark --date 20250223')
+  addCommand(
+    program,
+    'rollback <table>',
+    "return a table's day to its previous version; TABLE+ adds its descendants",
+    'rollback ads_user_info_1d_spark --date 20250223',
+  )
     .requiredOption('--date <yyyymmdd>', 'the day', parseDay)
     .action((table: string, options: ProjectOptions & { date: string }) =>
       withWorkspace(options, async (workspace) => {
         await runDay(workspace, { bizdate: options.date, select: [table], rollback: true });
         const { plan } = await workspace.project();
         const done = selectSteps(plan, [table]);
-        const readers = plan.steps.filter((step) => !done.includes(step) && done.some(({ name }) => inputsOf(step).includes(name)));
+        const readers = plan.steps.filter(
+          (step) => !done.includes(step) && done.some(({ name }) => inputsOf(step).includes(name)),
+        );
         if (readers.length > 0) {
           const selectors = readers.map(({ name }) => `${name}+`).join(',');
-          warn(`What was built from it is now stale. "daybook run --date ${options.date} --select ${selectors}" rebuilds that.`);
+          warn(
+            `What was built from it is now stale. "daybook run --date ${options.date} --select ${selectors}" rebuilds that.`,
+          );
         }
       }),
     );

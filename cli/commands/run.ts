@@ -5,12 +5,18 @@ import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js'
 import { withWorkspace } from '../workspace.js';
 
 export function addRunCommand(program: Command): void {
-  const command = addCommand(program, 'run', 'sync, build, check and publish one day', 'run --date 20250223 --select dwd_log_info_di_spark+');
-  addRunFlags(command.option('--date <yyyymmdd>', "the day (default: yesterday in the project's time zone)", parseDay)).action(
-    (options: RunFlags & { date?: string }) =>
-      withWorkspace(options, (workspace) => {
-        const { date = yesterdayIn(workspace.timezone), select, resync, missing, engine } = options;
-        return runDay(workspace, { bizdate: date, select, resync, missing, engine });
-      }),
+  const command = addCommand(
+    program,
+    'run',
+    'sync, build, check and publish one day',
+    'run --date 20250223 --select dwd_log_info_di_spark+',
+  );
+  addRunFlags(
+    command.option('--date <yyyymmdd>', "the day (default: yesterday in the project's time zone)", parseDay),
+  ).action((options: RunFlags & { date?: string }) =>
+    withWorkspace(options, (workspace) => {
+      const { date = yesterdayIn(workspace.timezone), select, resync, missing, engine } = options;
+      return runDay(workspace, { bizdate: date, select, resync, missing, engine });
+    }),
   );
 }

@@ -12,7 +12,12 @@ import { type Workspace, withWorkspace } from '../workspace.js';
 
 const DAYS_SHOWN = 14;
 
-const MARKS = { published: ['✓', 'green'], stale: ['~', 'yellow'], failed: ['✗', 'red'], missing: ['·', 'dim'] } as const;
+const MARKS = {
+  published: ['✓', 'green'],
+  stale: ['~', 'yellow'],
+  failed: ['✗', 'red'],
+  missing: ['·', 'dim'],
+} as const;
 const markOf = (state: TableDay['state']): string => paint(MARKS[state][1], MARKS[state][0]);
 
 interface StatusFlags extends ProjectOptions {
@@ -41,7 +46,13 @@ async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<voi
   const days = daysToShow(ran, flags);
   const cells = await tableDays({ ...workspace, plan }, days);
   if (flags.format !== 'table') {
-    const rows = cells.map(({ table, day, state, partition, reason }) => [table, day, state, partition?.rows ?? null, reason ?? null]);
+    const rows = cells.map(({ table, day, state, partition, reason }) => [
+      table,
+      day,
+      state,
+      partition?.rows ?? null,
+      reason ?? null,
+    ]);
     return printRows({ columns: ['table', 'dt', 'state', 'rows', 'reason'], batches: [rows] }, flags.format);
   }
   if (days.length === 0) return console.log('No day has run yet. "daybook run" runs yesterday.');
@@ -51,12 +62,15 @@ async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<voi
   const runs = records.filter((record) => record !== undefined).sort((a, b) => a.startedAt.localeCompare(b.startedAt));
   const last = runs.at(-1);
   for (const { table, day, state, reason = '' } of cells) {
-    const inSummary = day === last?.run.bizdate && last.steps.some(({ step, status }) => step === table && status === 'failed');
+    const inSummary =
+      day === last?.run.bizdate && last.steps.some(({ step, status }) => step === table && status === 'failed');
     if (state === 'failed' && !inSummary) console.log(`${day}  ${table} failed: ${indented(reason, 10)}`);
   }
   if (!last) return;
   const because = last.reason && !last.steps.some(({ status }) => status === 'failed') ? ` ${last.reason}` : '';
-  console.log(`\nThe last run, of ${last.run.bizdate}, started at ${last.startedAt} and ${last.state === 'running' ? 'is running' : last.state}.${because}`);
+  console.log(
+    `\nThe last run, of ${last.run.bizdate}, started at ${last.startedAt} and ${last.state === 'running' ? 'is running' : last.state}.${because}`,
+  );
   if (last.state !== 'succeeded' && last.steps.length > 0) console.log(summaryOf(last));
 }
 
@@ -70,5 +84,7 @@ function printGrid(plan: Plan, days: string[], cells: TableDay[]): void {
     const marks = cells.filter(({ table }) => table === name).map(({ state }) => ` ${markOf(state)}`);
     console.log(`${name.padEnd(width)}  ${marks.join(' ')}${frozen.has(name) ? '  frozen' : ''}`);
   }
-  console.log(`\n${(Object.keys(MARKS) as TableDay['state'][]).map((state) => `${markOf(state)} ${state}`).join('  ')}`);
+  console.log(
+    `\n${(Object.keys(MARKS) as TableDay['state'][]).map((state) => `${markOf(state)} ${state}`).join('  ')}`,
+  );
 }

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { type Cell, Numeric, type Rows, toJson } from '../../core/cells.js';
 
 export type RowFormat = 'table' | 'csv' | 'json';
@@ -73,6 +72,7 @@ async function* asTable({ columns, batches }: Rows): AsyncIterable<string> {
 
 export async function printRows(rows: Rows, format: RowFormat): Promise<void> {
   for await (const text of { table: asTable, csv: asCsv, json: asJson }[format](rows)) {
-    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+    // A failed write means that the reader has gone, as `head` does.
+    if (await new Promise((resolve) => process.stdout.write(text, resolve))) return;
   }
 }

@@ -17,8 +17,27 @@ const BROWSERS = [
   'Mozilla/5.0 (X11; Linux x86_64; rv:133.0) Gecko/20100101 Firefox/133.0',
 ];
 const PROGRAMS = ['Mozilla/5.0 (compatible; ExampleBot/2.1)', 'Example-Spider/3.0', 'FeedReader/1.4', 'curl/8.5.0'];
-const PAGES = ['/', '/tea/longjing', '/cart', '/tea/oolong', '/search?q=普洱', '/teaware/gaiwan', '/tea/jasmine', '/checkout', '/guides/brewing', '/gifts', '/about'];
-const REFERERS = ['https://shop.example/', '-', 'https://search.example/?q=tea', 'https://social.example/p/81', 'https://茶友.example/帖子/7', 'https://mail.example/'];
+const PAGES = [
+  '/',
+  '/tea/longjing',
+  '/cart',
+  '/tea/oolong',
+  '/search?q=普洱',
+  '/teaware/gaiwan',
+  '/tea/jasmine',
+  '/checkout',
+  '/guides/brewing',
+  '/gifts',
+  '/about',
+];
+const REFERERS = [
+  'https://shop.example/',
+  '-',
+  'https://search.example/?q=tea',
+  'https://social.example/p/81',
+  'https://茶友.example/帖子/7',
+  'https://mail.example/',
+];
 /** Visits on each day of the week, from Sunday. */
 const VISITS = [1200, 850, 800, 900, 980, 1100, 1350];
 

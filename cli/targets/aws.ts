@@ -20,16 +20,24 @@ export type Deployment = Record<keyof typeof OUTPUT, string> & { orderTables: Or
 
 /** Reads the stack's outputs. Gives nothing if it is not deployed. */
 export async function findDeployment(stackName: string): Promise<Deployment | undefined> {
-  const described = await new CloudFormationClient(CLIENT_SETTINGS).send(new DescribeStacksCommand({ StackName: stackName })).catch((error: unknown) => {
-    if (/does not exist/.test(messageOf(error))) return undefined;
-    if (isError(error, 'CredentialsProviderError') || /Region is missing/.test(messageOf(error))) {
-      throw new UsageError(`AWS is not set up here (${messageOf(error)}). Set AWS_PROFILE, or credentials and AWS_REGION.`);
-    }
-    throw error;
-  });
-  const outputs = new Map(described?.Stacks?.[0]?.Outputs?.map(({ Description = '', OutputValue = '' }) => [Description, OutputValue]));
+  const described = await new CloudFormationClient(CLIENT_SETTINGS)
+    .send(new DescribeStacksCommand({ StackName: stackName }))
+    .catch((error: unknown) => {
+      if (/does not exist/.test(messageOf(error))) return undefined;
+      if (isError(error, 'CredentialsProviderError') || /Region is missing/.test(messageOf(error))) {
+        throw new UsageError(
+          `AWS is not set up here (${messageOf(error)}). Set AWS_PROFILE, or credentials and AWS_REGION.`,
+        );
+      }
+      throw error;
+    });
+  const outputs = new Map(
+    described?.Stacks?.[0]?.Outputs?.map(({ Description = '', OutputValue = '' }) => [Description, OutputValue]),
+  );
   if (!outputs.has(OUTPUT.bucket)) return undefined;
-  const values = Object.fromEntries(Object.entries(OUTPUT).map(([key, description]) => [key, outputs.get(description) ?? '']));
+  const values = Object.fromEntries(
+    Object.entries(OUTPUT).map(([key, description]) => [key, outputs.get(description) ?? '']),
+  );
   return { ...(values as Record<keyof typeof OUTPUT, string>), orderTables: orderTablesIn(outputs) };
 }
 
@@ -42,26 +50,39 @@ async function endOf(client: SFNClient, executionArn: string | undefined): Promi
     });
     if (!described || described.status === 'RUNNING') continue;
     const { status, cause, error } = described;
-    return status === 'SUCCEEDED' ? { succeeded: true } : { succeeded: false, reason: cause || error || `The execution ended as ${status}.` };
+    return status === 'SUCCEEDED'
+      ? { succeeded: true }
+      : { succeeded: false, reason: cause || error || `The execution ended as ${status}.` };
   }
 }
 
 export async function awsTarget(stackName: string): Promise<Target> {
   const deployment = await findDeployment(stackName);
-  if (!deployment) throw new UsageError(`The stack ${stackName} is not deployed in this account and region. "daybook deploy" deploys it.`);
+  if (!deployment)
+    throw new UsageError(
+      `The stack ${stackName} is not deployed in this account and region. "daybook deploy" deploys it.`,
+    );
   return {
     ...bucketOn(new S3Store(deployment.bucket), isRunningOnAws),
     orders: openDynamoTables(deployment.orderTables),
     scratchRoot: join(tmpdir(), `daybook-scratch-${process.getuid?.() ?? ''}`),
     async start(machine, name, input, { plan }) {
       if (planDigest(plan) !== deployment.planDigest) {
-        warn('This folder differs from what is deployed, and the deployed project is what runs. "daybook deploy" updates it.');
+        warn(
+          'This folder differs from what is deployed, and the deployed project is what runs. "daybook deploy" updates it.',
+        );
       }
       const client = new SFNClient(CLIENT_SETTINGS);
       const stateMachineArn = deployment[`${machine}Machine`];
-      const { executionArn } = await client.send(new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) }));
+      const { executionArn } = await client.send(
+        new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) }),
+      );
       console.error(`Started ${executionArn}`);
-      return { ended: endOf(client, executionArn), pollMs: POLL_MS };
+      return {
+        ended: endOf(client, executionArn),
+        pollMs: POLL_MS,
+        ifStopped: 'The execution goes on in AWS; "daybook status --target aws" shows it.',
+      };
     },
   };
 }

@@ -68,12 +68,17 @@ export class LocalRunner {
       deadline: Number.POSITIVE_INFINITY,
       hasSpark: findSparkSubmit() !== undefined,
     };
-    this.machines = { daily: dailyMachine(plan, RESOURCES), backfill: backfillMachine(backfillConcurrency(plan), RESOURCES) };
+    this.machines = {
+      daily: dailyMachine(plan, RESOURCES),
+      backfill: backfillMachine(backfillConcurrency(plan), RESOURCES),
+    };
   }
 
   execute(machine: MachineName, name: string, input: object): Promise<Ending> {
     const definition = this.machines[machine];
-    const taskResourceLocalHandlers = Object.fromEntries(tasksOf(definition).map(([state, resource]) => [state, this.task(resource, state)]));
+    const taskResourceLocalHandlers = Object.fromEntries(
+      tasksOf(definition).map(([state, resource]) => [state, this.task(resource, state)]),
+    );
     return this.whileRunning(name, async () => {
       try {
         await new StateMachine(definition as never, { validationOptions: { noValidate: true } }).run(input as never, {

@@ -5,6 +5,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { packageFile } from '../../core/package-root.js';
 import { withScratch } from '../../core/store/scratch.js';
+import { onStop } from '../signals.js';
 
 export interface SparkTask {
   Arguments: { '--daybook_job': string; '--daybook_settings': string };
@@ -14,7 +15,9 @@ const ON_WINDOWS = process.platform === 'win32';
 
 export function findSparkSubmit(): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  return folders.map((folder) => join(folder, ON_WINDOWS ? 'spark-submit.cmd' : 'spark-submit')).find((path) => existsSync(path));
+  return folders
+    .map((folder) => join(folder, ON_WINDOWS ? 'spark-submit.cmd' : 'spark-submit'))
+    .find((path) => existsSync(path));
 }
 
 /** Each JVM takes every core, so jobs go one at a time. */
@@ -29,7 +32,11 @@ export function submitToSpark(task: SparkTask, scratchRoot: string): Promise<obj
 async function submit({ Arguments }: SparkTask, scratch: string): Promise<object> {
   const program = findSparkSubmit() ?? 'spark-submit';
   // Some settings, such as the driver's memory, count only before the JVM starts.
-  const settings = { 'spark.ui.enabled': 'false', 'spark.local.dir': scratch, ...JSON.parse(Arguments['--daybook_settings']) };
+  const settings = {
+    'spark.ui.enabled': 'false',
+    'spark.local.dir': scratch,
+    ...JSON.parse(Arguments['--daybook_settings']),
+  };
   const args = [
     ...Object.entries(settings).flatMap(([key, value]) => ['--conf', `${key}=${value}`]),
     packageFile('spark', 'driver.py'),
@@ -39,7 +46,9 @@ async function submit({ Arguments }: SparkTask, scratch: string): Promise<object
   const PATH = [dirname(realpathSync(program)), process.env.PATH].join(delimiter);
   const options = { cwd: scratch, env: { SPARK_LOCAL_IP: '127.0.0.1', ...process.env, PATH } };
   // Windows runs a .cmd file only through its command interpreter.
-  const child = ON_WINDOWS ? spawn([program, ...args].map((word) => `"${word}"`).join(' '), { ...options, shell: true }) : spawn(program, args, options);
+  const child = ON_WINDOWS
+    ? spawn([program, ...args].map((word) => `"${word}"`).join(' '), { ...options, shell: true })
+    : spawn(program, args, options);
 
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
@@ -48,8 +57,8 @@ async function submit({ Arguments }: SparkTask, scratch: string): Promise<object
     });
   }
   const stop = (): boolean => child.kill();
-  process.once('exit', stop);
-  const [code] = await once(child, 'close').finally(() => process.off('exit', stop));
+  onStop.add(stop);
+  const [code] = await once(child, 'close').finally(() => onStop.delete(stop));
   if (code === 0) return {};
   const lines = output.split('\n').filter((line) => line.trim() && !/^\s|\b(INFO|WARN)\b/.test(line));
   throw new Error(`spark-submit failed: ${lines.slice(-3).join('\n')}`);

@@ -11,7 +11,10 @@ import type { Target } from './target.js';
 export const STATE_FOLDER = '.daybook';
 
 /** The project's `.daybook` folder in place of the stack. Nothing is created there until something is written. */
-export function localTarget(projectDir: string, store: ObjectStore = new FolderStore(join(projectDir, STATE_FOLDER))): Target {
+export function localTarget(
+  projectDir: string,
+  store: ObjectStore = new FolderStore(join(projectDir, STATE_FOLDER)),
+): Target {
   const stateDir = join(projectDir, STATE_FOLDER);
   const lockOf = (execution: string): string => join(stateDir, 'locks', 'runs', runIdOf(execution));
 
@@ -37,7 +40,11 @@ export function localTarget(projectDir: string, store: ObjectStore = new FolderS
     scratchRoot: join(stateDir, 'scratch'),
     async start(machine, name, input, project) {
       const { LocalRunner } = await import('./local-runner.js');
-      return { ended: new LocalRunner(target, project, whileRunning).execute(machine, name, input), pollMs: 100 };
+      return {
+        ended: new LocalRunner(target, project, whileRunning).execute(machine, name, input),
+        pollMs: 100,
+        ifStopped: 'Every table is whole, and the day can be run again.',
+      };
     },
   };
   return target;

@@ -14,6 +14,8 @@ export interface Execution {
   ended: Promise<Ending>;
   /** How often to look for progress: a folder is free to read, and S3 is not. */
   pollMs: number;
+  /** What becomes of it when the command is stopped. */
+  ifStopped: string;
 }
 
 /** Where a command acts: this computer, or the deployed stack. */

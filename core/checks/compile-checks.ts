@@ -11,7 +11,10 @@ import { type CheckConfig, ChecksFile } from './config.js';
 
 const FILE = 'checks.yaml';
 
-export async function compileChecks(dir: string, scope: SqlScope): Promise<{ byTable: Map<string, Check[]>; notices: string[] }> {
+export async function compileChecks(
+  dir: string,
+  scope: SqlScope,
+): Promise<{ byTable: Map<string, Check[]>; notices: string[] }> {
   const byTable = new Map<string, Check[]>();
   const notices: string[] = [];
   if (!existsSync(join(dir, FILE))) return { byTable, notices };
@@ -24,7 +27,9 @@ export async function compileChecks(dir: string, scope: SqlScope): Promise<{ byT
       const checks = configs.map((config, index) => compileCheck(table, config, scope, placeOf([key, index])));
       byTable.set(table, [...(byTable.get(table) ?? []), ...(await Promise.all(checks))]);
     } else {
-      notices.push(`${describePlace(placeOf([key]))}  there is no table "${key}", so its checks do not run.${suggest(key, names)}`);
+      notices.push(
+        `${describePlace(placeOf([key]))}  there is no table "${key}", so its checks do not run.${suggest(key, names)}`,
+      );
     }
   }
   return { byTable, notices };

@@ -38,7 +38,10 @@ async function faultFoundBy(check: Check, subject: CheckSubject): Promise<string
   }
 }
 
-async function unusualCount({ min, max }: { min: number; max: number }, subject: CheckSubject): Promise<string | undefined> {
+async function unusualCount(
+  { min, max }: { min: number; max: number },
+  subject: CheckSubject,
+): Promise<string | undefined> {
   const { table, day, rows } = subject.staged;
   const week = await subject.warehouse.partitions(table, [{ from: addDays(day, -7), to: addDays(day, -1) }], day);
   if (week.length === 0) return undefined;

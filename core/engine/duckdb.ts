@@ -22,7 +22,7 @@ export async function withDuckDb<T>(
   { scratch, timezone }: EngineSettings,
   work: (connection: DuckDBConnection) => Promise<T>,
 ): Promise<T> {
-  const { DuckDBInstance } = await import('@duckdb/node-api');
+  const { DuckDBInstance } = await import('./duckdb-api.js');
   const { threads, megabytes } = capacity();
   const instance = await DuckDBInstance.create(':memory:', {
     autoinstall_known_extensions: 'false',

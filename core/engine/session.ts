@@ -27,7 +27,9 @@ export class Session {
     const { warehouse, scratch, tables } = this.settings;
     const fetch = async (partition: PartitionData | LocalPartition): Promise<LocalPartition> => {
       if ('paths' in partition) return partition;
-      const paths = await pMap(partition.files, ({ key }) => warehouse.store.localPath(key, scratch), { concurrency: 2 });
+      const paths = await pMap(partition.files, ({ key }) => warehouse.store.localPath(key, scratch), {
+        concurrency: 2,
+      });
       return { ...partition, paths };
     };
     const schema = tables.find(({ name }) => name === table);

@@ -42,14 +42,25 @@ function scan(table: TableSchema, alike: LocalPartition[]): string {
   const [dt, named] =
     alike.length === 1
       ? [literal(day), '']
-      : [String.raw`regexp_extract("daybook file", '(\d{8})[/\\][^/\\]+[/\\][^/\\]+$', 1)`, ", filename = 'daybook file'"];
-  const select = (values: string[], from: string): string => `SELECT ${project(table.columns, columns, values)}, ${dt} AS dt FROM ${from}`;
+      : [
+          String.raw`regexp_extract("daybook file", '(\d{8})[/\\][^/\\]+[/\\][^/\\]+$', 1)`,
+          ", filename = 'daybook file'",
+        ];
+  const select = (values: string[], from: string): string =>
+    `SELECT ${project(table.columns, columns, values)}, ${dt} AS dt FROM ${from}`;
 
-  if (storage.format === 'parquet') return select(columns.map(({ name }) => identifier(name)), `read_parquet(${files}${named})`);
+  if (storage.format === 'parquet')
+    return select(
+      columns.map(({ name }) => identifier(name)),
+      `read_parquet(${files}${named})`,
+    );
   // Landed text holds no CR, so with that as the delimiter each line is one field.
   const lines = String.raw`read_csv(${files}${named}, columns = {'daybook line': 'VARCHAR'}, auto_detect = false, header = false,
     delim = chr(13), new_line = '\n', quote = '', escape = '', nullstr = chr(10), compression = 'none', strict_mode = false,
     max_line_size = ${LINE_BYTES}, buffer_size = ${2 * LINE_BYTES})`;
   const line = '"daybook line"';
-  return select(storage.separator === undefined ? [line] : fieldExpressions(line, storage.separator, columns.length), lines);
+  return select(
+    storage.separator === undefined ? [line] : fieldExpressions(line, storage.separator, columns.length),
+    lines,
+  );
 }

@@ -6,7 +6,12 @@ import { identifier, literal } from './quote.js';
 import type { Session } from './session.js';
 
 /** Writes a model's rows to one Parquet file, and gives their number. Its inputs must be attached. */
-export async function writeModel(session: Session, model: CompiledModel, query: CompiledQuery, path: string): Promise<number> {
+export async function writeModel(
+  session: Session,
+  model: CompiledModel,
+  query: CompiledQuery,
+  path: string,
+): Promise<number> {
   const { connection, settings } = session;
   let select = await prepareQuery(connection, query, settings);
   if (model.dynamicPartition) {

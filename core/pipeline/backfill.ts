@@ -19,7 +19,10 @@ export interface BackfillPlan {
 export function backfillDays(from: string, to: string): string[] {
   if (to < from) throw new UsageError(`The range ends (${to}) before it starts (${from}).`);
   const last = addDays(from, MAX_BACKFILL_DAYS - 1);
-  if (to > last) throw new UsageError(`A backfill takes at most ${MAX_BACKFILL_DAYS} days. End this one at ${last}, then start another.`);
+  if (to > last)
+    throw new UsageError(
+      `A backfill takes at most ${MAX_BACKFILL_DAYS} days. End this one at ${last}, then start another.`,
+    );
   return daysBetween(from, to);
 }
 
@@ -31,10 +34,16 @@ export function childName(backfill: string, day: string): string {
 export function planBackfill(plan: Plan, input: unknown, execution: string): BackfillPlan {
   const { from, to, ...options } = parseInput(BackfillInput, input);
   selectSteps(plan, options.select);
-  return { next: 'run', options, days: backfillDays(from, to).map((bizdate) => ({ bizdate, name: childName(execution, bizdate) })) };
+  return {
+    next: 'run',
+    options,
+    days: backfillDays(from, to).map((bizdate) => ({ bizdate, name: childName(execution, bizdate) })),
+  };
 }
 
-export function finishBackfill(days: { failed?: string }[]): { next: 'succeed'; days: number } | { next: 'fail'; reason: string } {
+export function finishBackfill(
+  days: { failed?: string }[],
+): { next: 'succeed'; days: number } | { next: 'fail'; reason: string } {
   const failed = days.flatMap((day) => day.failed ?? []);
   if (failed.length === 0) return { next: 'succeed', days: days.length };
   return { next: 'fail', reason: `${failed.length} of ${days.length} days failed: ${failed.join(' ')}` };

@@ -19,9 +19,14 @@ export function inSession<T>({ services, run }: StepContext, work: (session: Ses
 }
 
 /** Starts DuckDB only if a check is a query and the caller has no session. */
-export async function check(context: StepContext<TableStep>, staged: PartitionData, session?: Session): Promise<CheckResult[]> {
+export async function check(
+  context: StepContext<TableStep>,
+  staged: PartitionData,
+  session?: Session,
+): Promise<CheckResult[]> {
   const { services, step } = context;
-  if (!session && step.checks.some(({ kind }) => kind === 'query')) return inSession(context, (own) => check(context, staged, own));
+  if (!session && step.checks.some(({ kind }) => kind === 'query'))
+    return inSession(context, (own) => check(context, staged, own));
   return runChecks(step.checks, {
     staged,
     warehouse: services.warehouse,
@@ -32,7 +37,11 @@ export async function check(context: StepContext<TableStep>, staged: PartitionDa
 }
 
 /** Switches the pointer to a staged day, unless a blocking check failed. */
-export async function publish(context: StepContext<TableStep>, staged: Staged, checks: CheckResult[]): Promise<StepOutcome> {
+export async function publish(
+  context: StepContext<TableStep>,
+  staged: Staged,
+  checks: CheckResult[],
+): Promise<StepOutcome> {
   const { warehouse, store } = context.services;
   const seen = await warehouse.pointer(staged.table, staged.day);
   const earlier = seen?.value.current;
@@ -42,7 +51,10 @@ export async function publish(context: StepContext<TableStep>, staged: Staged, c
   const failures = checks.filter(({ passed, blocking }) => blocking && !passed);
   if (failures.length > 0) {
     const lines = failures.map(({ name, detail }) => `check "${name}" failed: ${detail}`);
-    return { ...outcomeOf('failed', partition), reason: [...lines, ...(earlier ? ['The earlier partition stays.'] : [])].join('\n') };
+    return {
+      ...outcomeOf('failed', partition),
+      reason: [...lines, ...(earlier ? ['The earlier partition stays.'] : [])].join('\n'),
+    };
   }
 
   // A source that gave the same rows again keeps its version, so that nothing downstream turns stale.
@@ -55,6 +67,7 @@ export async function publish(context: StepContext<TableStep>, staged: Staged, c
 }
 
 function sameRows(a: Partition, b: Partition): boolean {
-  const facts = ({ contentHash, hash, rows, bytes, malformed }: Partition): string => [contentHash, hash, rows, bytes, malformed?.count].join();
+  const facts = ({ contentHash, hash, rows, bytes, malformed }: Partition): string =>
+    [contentHash, hash, rows, bytes, malformed?.count].join();
   return a.contentHash !== undefined && facts(a) === facts(b);
 }

@@ -49,6 +49,11 @@ export const METRIC_NAMESPACE = 'Daybook';
 
 /** Tells whether the project in a folder is the one that is deployed. */
 export function planDigest({ steps, timezone, frozen }: Plan): string {
-  const facts = steps.map((step) => (step.kind === 'sink' ? step.name : [step.name, step.hash, step.checks.map(({ name }) => name)]));
-  return createHash('sha256').update(JSON.stringify([facts, timezone, frozen])).digest('hex').slice(0, 16);
+  const facts = steps.map((step) =>
+    step.kind === 'sink' ? step.name : [step.name, step.hash, step.checks.map(({ name }) => name)],
+  );
+  return createHash('sha256')
+    .update(JSON.stringify([facts, timezone, frozen]))
+    .digest('hex')
+    .slice(0, 16);
 }

@@ -10,12 +10,18 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
   const steps = await Promise.all(
     plan.steps.map(
       async ({ name }): Promise<StepResult> =>
-        (await runs.step(run, name)) ?? { step: name, status: 'failed', seconds: 0, reason: 'It ended without a result.' },
+        (await runs.step(run, name)) ?? {
+          step: name,
+          status: 'failed',
+          seconds: 0,
+          reason: 'It ended without a result.',
+        },
     ),
   );
   const failed = steps.filter(({ status }) => status === 'failed').map(({ step }) => step);
   // Reasons may quote rows, so the execution's history gets only the names.
-  const reason = failed.length > 0 ? `${failed.join(', ')} failed on ${run.bizdate}. "daybook status" says why.` : undefined;
+  const reason =
+    failed.length > 0 ? `${failed.join(', ')} failed on ${run.bizdate}. "daybook status" says why.` : undefined;
   const finishedAt = new Date().toISOString();
   const startedAt = (await runs.run(run))?.startedAt ?? finishedAt;
   const record: RunRecord = { run, state: reason ? 'failed' : 'succeeded', startedAt, finishedAt, reason, steps };

@@ -41,7 +41,8 @@ export async function modelStep(context: StepContext<ModelStep>, exhausted: bool
   const mayMove = choice === 'auto' && services.hasSpark && step.spark !== undefined;
 
   if (choice === 'spark' || (mayMove && weightMb(inputs) > services.plan.spark.thresholdMb)) return toSpark();
-  if (!step.duckdb) throw new DataError('is marked to run on Spark, so --engine duckdb cannot run it.', { file: step.file });
+  if (!step.duckdb)
+    throw new DataError('is marked to run on Spark, so --engine duckdb cannot run it.', { file: step.file });
   if (!exhausted) {
     try {
       return { ...(await buildInDuckDb(context, step.duckdb, staged, inputs)), warnings };
@@ -50,29 +51,46 @@ export async function modelStep(context: StepContext<ModelStep>, exhausted: bool
     }
   }
   if (mayMove) return toSpark('DuckDB ran out of memory, disk or time, so Spark took over.');
-  throw new DataError('ran out of memory, disk or time. Give it more under "models" in daybook.yaml, or run it on Spark.', {
-    file: step.file,
-  });
+  throw new DataError(
+    'ran out of memory, disk or time. Give it more under "models" in daybook.yaml, or run it on Spark.',
+    {
+      file: step.file,
+    },
+  );
 }
 
 function weightMb(inputs: Input[]): number {
   const partitions = inputs.flatMap((input) => input.partitions);
-  return partitions.reduce((sum, { bytes, storage }) => sum + bytes * (storage.format === 'parquet' ? PARQUET_WEIGHT : 1), 0) / 1e6;
+  return (
+    partitions.reduce(
+      (sum, { bytes, storage }) => sum + bytes * (storage.format === 'parquet' ? PARQUET_WEIGHT : 1),
+      0,
+    ) / 1e6
+  );
 }
 
 /** Without an input's own day the result would be silently empty, so that fails. Absent other days are warnings. */
 function absentDays({ run: { bizdate }, step }: StepContext<ModelStep>, inputs: Input[]): string[] {
   return inputs.flatMap(({ table, days, partitions }) => {
-    const absent = (namedDays(days, bizdate) ?? []).filter((day) => !partitions.some((partition) => partition.day === day));
+    const absent = (namedDays(days, bizdate) ?? []).filter(
+      (day) => !partitions.some((partition) => partition.day === day),
+    );
     const others = absent.filter((day) => day !== bizdate);
     if (table !== step.name && absent.includes(bizdate)) {
       throw new DataError(`${table} has no partition for ${bizdate}. Run that table first, or leave out --select.`);
     }
-    return others.length > 0 ? `${table} has no partition for ${others.join(', ')}; filling it later makes this day stale.` : [];
+    return others.length > 0
+      ? `${table} has no partition for ${others.join(', ')}; filling it later makes this day stale.`
+      : [];
   });
 }
 
-function buildInDuckDb(context: StepContext<ModelStep>, query: CompiledQuery, empty: Staged, inputs: Input[]): Promise<StepOutcome> {
+function buildInDuckDb(
+  context: StepContext<ModelStep>,
+  query: CompiledQuery,
+  empty: Staged,
+  inputs: Input[],
+): Promise<StepOutcome> {
   return inSession(context, async (session) => {
     for (const { table, partitions } of inputs) await session.attach(table, partitions);
     // Laid out as in the bucket, since a view of several days takes `dt` from each file's path.

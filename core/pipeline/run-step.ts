@@ -37,7 +37,11 @@ export async function runStep(context: StepContext, work: () => Promise<StepOutc
   return 'next' in outcome ? outcome : endStep(context, outcome, (Date.now() - startedAt) / 1000);
 }
 
-export async function endStep({ services, run, step }: StepContext, outcome: StepOutcome, seconds: number): Promise<StepReply> {
+export async function endStep(
+  { services, run, step }: StepContext,
+  outcome: StepOutcome,
+  seconds: number,
+): Promise<StepReply> {
   const result = { step: step.name, seconds, ...outcome };
   await services.runs.putStep(run, result);
   services.monitor.stepEnded(run.bizdate, result);
@@ -46,14 +50,16 @@ export async function endStep({ services, run, step }: StepContext, outcome: Ste
 
 /** A Lambda can outlive its stopped execution, and by then another run may have the day. */
 export async function confirmLock({ services, run }: StepContext): Promise<void> {
-  if (!(await services.locks.isHeldBy(run.bizdate, run.execution))) throw new DaybookError(`This run no longer holds ${run.bizdate}.`);
+  if (!(await services.locks.isHeldBy(run.bizdate, run.execution)))
+    throw new DaybookError(`This run no longer holds ${run.bizdate}.`);
 }
 
 async function whyNotRun({ services: { plan, runs }, run, step }: StepContext): Promise<StepOutcome | undefined> {
   if (!selectSteps(plan, run.select).includes(step)) return { status: 'not selected' };
   const frozen = plan.frozen.find((name) => withDescendants(plan, [name]).has(step.name));
   // Freezing a table and rolling it back are the two halves of one repair.
-  if (frozen && !run.rollback) return { status: 'frozen', reason: frozen === step.name ? 'frozen' : `held, as ${frozen} is frozen` };
+  if (frozen && !run.rollback)
+    return { status: 'frozen', reason: frozen === step.name ? 'frozen' : `held, as ${frozen} is frozen` };
   for (const parent of step.parents) {
     const result = await runs.step(run, parent);
     if (result?.status === 'blocked') return { status: 'blocked', reason: result.reason };

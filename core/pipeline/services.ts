@@ -19,7 +19,13 @@ export interface Bucket {
 }
 
 export function bucketOn(store: ObjectStore, isRunning: IsRunning): Bucket {
-  return { store, isRunning, warehouse: new Warehouse(store), runs: new RunLog(store), locks: new Locks(store, isRunning) };
+  return {
+    store,
+    isRunning,
+    warehouse: new Warehouse(store),
+    runs: new RunLog(store),
+    locks: new Locks(store, isRunning),
+  };
 }
 
 /** Where logs and metrics go. */

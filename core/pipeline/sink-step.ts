@@ -12,7 +12,10 @@ import { confirmLock, type Handover, type StepContext } from './run-step.js';
 /** How long one call waits for another day to finish with the sink, before the state machine calls again. */
 const WAIT_MS = 60_000;
 
-async function* textRows(connection: DuckDBConnection, { model, columns }: SinkStep): AsyncIterable<(string | null)[][]> {
+async function* textRows(
+  connection: DuckDBConnection,
+  { model, columns }: SinkStep,
+): AsyncIterable<(string | null)[][]> {
   const values = columns.map((name) => `CAST(${identifier(name)} AS VARCHAR)`);
   const result = await connection.stream(`SELECT ${values} FROM ${identifier(model)}`);
   yield* result.yieldRows() as AsyncIterable<(string | null)[][]>;
@@ -37,7 +40,8 @@ export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutc
       await session.attach(step.model, [partition]);
       return publishSink(orders, step.name, { bizdate: run.bizdate, asOf, rows: textRows(session.connection, step) });
     });
-    if ('newerDay' in result) return { status: 'kept', reason: `kept, as it holds the newer totals of ${result.newerDay}` };
+    if ('newerDay' in result)
+      return { status: 'kept', reason: `kept, as it holds the newer totals of ${result.newerDay}` };
     return { status: 'published', rows: result.rows };
   } finally {
     await locks.release(step.name, run.execution);

@@ -23,12 +23,20 @@ type SparkResult = { rows: number } | { error: string };
 const resultKey = ({ run, step }: StepContext): string => `${runPrefix(run)}spark/${step.name}.result.json`;
 
 /** Writes the job for the driver: the model's own text, and the exact files of its inputs. */
-export async function handToSpark(context: StepContext<ModelStep>, staged: Staged, inputs: Input[], warnings: string[]): Promise<Handover> {
+export async function handToSpark(
+  context: StepContext<ModelStep>,
+  staged: Staged,
+  inputs: Input[],
+  warnings: string[],
+): Promise<Handover> {
   const { services, run, step } = context;
   const { plan, store, runs } = services;
-  if (!step.spark) throw new DataError('calls a function that only DuckDB has, so it cannot run on Spark.', { file: step.file });
+  if (!step.spark)
+    throw new DataError('calls a function that only DuckDB has, so it cannot run on Spark.', { file: step.file });
   if (!services.hasSpark) {
-    throw new DataError(`${step.name} is to run on Spark, but spark-submit is not on the PATH. "pip install pyspark==3.5.6" provides it.`);
+    throw new DataError(
+      `${step.name} is to run on Spark, but spark-submit is not on the PATH. "pip install pyspark==3.5.6" provides it.`,
+    );
   }
   const job = {
     bizdate: run.bizdate,
@@ -38,7 +46,12 @@ export async function handToSpark(context: StepContext<ModelStep>, staged: Stage
       columns: tableNamed(plan, table).columns,
       partitions: partitions
         .filter(({ rows }) => rows > 0)
-        .map(({ day, storage, columns, files }) => ({ day, storage, columns, files: files.map(({ key }) => store.address(key)) })),
+        .map(({ day, storage, columns, files }) => ({
+          day,
+          storage,
+          columns,
+          files: files.map(({ key }) => store.address(key)),
+        })),
     })),
     setup: step.spark.setup.map((statement) => fillBizdate(statement, run.bizdate)),
     query: fillBizdate(step.spark.query, run.bizdate),
@@ -64,7 +77,9 @@ export async function publishFromSpark(context: StepContext<ModelStep>): Promise
   if ('error' in result) throw new DataError(`Spark: ${result.error}`, { file: step.file });
 
   const written = await services.store.list(prefixOf(progress.staged));
-  const files = written.filter(({ key }) => /\/[^/_.][^/]*\.parquet$/.test(key)).map(({ key, bytes }) => ({ key, bytes }));
+  const files = written
+    .filter(({ key }) => /\/[^/_.][^/]*\.parquet$/.test(key))
+    .map(({ key, bytes }) => ({ key, bytes }));
   const staged = { ...progress.staged, files, rows: result.rows };
   return { ...(await publish(context, staged, await check(context, staged))), warnings: progress.warnings };
 }

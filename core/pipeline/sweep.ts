@@ -46,7 +46,9 @@ async function sweepPartition(warehouse: Warehouse, table: string, day: string, 
 
   const named = [seen?.value.current.version, ...replaced.map(({ partition }) => partition.version)];
   const prefix = `${PREFIX.tables}${table}/${day}/`;
-  const unnamed = (await warehouse.store.list(prefix)).filter(({ key }) => !named.includes(key.slice(prefix.length).split('/')[0]));
+  const unnamed = (await warehouse.store.list(prefix)).filter(
+    ({ key }) => !named.includes(key.slice(prefix.length).split('/')[0]),
+  );
   const old = unnamed.filter(({ modified }) => modified.getTime() <= cutoff);
   await warehouse.store.remove(old.map(({ key }) => key));
   return replaced.length > 0 || old.length < unnamed.length;

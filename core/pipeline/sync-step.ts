@@ -30,11 +30,15 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
   if (earlier && earlier.value.run !== run.execution && !run.resync) {
     const landed = earlier.value.current;
     if (run.missing) return outcomeOf('current', landed);
-    if (run.select.length > 0) return { ...outcomeOf('kept', landed), reason: 'kept as it landed; --resync reads it again' };
+    if (run.select.length > 0)
+      return { ...outcomeOf('kept', landed), reason: 'kept as it landed; --resync reads it again' };
     if (!step.dated) return keep(context, landed, access);
   }
 
-  const progress = (await runs.progress<SyncProgress>(run, step.name)) ?? { startedAt: Date.now(), version: newVersion() };
+  const progress = (await runs.progress<SyncProgress>(run, step.name)) ?? {
+    startedAt: Date.now(),
+    version: newVersion(),
+  };
   const place = { table: step.name, day: run.bizdate, version: progress.version };
   const result = await withScratch(services.scratchRoot, (scratch) => {
     const pauseAt = Date.now() + (services.deadline - Date.now()) * READING_SHARE;
@@ -50,12 +54,24 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
   if (!step.dated && run.bizdate < yesterdayIn(plan.timezone)) {
     warnings.push(`${step.origin} only shows the present, so this past day is filled with what it holds now.`);
   }
-  const staged = { ...place, ...landed, columns, storage: step.storage, engine: 'sync' as const, hash: step.hash, inputs: {} };
+  const staged = {
+    ...place,
+    ...landed,
+    columns,
+    storage: step.storage,
+    engine: 'sync' as const,
+    hash: step.hash,
+    inputs: {},
+  };
   return { ...(await publish(context, staged, await check(context, staged))), warnings };
 }
 
 /** What a source showed on a day cannot be read again later, so only --resync replaces it. */
-async function keep({ services, step }: StepContext<SourceStep>, landed: Partition, access: SourceAccess): Promise<StepOutcome> {
+async function keep(
+  { services, step }: StepContext<SourceStep>,
+  landed: Partition,
+  access: SourceAccess,
+): Promise<StepOutcome> {
   const fingerprint = await (step.source ? fingerprintSource(step.source, access) : fingerprintOrders(services.orders));
   const differs = fingerprint !== undefined && landed.fingerprint !== undefined && fingerprint !== landed.fingerprint;
   const changed = landed.hash !== step.hash ? `The source's settings have` : differs ? `${step.origin} has` : undefined;

@@ -51,7 +51,9 @@ const Spark = z.strictObject({
     .number()
     .min(0)
     .default(6000)
-    .describe('With engine "auto", a model whose inputs are larger runs on Spark. Parquet counts at four times its size'),
+    .describe(
+      'With engine "auto", a model whose inputs are larger runs on Spark. Parquet counts at four times its size',
+    ),
   workers: z.int().min(2).default(2).describe('Glue workers'),
   workerType: z.enum(['G.1X', 'G.2X', 'G.4X', 'G.8X']).default('G.1X'),
   timeoutMinutes: z.int().min(1).max(600).default(120),
@@ -70,14 +72,23 @@ const Aws = z.strictObject({
   // New accounts cannot deploy a function of more than 3,008 MB.
   memoryMb: memoryMb.default(3008),
   timeoutSeconds: timeoutSeconds.default(900),
-  diskMb: z.int().min(512).max(10_240).default(10_240).describe("Lambda's /tmp, which holds a model's inputs and output"),
+  diskMb: z
+    .int()
+    .min(512)
+    .max(10_240)
+    .default(10_240)
+    .describe("Lambda's /tmp, which holds a model's inputs and output"),
   vpc: Vpc.optional().describe('Where the function that reads MySQL runs'),
   alarmEmail: z.email().optional().describe('Subscribed to the alarm topic'),
   destroyData: z.boolean().default(false).describe('Whether "destroy" also deletes the bucket and the order tables'),
 });
 
 export const Config = z.strictObject({
-  name: z.string().regex(NAME_PATTERN, NAME_RULE).optional().describe("Names the stack. The default is the folder's name"),
+  name: z
+    .string()
+    .regex(NAME_PATTERN, NAME_RULE)
+    .optional()
+    .describe("Names the stack. The default is the folder's name"),
   timezone: z.string().refine(isTimeZone, 'name an IANA time zone, such as UTC or Asia/Shanghai').default('UTC'),
   sources: z.record(TableName, SourceConfig).default({}).describe('The raw tables, by name'),
   models: z.record(TableName, ModelSettings).default({}).describe('Settings for single models, by table'),

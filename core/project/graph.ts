@@ -60,7 +60,8 @@ export function mayReadRunDay({ days }: TableRead): boolean {
 /** Whether some model reads a day other than the run's, so that a backfill must take its days one by one. */
 export function daysDependOnEachOther(plan: Plan): boolean {
   return plan.steps.some(
-    (step) => step.kind === 'model' && step.reads.some(({ days }) => days.some(({ from, to }) => from !== 0 || to !== 0)),
+    (step) =>
+      step.kind === 'model' && step.reads.some(({ days }) => days.some(({ from, to }) => from !== 0 || to !== 0)),
   );
 }
 

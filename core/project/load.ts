@@ -71,13 +71,28 @@ async function planSources({ dir, config, placeOf }: Settings, day: string | und
   const steps: SourceStep[] = [];
   for (const [name, sourceConfig] of Object.entries(config.sources)) {
     const place = placeOf(['sources', name]);
-    if (name === ORDER_SOURCE.name) throw new UsageError(`${name} is the built-in source of orders. Choose another name.`, place);
+    if (name === ORDER_SOURCE.name)
+      throw new UsageError(`${name} is the built-in source of orders. Choose another name.`, place);
     const source = await planSource(name, sourceConfig, context).catch((error: unknown) => {
-      const unplaced = error instanceof UsageError && (error.place?.file ?? CONFIG_FILE) === CONFIG_FILE && !error.place?.line;
+      const unplaced =
+        error instanceof UsageError && (error.place?.file ?? CONFIG_FILE) === CONFIG_FILE && !error.place?.line;
       throw unplaced ? new UsageError(error.reason, place) : error;
     });
     const { comment, columns, origin, dated, storage, hash, needs } = source;
-    steps.push({ kind: 'source', name, comment, columns, origin, dated, storage, hash, needs, source, parents: [], checks: [] });
+    steps.push({
+      kind: 'source',
+      name,
+      comment,
+      columns,
+      origin,
+      dated,
+      storage,
+      hash,
+      needs,
+      source,
+      parents: [],
+      checks: [],
+    });
   }
   return [...steps, { ...ORDER_SOURCE, kind: 'source', parents: [], checks: [] }];
 }
@@ -99,7 +114,10 @@ function sinksOf(models: CompiledModel[]): SinkStep[] {
     const columns = sink.columns.map((wanted) => {
       const column = model.columns.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
       if (column) return column.name;
-      throw new UsageError(`${model.name} fills ${sink.name}, so it needs a column "${wanted}".`, { file: model.file, line: 1 });
+      throw new UsageError(`${model.name} fills ${sink.name}, so it needs a column "${wanted}".`, {
+        file: model.file,
+        line: 1,
+      });
     });
     return [{ kind: 'sink', name: sink.name, model: model.name, columns, parents: [model.name] }];
   });
@@ -125,9 +143,12 @@ function inOrder(steps: Step[]): Step[] {
     if (ordered.has(step)) return;
     if (path.includes(step.name)) {
       const cycle = [...path.slice(path.indexOf(step.name)), step.name].join(' → ');
-      throw new UsageError(`a check reads a table that waits for the checked one: ${cycle}. Move the check to the later table.`, {
-        file: 'checks.yaml',
-      });
+      throw new UsageError(
+        `a check reads a table that waits for the checked one: ${cycle}. Move the check to the later table.`,
+        {
+          file: 'checks.yaml',
+        },
+      );
     }
     for (const parent of steps.filter(({ name }) => step.parents.includes(name))) visit(parent, [...path, step.name]);
     ordered.add(step);

@@ -23,9 +23,14 @@ export function isProject(dir: string): boolean {
 export async function loadSettings(folder: string): Promise<Settings> {
   const dir = resolve(folder);
   if (!isProject(dir)) {
-    throw new UsageError(`${dir} has no ${CONFIG_FILE}. Give --project DIR, or make a project with "daybook init DIR".`);
+    throw new UsageError(
+      `${dir} has no ${CONFIG_FILE}. Give --project DIR, or make a project with "daybook init DIR".`,
+    );
   }
-  const { value: config, placeOf } = parseYaml(CONFIG_FILE, await readTextFile(join(dir, CONFIG_FILE), CONFIG_FILE), Config);
+  const { value: config, placeOf } = parseYaml(
+    CONFIG_FILE,
+    await readTextFile(join(dir, CONFIG_FILE), CONFIG_FILE),
+    Config,
+  );
   return { dir, name: config.name ?? nameFromFolder(dir), config, placeOf };
 }
-

@@ -75,7 +75,9 @@ function keysAt(schema: z.ZodType, path: PropertyKey[]): string[] {
   };
   let nodes = alternatives(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }));
   for (const key of path) {
-    nodes = nodes.flatMap((node) => alternatives(node.properties?.[String(key)] ?? node.items ?? node.additionalProperties));
+    nodes = nodes.flatMap((node) =>
+      alternatives(node.properties?.[String(key)] ?? node.items ?? node.additionalProperties),
+    );
   }
   return nodes.flatMap((node) => Object.keys(node.properties ?? {}));
 }

@@ -50,9 +50,19 @@ export async function tableDays(
   const snapshot = new Snapshot(warehouse.store);
   const assess = async (table: TableStep, day: string, failure: string | undefined): Promise<TableDay> => {
     const partition = await snapshot.partition(table.name, day);
-    const stale = partition && table.kind === 'model' ? whyStale(partition, table, await resolveInputs(snapshot, table, day)) : undefined;
+    const stale =
+      partition && table.kind === 'model'
+        ? whyStale(partition, table, await resolveInputs(snapshot, table, day))
+        : undefined;
     const state = failure ? 'failed' : !partition ? 'missing' : stale ? 'stale' : 'published';
-    return { table: table.name, day, state, reason: failure ?? stale, partition, outdated: !partition || stale !== undefined };
+    return {
+      table: table.name,
+      day,
+      state,
+      reason: failure ?? stale,
+      partition,
+      outdated: !partition || stale !== undefined,
+    };
   };
   const assessDay = async (day: string): Promise<TableDay[]> => {
     const failures = (await runs.day(day))?.failures ?? {};
@@ -85,6 +95,10 @@ export async function lastRun(
   const alive = await isRunning(first.run.execution);
   const record = (await runs.run(first.run)) ?? first; // It may have finished meanwhile.
   if (record.state !== 'running') return record;
-  const steps = (await Promise.all(plan.steps.map(({ name }) => runs.step(record.run, name)))).filter((step) => step !== undefined);
-  return alive ? { ...record, steps } : { ...record, steps, state: 'failed', reason: 'The run was stopped before it finished.' };
+  const steps = (await Promise.all(plan.steps.map(({ name }) => runs.step(record.run, name)))).filter(
+    (step) => step !== undefined,
+  );
+  return alive
+    ? { ...record, steps }
+    : { ...record, steps, state: 'failed', reason: 'The run was stopped before it finished.' };
 }

@@ -24,7 +24,8 @@ export async function readRecord<T>(store: ObjectStore, key: string): Promise<St
     // Reported below, with the key.
   }
   const { formatVersion, ...value } = record ?? {};
-  if (typeof formatVersion !== 'number') throw new DataError(`${store.address(key)} is damaged: it is not a Daybook record.`);
+  if (typeof formatVersion !== 'number')
+    throw new DataError(`${store.address(key)} is damaged: it is not a Daybook record.`);
   if (formatVersion > FORMAT_VERSION) {
     throw new DataError(`${store.address(key)} has format ${formatVersion}, from a newer Daybook. Upgrade this one.`);
   }

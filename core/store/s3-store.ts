@@ -35,7 +35,10 @@ const KEYS_PER_DELETE = 1000;
 function rangesOf(bytes: number, most: number): { start: number; header: string }[] {
   const count = Math.ceil(bytes / most);
   const edge = (index: number): number => Math.floor((bytes * index) / count);
-  return Array.from({ length: count }, (_, index) => ({ start: edge(index), header: `bytes=${edge(index)}-${edge(index + 1) - 1}` }));
+  return Array.from({ length: count }, (_, index) => ({
+    start: edge(index),
+    header: `bytes=${edge(index)}-${edge(index + 1) - 1}`,
+  }));
 }
 
 export class S3Store implements ObjectStore {
@@ -106,7 +109,9 @@ export class S3Store implements ObjectStore {
   }
 
   async compose(keys: string[], target: string): Promise<void> {
-    const sources = await pMap(keys, async (key) => ({ key, bytes: await this.sizeOf(key) }), { concurrency: TRANSFERS });
+    const sources = await pMap(keys, async (key) => ({ key, bytes: await this.sizeOf(key) }), {
+      concurrency: TRANSFERS,
+    });
     const [first] = sources;
     if (first && sources.length === 1 && first.bytes <= COPY_PART) {
       await this.client.send(new CopyObjectCommand({ ...this.at(target), CopySource: this.copySource(first.key) }));
@@ -130,9 +135,12 @@ export class S3Store implements ObjectStore {
   async remove(keys: string[]): Promise<void> {
     for (let start = 0; start < keys.length; start += KEYS_PER_DELETE) {
       const Objects = keys.slice(start, start + KEYS_PER_DELETE).map((key) => ({ Key: key }));
-      const { Errors = [] } = await this.client.send(new DeleteObjectsCommand({ Bucket: this.bucket, Delete: { Objects, Quiet: true } }));
+      const { Errors = [] } = await this.client.send(
+        new DeleteObjectsCommand({ Bucket: this.bucket, Delete: { Objects, Quiet: true } }),
+      );
       const [failure] = Errors;
-      if (failure) throw new Error(`S3 did not delete ${Errors.length} objects, among them ${failure.Key}: ${failure.Code}.`);
+      if (failure)
+        throw new Error(`S3 did not delete ${Errors.length} objects, among them ${failure.Key}: ${failure.Code}.`);
     }
   }
 
@@ -170,7 +178,9 @@ export class S3Store implements ObjectStore {
       const Parts = await pMap(
         parts,
         async (part, index) => {
-          const copied = await this.client.send(new UploadPartCopyCommand({ ...upload, ...part, PartNumber: index + 1 }));
+          const copied = await this.client.send(
+            new UploadPartCopyCommand({ ...upload, ...part, PartNumber: index + 1 }),
+          );
           return { PartNumber: index + 1, ETag: copied.CopyPartResult?.ETag };
         },
         { concurrency: 2 * TRANSFERS },

@@ -16,7 +16,10 @@ export async function registerPartition(store: ObjectStore, catalog: Catalog, pa
   let folder = prefixOf(partition);
   if (partition.storage.format === 'text') {
     const key = fillBizdate(partition.storage.fixedKey, partition.day);
-    await store.compose(partition.files.map((file) => file.key), key);
+    await store.compose(
+      partition.files.map((file) => file.key),
+      key,
+    );
     folder = key.slice(0, key.lastIndexOf('/') + 1);
   }
   await catalog.register(partition, store.address(folder));

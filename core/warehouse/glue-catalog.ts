@@ -17,7 +17,10 @@ export function glueCatalog(database: string): Catalog {
         const Entries = [{ PartitionValueList: [partition.day], PartitionInput }];
         // A batch call returns its failures, and does not throw them.
         const { Errors: [failure] = [] } = await client.send(new BatchUpdatePartitionCommand({ ...table, Entries }));
-        if (failure) throw new Error(`Glue did not move ${partition.table} for ${partition.day}: ${failure.ErrorDetail?.ErrorMessage}`);
+        if (failure)
+          throw new Error(
+            `Glue did not move ${partition.table} for ${partition.day}: ${failure.ErrorDetail?.ErrorMessage}`,
+          );
       }
     },
   };

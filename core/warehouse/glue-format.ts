@@ -16,7 +16,10 @@ export function glueComment(comment: string | undefined): string | undefined {
 }
 
 /** How Glue describes files. The stack's tables and each registered partition use the same description. */
-export function glueStorage({ columns, storage }: { columns: Column[]; storage: Storage }, location: string): GlueStorage {
+export function glueStorage(
+  { columns, storage }: { columns: Column[]; storage: Storage },
+  location: string,
+): GlueStorage {
   const described = {
     Location: location,
     Columns: columns.map(({ name, type, comment }) => ({
@@ -31,7 +34,10 @@ export function glueStorage({ columns, storage }: { columns: Column[]; storage: 
       ...described,
       InputFormat: 'org.apache.hadoop.mapred.TextInputFormat',
       OutputFormat: 'org.apache.hadoop.hive.ql.io.HiveIgnoreKeyTextOutputFormat',
-      SerdeInfo: { SerializationLibrary: 'org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe', Parameters: serdeParameters(storage) },
+      SerdeInfo: {
+        SerializationLibrary: 'org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe',
+        Parameters: serdeParameters(storage),
+      },
     };
   }
   const parquet = 'org.apache.hadoop.hive.ql.io.parquet';

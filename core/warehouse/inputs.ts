@@ -12,7 +12,10 @@ export function resolveInputs(warehouse: Warehouse, model: CompiledModel, day: s
   return Promise.all(
     model.reads.map(async (read) => {
       const partitions = await warehouse.partitions(read.table, read.days, day);
-      return { ...read, partitions: partitions.filter((partition) => read.table !== model.name || partition.day !== day) };
+      return {
+        ...read,
+        partitions: partitions.filter((partition) => read.table !== model.name || partition.day !== day),
+      };
     }),
   );
 }
@@ -32,6 +35,8 @@ export function inputVersions(inputs: Input[], day: string): Record<string, stri
 /** Why a model's partition is not what a run would give now, if it is not. */
 export function whyStale(partition: Partition, model: CompiledModel, inputs: Input[]): string | undefined {
   if (partition.hash !== model.hash) return 'its SQL has changed';
-  const changed = Object.entries(inputVersions(inputs, partition.day)).find(([table, digest]) => partition.inputs[table] !== digest);
+  const changed = Object.entries(inputVersions(inputs, partition.day)).find(
+    ([table, digest]) => partition.inputs[table] !== digest,
+  );
   return changed && `${changed[0]} has changed`;
 }
