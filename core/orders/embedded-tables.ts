@@ -42,10 +42,11 @@ function connect(path: string): Database.Database {
     }
     // The cache is in KiB. Checkpoints are rare, since a large import rewrites the same pages again and again.
     database.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
-      PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 30000; PRAGMA journal_size_limit = 0`);
+      PRAGMA cache_size = -131072; PRAGMA wal_autocheckpoint = 50000`);
     if (format < FORMAT) {
+      // Keys come in no order. With the items apart from the index, a write dirties far fewer pages.
       const tables = Object.keys(TABLE_KEYS).map(
-        (table) => `CREATE TABLE IF NOT EXISTS ${table} (id TEXT PRIMARY KEY, item TEXT NOT NULL) WITHOUT ROWID;`,
+        (table) => `CREATE TABLE IF NOT EXISTS ${table} (id TEXT NOT NULL UNIQUE, item TEXT NOT NULL);`,
       );
       database.exec(`BEGIN IMMEDIATE; ${tables.join('')} PRAGMA user_version = ${FORMAT}; COMMIT`);
     }
@@ -60,7 +61,7 @@ function connect(path: string): Database.Database {
 /** A call into SQLite costs more than a row does, so rows go in and out as one JSON text for each statement. */
 class EmbeddedTables implements OrderTables {
   readonly streamed = false;
-  readonly maxActions = 20_000;
+  readonly maxActions = 100_000;
   readonly segments = 1;
   private database?: Database.Database;
   private readonly statements = new Map<string, Database.Statement>();
@@ -116,7 +117,8 @@ class EmbeddedTables implements OrderTables {
         if (this.prepared(database, stale).get([`{${stamps}}`])) return false;
       }
       for (const [table, { puts, removals }] of byTable) {
-        const put = `INSERT OR REPLACE INTO ${table} SELECT key, value FROM json_each(?)`;
+        const put = `INSERT INTO ${table} SELECT key, value FROM json_each(?) WHERE true
+          ON CONFLICT (id) DO UPDATE SET item = excluded.item`;
         const remove = `DELETE FROM ${table} WHERE id IN (SELECT value FROM json_each(?))`;
         this.prepared(database, put).run([`{${puts}}`]);
         this.prepared(database, remove).run([`[${removals}]`]);

@@ -1,7 +1,10 @@
 // Sample orders. The same settings always give the same orders, so writing them again changes nothing.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { addDays, dayIn } from '../days.js';
 import { formatMoney } from './money.js';
 import { orderItem } from './order.js';
 import type { Item, OrderTables } from './tables.js';
+import { instantOf } from './windows.js';
 import { catchUp, WRITE_BATCH, writeOrders } from './write-orders.js';
 
 export const SAMPLE_DEFAULTS = { count: 500, users: 5, seed: 1, minutes: 60 };
@@ -21,7 +24,7 @@ function seeded(seed: number): () => number {
 }
 
 /** Gives a function that makes the next order. Their ids start with `series`. */
-export function orderMaker(series: string, users: number, seed: number): (timestamp: number) => Item {
+function orderMaker(series: string, users: number, seed: number): (timestamp: number) => Item {
   const random = seeded(seed);
   let made = 0;
   return (timestamp) => {
@@ -48,4 +51,35 @@ export async function generateOrders(tables: OrderTables, settings: SampleSettin
     await writeOrders(tables, orders);
   }
   return count;
+}
+
+export interface LiveSettings extends Pick<typeof SAMPLE_DEFAULTS, 'users' | 'seed'> {
+  /** Orders a second. */
+  rate: number;
+  /** By default, no end. */
+  count?: number;
+}
+
+/** Writes orders stamped with the present, for as long as the caller takes the number written so far. */
+export async function* generateLive(tables: OrderTables, settings: LiveSettings): AsyncIterable<number> {
+  const { rate, users, seed, count = Number.POSITIVE_INFINITY } = settings;
+  const start = Date.now();
+  const make = orderMaker(`live-${start.toString(36)}-${seed}`, users, seed);
+  await catchUp(tables);
+  for (let done = 0; done < count; ) {
+    const due = Math.min(count, 1 + Math.floor(((Date.now() - start) / 1000) * rate)) - done;
+    const orders = Array.from({ length: Math.min(WRITE_BATCH, due) }, () => make(Date.now()));
+    await writeOrders(tables, orders);
+    done += orders.length;
+    yield done;
+    await sleep(due > WRITE_BATCH ? 0 : 200);
+  }
+}
+
+/** When a day ends in a time zone or, if it is not over, now. Every zone's offset is a multiple of 15 minutes. */
+export function endOfDay(day: string, timezone: string): number {
+  const nextMidnight = instantOf(addDays(day, 1).replace(/(....)(..)(..)/, '$1-$2-$3 00:00:00'));
+  let instant = nextMidnight - 14 * 3_600_000;
+  while (dayIn(timezone, new Date(instant)) <= day) instant += 15 * 60_000;
+  return Math.min(instant, Date.now());
 }

@@ -5,7 +5,7 @@ import { settle } from './settle.js';
 import { type Item, inChunks, type Key, keyOf, type OrderTables, queryAll, type Write } from './tables.js';
 
 /** How many orders to hand to `writeOrders` at once. Larger batches gain little speed, and cost memory. */
-export const WRITE_BATCH = 5000;
+export const WRITE_BATCH = 20_000;
 
 async function settlePending(tables: OrderTables, row: Key, keys: OrderKey[]): Promise<void> {
   await settle(
