@@ -1,6 +1,7 @@
 // Sample orders. The same settings always give the same orders, so writing them again changes nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { addDays, dayIn } from '../days.js';
+import { seeded } from '../seeded.js';
 import { formatMoney } from './money.js';
 import { orderItem } from './order.js';
 import type { Item, OrderTables } from './tables.js';
@@ -12,15 +13,6 @@ export const SAMPLE_DEFAULTS = { count: 500, users: 5, seed: 1, minutes: 60 };
 export interface SampleSettings extends Partial<typeof SAMPLE_DEFAULTS> {
   /** The orders fall in the `minutes` before this instant, in epoch milliseconds. */
   until: number;
-}
-
-/** A 32-bit linear congruential generator, with the constants from Numerical Recipes. */
-function seeded(seed: number): () => number {
-  let state = Math.imul(seed, 0x9e3779b1);
-  return () => {
-    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
-    return state / 2 ** 32;
-  };
 }
 
 /** Gives a function that makes the next order. Their ids start with `series`. */

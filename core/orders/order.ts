@@ -20,9 +20,9 @@ export interface BadOrder {
 /** What DECIMAL(28,4) cannot hold. Ten thousand million such prices still add up within DynamoDB's 38 digits. */
 const PRICE_BOUND = 10n ** 28n;
 /** March 1973 as milliseconds, and the year 5138 as seconds: anything smaller was meant as seconds. */
-const EARLIEST = 1e11;
+export const EARLIEST_TIMESTAMP = 1e11;
 /** The last window whose end has a year of four digits. */
-const LATEST = Date.UTC(9999, 11, 31, 23, 59, 30);
+const LATEST_TIMESTAMP = Date.UTC(9999, 11, 31, 23, 59, 30);
 const MAX_TEXT = 4000;
 
 function brief(text: string): string {
@@ -47,8 +47,10 @@ function read(item: Item): GoodOrder | string {
   const time = numberIn(item, 'timestamp');
   if (typeof time === 'string') return time;
   const timestamp = Number(time.units / 10_000n);
-  if (timestamp < EARLIEST) return fault('timestamp', 'is too small for epoch milliseconds; is it in seconds?');
-  if (timestamp >= LATEST) return fault('timestamp', 'is too large for epoch milliseconds; is it in microseconds?');
+  if (timestamp < EARLIEST_TIMESTAMP)
+    return fault('timestamp', 'is too small for epoch milliseconds; is it in seconds?');
+  if (timestamp >= LATEST_TIMESTAMP)
+    return fault('timestamp', 'is too large for epoch milliseconds; is it in microseconds?');
   return { price: price.units, timestamp };
 }
 
