@@ -30,7 +30,7 @@ const RESOURCES = {
   dailyMachineArn: 'arn:aws:states:local:000000000000:stateMachine:daily',
 };
 
-export type Task = (input: unknown) => Promise<unknown>;
+type Task = (input: unknown) => Promise<unknown>;
 
 // The interpreter needs this function, which came with Node.js 22.
 (Promise as { withResolvers?: unknown }).withResolvers ??= () => {
@@ -48,7 +48,7 @@ function tasksOf({ States }: Machine): [name: string, resource: string][] {
 }
 
 export class LocalRunner {
-  readonly services: Services;
+  private readonly services: Services;
   private readonly machines: Record<MachineName, Machine>;
 
   constructor(
@@ -77,7 +77,7 @@ export class LocalRunner {
   execute(machine: MachineName, name: string, input: object): Promise<Ending> {
     const definition = this.machines[machine];
     const taskResourceLocalHandlers = Object.fromEntries(
-      tasksOf(definition).map(([state, resource]) => [state, this.task(resource, state)]),
+      tasksOf(definition).map(([state, resource]) => [state, this.task(resource)]),
     );
     return this.whileRunning(name, async () => {
       try {
@@ -93,7 +93,7 @@ export class LocalRunner {
     });
   }
 
-  protected task(resource: string, _state: string): Task {
+  private task(resource: string): Task {
     if (resource.endsWith(SPARK_TASK)) return (input) => submitToSpark(input as SparkTask, this.services.scratchRoot);
     if (resource.endsWith(CHILD_TASK)) {
       return async (input) => {
