@@ -37,6 +37,8 @@ addDeployCommand(program);
 addDestroyCommand(program);
 addSchemaCommand(program);
 
+// The AWS SDK would warn, on each command, about its own future releases.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 stopOnSignals();
 // A reader such as `head` may close the pipe early. A run then goes on, and ends with its own exit code.
 process.stdout.on('error', (error) => {

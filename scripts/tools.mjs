@@ -1,5 +1,5 @@
 // Installs what the service tests and the benchmark need: node scripts/tools.mjs [NAME...]
-// Each tool goes into .tools/, except two system packages. One that is already there is left alone.
+// Each tool goes into .tools/, except the system packages. One that is already there is left alone.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
@@ -43,6 +43,7 @@ const TOOLS = {
     system('java', 'default-jre-headless');
     python('spark', 'spark-submit', 'pyspark==3.5.6');
   },
+  time: () => system('time', 'time'),
   'python-lint': () => python('python-lint', 'mypy', 'ruff', 'mypy'),
   sail: () => python('sail', 'sail', 'pysail==0.7.2', 'pyspark-client'),
   node24: () => node('node24', `node-${process.platform}-${process.arch}`, '24'),

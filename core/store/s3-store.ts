@@ -58,7 +58,7 @@ export class S3Store implements ObjectStore {
   }
 
   async write(key: string, body: string | Buffer): Promise<void> {
-    await this.client.send(new PutObjectCommand({ ...this.at(key), Body: body }));
+    await this.client.send(new PutObjectCommand({ ...this.at(key), Body: Buffer.from(body) }));
   }
 
   async swap(key: string, body: string, etag: string | undefined): Promise<boolean> {
