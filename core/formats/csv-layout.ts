@@ -1,0 +1,124 @@
+// Finds the separator and the header of separated text from its first lines.
+import { DataError } from '../errors.js';
+import { type CsvLayout, type CsvRow, CsvScanner, type Dialect } from './csv.js';
+import { type NameSetting, nameKey, quoted } from './record.js';
+
+export interface CsvSettings extends Partial<Dialect> {
+  header?: boolean;
+  /** Lines to pass over before anything is read. */
+  skipLines?: number;
+  nullValue?: string;
+  ragged?: boolean;
+}
+
+export interface CsvExpectations {
+  file: string;
+  /** The names that a header is likely to hold, and the columns of a file without one. */
+  names: string[];
+  /** Whether a file that starts with this row may be taken to have no header. */
+  isRecord?: (cells: string[]) => boolean;
+  /** Set where only a header with these names will do, so that no other needs a second look. */
+  needsNames?: boolean;
+  nameSetting: NameSetting;
+  warn: (warning: string) => void;
+}
+
+/** In order of preference when they fit equally well: a comma is the likeliest to stand within a value. */
+const SEPARATORS = ['\t', ';', '|', ','];
+const SAMPLE_ROWS = 200;
+const MOST_TITLE_ROWS = 30;
+
+interface Reading {
+  dialect: Dialect;
+  rows: CsvRow[];
+  /** The most common number of fields. */
+  width: number;
+  /** How many rows have it. */
+  support: number;
+}
+
+function readWith(separator: string, head: string, settings: CsvSettings, file: string, line: number): Reading {
+  const { quote = '"', trim = true } = settings;
+  const dialect = { separator, quote, escape: settings.escape ?? quote, trim };
+  const rows = new CsvScanner(dialect, file, line).scan(head, true).slice(0, SAMPLE_ROWS);
+  const counts = new Map<number, number>();
+  for (const { cells, problem } of rows) if (!problem) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  const [width = 1, support = 0] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [];
+  return { dialect, rows, width, support };
+}
+
+/** The early row that holds most of the expected names, if any holds two. */
+function namedHeader(readings: Reading[], names: string[]): { reading: Reading; row: CsvRow } | undefined {
+  const keys = new Set(names.map(nameKey));
+  let best: { reading: Reading; row: CsvRow } | undefined;
+  let most = Math.min(2, keys.size) - 1;
+  for (const reading of keys.size === 0 ? [] : readings) {
+    for (const row of reading.rows.slice(0, MOST_TITLE_ROWS)) {
+      const found = new Set(row.cells.map(nameKey).filter((key) => keys.has(key))).size;
+      if (
+        found > most ||
+        (found === most && best && row.cells.length > best.row.cells.length && row.line === best.row.line)
+      ) {
+        [best, most] = [{ reading, row }, found];
+      }
+    }
+  }
+  return best;
+}
+
+const isFigure = (cell: string): boolean => /^[-+]?\d[\d.,:/ TZ+-]*$/.test(cell);
+
+/** The first row that names every column in use, or all but the first. Titles and group names leave gaps. */
+function fullRow({ rows, width }: Reading): CsvRow | undefined {
+  const body = rows.filter(({ cells }) => cells.length === width);
+  const used = Array.from({ length: width }, (_, at) => at > 0 && body.some(({ cells }) => cells[at]));
+  const isWordy = ({ cells }: CsvRow): boolean => cells.filter(Boolean).length > 1 && !cells.some(isFigure);
+  const early = rows.slice(0, MOST_TITLE_ROWS);
+  const full = early.find(({ cells }) => used.every((inUse, at) => !inUse || cells[at]));
+  // A full row with figures in it is data, under a header that leaves some column unnamed.
+  if (!full?.cells.some(isFigure)) return full ?? body[0];
+  return early.findLast((row) => row.line < full.line && isWordy(row)) ?? full;
+}
+
+export function findCsvLayout(text: string, settings: CsvSettings, expected: CsvExpectations): CsvLayout {
+  const { file, nameSetting } = expected;
+  let lines = text.replace(/\n$/, '').split('\n');
+  // Excel takes the separator from a first line such as "sep=;".
+  const hinted = /^"?sep=(.)"?\s*$/i.exec(lines[0] ?? '')?.[1];
+  const skipped = settings.skipLines ?? (hinted ? 1 : 0);
+  lines = lines.slice(skipped);
+  const given = settings.separator ?? hinted;
+  const readings = (given ? [given] : SEPARATORS).map((separator) =>
+    readWith(separator, `${lines.join('\n')}\n`, settings, file, skipped),
+  );
+  const named = settings.header === false ? undefined : namedHeader(readings, expected.names);
+  const [widest] = readings.filter(({ width }) => width > 1).sort((a, b) => b.support - a.support);
+  const reading = named?.reading ?? widest ?? (readings.at(-1) as Reading);
+  const common = {
+    format: 'csv' as const,
+    ...reading.dialect,
+    nullValue: settings.nullValue ?? '',
+    ragged: settings.ragged ?? false,
+  };
+
+  const [first] = reading.rows;
+  const isRecord = !named && first && settings.header === undefined && expected.isRecord?.(first.cells);
+  if (!first || isRecord || settings.header === false) {
+    const numbered = Array.from({ length: first ? reading.width : 0 }, (_, at) => `_c${at}`);
+    return {
+      ...common,
+      names: expected.names.length > 0 ? expected.names : numbered,
+      header: false,
+      skipLines: skipped,
+    };
+  }
+  const row = named?.row ?? (settings.skipLines === undefined ? fullRow(reading) : undefined) ?? first;
+  if (!named && !expected.needsNames && settings.header === undefined && row.cells.some(isFigure)) {
+    const ways = `${nameSetting('header', 'false')} if there is none, or ${nameSetting('header', 'true')} if this is it`;
+    throw new DataError(`${quoted(row.text)} looks like data, not a header. Give ${ways}.`, { file, line: row.line });
+  }
+  if (row !== first) expected.warn(`${file}: the header is on line ${row.line}. The text above it was passed over.`);
+  const names = row.cells.map((cell) => cell.trim());
+  while (names.at(-1) === '' && !reading.rows.some(({ cells }) => cells[names.length - 1])) names.pop();
+  return { ...common, names, header: true, skipLines: row.line + row.text.split('\n').length - 1 };
+}

@@ -1,0 +1,189 @@
+import { DataError } from '../errors.js';
+import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
+import { type BlockParser, LineJoiner } from './block-parser.js';
+import type { Shape, TableRecord } from './record.js';
+
+export interface Dialect {
+  separator: string;
+  /** Empty for none. */
+  quote: string;
+  /** What stands before a quote within quotes: the quote again, or a backslash. */
+  escape: string;
+  /** Whether spaces around an unquoted value are dropped. */
+  trim: boolean;
+}
+
+export interface CsvLayout extends Dialect {
+  format: 'csv';
+  names: string[];
+  header: boolean;
+  /** The lines before the first record: titles and the header. */
+  skipLines: number;
+  nullValue: string;
+  /** Whether a record may have fewer or more fields than there are names. */
+  ragged: boolean;
+}
+
+export interface CsvRow {
+  line: number;
+  cells: string[];
+  text: string;
+  problem?: string;
+}
+
+type Scanned = { cells: string[]; end: number; problem?: string };
+
+/** Splits text into rows of cells. A row with broken quotes costs its first line alone, and the rest is read on. */
+export class CsvScanner {
+  /** The start of a row whose closing quote has yet to come. */
+  pending = '';
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly file: string,
+    public line: number,
+  ) {}
+
+  /** `lines` ends in LF. Rows of nothing but spaces and separators are left out. */
+  scan(lines: string, last: boolean): CsvRow[] {
+    const { separator, quote, trim } = this.dialect;
+    const text = this.pending + lines;
+    const rows: CsvRow[] = [];
+    let start = 0;
+    while (start < text.length) {
+      const lineEnd = text.indexOf('\n', start);
+      const first = text.slice(start, lineEnd);
+      let row = quote && first.includes(quote) ? this.scanQuoted(text, start, lineEnd) : undefined;
+      if (row?.end === -1 && !last && text.length - start <= LIMITS.recordBytes) break;
+      if (!row || row.problem) {
+        const cells = first.split(separator, LIMITS.columns + 1);
+        row = { cells: trim ? cells.map((cell) => cell.trim()) : cells, end: lineEnd, problem: row?.problem };
+      }
+      const { cells, end, problem } = row;
+      const line = ++this.line;
+      if (cells.length > LIMITS.columns) throw new DataError(TOO_MANY_COLUMNS, { file: this.file, line });
+      if (end - start > LIMITS.recordBytes) throw new DataError(RECORD_TOO_LONG, { file: this.file, line });
+      const whole = end === lineEnd ? first : text.slice(start, end);
+      if (end !== lineEnd) this.line += whole.split('\n').length - 1;
+      if (cells.some((cell) => cell.trim() !== '')) rows.push({ line, cells, text: whole, problem });
+      start = end + 1;
+    }
+    this.pending = text.slice(start);
+    return rows;
+  }
+
+  /** `end` is the LF that ends the row, or -1 if a quote is still open where the text ends. */
+  private scanQuoted(text: string, start: number, firstLineEnd: number): Scanned {
+    const { separator, quote, trim } = this.dialect;
+    const cells: string[] = [];
+    const afterSpaces = (from: number): number => {
+      let at = from;
+      while (text[at] === ' ' && separator !== ' ') at++;
+      return at;
+    };
+    let lineEnd = firstLineEnd;
+    for (let at = start; ; at += separator.length) {
+      const opening = trim ? afterSpaces(at) : at;
+      if (text[opening] === quote) {
+        const closing = this.closingQuote(text, opening + 1);
+        if (closing < 0) return { cells, end: -1, problem: 'a quote is never closed' };
+        cells.push(this.unescape(text.slice(opening + 1, closing)));
+        at = afterSpaces(closing + 1);
+        if (at > lineEnd) lineEnd = text.indexOf('\n', at);
+        if (at < lineEnd && !text.startsWith(separator, at)) {
+          const hint = text[closing - 1] === '\\' ? ' (is the escape character a backslash?)' : '';
+          return { cells, end: lineEnd, problem: `a quote is never closed, or has text after it${hint}` };
+        }
+      } else {
+        const rest = text.slice(at, lineEnd);
+        const length = rest.indexOf(separator);
+        const cell = length < 0 ? rest : rest.slice(0, length);
+        cells.push(trim ? cell.trim() : cell);
+        at += cell.length;
+      }
+      if (at >= lineEnd || cells.length > LIMITS.columns) return { cells, end: lineEnd };
+    }
+  }
+
+  private closingQuote(text: string, from: number): number {
+    const { quote, escape: mark } = this.dialect;
+    for (let at = text.indexOf(quote, from); at >= 0; at = text.indexOf(quote, at + 1)) {
+      if (mark === quote) {
+        if (text[at + 1] !== quote) return at;
+        at++;
+      } else if (!isEscaped(text, at, mark)) return at;
+    }
+    return -1;
+  }
+
+  private unescape(cell: string): string {
+    const { quote, escape: mark } = this.dialect;
+    if (!cell.includes(mark)) return cell;
+    if (mark === quote) return cell.replaceAll(quote + quote, () => quote);
+    return cell
+      .split(mark + mark)
+      .map((part) => part.replaceAll(mark + quote, () => quote))
+      .join(mark);
+  }
+}
+
+/** Whether an odd number of escape characters stands before this place. */
+export function isEscaped(text: string, at: number, mark = '\\'): boolean {
+  let start = at;
+  while (text[start - 1] === mark) start--;
+  return (at - start) % 2 === 1;
+}
+
+export class CsvParser implements BlockParser<TableRecord[]> {
+  private readonly joiner: LineJoiner;
+  private readonly scanner: CsvScanner;
+  private readonly shape: Shape;
+
+  constructor(
+    private readonly layout: CsvLayout,
+    file: string,
+    line: number,
+  ) {
+    this.joiner = new LineJoiner(file);
+    this.scanner = new CsvScanner(layout, file, line);
+    this.shape = { names: layout.names, fixed: true, separator: layout.separator };
+  }
+
+  get line(): number {
+    return this.scanner.line;
+  }
+
+  get idle(): boolean {
+    return this.scanner.pending === '';
+  }
+
+  push(block: Buffer): TableRecord[] {
+    let text = this.joiner.take(block, this.line + 1).toString();
+    for (; text !== '' && this.line < this.layout.skipLines; this.scanner.line++) {
+      text = text.slice(text.indexOf('\n') + 1);
+    }
+    return this.recordsOf(this.scanner.scan(text, false));
+  }
+
+  end(): TableRecord[] {
+    return this.recordsOf(this.scanner.scan('', true));
+  }
+
+  private recordsOf(rows: CsvRow[]): TableRecord[] {
+    const { names, header, nullValue, ragged } = this.layout;
+    const records: TableRecord[] = [];
+    for (const { line, cells, text, problem } of rows) {
+      // Files that were joined end to end repeat their header.
+      if (header && names.length > 1 && names.every((name, at) => name === cells[at]?.trim())) continue;
+      const fits = ragged || (cells.length >= names.length && cells.every((cell, at) => at < names.length || !cell));
+      records.push({
+        line,
+        shape: this.shape,
+        values: cells.map((cell) => (cell === nullValue ? null : cell)),
+        text,
+        problem: problem ?? (fits ? undefined : `expected ${names.length} fields, found ${cells.length}`),
+      });
+    }
+    return records;
+  }
+}

@@ -1,0 +1,186 @@
+import { DataError, type Place } from '../errors.js';
+import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
+import { type BlockParser, LineJoiner } from './block-parser.js';
+import { isEscaped } from './csv.js';
+import { NO_SHAPE, quoted, type Shape, type TableRecord, type Value } from './record.js';
+
+function stringEnd(text: string, opening: number): number {
+  let at = text.indexOf('"', opening + 1);
+  while (at >= 0 && isEscaped(text, at)) at = text.indexOf('"', at + 1);
+  return at;
+}
+
+/** Half a surrogate pair can be spelled in JSON, but not in UTF-8. */
+function stringOf(json: string): string {
+  return json.includes('\\') ? Buffer.from(JSON.parse(json)).toString() : json.slice(1, -1);
+}
+
+/** An object's members as they are written, since JSON.parse would round long numbers. Trusts the text to be JSON. */
+function membersOf(text: string, place: Place): { names: string[]; written: string[] } {
+  const names: string[] = [];
+  const written: string[] = [];
+  let depth = 0;
+  let valueStart = -1;
+  for (let at = 0; at < text.length && at >= 0; at++) {
+    const character = text[at];
+    if (character === '"') {
+      const end = stringEnd(text, at);
+      if (end < 0) break;
+      if (depth === 1 && valueStart < 0) names.push(text.slice(at, end + 1));
+      at = end;
+    } else if (character === '{' || character === '[') {
+      if (++depth > LIMITS.jsonDepth) {
+        throw new DataError(`is nested deeper than the limit of ${LIMITS.jsonDepth} levels.`, place);
+      }
+    } else if (character === ':' && depth === 1) {
+      valueStart = at + 1;
+    } else if (character === ',' || character === '}' || character === ']') {
+      if (depth === 1 && valueStart >= 0) {
+        if (written.push(text.slice(valueStart, at).trim()) > LIMITS.columns) {
+          throw new DataError(TOO_MANY_COLUMNS, place);
+        }
+        valueStart = -1;
+      }
+      if (character !== ',') depth--;
+    }
+  }
+  return { names, written };
+}
+
+/** The same nested value gives the same text, however its file was indented. */
+function compact(json: string): string {
+  return json.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1');
+}
+
+/** Makes records of JSON objects. Nested values stay JSON text. */
+export class JsonObjects {
+  private readonly shapes = new Map<string, Shape>();
+
+  constructor(private readonly file: string) {}
+
+  read(text: string, line: number): TableRecord {
+    const { names, written } = membersOf(text, { file: this.file, line });
+    const problem = problemOf(text);
+    if (problem) return { line, shape: NO_SHAPE, values: [], text, problem };
+    let kinds = '';
+    const values = written.map((json): Value => {
+      const [first] = json;
+      kinds += first === '"' ? 't' : '-';
+      if (first === '"') return stringOf(json);
+      if (first === '{' || first === '[') return compact(json);
+      return json === 'null' ? null : json;
+    });
+    const key = kinds + names.join('');
+    let shape = this.shapes.get(key);
+    if (!shape) {
+      if (this.shapes.size === 200) this.shapes.clear();
+      const types = [...kinds].map((kind) => (kind === 't' ? 'text' : undefined));
+      shape = { names: names.map(stringOf), types, fixed: false };
+      this.shapes.set(key, shape);
+    }
+    return { line, shape, values, text };
+  }
+}
+
+function problemOf(text: string): string | undefined {
+  if (!text.trimStart().startsWith('{')) return 'not a JSON object';
+  try {
+    JSON.parse(text);
+    return undefined;
+  } catch {
+    return 'not valid JSON';
+  }
+}
+
+/** One object a line. */
+export class JsonLinesParser implements BlockParser<TableRecord[]> {
+  readonly idle = true;
+  private readonly joiner: LineJoiner;
+  private readonly objects: JsonObjects;
+
+  constructor(
+    file: string,
+    public line: number,
+  ) {
+    this.joiner = new LineJoiner(file);
+    this.objects = new JsonObjects(file);
+  }
+
+  push(block: Buffer): TableRecord[] {
+    const lines = this.joiner.take(block, this.line + 1).toString();
+    const records: TableRecord[] = [];
+    for (const text of lines.split('\n').slice(0, -1)) {
+      this.line++;
+      if (text.trim() !== '') records.push(this.objects.read(text.trim(), this.line));
+    }
+    return records;
+  }
+
+  end(): TableRecord[] {
+    return [];
+  }
+}
+
+/** Arrays of objects, or objects one after another, laid out in any way. */
+export class JsonStreamParser implements BlockParser<TableRecord[]> {
+  line = 0;
+  readonly idle = false;
+  private readonly objects: JsonObjects;
+  private inArray = false;
+  /** The start of a value whose end has yet to come. */
+  private pending = '';
+
+  constructor(private readonly file: string) {
+    this.objects = new JsonObjects(file);
+  }
+
+  push(block: Buffer): TableRecord[] {
+    const text = this.pending + block.toString();
+    const records: TableRecord[] = [];
+    let at = 0;
+    while (at < text.length) {
+      const character = text.charAt(at);
+      if (character === '\n') this.line++;
+      if (character === (this.inArray ? ']' : '[')) this.inArray = !this.inArray;
+      else if (!' \t\n,'.includes(character)) {
+        const place = { file: this.file, line: this.line + 1 };
+        if (!this.inArray && character !== '{') {
+          const rest = text.slice(at, at + 100).split('\n')[0] ?? '';
+          throw new DataError(`${quoted(rest)} stands outside any JSON array or object.`, place);
+        }
+        const end = this.valueEnd(text, at);
+        if ((end < 0 ? text.length : end) - at > LIMITS.recordBytes) throw new DataError(RECORD_TOO_LONG, place);
+        if (end < 0) break;
+        const value = text.slice(at, end);
+        records.push(this.objects.read(value, place.line));
+        this.line += value.split('\n').length - 1;
+        at = end - 1;
+      }
+      at++;
+    }
+    this.pending = text.slice(at);
+    return records;
+  }
+
+  end(): TableRecord[] {
+    if (!this.inArray && this.pending === '') return [];
+    const what = this.pending === '' ? 'its JSON array' : 'the JSON value that starts here';
+    throw new DataError(`is cut short: ${what} is never closed.`, { file: this.file, line: this.line + 1 });
+  }
+
+  private valueEnd(text: string, start: number): number {
+    let depth = 0;
+    for (let at = start; at < text.length; at++) {
+      const character = text[at];
+      if (character === '"') {
+        at = stringEnd(text, at);
+        if (at < 0) break;
+      } else if (depth === 0 && at > start && (character === ',' || character === ']' || character === '\n')) return at;
+      else if (character === '{' || character === '[') {
+        // The reader of the value refuses it for its depth.
+        if (++depth > LIMITS.jsonDepth) return at + 1;
+      } else if ((character === '}' || character === ']') && --depth <= 0) return at + 1;
+    }
+    return -1;
+  }
+}

@@ -1,0 +1,60 @@
+export type Value = string | null;
+
+/** What the values of a record are. Records of one kind share one object, so work on it can be done once. */
+export interface Shape {
+  names: string[];
+  /** A Spark type where the source states one, or `text` for a JSON string, which is never taken for a number. */
+  types?: (string | undefined)[];
+  /** Whether every record of its file has these names, as under a header. */
+  fixed: boolean;
+  /** What separates the fields, where numbers may be written as people write them. */
+  separator?: string;
+}
+
+export interface TableRecord {
+  /** Where it starts in its file, or its position among a database's rows. */
+  line: number;
+  shape: Shape;
+  values: Value[];
+  /** As written. */
+  text?: string;
+  /** Why it is malformed. `values` then holds what could be read. */
+  problem?: string;
+}
+
+export const NO_SHAPE: Shape = { names: [], fixed: false };
+
+export function textOf(record: TableRecord): string {
+  return record.text ?? JSON.stringify(record.values);
+}
+
+/** Equal for `UserId`, `user_id` and `User ID`. */
+export function nameKey(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{M}\p{N}]/gu, '');
+}
+
+/** Where each of `wanted` stands among a shape's names, or -1. */
+export function positionsOf(wanted: string[], { names }: Shape): number[] {
+  const keys = names.map(nameKey);
+  return wanted.map((name) => (names.includes(name) ? names.indexOf(name) : keys.indexOf(nameKey(name))));
+}
+
+/** Remembers what `work` gave for the shapes still in use. */
+export function perShape<T>(work: (shape: Shape) => T): (shape: Shape) => T {
+  const known = new WeakMap<Shape, T>();
+  return (shape) => {
+    if (!known.has(shape)) known.set(shape, work(shape));
+    return known.get(shape) as T;
+  };
+}
+
+/** A value as a message shows it: quoted, short, and unable to steer a terminal. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text).replace(/\p{Cc}/gu, '\uFFFD');
+}
+
+/** How a user gives a setting: a key of daybook.yaml, or a flag. */
+export type NameSetting = (setting: string, value: string) => string;

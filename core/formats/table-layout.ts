@@ -1,0 +1,37 @@
+import type { BlockParser } from './block-parser.js';
+import { type CsvLayout, CsvParser } from './csv.js';
+import { type CsvExpectations, type CsvSettings, findCsvLayout } from './csv-layout.js';
+import { JsonLinesParser, JsonStreamParser } from './json.js';
+import type { TableRecord } from './record.js';
+
+/** How a text file holds its records. It is plain JSON, so that a paused sync can take it along. */
+export type TableLayout = CsvLayout | { format: 'jsonl' } | { format: 'json' };
+
+export interface TableSettings extends CsvSettings {
+  /** `json` and `jsonl` mean the same: the content shows which it is. */
+  format?: 'csv' | 'json' | 'jsonl';
+}
+
+/** `head` is the start of the file. */
+export function findJsonLayout(head: string): TableLayout | undefined {
+  if (/^\s*\[\s*([{\]]|$)/.test(head)) return { format: 'json' };
+  const lines = head.split('\n', 50).filter((line) => line.trim() !== '');
+  const whole = lines.filter((line) => /^\{.*\}\s*$/s.test(line)).length;
+  if (whole > 0 && whole * 2 >= lines.length) return { format: 'jsonl' };
+  if (/^\s*\{\s*\n|^\s*\{\s*"[^\n]*[,{[]\s*\n\s/.test(head) || /^\s*\{\s*"[^\n]*$/.test(head))
+    return { format: 'json' };
+  return /^\s*\{\s*"/.test(head) ? { format: 'jsonl' } : undefined;
+}
+
+export function findTableLayout(head: string, settings: TableSettings, expected: CsvExpectations): TableLayout {
+  const json = settings.format === 'csv' ? undefined : findJsonLayout(head);
+  if (json) return json;
+  if (settings.format === undefined || settings.format === 'csv') return findCsvLayout(head, settings, expected);
+  return { format: head.trimStart().startsWith('[') ? 'json' : 'jsonl' };
+}
+
+/** `line` counts the lines that an earlier parser has finished. */
+export function tableParser(layout: TableLayout, file: string, line: number): BlockParser<TableRecord[]> {
+  if (layout.format === 'csv') return new CsvParser(layout, file, line);
+  return layout.format === 'jsonl' ? new JsonLinesParser(file, line) : new JsonStreamParser(file);
+}

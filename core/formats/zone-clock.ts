@@ -1,0 +1,45 @@
+const DAY_MS = 86_400_000;
+
+/**
+ * Converts between instants and a time zone's wall clock. A wall time is held as the instant that would show it in
+ * UTC.
+ */
+export class ZoneClock {
+  private format: Intl.DateTimeFormat | undefined;
+  /** The offset at the start of each UTC day, since asking Intl takes microseconds. */
+  private readonly daily = new Map<number, number>();
+
+  constructor(private readonly zone: string) {}
+
+  wallTime(instant: number): number {
+    return instant + this.offsetAt(instant);
+  }
+
+  /** As in Spark, a time that comes twice is the earlier one, and a time that is skipped moves forward. */
+  instant(wall: number): number {
+    const before = this.offsetAt(wall - DAY_MS);
+    if (this.offsetAt(wall - before) === before) return wall - before;
+    const after = this.offsetAt(wall + DAY_MS);
+    return wall - (this.offsetAt(wall - after) === after ? after : before);
+  }
+
+  private offsetAt(instant: number): number {
+    if (this.zone === 'UTC') return 0;
+    const day = Math.floor(instant / DAY_MS);
+    const offset = this.offsetOnDay(day);
+    return offset === this.offsetOnDay(day + 1) ? offset : this.lookUp(instant);
+  }
+
+  private offsetOnDay(day: number): number {
+    if (this.daily.size > 100_000) this.daily.clear();
+    if (!this.daily.has(day)) this.daily.set(day, this.lookUp(day * DAY_MS));
+    return this.daily.get(day) as number;
+  }
+
+  private lookUp(instant: number): number {
+    this.format ??= new Intl.DateTimeFormat('en-US', { timeZone: this.zone, timeZoneName: 'longOffset' });
+    const [, sign, hours = 0, minutes = 0, seconds = 0] =
+      /GMT([-+−])(\d\d):(\d\d)(?::(\d\d))?/.exec(this.format.format(instant)) ?? [];
+    return (sign === '+' ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
+  }
+}

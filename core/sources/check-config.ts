@@ -1,0 +1,107 @@
+// The mistakes in a source's settings that show without reading it.
+import { fillBizdate } from '../days.js';
+import { UsageError } from '../errors.js';
+import { isKnownEncoding } from '../text/decoder.js';
+import { suggest } from '../text/suggest.js';
+import { LOG_FIELDS, LOG_FORMATS, type SourceConfig } from './config.js';
+import { logFormatReader } from './log/log-format.js';
+import { parseMySqlAddress } from './mysql/address.js';
+import { isMySql, isParquet, type SourcePlan } from './source-plan.js';
+
+const FROM_A_SECRET = '{ env: NAME, secret: NAME }';
+const SECRET_NAME = /auth|token|secret|passw|cookie|api.?key|signature/i;
+const SEPARATED_TEXT = ['separator', 'header', 'skipLines', 'quote', 'escape', 'trim', 'nullValue'] as const;
+
+function checkAddress(config: SourceConfig): void {
+  const address = fillBizdate(config.from, '20250223');
+  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(address)?.[1]?.toLowerCase();
+  if (scheme && /^[^/]*\/\/[^/@]*:(?!\d*(\/|$))[^@]*@/.test(address)) {
+    throw new UsageError(`the address holds a password. Take it out, and add "password: ${FROM_A_SECRET}".`);
+  }
+  const variable = /\$\{[^}]*\}?/.exec(address)?.[0];
+  if (variable) throw new UsageError(`${variable} is not known in an address. Only \${bizdate} is filled in.`);
+  if (!scheme || config.module) return;
+  if (!['http', 'https', 's3', 'mysql', 'mariadb', 'file'].includes(scheme)) {
+    throw new UsageError(`${scheme}:// cannot be read. Give a path, or an http(s)://, s3:// or mysql:// address.`);
+  }
+  try {
+    if (scheme !== 's3') decodeURIComponent(new URL(address).username);
+    if (isMySql(config)) parseMySqlAddress(address);
+  } catch {
+    throw new UsageError(`"from" is not a valid ${scheme}:// address.`);
+  }
+  if (scheme === 's3' && !/^s3:\/\/[\w.-]+(\/|$)/.test(address))
+    throw new UsageError('write "from" as s3://bucket/key.');
+  if (config.password && !new URL(address).username) {
+    throw new UsageError(`"password" needs a user in the address: ${scheme}://user@host/…`);
+  }
+  if (!isMySql(config)) return;
+  const { user, database, table } = parseMySqlAddress(address);
+  if (!user || !database || (table === undefined) === (config.query === undefined) || /[?#]/.test(address)) {
+    throw new UsageError(
+      'write "from" as mysql://user@host:3306/database/table, or end it at the database and add "query". ' +
+        'TLS is set with "tls".',
+    );
+  }
+}
+
+/** A setting that would be ignored is a mistake about what the source is. */
+function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
+  const only = (keys: readonly (keyof SourceConfig)[], applies: boolean, where: string): void => {
+    const key = keys.find((each) => config[each] !== undefined);
+    if (key && !applies) throw new UsageError(`"${key}" only applies to ${where}.`);
+  };
+  const isHttp = config.module === undefined && /^https?:/i.test(config.from);
+  const isText = !config.module && !isMySql(config) && !isParquet(config);
+  only(['query', 'tls'], isMySql(config), 'a mysql:// address');
+  only(['headers'], isHttp, 'an http(s):// address');
+  only(['parameters'], isHttp || config.module !== undefined, 'an http(s):// address or a module');
+  only(['password'], isHttp || isMySql(config), 'an http(s):// or mysql:// address');
+  only(['format'], !config.module && !isMySql(config), 'files');
+  only(['encoding'], isText, 'text files');
+  only(['anonymous'], kind === 'log', 'a log. Add "format: log"');
+  only(
+    ['columns', 'decimal', 'dateOrder'],
+    kind === 'table',
+    'tables of your own, since the columns of this one are fixed',
+  );
+  only(SEPARATED_TEXT, isText && kind !== 'log', 'separated text');
+  if (kind === 'log' && (!isText || config.format === 'csv')) {
+    throw new UsageError('a log is read from text files. For a form of your own, give its nginx "logFormat".');
+  }
+  if (
+    kind === 'users' &&
+    (isParquet(config) || config.logFormat || LOG_FORMATS.some((each) => each === config.format))
+  ) {
+    throw new UsageError('the users are read from separated text, JSON, MySQL or a module.');
+  }
+}
+
+export async function checkConfig(config: SourceConfig, kind: SourcePlan['kind']): Promise<void> {
+  checkAddress(config);
+  checkRelevance(config, kind);
+  for (const [name, value] of Object.entries({ ...config.headers, ...config.parameters })) {
+    if (typeof value === 'string' && SECRET_NAME.test(name)) {
+      throw new UsageError(
+        `"${name}" looks like a secret, which must not be written here. Give ${name}: ${FROM_A_SECRET}.`,
+      );
+    }
+  }
+  if (config.encoding && !(await isKnownEncoding(config.encoding))) {
+    throw new UsageError(
+      `unknown encoding "${config.encoding}". Some known ones are utf-8, utf-16le, gbk and windows-1252.`,
+    );
+  }
+  if (config.quote && config.separator?.includes(config.quote))
+    throw new UsageError('"separator" must not hold the quote.');
+  if (config.logFormat) logFormatReader(config.logFormat, config.fields);
+}
+
+export function checkFields({ config, kind, columns, inferred }: SourcePlan): void {
+  const known = kind === 'log' ? [...LOG_FIELDS] : columns.map(({ name }) => name.toLowerCase());
+  const unknown = Object.keys(config.fields ?? {}).find(
+    (name) => !known.includes(kind === 'log' ? name : name.toLowerCase()),
+  );
+  if (unknown && !inferred)
+    throw new UsageError(`"fields" names the unknown column "${unknown}".${suggest(unknown, known)}`);
+}

@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import { SecretRef } from '../secrets.js';
+
+const name = z.string().min(1);
+const inAnyCase = (value: unknown): unknown => (typeof value === 'string' ? value.toUpperCase() : value);
+const secretOrText = z.record(name, z.union([z.string(), SecretRef]));
+
+export const LOG_FIELDS = ['ip', 'uid', 'time', 'request', 'status', 'bytes', 'referer', 'agent'] as const;
+export const LOG_FORMATS = ['log', '##@@', 'combined', 'common'] as const;
+
+/** One entry under `sources:` in daybook.yaml. */
+export const SourceConfig = z.strictObject({
+  from: name.describe(
+    'A path, glob, http(s)://, s3:// or mysql://user@host:3306/database/table address. It may hold ${bizdate}',
+  ),
+  mode: z
+    .preprocess(inAnyCase, z.enum(['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST']))
+    .optional()
+    .describe('Whether a malformed record is kept (PERMISSIVE, the default), dropped, or fails the sync'),
+  maxMalformed: z
+    .number()
+    .min(0)
+    .max(1)
+    .optional()
+    .describe('The sync fails when a larger share of the records is malformed. The default is 0.5'),
+  comment: z.string().optional().describe('What the table holds'),
+  format: z
+    .enum([...LOG_FORMATS, 'csv', 'json', 'jsonl', 'parquet'])
+    .optional()
+    .describe('By default the content tells. "log" is a web log in any known form'),
+  columns: z
+    .record(name, name)
+    .optional()
+    .describe('Each column with its Spark type. By default they are inferred, and remembered in schemas/'),
+  fields: z
+    .record(name, name)
+    .optional()
+    .describe(`For a column, its name in the source. The columns of a JSON log are ${LOG_FIELDS.join(', ')}`),
+  encoding: name.optional().describe('Such as utf-8, gbk or windows-1252. By default the content tells'),
+
+  logFormat: name.optional().describe('The log_format string of nginx that wrote the log'),
+  anonymous: z
+    .enum(['keep', 'address'])
+    .optional()
+    .describe('"address" takes the address as the user id of a log line that has no user'),
+
+  separator: z
+    .string()
+    .regex(/^[^\r\n]+$/, 'give one or more characters, but no line break')
+    .optional()
+    .describe('Between fields. By default a comma, semicolon, tab or |, as the content tells'),
+  header: z.boolean().optional().describe('Whether a row names the columns. By default the content tells'),
+  skipLines: z.int().min(0).optional().describe('Lines above the header. By default titles are found and passed over'),
+  quote: z.string().max(1).optional().describe('Around a field. The default is ", and an empty string means none'),
+  escape: z.string().length(1).optional().describe('Before a quote within quotes. By default the quote is doubled'),
+  trim: z.boolean().optional().describe('Whether spaces around an unquoted field are dropped. The default is true'),
+  nullValue: z.string().optional().describe('The text of a NULL. By default, an empty field'),
+  decimal: z.enum(['.', ',']).optional().describe('The decimal mark. By default the numbers tell'),
+  dateOrder: z.enum(['dmy', 'mdy']).optional().describe('How to read 01/02/2025. By default the other dates tell'),
+
+  headers: secretOrText.optional().describe('HTTP headers. A token comes from a secret: { env: NAME, secret: NAME }'),
+  parameters: secretOrText.optional().describe('Added to the query string of an HTTP address, or given to a module'),
+  password: SecretRef.optional().describe('For the user in a mysql:// or http(s):// address'),
+  timeoutSeconds: z
+    .number()
+    .positive()
+    .max(900)
+    .optional()
+    .describe('How long a server may stay silent. The default is 60 for HTTP and 600 for MySQL'),
+
+  query: name.optional().describe('A MySQL query to read in place of a table. It may hold ${bizdate}'),
+  tls: z
+    .union([z.boolean(), z.literal('rds'), z.strictObject({ ca: name.describe('A PEM file in the project') })])
+    .optional()
+    .describe('Encrypts the MySQL connection and checks the certificate. "rds" trusts the authorities of Amazon RDS'),
+
+  module: name.optional().describe('A TypeScript file that yields the rows, for a kind of source of your own'),
+});
+export type SourceConfig = z.infer<typeof SourceConfig>;

@@ -1,0 +1,60 @@
+import { createHash } from 'node:crypto';
+import type { Input, OpenInput } from './inputs/input.js';
+
+/** Reading this much again takes a moment. */
+const SMALL_BYTES = 8 << 20;
+
+/** A hash of bytes that gives up once they outgrow a limit, so that a large source pays nothing for it. */
+export class BoundedHash {
+  private readonly hash = createHash('sha256');
+  private size = 0;
+
+  constructor(private readonly limit = SMALL_BYTES) {}
+
+  get full(): boolean {
+    return this.size > this.limit;
+  }
+
+  add(bytes: Buffer | string): void {
+    this.size += bytes.length;
+    if (!this.full) this.hash.update(bytes);
+  }
+
+  digest(): string | undefined {
+    return this.full ? undefined : this.hash.digest('hex');
+  }
+}
+
+/** Stands for a source's files: by their bytes while they are small, and else by their size and time or ETag. */
+export class FilesFingerprint {
+  private readonly content = new BoundedHash();
+  private readonly versions: (string | undefined)[] = [];
+
+  async *through({ chunks, version }: OpenInput): AsyncIterable<Buffer> {
+    this.versions.push(version);
+    for await (const chunk of chunks) {
+      this.content.add(chunk);
+      yield chunk;
+    }
+  }
+
+  digest(): string | undefined {
+    if (!this.content.full) return this.content.digest();
+    if (this.versions.includes(undefined)) return undefined;
+    return createHash('sha256').update(this.versions.join('\n')).digest('hex');
+  }
+
+  /** Reads no more than it has to. */
+  static async of(inputs: Input[]): Promise<string | undefined> {
+    const fingerprint = new FilesFingerprint();
+    for (const input of inputs) {
+      const opened = await input.open(0);
+      try {
+        for await (const _ of fingerprint.through(opened)) if (fingerprint.content.full) break;
+      } finally {
+        opened.close();
+      }
+    }
+    return fingerprint.digest();
+  }
+}

@@ -1,0 +1,29 @@
+/** One file of a source, wherever it lies. */
+export interface Input {
+  /** Fit for messages: without passwords or tokens. */
+  name: string;
+  open(offset: number): Promise<OpenInput>;
+}
+
+export interface OpenInput {
+  /** From the offset on. The stream throws if it ends early. */
+  chunks: AsyncIterable<Buffer>;
+  /** Of the whole file. */
+  size?: number;
+  /** Changes when the file does. */
+  version?: string;
+  /** Whether it can be opened at another offset. */
+  seekable: boolean;
+  /** Frees the file or connection, however much was read. */
+  close(): void;
+}
+
+/** A transient fault, with the time that the server asked for before the next try. */
+export class RetryLater extends Error {
+  constructor(
+    message: string,
+    readonly waitMs: number,
+  ) {
+    super(message);
+  }
+}

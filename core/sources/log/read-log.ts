@@ -1,0 +1,58 @@
+import { isDay } from '../../days.js';
+import { LF } from '../../text/chunks.js';
+import type { TextPiece } from '../land-text.js';
+import { readFiles } from '../read-files.js';
+import type { Reading } from '../reading.js';
+import { nameSetting } from '../source-plan.js';
+import { SEPARATOR } from './log-line.js';
+import { LogParser } from './log-parser.js';
+
+/** What has been noticed of a log so far. It travels in the cursor. */
+export interface LogProfile {
+  hasUser: boolean;
+  /** About how many lines belong to each day. */
+  days: Record<string, number>;
+}
+
+const SAMPLES_PER_BLOCK = 64;
+const MOST_DAYS = 100;
+
+/** Looks at every line of a small block, and at evenly spaced lines of a large one. */
+function sampleDays({ bytes, rows }: TextPiece, { days }: LogProfile): void {
+  const step = rows <= 4 * SAMPLES_PER_BLOCK ? 0 : Math.floor(bytes.length / SAMPLES_PER_BLOCK);
+  const weight = step === 0 ? 1 : rows / SAMPLES_PER_BLOCK;
+  for (let start = 0; start < bytes.length; start = bytes.indexOf(LF, start + step) + 1 || bytes.length) {
+    const line = bytes.toString('latin1', start, Math.min(bytes.indexOf(LF, start), start + 400));
+    const day = /^\d{8}/.exec(line.split(SEPARATOR, 3)[2] ?? '')?.[0];
+    if (day && (day in days || Object.keys(days).length < MOST_DAYS)) days[day] = (days[day] ?? 0) + weight;
+  }
+}
+
+function warningsOf({ hasUser, days }: LogProfile, { source, access }: Reading): string[] {
+  const [commonest] = Object.entries(days).sort((a, b) => b[1] - a[1]);
+  if (!commonest) return [];
+  const warnings: string[] = [];
+  const all = Object.values(days).reduce((sum, lines) => sum + lines);
+  if ((days[access.bizdate] ?? 0) < all / 2 && isDay(commonest[0])) {
+    const where = commonest[1] > all / 2 ? commonest[0] : `other dates, such as ${commonest[0]},`;
+    warnings.push(`Most lines belong to ${where} and not to ${access.bizdate}. They are all kept.`);
+  }
+  if (!hasUser && source.config.anonymous === undefined) {
+    warnings.push(`No line has a user. Give ${nameSetting('anonymous', 'address')} to tell visitors apart by address.`);
+  }
+  return warnings;
+}
+
+export async function* readLog(reading: Reading, profile: LogProfile): AsyncIterable<TextPiece> {
+  const { source, access } = reading;
+  const pieces = readFiles(reading, {
+    findLayout: () => null,
+    parser: (_, file, line) => new LogParser(source.config, access.timezone, file, line),
+  });
+  for await (const { output } of pieces) {
+    profile.hasUser ||= output.hasUser;
+    sampleDays(output, profile);
+    yield output;
+  }
+  if (!reading.position) for (const warning of warningsOf(profile, reading)) reading.warn(warning);
+}

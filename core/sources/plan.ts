@@ -1,0 +1,165 @@
+import { createHash } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { isError, messageOf, UsageError } from '../errors.js';
+import { nameKey } from '../formats/record.js';
+import type { SecretRef, Secrets } from '../secrets.js';
+import { columnOf } from '../sql/columns.js';
+import type { Column } from '../sql/compiled.js';
+import { readTextFile } from '../text/read-text-file.js';
+import { bundleModule } from '../user-modules.js';
+import type { Storage } from '../warehouse/partition.js';
+import { checkConfig, checkFields } from './check-config.js';
+import { LOG_FORMATS, type SourceConfig } from './config.js';
+import type { SourceNeeds } from './contract.js';
+import { onAnyDay } from './inputs/glob.js';
+import { findLocalFiles, localPattern } from './inputs/local-input.js';
+import { safeAddress } from './inputs/secrecy.js';
+import { USER_SEPARATOR } from './read-users.js';
+import { isMySql, isParquet, type SourcePlan } from './source-plan.js';
+import { inferColumns } from './table/infer-columns.js';
+import { rememberColumns, rememberedColumns } from './table/schema-file.js';
+import { isScalarType } from './table/value-reader.js';
+
+export interface PlanContext {
+  projectDir: string;
+  timezone: string;
+  /** The day to infer a new source's columns from. */
+  bizdate: string;
+  secrets: Secrets;
+}
+
+const RAW_LOG = 'ods_raw_log_d_spark';
+const USERS = 'ods_user_info_d_spark';
+const USER_COLUMNS = { uid: 'User id', gender: 'Gender', age_range: 'Age range', zodiac: 'Sign of the zodiac' };
+
+function kindOf(name: string, { format, logFormat }: SourceConfig): SourcePlan['kind'] {
+  if (name === USERS) return 'users';
+  return name === RAW_LOG || logFormat || LOG_FORMATS.some((each) => each === format) ? 'log' : 'table';
+}
+
+function storageOf(name: string, kind: SourcePlan['kind']): Storage {
+  const keyIn = (folder: string, stem: string): string => `${folder}/${stem}_\${bizdate}/${stem}_\${bizdate}.txt`;
+  if (kind === 'users')
+    return { format: 'text', separator: USER_SEPARATOR, fixedKey: keyIn('ods_user_info_d', 'user') };
+  if (kind === 'table') return { format: 'parquet' };
+  return { format: 'text', fixedKey: keyIn(name === RAW_LOG ? 'ods_raw_log_d' : `logs/${name}`, 'log') };
+}
+
+/** The columns that are fixed or declared. */
+function givenColumns(kind: SourcePlan['kind'], config: SourceConfig): Column[] | undefined {
+  if (kind === 'log') return [columnOf('col', 'string', 'The whole line: eight fields joined by ##@@')];
+  if (kind === 'users') return Object.entries(USER_COLUMNS).map(([name, comment]) => columnOf(name, 'string', comment));
+  if (!config.columns) return undefined;
+  if (Object.keys(config.columns).length === 0) throw new UsageError('"columns" is empty. Leave it out to infer them.');
+  return Object.entries(config.columns).map(([name, type]) => {
+    try {
+      return columnOf(name, type);
+    } catch (error) {
+      throw new UsageError(`the column ${name}: ${error instanceof UsageError ? error.reason : messageOf(error)}`);
+    }
+  });
+}
+
+function checkColumns({ columns, config }: SourcePlan): void {
+  const seen = new Set<string>();
+  for (const { name, type } of columns) {
+    if (name.toLowerCase() === 'dt') {
+      throw new UsageError('dt is the partition column. Choose another name, and add "fields: { NAME: dt }".');
+    }
+    if (seen.has(nameKey(name))) throw new UsageError(`the name of the column ${name} is too like that of another.`);
+    seen.add(nameKey(name));
+    if (!isParquet(config) && !isScalarType(type)) {
+      throw new UsageError(
+        `only Parquet can fill the column ${name} as ${type}. Make it a string, which holds JSON as it is.`,
+      );
+    }
+  }
+}
+
+async function needsOf(config: SourceConfig, projectDir: string): Promise<SourceNeeds> {
+  const { from, module, headers, parameters, password } = config;
+  const isLocal = !module && (from.startsWith('file://') || !/^\w\w+:\/\//.test(from));
+  const settings = [password, ...Object.values(headers ?? {}), ...Object.values(parameters ?? {})];
+  const objects = onAnyDay(from.slice('s3://'.length), '*').replace(/\{[^}]*\}|[*?]+/g, '*');
+  return {
+    network: isMySql(config) ? 'database' : 'public',
+    localFiles: isLocal ? await findLocalFiles(projectDir, onAnyDay(localPattern(from))) : [],
+    s3Objects: from.startsWith('s3://') ? [objects.replace(/^[^/]*$/, '$&/').replace(/\/$/, '/*')] : [],
+    secrets: settings.filter((value): value is SecretRef => typeof value === 'object'),
+  };
+}
+
+async function authoritiesOf({ tls }: SourceConfig, projectDir: string): Promise<string | undefined> {
+  if (typeof tls !== 'object') return undefined;
+  const text = await readTextFile(resolve(projectDir, tls.ca), tls.ca).catch((error: unknown) => {
+    throw isError(error, 'ENOENT', 'EISDIR') ? new UsageError(`"tls" names ${tls.ca}, which is not a file.`) : error;
+  });
+  // The file may hold a private key too, which must stay out of the plan.
+  const certificates = text.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
+  if (!certificates) throw new UsageError(`${tls.ca} holds no PEM certificate.`);
+  return certificates.join('\n');
+}
+
+/** How the source is reached does not change what lands. */
+function hashOf(config: SourceConfig, timezone: string, code: string | undefined): string {
+  const { comment, password, headers, timeoutSeconds, tls, maxMalformed, mode, ...shaping } = config;
+  const settings = Object.entries(shaping).sort(([a], [b]) => (a < b ? -1 : 1));
+  const text = JSON.stringify([settings, mode === 'DROPMALFORMED', timezone, code]);
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
+}
+
+/** A source that cannot be read now is a failed sync later, and no reason to stop every command. */
+async function withInferredColumns(source: SourcePlan, { projectDir, ...access }: PlanContext): Promise<SourcePlan> {
+  const scratch = await mkdtemp(join(tmpdir(), 'daybook-'));
+  let why = `${source.origin} holds no sound record.`;
+  try {
+    const columns = await inferColumns({
+      source,
+      access: { ...access, files: { projectDir } },
+      scratch,
+      pauseAt: Number.POSITIVE_INFINITY,
+      warn: () => undefined,
+    });
+    if (columns.length > 0) {
+      await rememberColumns(projectDir, source.name, columns);
+      return { ...source, columns };
+    }
+  } catch (error) {
+    why = messageOf(error);
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+  return {
+    ...source,
+    notice: `The columns of ${source.name} are not known until it can be read, or they are declared: ${why}`,
+  };
+}
+
+/** Reads the source only when its columns are neither declared nor remembered. */
+export async function planSource(name: string, config: SourceConfig, context: PlanContext): Promise<SourcePlan> {
+  const { projectDir, timezone } = context;
+  const kind = kindOf(name, config);
+  await checkConfig(config, kind);
+  const given = givenColumns(kind, config);
+  const module = config.module === undefined ? undefined : await bundleModule(projectDir, config.module);
+  const source: SourcePlan = {
+    name,
+    comment: config.comment,
+    columns: given ?? (await rememberedColumns(projectDir, name)) ?? [],
+    origin: safeAddress(config.from),
+    dated: `${config.from}${config.query}`.includes('${bizdate'),
+    storage: storageOf(name, kind),
+    hash: hashOf(config, timezone, module?.code),
+    needs: await needsOf(config, projectDir),
+    kind,
+    config,
+    inferred: given === undefined,
+    module,
+    authorities: await authoritiesOf(config, projectDir),
+  };
+  checkColumns(source);
+  checkFields(source);
+  return source.columns.length > 0 ? source : withInferredColumns(source, context);
+}

@@ -1,0 +1,58 @@
+import { fillBizdate } from '../days.js';
+import { DataError, messageOf } from '../errors.js';
+import { JsonObjects } from '../formats/json.js';
+import type { TableRecord } from '../formats/record.js';
+import { BLOCK_BYTES } from '../text/chunks.js';
+import { LIMITS, RECORD_TOO_LONG } from '../text/limits.js';
+import { importModule, type UserModule } from '../user-modules.js';
+import { revealed } from './inputs/secrecy.js';
+import type { Batch, Reading } from './reading.js';
+
+/** A BigInt goes into JSON as its digits. A marked string stands in, since JSON.stringify cannot write one. */
+function toJson(row: unknown): string {
+  const json = JSON.stringify(row, (_, value) => (typeof value === 'bigint' ? `\0\uD800${value}` : value)) ?? 'null';
+  return json.replace(/"\\u0000\\ud800(-?\d+)"/g, '$1');
+}
+
+/** Runs a user's own kind of source: a function that yields objects, or arrays of them. */
+export async function* readModule({ source, access }: Reading, module: UserModule): AsyncIterable<Batch> {
+  const { file } = module;
+  const { default: read } = await importModule(module).catch((error: unknown) =>
+    Promise.reject(new DataError(messageOf(error))),
+  );
+  if (typeof read !== 'function') throw new DataError('must export a function as its default.', { file });
+  const { bizdate, timezone, secrets } = access;
+  const { from, parameters: settings } = source.config;
+  const parameters = await revealed(settings, secrets);
+  async function* rows(): AsyncIterable<string> {
+    try {
+      const yielded = await (read as CallableFunction)({
+        from: fillBizdate(from, bizdate),
+        bizdate,
+        timezone,
+        parameters,
+      });
+      for await (const item of yielded) for (const row of Array.isArray(item) ? item : [item]) yield toJson(row);
+    } catch (error) {
+      let reason = `failed: ${messageOf(error)}`;
+      for (const [name, value] of Object.entries(parameters)) {
+        if (value && typeof settings?.[name] !== 'string') reason = reason.replaceAll(value, '…');
+      }
+      const permanent = (error as { permanent?: unknown } | undefined)?.permanent === true;
+      throw permanent ? new DataError(reason, { file }) : new Error(`${file}  ${reason}`);
+    }
+  }
+  const objects = new JsonObjects(file);
+  let output: TableRecord[] = [];
+  let [line, size] = [0, 0];
+  for await (const json of rows()) {
+    line++;
+    if (json.length > LIMITS.recordBytes) throw new DataError(`row ${line} ${RECORD_TOO_LONG}`, { file });
+    output.push(objects.read(json, line));
+    size += json.length;
+    if (size < BLOCK_BYTES) continue;
+    yield { file, output };
+    [output, size] = [[], 0];
+  }
+  yield { file, output };
+}

@@ -1,0 +1,35 @@
+import type { NameSetting } from '../formats/record.js';
+import type { UserModule } from '../user-modules.js';
+import type { SourceConfig } from './config.js';
+import type { SourceTable } from './contract.js';
+
+/** All that a sync needs to know. It ships to Lambda, so it holds no secret. */
+export interface SourcePlan extends SourceTable {
+  /** A log lands as raw lines, the users as separated text, and any other table as Parquet. */
+  kind: 'log' | 'users' | 'table';
+  config: SourceConfig;
+  /** Whether the columns come from the data and not from daybook.yaml. */
+  inferred: boolean;
+  module?: UserModule;
+  /** The certificates that `tls.ca` names. */
+  authorities?: string;
+  /** Why the columns could not be inferred yet. The table then has none until a sync succeeds. */
+  notice?: string;
+}
+
+export function isMySql({ from, module }: SourceConfig): boolean {
+  return module === undefined && /^(mysql|mariadb):\/\//i.test(from);
+}
+
+export function isParquet({ from, format, module }: SourceConfig): boolean {
+  return module === undefined && (format === 'parquet' || (!format && /\.(parquet|parq|pq)(\?|$)/i.test(from)));
+}
+
+/** What the source calls each column. */
+export function sourceNames({ columns, config }: SourcePlan): string[] {
+  const fields = Object.entries(config.fields ?? {});
+  return columns.map(({ name }) => fields.find(([column]) => column.toLowerCase() === name.toLowerCase())?.[1] ?? name);
+}
+
+export const nameSetting: NameSetting = (setting, value) =>
+  `"${setting}: ${/^[\w-]+$/.test(value) ? value : `'${value}'`}" in daybook.yaml`;

@@ -1,0 +1,129 @@
+import { join } from 'node:path';
+import { withDuckDb } from '../../engine/duckdb.js';
+import { identifier } from '../../engine/quote.js';
+import { perShape, quoted, type Shape, type TableRecord, textOf, type Value } from '../../formats/record.js';
+import type { Landing } from '../land-text.js';
+import { missingColumns, readRecords } from '../read-records.js';
+import type { Reading } from '../reading.js';
+import { nameSetting, sourceNames } from '../source-plan.js';
+import type { BadRecord } from '../tally.js';
+import { matchColumns } from './column-names.js';
+import { StagedRows } from './staged-rows.js';
+import { type Converter, ValueReader } from './value-reader.js';
+import { ColumnsGained, drift, writePart } from './write-part.js';
+
+const TOTAL = /^(grand )?totals?:?$|^(sum|summe|gesamt|合计|总计)$/i;
+
+/** Turns the records of one file into rows of the table. */
+class RowMaker {
+  private converters: (Converter | undefined)[] | undefined;
+  private readonly matchFor: (shape: Shape) => ReturnType<typeof matchColumns>;
+
+  constructor(
+    private readonly reading: Reading,
+    readonly file: string,
+    /** The columns that some record has named. */
+    private readonly seen: Set<number>,
+  ) {
+    const names = sourceNames(reading.source);
+    this.matchFor = perShape((shape) => {
+      const match = matchColumns(names, shape);
+      if (shape.fixed && match.places.includes(-1)) throw missingColumns(reading.source, shape, file);
+      for (const [column, at] of match.places.entries()) if (at >= 0) this.seen.add(column);
+      return match;
+    });
+  }
+
+  make(records: TableRecord[]): { record: TableRecord; row: Value[]; reason?: string }[] {
+    const { source, access } = this.reading;
+    const [first] = records;
+    if (!first) return [];
+    if (!this.converters) {
+      // A database writes numbers in one way.
+      const decimal = first.shape.fixed && first.shape.types ? '.' : source.config.decimal;
+      const values = new ValueReader(
+        { ...source.config, decimal, timezone: access.timezone, nameSetting },
+        first.shape.separator,
+      );
+      this.converters = source.columns.map(({ type }) => values.converterFor(type));
+    }
+    const { converters } = this;
+    const picked = records.map((record) => this.matchFor(record.shape).places.map((at) => record.values[at] ?? null));
+    for (const [column, converter] of converters.entries()) {
+      if (converter) for (const row of picked) if (row[column]) converter.learn(row[column]);
+    }
+    return records.map((record, index) => {
+      const row = picked[index] as Value[];
+      return { record, row, reason: this.convert(record, row, converters) };
+    });
+  }
+
+  /** Converts the row in place, and gives the reason if the record is malformed. */
+  private convert(record: TableRecord, row: Value[], converters: (Converter | undefined)[]): string | undefined {
+    const { source } = this.reading;
+    const { places, others } = this.matchFor(record.shape);
+    let reason = record.problem;
+    if (places.length > 0 && places.every((at) => at < 0)) reason ??= "it has none of the table's columns";
+    if (!reason && source.inferred && others.length > 0 && source.columns.length > 0) throw new ColumnsGained();
+    const place = { file: this.file, line: record.line };
+    const isSound = !reason;
+    for (const [at, converter] of converters.entries()) {
+      const text = row[at];
+      if (!converter || text == null) continue;
+      const { name, type } = source.columns[at] as (typeof source.columns)[number];
+      if (type !== 'binary' && text.trim() === '') {
+        row[at] = null;
+        continue;
+      }
+      row[at] = converter.convert(text, place) ?? null;
+      if (row[at] !== null) continue;
+      const misfit = `${quoted(text)} does not fit the column ${name}, which is ${type}`;
+      // A database's own oddity, such as the date 0000-00-00, is no change of type.
+      const isStated = record.shape.types?.[places[at] as number] === type;
+      if (isSound && source.inferred && !isStated) throw drift(source, misfit, place);
+      reason ??= misfit;
+    }
+    return reason;
+  }
+}
+
+/** Lands CSV, JSON, MySQL or a module's rows as one typed Parquet file. */
+export async function landRecords(reading: Reading, landing: Landing): Promise<void> {
+  const { source, scratch, access } = reading;
+  const { tally, content } = landing;
+  const staged = new StagedRows(join(scratch, 'rows.jsonl'));
+  const seen = new Set<number>();
+  const isWhole = reading.position === undefined;
+  let maker: RowMaker | undefined;
+  let last: { file: string; record: TableRecord } | undefined;
+  for await (const { file, output } of readRecords(reading)) {
+    if (maker?.file !== file) maker = new RowMaker(reading, file, seen);
+    const rows: Value[][] = [];
+    const malformed: BadRecord[] = [];
+    for (const { record, row, reason } of maker.make(output)) {
+      if (reason) malformed.push({ file, line: record.line, reason, text: textOf(record) });
+      if (!reason || tally.keepsMalformed) rows.push(row);
+      last = { file, record };
+    }
+    await tally.setAside(malformed);
+    content.add(await staged.add(rows));
+    if (source.columns.length === 0) tally.counts.rows += rows.length;
+  }
+  const from = await staged.table();
+  if (source.columns.length === 0) return;
+
+  const absent = source.columns.filter((_, at) => !seen.has(at)).map(({ name }) => name);
+  if (last && isWhole && !reading.position && absent.length > 0) {
+    reading.warn(`No record has ${absent.join(', ')}, which is NULL throughout.`);
+  }
+  if (last?.record.shape.separator && TOTAL.test(last.record.values.find(Boolean) ?? '')) {
+    reading.warn(`${last.file}:${last.record.line} looks like a row of totals. It was read as a record.`);
+  }
+  const columns = source.columns.map(({ name, type, duckdbType }, at) => {
+    const cell = `cells[${at + 1}]`;
+    return `${type === 'binary' ? `from_base64(${cell})` : `CAST(${cell} AS ${duckdbType})`} AS ${identifier(name)}`;
+  });
+  await withDuckDb({ scratch, timezone: access.timezone }, (connection) =>
+    writePart(connection, `SELECT ${columns.join(', ')} FROM ${from}`, landing),
+  );
+}

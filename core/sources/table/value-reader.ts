@@ -1,0 +1,120 @@
+import { DataError, type Place } from '../../errors.js';
+import { type DecimalMark, digitsOf, NumberReader } from '../../formats/numbers.js';
+import { type NameSetting, quoted } from '../../formats/record.js';
+import { type DateOrder, TimeReader, type WrittenTime } from '../../formats/times.js';
+import { fitsInteger, NOT_FINITE } from './type-guess.js';
+
+export interface ValueSettings {
+  timezone: string;
+  decimal?: DecimalMark;
+  dateOrder?: DateOrder;
+  nameSetting: NameSetting;
+}
+
+/** Turns written text into the text that DuckDB casts to a type, or into nothing if it does not fit the type. */
+export interface Converter {
+  /** Shows it a value ahead of time, which may settle how others are written. */
+  learn(text: string): void;
+  convert(text: string, place: Place): string | undefined;
+}
+
+const INTEGER_BITS: Record<string, number> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
+const BOOLEANS = new Map([
+  ...['true', 't', 'yes', 'y', '1'].map((word) => [word, 'true'] as const),
+  ...['false', 'f', 'no', 'n', '0'].map((word) => [word, 'false'] as const),
+]);
+
+/** The types that text can be read as. */
+export const isScalarType = (type: string): boolean =>
+  /^(string|boolean|binary|date|timestamp(_ntz)?|float|double|decimal\(.*|(tiny|small|big)?int)$/.test(type);
+
+const isoOf = (ms: number): string => new Date(ms).toISOString().replace(/^\+0?|\.000Z$/g, '');
+
+/** Reads the values of one file. A value that can be read in two ways stops it, with the setting that settles it. */
+export class ValueReader {
+  private readonly numbers: NumberReader;
+  private readonly times: TimeReader;
+
+  constructor(
+    private readonly settings: ValueSettings,
+    separator: string | undefined,
+  ) {
+    this.numbers = new NumberReader(settings.decimal, separator);
+    this.times = new TimeReader(settings.timezone, settings.dateOrder);
+  }
+
+  /** `narrow` takes a plain decimal. */
+  number(narrow: (plain: string) => string | undefined = String): Converter {
+    const { nameSetting } = this.settings;
+    return {
+      learn: (text) => this.numbers.learn(text),
+      convert: (text, place) => {
+        if (this.numbers.isAmbiguous(text)) {
+          const ways = `${nameSetting('decimal', ',')} or ${nameSetting('decimal', '.')}`;
+          throw new DataError(`${quoted(text)} may have a decimal mark or a mark for thousands. Give ${ways}.`, place);
+        }
+        const plain = text.length > 400 ? undefined : this.numbers.read(text);
+        return plain && narrow(plain);
+      },
+    };
+  }
+
+  /** `instant` is in epoch milliseconds, to the whole second. */
+  time(write: (time: WrittenTime, instant: number) => string | undefined): Converter {
+    const { nameSetting } = this.settings;
+    return {
+      learn: (text) => this.times.learn(text),
+      convert: (text, place) => {
+        if (this.times.isAmbiguous(text)) {
+          const ways = `${nameSetting('dateOrder', 'dmy')} or ${nameSetting('dateOrder', 'mdy')}`;
+          throw new DataError(`${quoted(text)} may have the day or the month first. Give ${ways}.`, place);
+        }
+        const time = this.times.read(text.trim());
+        return time && write(time, this.times.instant(time));
+      },
+    };
+  }
+
+  /** Gives nothing for a string, which needs no converting. */
+  converterFor(type: string): Converter | undefined {
+    const simple = (convert: Converter['convert']): Converter => ({ learn: () => undefined, convert });
+    const micros = ({ fraction }: WrittenTime): string => fraction.padEnd(6, '0').slice(0, 6);
+    switch (type) {
+      case 'string':
+        return undefined;
+      case 'boolean':
+        return simple((text) => BOOLEANS.get(text.trim().toLowerCase()));
+      case 'binary':
+        return simple((text) => (/^[A-Za-z\d+/]*={0,2}$/.test(text) && text.length % 4 === 0 ? text : undefined));
+      case 'date':
+        return this.time(({ wall, fraction }) =>
+          wall % 86_400_000 || Number(fraction) ? undefined : isoOf(wall).slice(0, 10),
+        );
+      case 'timestamp':
+        return this.time((time, instant) => `${isoOf(instant)}.${micros(time)}+00`);
+      case 'timestamp_ntz':
+        return this.time((time) => (time.offset ? undefined : `${isoOf(time.wall)}.${micros(time)}`));
+      case 'float':
+      case 'double': {
+        const round = type === 'float' ? Math.fround : Number;
+        const { learn, convert } = this.number((plain) => (Number.isFinite(round(Number(plain))) ? plain : undefined));
+        return { learn, convert: (text, place) => (NOT_FINITE.test(text) ? text : convert(text, place)) };
+      }
+      default:
+        return this.number(exactFit(type));
+    }
+  }
+}
+
+/** Nothing is rounded: a value with more digits than its type does not fit. */
+function exactFit(type: string): (plain: string) => string | undefined {
+  const bits = INTEGER_BITS[type];
+  const [precision = 19, places = 0] = type.match(/\d+/g)?.map(Number) ?? [];
+  return (plain) => {
+    const { whole, scale } = digitsOf(plain);
+    if (scale > places || whole > precision - places) return undefined;
+    const [integer = '', fraction = ''] = plain.split('.');
+    if (bits && whole > 2 && !fitsInteger(integer, bits)) return undefined;
+    return scale === 0 ? integer : `${integer}.${fraction.slice(0, scale)}`;
+  };
+}

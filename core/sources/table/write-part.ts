@@ -1,0 +1,28 @@
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { literal } from '../../engine/quote.js';
+import { DataError, type Place } from '../../errors.js';
+import type { Landing } from '../land-text.js';
+import type { SourcePlan } from '../source-plan.js';
+import { schemaFile } from './schema-file.js';
+
+/** Stops the landing of an inferred source that has a field for which there is no column yet. */
+export class ColumnsGained extends Error {}
+
+export function drift({ name }: SourcePlan, change: string, place: Place): DataError {
+  const ways = `Change the type in ${schemaFile(name)}, or declare "columns" in daybook.yaml to treat misfits as malformed`;
+  return new DataError(`${change}. ${ways}.`, place);
+}
+
+/** Stores the result of a query as the next Parquet file. */
+export async function writePart(connection: DuckDBConnection, query: string, { job, tally }: Landing): Promise<void> {
+  const path = join(job.scratch, 'part.parquet');
+  const { rowsChanged } = await connection.run(
+    `COPY (${query}) TO ${literal(path)} (FORMAT parquet, COMPRESSION snappy)`,
+  );
+  const file = { key: tally.nextKey('parquet'), bytes: (await stat(path)).size };
+  await job.store.moveIn(file.key, path);
+  tally.counts.files.push(file);
+  tally.counts.rows += rowsChanged;
+}

@@ -1,0 +1,14 @@
+/** Far above real use. They turn input that would exhaust memory or time into a quick refusal. */
+export const LIMITS = {
+  /** Of one line, CSV record or JSON object. */
+  recordBytes: 2_000_000,
+  columns: 2000,
+  jsonDepth: 100,
+  /** Logs shrink 10 to 30 times, and one line repeated for good about 300 times. */
+  expansion: 600,
+  /** Compressed input may always grow to this size. */
+  freeExpansionBytes: 62_000_000,
+};
+
+export const RECORD_TOO_LONG = `is longer than the limit of ${LIMITS.recordBytes / 1e6} MB for one line or record.`;
+export const TOO_MANY_COLUMNS = `has more than the limit of ${LIMITS.columns} columns.`;
