@@ -25,11 +25,14 @@ export async function catchUp(tables: OrderTables): Promise<void> {
   }
 }
 
-/** Of two orders with one key, the later stays. Locally their windows are current when this returns. */
-export async function writeOrders(tables: OrderTables, orders: Item[]): Promise<void> {
+/** Of two orders with one key, the later stays; gives how many stay. Locally their windows are then current. */
+export async function writeOrders(tables: OrderTables, orders: Item[]): Promise<number> {
   const distinct = [...new Map(orders.map((order) => [JSON.stringify(orderKeyOf(order)), order])).values()];
   const put = (order: Item): Write => ({ table: 'OrderSource', put: order });
-  if (tables.streamed) return tables.write(distinct.map(put));
+  if (tables.streamed) {
+    await tables.write(distinct.map(put));
+    return distinct.length;
+  }
   for (const chunk of inChunks(distinct, tables.maxActions - 1)) {
     const keys = chunk.map(orderKeyOf);
     const row: Key = [PARTITION.pending, newStamp()];
@@ -37,4 +40,5 @@ export async function writeOrders(tables: OrderTables, orders: Item[]): Promise<
     if (!written) throw new Error('The order tables refused the orders. Try again.');
     await settlePending(tables, row, keys);
   }
+  return distinct.length;
 }

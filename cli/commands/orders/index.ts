@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addBadCommand } from './bad.js';
 import { addGenerateCommand } from './generate.js';
+import { addImportCommand } from './import.js';
 import { addReconcileCommand } from './reconcile.js';
 import { addShowCommand } from './show.js';
 
@@ -9,6 +10,7 @@ export function addOrdersCommands(program: Command): void {
     .command('orders')
     .description('import, show, generate and recount orders')
     .addHelpText('after', '\nExample:\n  daybook orders import orders.csv\n  daybook orders show OrderStreamSink');
+  addImportCommand(orders);
   addShowCommand(orders);
   addGenerateCommand(orders);
   addReconcileCommand(orders);
