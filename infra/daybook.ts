@@ -9,6 +9,7 @@ import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { type FunctionEnvironment, ORDER_TABLE_OUTPUT, OUTPUT, planDigest } from '../core/pipeline/deployment.js';
 import type { Plan } from '../core/project/plan.js';
+import { acceptRisks } from './accepted-risks.js';
 import { Alarms } from './alarms.js';
 import { Catalog } from './catalog.js';
 import { Code } from './code.js';
@@ -123,6 +124,8 @@ export class Daybook extends Construct {
     const machines = new Machines(this, 'Machines', plan, steps, new SparkJob(this, 'Spark', plan, bucket));
     new Schedule(this, 'Schedule', plan, machines.daily);
     alarms.watch(machines.daily, serviceName);
+
+    acceptRisks(this);
 
     const { OrderLedger: _, ...orderTables } = orders.tables;
     this.bucket = bucket;

@@ -1,0 +1,39 @@
+// The rules of cdk-nag's AWS Solutions pack that the stack does not follow, and why.
+import { Stack, Validations } from 'aws-cdk-lib';
+import * as iam from 'aws-cdk-lib/aws-iam';
+import type { Construct } from 'constructs';
+
+const REASONS: Record<string, string> = {
+  S1: 'Access logs need a second bucket and cost more than the data. CloudTrail data events can be added where required.',
+  SF1: 'Step Functions keeps each history for 90 days, and every step logs its own result.',
+  SF2: "Each step's time is in its record, so tracing would add cost and no information.",
+  SQS3: 'The one queue is itself where failed batches are reported.',
+  GL1: 'Encrypting Glue logs takes a KMS key, which is billed while idle. The job logs no rows.',
+  GL3: 'The job uses no bookmarks.',
+};
+
+const WILDCARD_REASON =
+  "Keys, executions and Glue's tables and log groups are named at run time, so each is granted by its prefix. " +
+  'EC2 takes no resource for the actions that join a VPC.';
+
+/** A resource as cdk-nag writes it in a finding. */
+function findingText(value: unknown): string {
+  if (typeof value === 'string') return value;
+  const { Ref, 'Fn::GetAtt': attribute, 'Fn::Join': join, 'Fn::Sub': template } = value as Record<string, never>;
+  if (join) return (join[1] as unknown[]).map(findingText).join(join[0]);
+  if (template) return String(template).replace(/\$\{(.*?)\}/g, '<$1>');
+  return `<${Ref ?? (attribute as string[] | undefined)?.join('.')}>`;
+}
+
+export function acceptRisks(scope: Construct): void {
+  const accept = (rule: string, reason: string): void => Validations.of(scope).acknowledge({ id: `AwsSolutions-${rule}`, reason });
+  for (const [rule, reason] of Object.entries(REASONS)) accept(rule, reason);
+
+  // Only resources are accepted here. A wildcard among the actions stays a finding.
+  for (const policy of scope.node.findAll().filter((child) => child instanceof iam.Policy)) {
+    const statements: { Resource: unknown }[] = Stack.of(scope).resolve(policy.document)?.Statement ?? [];
+    for (const resource of statements.flatMap(({ Resource }) => [Resource].flat().map(findingText))) {
+      if (resource.includes('*')) accept(`IAM5[Resource::${resource}]`, WILDCARD_REASON);
+    }
+  }
+}
