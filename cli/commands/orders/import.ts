@@ -76,6 +76,7 @@ async function importFile({ orders, timezone, settings }: Workspace, file: strin
       `Replaced ${plural(repeated, 'row')} by a later one of the same order. If they are line items, give --sum-items.`,
     );
   }
+  if (written + rejected === 0) warn(`${file} has no rows.`);
   if (rejected > 0) warn(`Left out ${plural(rejected, 'row')}. ${rejectedPath} has each with its reason.`);
   if (written === 0 && rejected > 0) throw new DataError('has no row that is an order.', { file });
   console.log(
