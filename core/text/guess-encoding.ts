@@ -67,7 +67,7 @@ function isChinese(runs: Run[]): boolean {
 /** Accents within words, or signs that stand alone. Damage tends to give ÿ, þ, or a capital after a small letter. */
 function isWestern({ before, bytes, after }: Run): boolean {
   if (/^[\x85\x91-\x97\x99\xa0-\xa3\xa5\xa7\xa9-\xab\xae\xb0-\xb5\xb7\xba-\xbf\xd7]{1,2}$/.test(bytes)) return true;
-  if (/^\xa0?\x80\xa0?$/.test(bytes)) return !isLetter(before) && !isLetter(after);
+  if (/^\xa0?\x80[\x94\xa0]?$/.test(bytes)) return !isLetter(before) && !isLetter(after);
   const letters = bytes.replace(/^[\x91-\x94\xa0\xa1\xab\xbf]+|[\x85\x91-\x94\xa0\xbb]+$/g, '');
   if (!/^[\x8a\x8c\x8e\x9a\x9c\x9e\xc0-\xd6\xd8-\xdd\xdf-\xf6\xf8-\xfd]{1,3}$/.test(letters)) return false;
   if (/[a-z]/.test(before) && /^[\xc0-\xdd]/.test(letters)) return false;

@@ -1,0 +1,79 @@
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { withDuckDb } from '../../core/engine/duckdb.js';
+import { tableQuery } from '../../core/engine/table-view.js';
+import { environmentSecrets } from '../../core/secrets.js';
+import { SourceConfig } from '../../core/sources/config.js';
+import { planSource } from '../../core/sources/plan.js';
+import { fingerprintSource, syncSource } from '../../core/sources/sync.js';
+import { FolderStore } from '../../core/store/folder-store.js';
+import { scratchFolder } from '../support/scratch.js';
+
+export const LOG = 'ods_raw_log_d_spark';
+export const USERS = 'ods_user_info_d_spark';
+export const DAY = '20250223';
+
+export const fixture = (name) => readFileSync(new URL(`../fixtures/edge-day/${name}`, import.meta.url), 'utf8');
+
+export const rawLine = (uid = 'u1', agent = 'curl/8') =>
+  `192.0.2.1##@@${uid}##@@2025022310:00:00##@@GET / HTTP/1.1##@@200##@@5##@@-##@@${agent}`;
+
+/** A project folder with these files, whose sources can be planned and synced. */
+export function project(files = {}, { timezone = 'UTC', bizdate = DAY, assets = undefined } = {}) {
+  const dir = scratchFolder();
+  const store = new FolderStore(join(dir, '.daybook'));
+  const access = { bizdate, timezone, secrets: environmentSecrets, files: assets ? { assets } : { projectDir: dir } };
+  let syncs = 0;
+  const write = (name, content) => {
+    mkdirSync(dirname(join(dir, name)), { recursive: true });
+    writeFileSync(join(dir, name), content);
+  };
+  for (const [name, content] of Object.entries(files)) write(name, content);
+
+  // A plan and a cursor reach a Lambda as JSON.
+  const viaJson = (value) => JSON.parse(JSON.stringify(value));
+  const plan = async (name, config) =>
+    viaJson(await planSource(name, SourceConfig.parse(config), { ...access, projectDir: dir }));
+
+  /** With `pausing`, time is always up, so the sync stops wherever it can. `between` runs at each pause. */
+  async function sync(name, config, { pausing = false, between = () => undefined } = {}) {
+    const source = await plan(name, config);
+    const job = { ...access, store, prefix: `tables/${name}/${bizdate}/v${++syncs}/`, pauseAt: pausing ? 0 : Infinity };
+    let landed = await syncSource(source, { ...job, scratch: scratchFolder() });
+    let calls = 1;
+    for (; 'cursor' in landed; calls++) {
+      await between();
+      landed = await syncSource(source, { ...job, scratch: scratchFolder(), cursor: viaJson(landed.cursor) });
+    }
+    const textOf = (found = []) => found.map(({ key }) => readFileSync(store.address(key), 'utf8')).join('');
+    const columns = landed.columns ?? source.columns;
+    const paths = landed.files.map(({ key }) => store.address(key));
+    return {
+      ...landed,
+      calls,
+      source,
+      paths,
+      types: Object.fromEntries(columns.map((column) => [column.name, column.type])),
+      text: () => textOf(landed.files),
+      aside: () =>
+        textOf(landed.malformed?.files)
+          .split('\n')
+          .slice(0, -1)
+          .map((line) => JSON.parse(line)),
+      /** The rows as a query sees them, each value as text. */
+      table: () =>
+        withDuckDb({ scratch: dir, timezone: 'UTC' }, async (connection) => {
+          const partition = { ...landed, table: name, day: bizdate, storage: source.storage, columns, paths };
+          const query = `SELECT COLUMNS(* EXCLUDE dt)::VARCHAR FROM (${tableQuery({ name, columns }, [partition])})`;
+          return (await connection.runAndReadAll(query)).getRowsJS();
+        }),
+    };
+  }
+  const fingerprint = async (name, config) => fingerprintSource(await plan(name, config), access);
+  return { dir, write, plan, sync, fingerprint };
+}
+
+/** Syncs one file. */
+export function syncFile(name, content, config = {}, options = {}) {
+  return project({ 'in.txt': content }, options).sync(name, { from: 'in.txt', ...config });
+}

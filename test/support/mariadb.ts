@@ -1,0 +1,45 @@
+import { execFileSync } from 'node:child_process';
+import { userInfo } from 'node:os';
+import { delimiter, join } from 'node:path';
+import mysql from 'mysql2/promise';
+import { scratchFolder } from './scratch.js';
+import { freePort, startService } from './services.js';
+
+/**
+ * Starts MariaDB on loopback with the database `shop`, which the user `reader` may read. `sql` runs statements as the
+ * administrator, and `address(table)` is what a source's `from` takes.
+ */
+export async function startMariaDb(serverOptions = []) {
+  const folder = scratchFolder();
+  const [port, socketPath, password] = [await freePort(), join(folder, 's.sock'), 'p@ss:w/rd'];
+  const env = { PATH: `${process.env.PATH}${delimiter}/usr/sbin` };
+  const common = ['--no-defaults', `--user=${userInfo().username}`, `--datadir=${join(folder, 'data')}`];
+  execFileSync('mariadb-install-db', [...common, '--skip-test-db', '--auth-root-authentication-method=normal'], {
+    stdio: 'pipe',
+  });
+  let admin;
+  const listen = [`--socket=${socketPath}`, '--bind-address=127.0.0.1', `--port=${port}`, '--skip-name-resolve'];
+  const server = await startService('mariadbd', [...common, ...listen, ...serverOptions], {
+    env,
+    ready: async () => {
+      admin = await mysql.createConnection({ socketPath, user: 'root', multipleStatements: true, charset: 'utf8mb4' });
+      return true;
+    },
+  });
+  const sql = async (text, values = undefined) => (await admin.query(text, values))[0];
+  await sql(
+    `CREATE DATABASE shop CHARACTER SET utf8mb4; USE shop;
+     CREATE USER reader@'127.0.0.1' IDENTIFIED BY ?; GRANT SELECT ON shop.* TO reader@'127.0.0.1'`,
+    [password],
+  );
+  return {
+    port,
+    password,
+    sql,
+    address: (table = '') => `mysql://reader@127.0.0.1:${port}/shop${table && `/${table}`}`,
+    stop: async () => {
+      admin.destroy();
+      await server.stop();
+    },
+  };
+}
