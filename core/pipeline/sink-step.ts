@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { dayIn } from '../days.js';
 import { identifier } from '../engine/quote.js';
 import { DataError } from '../errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
@@ -36,9 +37,12 @@ export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutc
   try {
     await confirmLock(context);
     const asOf = (await warehouse.partition(ORDER_SOURCE.name, run.bizdate))?.publishedAt;
+    // A mistyped date in the future must not keep every real day out until it comes.
+    const today = dayIn(services.plan.timezone, new Date());
+    const bizdate = run.bizdate < today ? run.bizdate : today;
     const result = await inSession(context, async (session) => {
       await session.attach(step.model, [partition]);
-      return publishSink(orders, step.name, { bizdate: run.bizdate, asOf, rows: textRows(session.connection, step) });
+      return publishSink(orders, step.name, { bizdate, asOf, rows: textRows(session.connection, step) });
     });
     if ('newerDay' in result)
       return { status: 'kept', reason: `kept, as it holds the newer totals of ${result.newerDay}` };
