@@ -42,13 +42,13 @@ export class NumberReader {
   ) {}
 
   learn(text: string): void {
-    if (this.given || !/[.,]/.test(text)) return;
+    if (this.given || !(this.seen.has('.') ? /,|\..*\./ : /[.,]/).test(text)) return;
     const [point, comma] = [plainDecimal(text, '.'), plainDecimal(text, ',')];
     if ((point === undefined) !== (comma === undefined)) this.seen.add(point === undefined ? ',' : '.');
   }
 
   isAmbiguous(text: string): boolean {
-    if (this.given || this.seen.size === 1 || !EITHER_WAY.test(tidy(text))) return false;
+    if (this.given || this.seen.size === 1 || /^\d*$/.test(text) || !EITHER_WAY.test(tidy(text))) return false;
     return this.seen.size === 2 || this.separator === ';' || text.includes(',');
   }
 

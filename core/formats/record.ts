@@ -45,9 +45,13 @@ export function positionsOf(wanted: string[], { names }: Shape): number[] {
 /** Remembers what `work` gave for the shapes still in use. */
 export function perShape<T>(work: (shape: Shape) => T): (shape: Shape) => T {
   const known = new WeakMap<Shape, T>();
+  let last: { shape: Shape; result: T } | undefined;
   return (shape) => {
-    if (!known.has(shape)) known.set(shape, work(shape));
-    return known.get(shape) as T;
+    if (shape !== last?.shape) {
+      if (!known.has(shape)) known.set(shape, work(shape));
+      last = { shape, result: known.get(shape) as T };
+    }
+    return last.result;
   };
 }
 

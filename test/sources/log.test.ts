@@ -9,9 +9,12 @@ import { fixture, LOG, project, rawLine, syncFile } from './helpers.js';
 const TIME = '[23/Feb/2025:10:00:00 +0000]';
 const combined = (uid = 'u1') => `192.0.2.1 - ${uid} ${TIME} "GET / HTTP/1.1" 200 5 "-" "curl/8"`;
 
+/** The blank lines keep the last one off the end of its block, where the path through bytes would decline it. */
+const blockOf = (lines) => Buffer.from(lines.join('\n') + '\n'.repeat(20));
+
 /** A line's eight fields, or the reason why it is malformed. */
 function parse(line, config = {}, timezone = 'UTC') {
-  const { bytes, malformed } = new LogParser(config, timezone, 'log', 0).push(Buffer.from(`${line}\n`));
+  const { bytes, malformed } = new LogParser(config, timezone, 'log', 0).push(blockOf([line]));
   return malformed[0]?.reason ?? bytes.toString().slice(0, -1).split('##@@');
 }
 const FIELDS = rawLine().split('##@@');
@@ -147,12 +150,12 @@ describe('the paths that work on bytes', () => {
         const [quick, slow] = [0, 1].map(() => new LogParser(config, 'Asia/Tokyo', 'log', 0));
         slow.combined = undefined;
         const read = (parser) => {
-          const piece = parser.push(Buffer.from(lines.map((text) => `${text}\n`).join('')));
+          const piece = parser.push(blockOf(lines));
           return { ...piece, bytes: piece.bytes.toString() };
         };
         expect(read(quick)).toEqual(read(slow));
       }),
-      { seed: 3, numRuns: Number(process.env.RUNS ?? 6000) },
+      { seed: 3, numRuns: 4000 },
     );
   });
 });

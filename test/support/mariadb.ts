@@ -17,7 +17,7 @@ export async function startMariaDb(serverOptions = []) {
   execFileSync('mariadb-install-db', [...common, '--skip-test-db', '--auth-root-authentication-method=normal'], {
     stdio: 'pipe',
   });
-  let admin;
+  let admin: mysql.Connection;
   const listen = [`--socket=${socketPath}`, '--bind-address=127.0.0.1', `--port=${port}`, '--skip-name-resolve'];
   const server = await startService('mariadbd', [...common, ...listen, ...serverOptions], {
     env,

@@ -1,30 +1,70 @@
 // Converts the everyday combined or common line from bytes to bytes, several times as fast as through strings.
 // It declines whatever is unusual, and combined.ts, which defines the format, then takes that line.
+//
+// Eight bytes are moved or compared at once as a float. Valid UTF-8 never spells a NaN, whose bits could change.
+import { BACKSLASH, BRACE, COMMA, DASH, HASH, OPEN, QUOTE, SEPARATOR_WORD, SPACE } from './ascii.js';
 import type { LogClock } from './log-clock.js';
 
-const [SPACE, QUOTE, HASH, COMMA, DASH, COLON, OPEN, BACKSLASH, CLOSE, BRACE] = Buffer.from(
-  ' "#,-:[\\]{',
-) as unknown as [number, number, number, number, number, number, number, number, number, number];
-export const SEPARATOR_WORD = Buffer.from('##@@').readInt32LE();
-const NO_REFERER_OR_AGENT = Buffer.from('-##@@-');
 /** `[23/Feb/2025:10:00:00 +0000] "` */
 const TIME_BYTES = 30;
+/** How far past a line's end the input is read and the output is written. */
+const OVERRUN = 16;
 
 export const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** Sets the top bit of the first byte of a word that is a quote or a hash, which differ in their lowest bit alone. */
+function quoteOrHash(word: number): number {
+  const masked = (word & 0xfefefefe) ^ 0x22222222;
+  return (masked - 0x01010101) & ~masked & 0x80808080;
+}
+
+/** Copies up to the closing quote, each byte to `shift` places on. Gives the place of the quote, or -1. */
+function copyQuoted(input: DataView, output: DataView, start: number, end: number, shift: number): number {
+  for (let at = start; at < end; ) {
+    output.setFloat64(at + shift, input.getFloat64(at, true), true);
+    const low = quoteOrHash(input.getInt32(at, true));
+    const high = quoteOrHash(input.getInt32(at + 4, true));
+    if ((low | high) === 0) {
+      at += 8;
+      continue;
+    }
+    const found = low || high;
+    at += (low === 0 ? 4 : 0) + ((31 - Math.clz32(found & -found)) >> 3);
+    if (input.getUint8(at) === QUOTE) return at < end && input.getUint8(at - 1) !== BACKSLASH ? at : -1;
+    if (input.getUint8(++at) === HASH) break;
+  }
+  return -1;
+}
+
+/** Copies a plain word. Gives the place of the space that ends it, or -1. */
+function copyWord(input: DataView, output: DataView, start: number, shift: number): number {
+  for (let at = start; ; at++) {
+    const byte = input.getUint8(at);
+    if (byte <= HASH || byte >= BRACE || byte === COMMA) return byte === SPACE && at > start ? at : -1;
+    output.setUint8(at + shift, byte);
+  }
+}
+
+/** Copies digits, or a dash. Gives the place after them. */
+function copyFigure(input: DataView, output: DataView, start: number, shift: number): number {
+  for (let at = start; ; at++) {
+    const byte = input.getUint8(at);
+    output.setUint8(at + shift, byte);
+    if (byte < 0x30 || byte > 0x39) return byte === DASH && at === start ? at + 1 : at;
+  }
+}
 
 export class CombinedBytes {
   /** Whether the last line that was converted has a user. */
   hasUser = false;
-  private input: Buffer = Buffer.alloc(0);
-  private inputView = viewOf(this.input);
+  private bytes: Buffer = Buffer.alloc(0);
+  private input = viewOf(this.bytes);
   private output = this.input;
-  private outputView = this.inputView;
-  /** Where the next byte of output goes. */
-  private to = 0;
-  /** The words that spell a minute and its zone as logged, and the 13 bytes that they become. */
-  private readonly minuteWords = new Int32Array(7);
-  private minute: DataView | undefined;
-  private readonly minutes = new Map<string, DataView | undefined>();
+  /** The last time as it was logged, but for its seconds, in four overlapping parts. */
+  private readonly logged = new Float64Array(4).fill(Number.NaN);
+  /** That minute as 16 bytes of a raw line, in two halves. */
+  private minute: Float64Array | undefined;
+  private readonly minutes = new Map<string, Float64Array | undefined>();
 
   constructor(
     private readonly clock: LogClock,
@@ -33,144 +73,103 @@ export class CombinedBytes {
   ) {}
 
   use(input: Buffer, output: Buffer): void {
-    [this.input, this.inputView, this.output, this.outputView] = [input, viewOf(input), output, viewOf(output)];
+    [this.bytes, this.input, this.output] = [input, viewOf(input), viewOf(output)];
   }
 
-  /** Writes the line at `to`, where twice its length and 64 bytes must be free. Gives where it ends, or -1. */
-  convert(start: number, end: number, to: number): number {
-    const { input } = this;
-    this.to = to;
-    let at = this.copyVisitor(start, end);
-    if (at < 0 || at + TIME_BYTES > end || !this.copyTime(at)) return -1;
-    at = this.copyQuoted(at + TIME_BYTES, end);
-    if (at < 0 || input[at] !== SPACE) return -1;
-    this.separate();
-    const statusEnd = this.copyFigure(at + 1);
-    if (statusEnd !== at + 4 || input[statusEnd] !== SPACE) return -1;
-    this.separate();
-    at = this.copyFigure(statusEnd + 1);
-    if (at === statusEnd + 1 || (at < end && input[at] !== SPACE)) return -1;
-    this.separate();
-    if (this.only === 'common' || (at === end && !this.only)) {
-      return this.to + NO_REFERER_OR_AGENT.copy(this.output, this.to);
-    }
-    if (at === end || input[at + 1] !== QUOTE) return -1;
-    at = this.copyQuoted(at + 2, end);
-    if (at < 0 || input[at] !== SPACE || input[at + 1] !== QUOTE) return -1;
-    this.separate();
-    at = this.copyQuoted(at + 2, end);
-    return at === end || (at >= 0 && input[at] === SPACE) ? this.to : -1;
-  }
+  /** Writes the line at `lineStart`, where twice its length and 64 bytes must be free. Gives where it ends, or -1. */
+  convert(start: number, end: number, lineStart: number): number {
+    const { input, output, only } = this;
+    if (end + OVERRUN > this.bytes.length) return -1;
+    // `shift` is how far the output is ahead of the input. It changes at each separator.
+    let shift = lineStart - start;
 
-  private separate(): void {
-    this.outputView.setInt32(this.to, SEPARATOR_WORD, true);
-    this.to += 4;
-  }
-
-  /** Gives the place after the space that ends a plain word, or -1. */
-  private copyWord(start: number): number {
-    const { input, output } = this;
-    let [at, to] = [start, this.to];
-    for (let byte = input[at] as number; byte > HASH && byte < BRACE && byte !== COMMA; byte = input[++at] as number) {
-      output[to++] = byte;
-    }
-    this.to = to;
-    return at > start && input[at] === SPACE ? at + 1 : -1;
-  }
-
-  /** Takes `address - user ` or `host address - user `. Gives the place of the bracket, or -1. */
-  private copyVisitor(start: number, end: number): number {
-    const { input } = this;
-    const lineStart = this.to;
+    // `address - user ` or `host address - user `
     let address = start;
-    let at = this.copyWord(address);
-    if (at >= 0 && input[at] !== DASH && input[at] !== OPEN) {
-      [address, this.to] = [at, lineStart];
-      at = this.copyWord(address);
+    let at = copyWord(input, output, address, shift);
+    if (at >= 0 && input.getUint8(at + 1) !== DASH && input.getUint8(at + 1) !== OPEN) {
+      address = at + 1;
+      shift = lineStart - address;
+      at = copyWord(input, output, address, shift);
     }
-    if (at < 0 || at + 2 >= end || input[at] !== DASH || input[at + 1] !== SPACE || input[at + 2] === OPEN) return -1;
-    this.separate();
-    this.hasUser = input[at + 2] !== DASH || input[at + 3] !== SPACE;
-    if (this.hasUser || !this.addressAsUser) at = this.copyWord(at + 2);
+    if (at < 0 || input.getUint16(at + 1) !== ((DASH << 8) | SPACE) || input.getUint8(at + 3) === OPEN) return -1;
+    output.setInt32(at + shift, SEPARATOR_WORD, true);
+    at += 3;
+    shift += 1;
+    this.hasUser = input.getUint16(at) !== ((DASH << 8) | SPACE);
+    if (this.hasUser || !this.addressAsUser) at = copyWord(input, output, at, shift);
     else {
-      this.copyWord(address);
-      at += 4;
+      shift += copyWord(input, output, address, at + shift - address) - address - 1;
+      at += 1;
     }
-    this.separate();
-    return input[at] === OPEN ? at : -1;
+    if (at < 0 || at + TIME_BYTES >= end) return -1;
+    output.setInt32(at + shift, SEPARATOR_WORD, true);
+
+    if (!this.copyTime(at + 1, at + shift + 4)) return -1;
+    at += 1 + TIME_BYTES;
+    shift += 4 + 16 + 4 - 1 - TIME_BYTES;
+
+    // `request" status size`
+    at = copyQuoted(input, output, at, end, shift);
+    if (at < 0 || input.getUint8(at + 1) !== SPACE) return -1;
+    output.setInt32(at + shift, SEPARATOR_WORD, true);
+    shift += 2;
+    const statusEnd = copyFigure(input, output, at + 2, shift);
+    if (statusEnd !== at + 5 || input.getUint8(statusEnd) !== SPACE) return -1;
+    output.setInt32(statusEnd + shift, SEPARATOR_WORD, true);
+    shift += 3;
+    at = copyFigure(input, output, statusEnd + 1, shift);
+    if (at === statusEnd + 1 || (at < end && input.getUint8(at) !== SPACE)) return -1;
+    output.setInt32(at + shift, SEPARATOR_WORD, true);
+    if (only === 'common' || (at === end && only === undefined)) {
+      output.setUint8(at + shift + 4, DASH);
+      output.setInt32(at + shift + 5, SEPARATOR_WORD, true);
+      output.setUint8(at + shift + 9, DASH);
+      return at + shift + 10;
+    }
+
+    // ` "referer" "agent"`
+    if (at === end || input.getUint8(at + 1) !== QUOTE) return -1;
+    shift += 2;
+    at = copyQuoted(input, output, at + 2, end, shift);
+    if (at < 0 || input.getUint16(at + 1) !== ((SPACE << 8) | QUOTE)) return -1;
+    output.setInt32(at + shift, SEPARATOR_WORD, true);
+    shift += 1;
+    at = copyQuoted(input, output, at + 3, end, shift);
+    return at >= 0 && (at + 1 === end || input.getUint8(at + 1) === SPACE) ? at + shift : -1;
   }
 
-  private copyTime(at: number): boolean {
-    const { input, inputView, outputView, minuteWords, to } = this;
-    if (input[at + 18] !== COLON || input[at + 27] !== CLOSE || input[at + 28] !== SPACE || input[at + 29] !== QUOTE) {
-      return false;
+  /** Writes the time whose bracket is at `at`, and a separator. Says whether it did. */
+  private copyTime(at: number, to: number): boolean {
+    const { input, output, logged } = this;
+    const day = input.getFloat64(at, true);
+    const year = input.getFloat64(at + 8, true);
+    const clock = input.getFloat64(at + 11, true);
+    const zone = input.getFloat64(at + 21, true);
+    if (day !== logged[0] || year !== logged[1] || clock !== logged[2] || zone !== logged[3]) {
+      logged.set([day, year, clock, zone]);
+      this.minute = this.minuteAt(at);
     }
-    const [tens, ones] = [input[at + 19] as number, input[at + 20] as number];
-    if (tens < 0x30 || tens > 0x35 || ones < 0x30 || ones > 0x39) return false;
-    let changed = false;
-    for (let word = 0; word < 7; word++) {
-      // Five words cover the date, hour and minute, and two the zone. The seconds lie between.
-      const found = inputView.getInt32(at + (word < 4 ? 1 + word * 4 : word === 4 ? 15 : 11 + word * 2), true);
-      changed ||= found !== minuteWords[word];
-      minuteWords[word] = found;
-    }
-    if (changed) this.minute = this.minuteAt(at);
     const { minute } = this;
-    if (!minute) return false;
-    for (let offset = 0; offset < 16; offset += 4)
-      outputView.setInt32(to + offset, minute.getInt32(offset, true), true);
-    outputView.setUint16(to + 14, inputView.getUint16(at + 19, true), true);
-    this.to += 16;
-    this.separate();
-    return true;
+    const tens = input.getUint8(at + 19);
+    const ones = input.getUint8(at + 20);
+    if (!minute || tens < 0x30 || tens > 0x35 || ones < 0x30 || ones > 0x39) return false;
+    output.setFloat64(to, minute[0] as number, true);
+    output.setFloat64(to + 8, minute[1] as number, true);
+    output.setUint16(to + 14, (tens << 8) | ones);
+    output.setInt32(to + 16, SEPARATOR_WORD, true);
+    return input.getUint8(at + 29) === QUOTE;
   }
 
-  private minuteAt(at: number): DataView | undefined {
-    const text = this.input.toString('latin1', at + 1, at + 27);
-    const logged = `${text.slice(0, 18)}00${text.slice(20)}`;
-    if (!this.minutes.has(logged)) {
+  private minuteAt(at: number): Float64Array | undefined {
+    const text = this.bytes.toString('latin1', at, at + TIME_BYTES - 1);
+    const key = `${text.slice(0, 19)}00${text.slice(21)}`;
+    if (!this.minutes.has(key)) {
       if (this.minutes.size > 50_000) this.minutes.clear();
-      const isUsual = /^\d\d\/\w{3}\/\d{4}:\d\d:\d\d:00 [-+]\d{4}$/.test(logged);
-      const raw = isUsual ? this.clock.rawTime(logged) : undefined;
-      this.minutes.set(logged, raw?.endsWith(':00') ? viewOf(Buffer.from(raw)) : undefined);
+      const logged = /^\[(\d\d\/\w{3}\/\d{4}:\d\d:\d\d:00 [-+]\d{4})\] $/.exec(key)?.[1];
+      const raw = Buffer.from((logged && this.clock.rawTime(logged)) ?? '');
+      const isWholeMinute = raw.toString().endsWith(':00');
+      this.minutes.set(key, isWholeMinute ? Float64Array.of(raw.readDoubleLE(0), raw.readDoubleLE(8)) : undefined);
     }
-    return this.minutes.get(logged);
-  }
-
-  /** Digits, or a dash. Gives the place after them. */
-  private copyFigure(start: number): number {
-    const { input, output } = this;
-    let [at, to] = [start, this.to];
-    if (input[at] === DASH) output[to++] = input[at++] as number;
-    else
-      for (let byte = input[at] as number; byte >= 0x30 && byte <= 0x39; byte = input[++at] as number)
-        output[to++] = byte;
-    this.to = to;
-    return at;
-  }
-
-  /** Copies four bytes at a time up to the closing quote. Gives the place after it, or -1. */
-  private copyQuoted(start: number, end: number): number {
-    const { input, inputView, outputView } = this;
-    const shift = this.to - start;
-    const lastWord = Math.min(end, input.length - 3);
-    let at = start;
-    while (at < lastWord) {
-      const word = inputView.getInt32(at, true);
-      outputView.setInt32(at + shift, word, true);
-      // A quote and a hash differ in their lowest bit alone. Either becomes a zero byte, whose top bit is then set.
-      const masked = (word & 0xfefefefe) ^ 0x22222222;
-      const found = (masked - 0x01010101) & ~masked & 0x80808080;
-      if (found === 0) {
-        at += 4;
-        continue;
-      }
-      at += (31 - Math.clz32(found & -found)) >> 3;
-      if (input[at] === QUOTE) break;
-      if (input[++at] === HASH) return -1;
-    }
-    if (at >= end || input[at] !== QUOTE || input[at - 1] === BACKSLASH) return -1;
-    this.to = at + shift;
-    return at + 1;
+    return this.minutes.get(key);
   }
 }

@@ -5,7 +5,8 @@ import type { SourceConfig } from '../config.js';
 import type { TextPiece } from '../land-text.js';
 import type { BadRecord } from '../tally.js';
 import { combinedReader } from './combined.js';
-import { CombinedBytes, SEPARATOR_WORD, viewOf } from './combined-bytes.js';
+import { AT, BRACE, DASH, HASH, SEPARATOR_WORD } from './ascii.js';
+import { CombinedBytes, viewOf } from './combined-bytes.js';
 import { jsonLogReader } from './json-log.js';
 import { LogClock } from './log-clock.js';
 import { logFormatReader } from './log-format.js';
@@ -16,7 +17,7 @@ export interface LogPiece extends TextPiece {
   hasUser: boolean;
 }
 
-const [HASH, DASH, AT, BRACE] = [0x23, 0x2d, 0x40, 0x7b];
+
 
 /**
  * Whether six more separators follow. One byte in four is looked at, which is enough to meet each of them, and the

@@ -14,12 +14,12 @@ export interface LogProfile {
   days: Record<string, number>;
 }
 
-const SAMPLES_PER_BLOCK = 64;
+const SAMPLES_PER_BLOCK = 20;
 const MOST_DAYS = 100;
 
 /** Looks at every line of a small block, and at evenly spaced lines of a large one. */
 function sampleDays({ bytes, rows }: TextPiece, { days }: LogProfile): void {
-  const step = rows <= 4 * SAMPLES_PER_BLOCK ? 0 : Math.floor(bytes.length / SAMPLES_PER_BLOCK);
+  const step = rows <= 10 * SAMPLES_PER_BLOCK ? 0 : Math.floor(bytes.length / SAMPLES_PER_BLOCK);
   const weight = step === 0 ? 1 : rows / SAMPLES_PER_BLOCK;
   for (let start = 0; start < bytes.length; start = bytes.indexOf(LF, start + step) + 1 || bytes.length) {
     const line = bytes.toString('latin1', start, Math.min(bytes.indexOf(LF, start), start + 400));

@@ -9,7 +9,7 @@ export interface MySqlField {
   literal?(value: Buffer): string;
 }
 
-const [UNSIGNED, ENUM_OR_SET, BINARY_CHARSET] = [32, 256 | 2048, 63];
+const [UNSIGNED, ZEROFILL, ENUM_OR_SET, BINARY_CHARSET] = [32, 64, 256 | 2048, 63];
 
 const asText = (value: Buffer): string => value.toString();
 const asHex = (value: Buffer): string => value.toString('hex');
@@ -26,6 +26,8 @@ export function fieldOf(packet: FieldPacket, asWritten: boolean): MySqlField {
   const { columnType, columnLength = 0, decimals, characterSet } = packet;
   const flags = Number(packet.flags);
   const unsigned = (flags & UNSIGNED) !== 0;
+  // Its leading zeros are part of a code, such as a postal one. YEAR has the flag too.
+  if (flags & ZEROFILL && columnType !== 13) return { type: 'string', text: asText };
   switch (columnType) {
     case 1: // TINYINT, which is also BOOLEAN but may hold 2
     case 2: // SMALLINT

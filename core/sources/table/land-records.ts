@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { withDuckDb } from '../../engine/duckdb.js';
 import { identifier } from '../../engine/quote.js';
+import type { DataError } from '../../errors.js';
 import { perShape, quoted, type Shape, type TableRecord, textOf, type Value } from '../../formats/record.js';
 import type { Landing } from '../land-text.js';
 import { missingColumns, readRecords } from '../read-records.js';
@@ -16,6 +17,8 @@ const TOTAL = /^(grand )?totals?:?$|^(sum|summe|gesamt|合计|总计)$/i;
 
 /** Turns the records of one file into rows of the table. */
 class RowMaker {
+  /** Files that were written before a column was added lie beside those that have it, so this may be no fault. */
+  missing: DataError | undefined;
   private converters: (Converter | undefined)[] | undefined;
   private readonly matchFor: (shape: Shape) => ReturnType<typeof matchColumns>;
 
@@ -28,7 +31,10 @@ class RowMaker {
     const names = sourceNames(reading.source);
     this.matchFor = perShape((shape) => {
       const match = matchColumns(names, shape);
-      if (shape.fixed && match.places.includes(-1)) throw missingColumns(reading.source, shape, file);
+      if (shape.fixed && match.places.includes(-1)) {
+        this.missing ??= missingColumns(reading.source, shape, file);
+        if (match.places.every((at) => at < 0)) throw this.missing;
+      }
       for (const [column, at] of match.places.entries()) if (at >= 0) this.seen.add(column);
       return match;
     });
@@ -67,7 +73,8 @@ class RowMaker {
     if (!reason && source.inferred && others.length > 0 && source.columns.length > 0) throw new ColumnsGained();
     const place = { file: this.file, line: record.line };
     const isSound = !reason;
-    for (const [at, converter] of converters.entries()) {
+    for (let at = 0; at < row.length; at++) {
+      const converter = converters[at];
       const text = row[at];
       if (!converter || text == null) continue;
       const { name, type } = source.columns[at] as (typeof source.columns)[number];

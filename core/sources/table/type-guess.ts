@@ -12,6 +12,9 @@ const WIDENING: Kind[][] = [
 /** No leading zero and no plus, which mark a code or a telephone number, and no two full stops, which mark an address. */
 const NUMBER = /^(?![^,]*\.[^,]*\.[^,]*$)[-\u2212]?(0(?!\d)|[1-9]|\.\d)[\d.,\u00A0\u202F]*(e[-+]?\d{1,3})?$/i;
 
+/** Most numbers are like this, and need no closer look. */
+const EVERYDAY_NUMBER = /^-?(?:0|[1-9]\d{0,12})(?:\.\d{1,4})?$/;
+
 export const NOT_FINITE = /^(nan|[-+]?inf(inity)?)$/i;
 
 export const fitsInteger = (digits: string, bits: number): boolean =>
@@ -36,6 +39,7 @@ export class TypeGuess {
   see(value: string, isText: boolean): void {
     if (this.kind === 'string' || this.stated) return;
     const kind = (isText ? undefined : this.plainKind(value)) ?? timeKind(value);
+    if (kind === this.kind) return;
     const { kind: before = kind } = this;
     const family = WIDENING.find((kinds) => kinds.includes(kind) && kinds.includes(before));
     this.kind = kind === before ? kind : (family?.findLast((each) => each === kind || each === before) ?? 'string');
@@ -52,6 +56,12 @@ export class TypeGuess {
   }
 
   private plainKind(value: string): Kind | undefined {
+    if (EVERYDAY_NUMBER.test(value) && this.marks.includes('.')) {
+      const point = value.indexOf('.');
+      this.whole = Math.max(this.whole, (point < 0 ? value.length : point) - (value[0] === '-' ? 1 : 0));
+      if (point >= 0) this.scale = Math.max(this.scale, value.length - point - 1);
+      return point < 0 ? 'bigint' : 'decimal';
+    }
     if (/^(true|false)$/i.test(value)) return 'boolean';
     if (/^(NaN|-?Infinity|-?inf)$/.test(value)) return 'double';
     if (value.length > 100 || !NUMBER.test(value)) return undefined;
