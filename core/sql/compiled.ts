@@ -1,5 +1,6 @@
 // What the compiler takes and gives. Its output is plain JSON: it ships to Lambda, and the parser does not.
 import type { UserModule } from '../user-modules.js';
+import type { DataType } from './types/data-type.js';
 
 export interface Column {
   name: string;
@@ -33,11 +34,25 @@ export interface TableRead {
   days: DayRange[];
 }
 
+/** A TypeScript function that DuckDB must be given before a query runs. */
+export interface ScriptCall {
+  /** Its name in the SQL. */
+  id: string;
+  /** Its name in runtime/scalars, or among the exports of `module`. */
+  name: string;
+  args: DataType[];
+  returns: DataType;
+  module?: UserModule;
+}
+
 export interface CompiledQuery {
   /** One DuckDB SELECT. It reads each table as a view of that name, which has the table's columns and then `dt`. */
   sql: string;
   columns: Column[];
   reads: TableRead[];
+  scripts?: ScriptCall[];
+  /** Present when the script sets a zone other than the project's. */
+  timezone?: string;
 }
 
 export interface ColumnRef {

@@ -1,0 +1,75 @@
+// Reading strings. Each cast has plain SQL for the usual spelling, and leaves the rare ones to runtime/scalars.
+import { choose, failingScript, isPresent, script, sql, text, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { toInstant } from '../ir/zones.js';
+import * as types from '../types/data-type.js';
+import { tryCast, withinPrecision } from './numbers.js';
+
+const BLANKS = String.raw`[\x00-\x20\x7f]*`;
+const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;
+const TIME = String.raw`([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?`;
+
+const matches = (value: Expr, pattern: string) => sql`regexp_full_match(${value}, ${text(pattern)})`;
+const holds = (value: Expr, pattern: string) => sql`regexp_matches(${value}, ${text(pattern)})`;
+
+/** A lenient cast drops a fraction. DuckDB alone would round it, and read `1e3`, `0x10` and `1_0` too. */
+function toInteger(value: Expr, type: types.DataType, lenient: boolean): Expr {
+  const form = `${BLANKS}[+-]?${lenient ? String.raw`(\d+\.?\d*|\.\d*)` : String.raw`\d+`}${BLANKS}`;
+  const wholePart = sql`regexp_replace(${value}, '(?s)^${BLANKS}([+-]?)(\d*).*', '\10\2')`;
+  const direct = tryCast(type, value);
+  return typed(
+    type,
+    sql`CASE WHEN ${value} = CAST(${direct} AS VARCHAR) THEN ${direct}
+      WHEN ${matches(value, form)} THEN TRY_CAST(${wholePart} AS ${types.duckdbType(type)}) END`,
+    { op: 'digits' },
+  );
+}
+
+function toBoolean(value: Expr): Expr {
+  const word = typed(types.STRING, sql`lower(regexp_replace(${value}, '^${BLANKS}|${BLANKS}$', '', 'g'))`);
+  return typed(
+    types.BOOLEAN,
+    sql`CASE WHEN ${word} IN ('t', 'true', 'y', 'yes', '1') THEN true
+      WHEN ${word} IN ('f', 'false', 'n', 'no', '0') THEN false END`,
+  );
+}
+
+export function castString(value: Expr, type: types.DataType, lenient: boolean): Expr | undefined {
+  if (types.isIntegral(type)) return toInteger(value, type, lenient);
+  const plainNumber = matches(value, String.raw`-?\d{1,30}(\.\d{1,30})?`);
+  switch (type.kind) {
+    case 'boolean':
+      return toBoolean(value);
+    case 'binary':
+      return typed(type, sql`encode(${value})`);
+    case 'float':
+    case 'double':
+      return choose([
+        [plainNumber, tryCast(type, value)],
+        [holds(value, String.raw`(?i)\d|inf|nan`), script('stringToFloating', type, value)],
+      ]);
+    case 'decimal':
+      return choose([
+        [plainNumber, withinPrecision(tryCast(type, value), type)],
+        [holds(value, String.raw`\p{Nd}`), script('stringToDecimal', type, value)],
+      ]);
+    case 'date':
+      return choose([
+        [matches(value, `${DAY}([ T].*)?`), tryCast(type, sql`${value}[:10]`)],
+        [holds(value, String.raw`^\D*\d{4,7}(\D|$)`), script('stringToDate', type, value)],
+      ]);
+    case 'timestamp':
+    case 'timestamp_ntz': {
+      const local = tryCast(types.TIMESTAMP_NTZ, value);
+      return choose([
+        [matches(value, `${DAY}([ T]${TIME})?`), type.kind === 'timestamp' ? toInstant(local) : local],
+        [isPresent(value), script('stringToTimestamp', type, value)],
+      ]);
+    }
+    case 'yearMonth':
+    case 'dayTime':
+      return lenient ? failingScript('stringToInterval', type, value) : undefined;
+    default:
+      return undefined;
+  }
+}

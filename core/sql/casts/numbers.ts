@@ -1,0 +1,92 @@
+// Casts between numbers. Where a value does not fit, a lenient cast wraps or saturates as the JVM does.
+import { choose, converted, type Sql, script, sql, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { bitsOf, type DataType, type DecimalType, DOUBLE, duckdbType, INT, isFloating } from '../types/data-type.js';
+import { decimalFor, wholeDigits } from '../types/widening.js';
+
+/** The DuckDB integer that holds any sum or product of two values of this type. */
+export function roomyInteger(type: DataType): string {
+  return bitsOf(type) === 64 ? 'HUGEINT' : 'BIGINT';
+}
+
+/** The low bits of an integer that is wider than the type. */
+export function wrapInteger(type: DataType, wide: Sql): Expr {
+  const half = 2n ** BigInt(bitsOf(type) - 1);
+  return converted(
+    type,
+    sql`((CAST(${wide} AS ${roomyInteger(type)}) & ${2n * half - 1n}) + ${half} & ${2n * half - 1n}) - ${half}`,
+  );
+}
+
+export function tryCast(type: DataType, value: Sql): Expr {
+  return typed(type, sql`TRY_CAST(${value} AS ${duckdbType(type)})`);
+}
+
+/** Division that rounds down, by a positive constant. */
+export function floorDivide(value: Expr, divisor: number | bigint): Sql {
+  return sql`(${value} // ${divisor} - CAST(${value} % ${divisor} < 0 AS INTEGER))`;
+}
+
+function saturate(value: Expr, type: DataType): Expr {
+  const half = 2n ** BigInt(bitsOf(type) - 1);
+  return converted(
+    type,
+    sql`CASE WHEN isnan(${value}) THEN 0 WHEN ${value} >= ${half}e0 THEN ${half - 1n}
+      WHEN ${value} <= -${half}e0 THEN -${half} ELSE CAST(trunc(${value}) AS BIGINT) END`,
+  );
+}
+
+export function numberToInteger(value: Expr, type: DataType, lenient: boolean): Expr {
+  const from = value.type;
+  if (isFloating(from)) {
+    const double = converted(DOUBLE, value);
+    // Spark compares as doubles, in which 2^63 is the greatest BIGINT.
+    if (!lenient)
+      return choose([
+        [
+          sql`trunc(${double}) BETWEEN -${2 ** (bitsOf(type) - 1)}e0 AND ${2 ** (bitsOf(type) - 1) - 1}e0`,
+          numberToInteger(value, type, true),
+        ],
+      ]);
+    return bitsOf(type) >= 32 ? saturate(double, type) : wrapInteger(type, saturate(double, INT));
+  }
+  if (from.kind !== 'decimal' && bitsOf(from) <= bitsOf(type)) return converted(type, value);
+  const whole = from.kind === 'decimal' ? sql`CAST(trunc(${value}) AS HUGEINT)` : value;
+  if (!lenient) return tryCast(type, whole);
+  return wrapInteger(type, from.kind === 'decimal' ? sql`${whole} & ${2n ** BigInt(bitsOf(type)) - 1n}` : whole);
+}
+
+export function numberToFloating(value: Expr, type: DataType): Expr {
+  const from = value.type;
+  if (from.kind === 'decimal') {
+    // DuckDB divides in floating point, which is exact only while both sides are.
+    const exact = from.precision <= (type.kind === 'double' ? 15 : 7);
+    return converted(type, exact ? value : sql`CAST(${value} AS VARCHAR)`);
+  }
+  if (from.kind !== 'double' || type.kind !== 'float') return converted(type, value);
+  return typed(type, sql`coalesce(TRY_CAST(${value} AS FLOAT), CAST(${value} * CAST('inf' AS DOUBLE) AS FLOAT))`);
+}
+
+/** NULL for a value that rounding has pushed past the precision, which DuckDB lets through. */
+export function withinPrecision(value: Expr, type: DecimalType): Expr {
+  const largest = `${'9'.repeat(wholeDigits(type))}.${'9'.repeat(type.scale)}`;
+  return typed(type, sql`CASE WHEN abs(${value}) <= CAST('${largest}' AS ${duckdbType(type)}) THEN ${value} END`);
+}
+
+/** Rounds half up, and gives NULL for a value that does not fit. */
+export function numberToDecimal(value: Expr, type: DecimalType): Expr {
+  if (isFloating(value.type)) {
+    // Spark rounds the digits that Java prints. In this range DuckDB prints the same ones.
+    const double = converted(DOUBLE, value);
+    const plain = withinPrecision(tryCast(type, sql`CAST(${double} AS VARCHAR)`), type);
+    const isPlain = sql`${double} = 0 OR abs(${double}) BETWEEN 1e-4 AND 1e15`;
+    return choose([
+      [isPlain, plain],
+      [sql`isfinite(${double})`, script('doubleToDecimal', type, double)],
+    ]);
+  }
+  const from = decimalFor(value.type);
+  if (from.scale <= type.scale)
+    return wholeDigits(from) <= wholeDigits(type) ? converted(type, value) : tryCast(type, value);
+  return tryCast(type, sql`round(${value}, ${type.scale})`);
+}

@@ -1,0 +1,77 @@
+import { literal as quote } from '../../engine/quote.js';
+import { aggregateSql, partsOf } from '../ir/build.js';
+import { type Expr, type ExprOf, isOperation, type Parts } from '../ir/expr.js';
+import type { Plan } from '../ir/plan.js';
+import { itemAt } from '../lists.js';
+import { duckdbType } from '../types/data-type.js';
+
+/** On one line, since the SELECT around it gets indented. */
+function literal(text: string): string {
+  return text.includes('\n') ? `(${text.split('\n').map(quote).join(' || chr(10) || ')})` : quote(text);
+}
+
+function literalSql({ type, value }: ExprOf<'literal'>): string {
+  const typedAs = (text: string): string => `CAST(${text} AS ${duckdbType(type)})`;
+  if (typeof value !== 'string') return value === null ? typedAs('NULL') : String(value);
+  switch (type.kind) {
+    case 'string':
+      // Only a `bizdate` operation may leave "${" in the text, where the day is filled in.
+      return value.includes('${') ? `(${literal(value).replaceAll('${', () => "$' || '{")})` : literal(value);
+    case 'int':
+      return value.startsWith('-') ? typedAs(literal(value)) : String(Number(value));
+    case 'binary':
+      return `unhex('${value}')`;
+    case 'date':
+      return `(DATE '1970-01-01' + ${value})`;
+    case 'timestamp':
+      return `make_timestamptz(${value})`;
+    case 'timestamp_ntz':
+      return `make_timestamp(${value})`;
+    default:
+      return typedAs(literal(value));
+  }
+}
+
+/** Whether the text is one call, list or CASE, and so needs no parentheses as an operand. */
+function isClosed(parts: Parts): boolean {
+  let shape = parts.map((part) => (typeof part === 'number' ? 'x' : part.replace(/'[^']*'/g, 'x'))).join('');
+  for (let before = ''; before !== shape; ) {
+    before = shape;
+    shape = shape.replace(/\([^()]*\)|\[[^[\]]*\]|\bCASE\b(?:(?!\bCASE\b).)*?\bEND\b/g, 'x');
+  }
+  return /^\w+$/.test(shape);
+}
+
+/** Writes expressions. `query` writes the plan of a subquery. */
+export function expressionSql(expr: Expr, query: (plan: Plan) => string): string {
+  const write = (inner: Expr): string => expressionSql(inner, query);
+  const operand = (inner: Expr): string =>
+    (inner.kind === 'sql' && !isClosed(inner.parts)) || (inner.kind === 'subquery' && inner.form !== 'scalar')
+      ? `(${write(inner)})`
+      : write(inner);
+  const fill = ({ parts, args }: { parts: Parts; args: Expr[] }): string =>
+    parts.map((part) => (typeof part === 'number' ? operand(itemAt(args, part)) : part)).join('');
+  switch (expr.kind) {
+    case 'literal':
+      return literalSql(expr);
+    case 'column':
+    case 'variable':
+      return expr.name;
+    case 'sql':
+    case 'window': {
+      const [day] = isOperation(expr, 'bizdate') ? expr.args : [];
+      return day?.kind === 'literal' ? literal(String(day.value)) : fill(expr);
+    }
+    case 'aggregate':
+      return fill(partsOf(aggregateSql(expr)));
+    case 'lambda':
+      return `lambda ${expr.variables.join(', ')}: ${operand(itemAt(expr.args, 0))}`;
+    case 'subquery': {
+      const lead =
+        expr.form === 'in' ? `${operand(itemAt(expr.args, 0))} IN ` : expr.form === 'exists' ? 'EXISTS ' : '';
+      return `${lead}(${query(expr.plan)})`;
+    }
+    case 'callback':
+      throw new TypeError('A lambda reached the SQL without its function');
+  }
+}

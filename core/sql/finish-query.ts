@@ -1,0 +1,42 @@
+// The last stages, which a query and a model share: rewrite the plan, then write it out.
+import { readsOf } from './analyse/days.js';
+import type { Column, CompiledQuery, ScriptCall } from './compiled.js';
+import { querySql } from './emit/plans.js';
+import { type Expr, findAll } from './ir/expr.js';
+import { expressionsOf, inputsOf, type Plan, type PlanOf } from './ir/plan.js';
+import { uniqueBy } from './lists.js';
+import type { ResolvedScript } from './resolve/script.js';
+import { rewritePlan } from './rewrite/rewrite.js';
+
+function scriptsOf(plan: Plan): ScriptCall[] {
+  const expressions = expressionsOf(plan);
+  const inner = [...inputsOf(plan), ...findAll(expressions, 'subquery').map((subquery) => subquery.plan)];
+  return [...findAll(expressions, 'sql').flatMap(({ traits }) => traits.script ?? []), ...inner.flatMap(scriptsOf)];
+}
+
+/** `values` give the `columns`, from the fields of the script. */
+export function finishQuery(
+  script: ResolvedScript,
+  values: Expr[],
+  columns: Column[],
+  projectZone: string,
+): CompiledQuery {
+  const { names, timezone } = script;
+  const resolved: Plan = {
+    kind: 'project',
+    input: script.plan,
+    items: values.map((value) => names.item('result', value)),
+  };
+  const plan = rewritePlan(resolved, names, timezone) as PlanOf<'project'>;
+  const scripts = uniqueBy(scriptsOf(plan), ({ id }) => id);
+  return {
+    sql: querySql(
+      plan,
+      columns.map(({ name }) => name.replace(/[\0\n]|\$(?=\{)/g, ' ')),
+    ),
+    columns,
+    reads: readsOf(resolved),
+    ...(scripts.length > 0 && { scripts }),
+    ...(timezone !== projectZone && { timezone }),
+  };
+}

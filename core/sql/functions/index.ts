@@ -1,0 +1,28 @@
+import { arithmeticOperators } from '../operators/arithmetic.js';
+import { predicates } from '../operators/comparisons.js';
+import { conditionals, conversions, typedLiterals } from '../operators/conditionals.js';
+import { generators } from '../operators/generators.js';
+import { windowFunctions } from '../operators/windows.js';
+import { aggregates } from './aggregates.js';
+import { collections } from './collections.js';
+import type { Definition, FunctionTable } from './definition.js';
+import { regexes } from './regexes.js';
+import { strings } from './strings.js';
+
+/** Every Spark function that runs on DuckDB, under the heading that the manual gives its family. */
+export const FAMILIES: Record<string, FunctionTable> = {
+  Arithmetic: arithmeticOperators,
+  Predicates: predicates,
+  Conditionals: conditionals,
+  Conversions: conversions,
+  Strings: strings,
+  'Regular expressions': regexes,
+  Collections: collections,
+  Aggregates: aggregates,
+  'Window functions': windowFunctions,
+  Generators: generators,
+};
+
+export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(
+  [...Object.values(FAMILIES), typedLiterals].flatMap((table) => Object.entries(table)),
+);

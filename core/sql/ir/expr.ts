@@ -1,0 +1,134 @@
+// Typed expressions with every name resolved and every cast spelled out. Equal expressions have equal keys, so a
+// tree is really a graph: an operand may be used many times, and rewrite/share.ts still has it computed once.
+import { createHash } from 'node:crypto';
+import type { ScriptCall } from '../compiled.js';
+import { type DataType, typeName } from '../types/data-type.js';
+import type { Plan } from './plan.js';
+
+/** DuckDB text, in which a number stands for the operand at that index. */
+export type Parts = (string | number)[];
+
+/** What later stages may know of a piece of SQL. Its operands are then in the order that the name implies. */
+export type Operation =
+  | 'and'
+  | 'or'
+  | 'not'
+  | 'case'
+  | 'in'
+  | '='
+  | '<'
+  | '<='
+  | '>'
+  | '>='
+  | 'bizdate'
+  | 'digits'
+  | 'to-instant'
+  | 'to-local';
+
+export interface Traits {
+  op?: Operation;
+  /** Operands after the first are computed only for the rows that need them. */
+  lazy?: boolean;
+  /** It may fail the query, so it is never computed for a row that would have skipped it. */
+  raises?: boolean;
+  /** Two calls may differ. */
+  volatile?: boolean;
+  /** It is slow, so it too is computed only for the rows that reach it. */
+  script?: ScriptCall;
+}
+
+type Shape =
+  /** Digits for numbers and intervals, days or microseconds for dates and timestamps, hexadecimal for bytes. */
+  | { kind: 'literal'; value: string | boolean | null; written?: boolean }
+  | { kind: 'column'; name: string }
+  | { kind: 'variable'; name: string }
+  | { kind: 'sql'; parts: Parts; traits: Traits; id?: number }
+  /** Its one operand is the body. */
+  | { kind: 'lambda'; variables: string[] }
+  /** A lambda as the user wrote it, before its function says what the parameters stand for. */
+  | { kind: 'callback'; arity: number; apply: (values: Expr[]) => Expr }
+  /** With `filtered`, the last operand picks the rows. */
+  | { kind: 'aggregate'; name: string; distinct: boolean; filtered: boolean }
+  | { kind: 'window'; parts: Parts; partitionKeys: string[] }
+  /** The operands are the value that IN looks for, then the outer columns that the plan names. */
+  | { kind: 'subquery'; form: 'scalar' | 'exists' | 'in'; plan: Plan; id: number };
+
+export type Expr = Shape & {
+  type: DataType;
+  args: Expr[];
+  key: string;
+  /** These three count the operands too. */
+  raises: boolean;
+  volatile: boolean;
+  /** The lambda variables that it uses but does not declare. */
+  free: string[];
+};
+
+export type ExprOf<Kind extends Expr['kind']> = Extract<Expr, { kind: Kind }>;
+export type ColumnExpr = ExprOf<'column'>;
+
+const NOT_IN_KEY = new Set(['type', 'args', 'key', 'raises', 'volatile', 'free', 'plan', 'written', 'traits']);
+
+export function node<S extends Shape>(shape: S, type: DataType, args: Expr[] = []): ExprOf<S['kind']> {
+  const own: Shape = shape;
+  const identity = [typeName(type), Object.entries(own).filter(([name]) => !NOT_IN_KEY.has(name))];
+  const traits = own.kind === 'sql' ? own.traits : {};
+  const free = new Set(own.kind === 'variable' ? [own.name] : args.flatMap((arg) => arg.free));
+  if (own.kind === 'lambda') for (const name of own.variables) free.delete(name);
+  const expr: Expr = {
+    ...own,
+    type,
+    args,
+    key: createHash('sha1')
+      .update(JSON.stringify([identity, args.map((arg) => arg.key)]))
+      .digest('base64'),
+    raises: traits.raises === true || args.some((arg) => arg.raises),
+    volatile: traits.volatile === true || args.some((arg) => arg.volatile),
+    free: [...free],
+  };
+  return expr as ExprOf<S['kind']>;
+}
+
+export function withArgs(expr: Expr, args: Expr[]): Expr {
+  return args.every((arg, at) => arg === expr.args[at]) ? expr : node(expr, expr.type, args);
+}
+
+export function isOperation<Op extends Operation>(
+  expr: Expr,
+  ...ops: Op[]
+): expr is ExprOf<'sql'> & { traits: { op: Op } } {
+  return expr.kind === 'sql' && ops.some((op) => op === expr.traits.op);
+}
+
+/**
+ * A function that rewrites expressions from the top down, visiting each distinct one once. Where `replace` gives
+ * nothing, the operands are rewritten instead; it may ask for that itself by calling `descend`.
+ */
+export function rewriter(replace: (expr: Expr, descend: () => Expr) => Expr | undefined): (expr: Expr) => Expr {
+  const done = new Map<string, Expr>();
+  const rewrite = (expr: Expr): Expr => {
+    const descend = (): Expr => withArgs(expr, expr.args.map(rewrite));
+    const result = done.get(expr.key) ?? replace(expr, descend) ?? descend();
+    done.set(expr.key, result);
+    return result;
+  };
+  return rewrite;
+}
+
+/** Each distinct expression under the roots, operands first. `enters` may keep the walk out of one's operands. */
+export function subexpressions(roots: Expr[], enters: (expr: Expr) => boolean = () => true): Expr[] {
+  const seen = new Set<string>();
+  const found: Expr[] = [];
+  const visit = (expr: Expr): void => {
+    if (seen.has(expr.key)) return;
+    seen.add(expr.key);
+    if (enters(expr)) expr.args.forEach(visit);
+    found.push(expr);
+  };
+  roots.forEach(visit);
+  return found;
+}
+
+export function findAll<Kind extends Expr['kind']>(roots: Expr[], kind: Kind): ExprOf<Kind>[] {
+  return subexpressions(roots).filter((expr): expr is ExprOf<Kind> => expr.kind === kind);
+}

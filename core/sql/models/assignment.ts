@@ -1,0 +1,63 @@
+// Matches a query's columns to its table's, and casts them as Spark's INSERT does.
+import { cast } from '../casts/cast.js';
+import { storesAs } from '../casts/coerce.js';
+import { invalid, unsupported } from '../faults.js';
+import { choose, firstPresent, isPresent, nullOf, raise, sql, text, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { sameName } from '../lists.js';
+import type { ColumnDefinition, Insert } from '../parse/statements.js';
+import type { Field } from '../resolve/scope.js';
+import { holdsType, isFloating, isNested, isNumeric, STRING, sameType, typeName, VOID } from '../types/data-type.js';
+import { widerTypeKeepingStrings } from '../types/widening.js';
+import { isDt, type ModelFile } from './model-file.js';
+
+/** Whether the query gives `dt`. With no PARTITION clause it does if the table is partitioned, or it has such a column. */
+export function isDynamic({ create }: ModelFile, { partition }: Insert, fields: Field[] | undefined): boolean {
+  const [key] = partition;
+  if (key) return key.value === undefined;
+  const last = fields?.at(-1);
+  return create?.partitionedBy.length || create?.columns.some(isDt) ? true : last !== undefined && isDt(last);
+}
+
+/** The query's value for each of the named columns, which end with `dt` if the query gives it. */
+export function matchColumns(insert: Insert, names: string[], fields: Field[]): Expr[] {
+  const order = insert.columns ?? (insert.byName ? fields.map(({ name }) => name) : names);
+  if (fields.length !== order.length) {
+    const counts = `${insert.table} takes ${order.length} columns (${order.join(', ')}), but the query gives ${fields.length}`;
+    throw invalid(`${counts}.`, insert.at);
+  }
+  const unknown = order.find((name) => !names.some((own) => sameName(own, name)));
+  if (unknown !== undefined) throw invalid(`unknown column "${unknown}" in ${insert.table}.`, insert.at);
+  return names.map((name) => fields[order.findIndex((each) => sameName(each, name))]?.column ?? nullOf(VOID));
+}
+
+function withinLength(value: Expr, { name, length, at }: ColumnDefinition): Expr {
+  if (!length) return value;
+  if (length.padded) throw unsupported('a CHAR column, which pads values and comparisons (STRING does neither),', at);
+  const tooLong = raise(STRING, text(`a value is too long for ${name} VARCHAR(${length.limit})`));
+  return choose(
+    [[sql`length(rtrim(${value}, ' ')) > ${length.limit}`, tooLong]],
+    typed(STRING, sql`${value}[:${length.limit}]`),
+  );
+}
+
+/** A number that does not fit its column fails the run. */
+export function storeAs(value: Expr, column: ColumnDefinition): Expr {
+  const { name, type, at } = column;
+  const [from, to] = [typeName(value.type), typeName(type)];
+  if (!storesAs(value.type, type)) {
+    throw invalid(
+      `"${name}" is ${to}, and Spark does not store ${from} in it unasked. Write CAST(… AS ${to.toUpperCase()}).`,
+      at,
+    );
+  }
+  const common = widerTypeKeepingStrings(value.type, type);
+  const narrows =
+    holdsType(type, (inner) => isNumeric(inner) && !isFloating(inner)) && !(common && sameType(common, type));
+  if (!narrows) return withinLength(cast(value, type), column);
+  const stored = cast(value, type, false);
+  const overflow = raise(type, sql`${cast(value, STRING)} || ${text(` does not fit ${name} ${to.toUpperCase()}`)}`);
+  if (!isNested(type)) return firstPresent(stored, choose([[isPresent(value), overflow]]));
+  const nulls = (each: Expr) => sql`len(string_split(${cast(each, STRING)}, 'null'))`;
+  return choose([[sql`${nulls(stored)} > ${nulls(value)}`, overflow]], stored);
+}

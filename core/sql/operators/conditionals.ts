@@ -1,0 +1,81 @@
+import { cast } from '../casts/cast.js';
+import { unify } from '../casts/coerce.js';
+import { type Definition, type FunctionTable, fn, scalar } from '../functions/definition.js';
+import { choose, firstPresent, isPresent, nullOf, raise, sql, text, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { makeArray } from '../ir/nested.js';
+import { itemAt, zip } from '../lists.js';
+import * as types from '../types/data-type.js';
+import { widerTypeKeepingStrings } from '../types/widening.js';
+import { compare, condition, requireOrderable, sortable } from './comparisons.js';
+
+export function caseWhen(branches: [when: Expr, result: Expr][], otherwise?: Expr): Expr {
+  const tests = branches.map(([when]) => condition('a condition', when));
+  const results = unify('the branches', [...branches.map(([, result]) => result), ...(otherwise ? [otherwise] : [])]);
+  return choose(zip(tests, results), results[tests.length]);
+}
+
+function coalesce(...values: Expr[]): Expr {
+  return firstPresent(...unify('the arguments', values));
+}
+
+/** Skips NULLs, as DuckDB's function of the same name does. */
+function extreme(name: 'greatest' | 'least'): Definition {
+  return scalar('any, any, any...', (...args) => {
+    const values = unify(`the arguments of ${name}`, args, widerTypeKeepingStrings);
+    const { type } = itemAt(values, 0);
+    requireOrderable(name, type);
+    if (!types.isNested(type)) return typed(type, sql`${name}(${values})`);
+    const keys = values.map(sortable);
+    return typed(type, sql`${makeArray(type, values)}[list_position([${keys}], ${name}(${keys}))]`);
+  });
+}
+
+const castTo = (type: types.DataType): Definition => scalar('any', (value) => cast(value, type));
+const failure = (message: Expr): Expr => raise(types.VOID, firstPresent(message, text('null')));
+
+export const conditionals: FunctionTable = {
+  if: scalar('any, any, any', (test, yes, no) => caseWhen([[test, yes]], no)),
+  coalesce: scalar('any, any...', coalesce),
+  nvl: scalar('any, any', coalesce),
+  ifnull: scalar('any, any', coalesce),
+  nvl2: scalar('any, any, any', (value, yes, no) => caseWhen([[isPresent(value), yes]], no)),
+  nullif: scalar('any, any', (a, b) => choose([[compare('=', a, b), nullOf(a.type)]], a)),
+  isnan: fn('double|float', types.BOOLEAN, (value) => sql`coalesce(isnan(${value}), false)`),
+  nanvl: scalar('double|float, double|float', (...args) => {
+    const values = unify('the arguments', args);
+    return choose([[sql`isnan(${itemAt(values, 0)})`, itemAt(values, 1)]], itemAt(values, 0));
+  }),
+  greatest: extreme('greatest'),
+  least: extreme('least'),
+  raise_error: scalar('string', failure),
+  assert_true: scalar(
+    'boolean, string?',
+    (test, message = text('assert_true was given a condition that is not true')) =>
+      choose([[test, nullOf(types.VOID)]], failure(message)),
+  ),
+};
+
+/** A DATE or TIMESTAMP literal is a cast that may not give NULL. */
+function literalOf(type: types.DataType): Definition {
+  return scalar('string', (value) => {
+    const message = sql`${value} || ' is not a valid ${types.typeName(type)}'`;
+    return firstPresent(cast(value, type), raise(type, message));
+  });
+}
+
+export const conversions: FunctionTable = {
+  ...Object.fromEntries(
+    [
+      ...[types.BOOLEAN, types.TINYINT, types.SMALLINT, types.INT, types.BIGINT, types.FLOAT, types.DOUBLE],
+      ...[types.decimal(10, 0), types.STRING, types.BINARY, types.DATE, types.TIMESTAMP],
+    ].map((type) => [type.kind, castTo(type)]),
+  ),
+  typeof: scalar('any', (value) => text(types.typeName(value.type))),
+};
+
+export const typedLiterals: FunctionTable = {
+  'date literal': literalOf(types.DATE),
+  'timestamp literal': literalOf(types.TIMESTAMP),
+  'timestamp_ntz literal': literalOf(types.TIMESTAMP_NTZ),
+};

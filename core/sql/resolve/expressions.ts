@@ -1,0 +1,152 @@
+import { cast } from '../casts/cast.js';
+import { castsImplicitly } from '../casts/coerce.js';
+import { attempt, invalid, located, unsupported } from '../faults.js';
+import { callbackOf, converted, sql, text, textValue, typed } from '../ir/build.js';
+import { type Expr, findAll, node } from '../ir/expr.js';
+import { elementAt, fieldsOf, makeStruct, valueAt } from '../ir/nested.js';
+import { itemAt } from '../lists.js';
+import { condition } from '../operators/comparisons.js';
+import { caseWhen } from '../operators/conditionals.js';
+import type * as ast from '../parse/ast.js';
+import { call, nodesOf } from '../parse/ast.js';
+import { BIZDATE, nameOf } from '../parse/lexer.js';
+import { isIntegral, typeName, VOID } from '../types/data-type.js';
+import { type ArgumentResolver, resolveCall } from './calls.js';
+import { ownName } from './column-names.js';
+import { fieldOf, fieldsOfTable, findName, type Scope, unknownColumn } from './scope.js';
+import { resolveSubquery } from './subqueries.js';
+
+/** Functions that may be written with no parentheses, unless a column has the name. */
+const BARE_FUNCTIONS = new Map([
+  ['current_date', 'current_date'],
+  ['current_timestamp', 'current_timestamp'],
+  ['grouping__id', 'grouping_id'],
+]);
+
+function resolveLiteral({ type, value }: ast.Literal): Expr {
+  if (typeof value !== 'string' || !BIZDATE.test(value)) return node({ kind: 'literal', value, written: true }, type);
+  const day = typed({ kind: 'string' }, text(value), { op: 'bizdate' });
+  return type.kind === 'string' ? day : converted(type, day, { op: 'digits' });
+}
+
+function resolveName({ at, parts }: ast.Name, scope: Scope): Expr {
+  const found = findName(scope, parts);
+  if (found) return found;
+  const bare = BARE_FUNCTIONS.get(parts.join('.').toLowerCase());
+  if (bare) return resolveExpression(call(at, bare), scope);
+  throw unknownColumn(scope, parts);
+}
+
+function subscript(value: Expr, index: Expr): Expr {
+  const { type } = value;
+  if (type.kind === 'map' && castsImplicitly(index.type, type.key)) return valueAt(value, cast(index, type.key));
+  if (type.kind === 'array' && isIntegral(index.type)) return elementAt(value, cast(index, { kind: 'int' }));
+  const name = index.type.kind === 'string' ? textValue(index) : undefined;
+  if (name !== undefined) return fieldOf(value, name);
+  throw invalid(`cannot look up ${typeName(index.type)} in ${typeName(type)}.`);
+}
+
+export function expandStar({ at, qualifier }: ast.Star, scope: Scope): [name: string, value: Expr][] {
+  const table = qualifier.at(-1);
+  const fields =
+    table === undefined ? scope.fields.filter((field) => !field.hidden) : fieldsOfTable(scope.fields, table);
+  if (fields.length > 0) return fields.map(({ name, column }) => [name, column]);
+  const struct = table === undefined ? undefined : located(at, () => findName(scope, qualifier));
+  if (struct?.type.kind === 'struct') return fieldsOf(struct);
+  throw invalid(table ? `"${qualifier.join('.')}" is neither a table nor a struct here.` : '* needs a FROM.', at);
+}
+
+export const resolveArguments: ArgumentResolver = (args, scope) =>
+  args.flatMap((arg): [string | undefined, Expr][] =>
+    arg.kind === 'star' ? expandStar(arg, scope) : [[ownName(arg), resolveExpression(arg, scope)]],
+  );
+
+function resolveStruct(items: ast.SelectItem[], scope: Scope): Expr {
+  const fields = items.flatMap(({ value, aliases }) =>
+    resolveArguments([value], scope).map(([name, field]) => ({ name: aliases[0] ?? name, field })),
+  );
+  return makeStruct(fields.map(({ name, field }, at) => [name ?? `col${at + 1}`, field]));
+}
+
+/** Spark moves NOT inwards before it plans a subquery, and only a NOT straight before IN heeds NULLs. */
+function negatedSubquery(test: ast.Expression, scope: Scope): Expr | undefined {
+  if (test.kind === 'subquery' && test.form === 'in') return resolveSubquery(test, scope, resolveExpression, true);
+  const logical = test.kind === 'call' && ['and', 'or', 'not'].includes(test.name);
+  if (!logical || ![...nodesOf(test)].some(({ kind }) => kind === 'subquery')) return undefined;
+  if (test.name === 'not') return resolveExpression(itemAt(test.args, 0), scope);
+  const negations = test.args.map((arg) => call(arg.at, 'not', arg));
+  return resolveExpression(call(test.at, test.name === 'and' ? 'or' : 'and', ...negations), scope);
+}
+
+function resolveNode(expression: ast.Expression, scope: Scope): Expr {
+  const resolve = (inner: ast.Expression): Expr => resolveExpression(inner, scope);
+  switch (expression.kind) {
+    case 'literal':
+      return resolveLiteral(expression);
+    case 'name':
+      return resolveName(expression, scope);
+    case 'star':
+      throw invalid('* cannot be used here.');
+    case 'call': {
+      const [operand] = expression.args;
+      const negation = expression.name === 'not' && operand ? negatedSubquery(operand, scope) : undefined;
+      return negation ?? resolveCall(expression, scope, resolveArguments);
+    }
+    case 'cast':
+      return cast(resolve(expression.value), expression.type, expression.lenient);
+    case 'case': {
+      const branches = expression.branches.map(({ when, result }): [Expr, Expr] => [resolve(when), resolve(result)]);
+      return caseWhen(branches, expression.otherwise && resolve(expression.otherwise));
+    }
+    case 'subscript':
+      return subscript(resolve(expression.value), resolve(expression.index));
+    case 'field':
+      return fieldOf(resolve(expression.value), expression.name);
+    case 'struct':
+      return resolveStruct(expression.items, scope);
+    case 'subquery':
+      if (scope.variables) throw unsupported('a subquery inside a lambda');
+      return resolveSubquery(expression, scope, resolveExpression, false);
+    case 'lambda': {
+      const names = expression.parameters.map((parameter) => nameOf(parameter).toLowerCase());
+      return callbackOf(names.length, (values) => {
+        const variables = new Map([
+          ...(scope.variables ?? []),
+          ...names.map((name, at) => [name, itemAt(values, at)] as const),
+        ]);
+        return resolveExpression(expression.body, { ...scope, variables, intercept: undefined });
+      });
+    }
+  }
+}
+
+/** Stands for an expression that only Spark can run, and keeps what it reads. A window would hide what it spans. */
+function opaque(expression: ast.Expression, scope: Scope): Expr | undefined {
+  const inner = [...nodesOf(expression, ({ kind }) => kind !== 'subquery')];
+  if (expression.kind === 'subquery' || inner.some((each) => each.kind === 'call' && each.over)) return undefined;
+  const inputs = inner.flatMap((each) => {
+    if (each.kind === 'subquery') return resolveExpression(each, scope);
+    return (each.kind === 'name' && attempt(() => findName(scope, each.parts))) || [];
+  });
+  return typed(VOID, sql`unknown(${inputs})`, { raises: true });
+}
+
+export function resolveExpression(expression: ast.Expression, scope: Scope): Expr {
+  const resolve = (): Expr =>
+    located(expression.at, () => scope.intercept?.(expression) ?? resolveNode(expression, scope));
+  return (scope.env.lenient && (attempt(resolve) ?? opaque(expression, scope))) || resolve();
+}
+
+/** An expression of one row, as in WHERE, ON or GROUP BY. */
+export function resolveRowExpression(clause: string, expression: ast.Expression, scope: Scope): Expr {
+  const value = resolveExpression(expression, scope);
+  if (value.kind === 'callback') throw invalid('a lambda cannot be used here.', expression.at);
+  for (const kind of ['aggregate', 'window'] as const) {
+    if (findAll([value], kind).length > 0) throw invalid(`${clause} cannot hold ${kind} functions.`, expression.at);
+  }
+  return value;
+}
+
+export function resolveCondition(clause: string, expression: ast.Expression, scope: Scope): Expr {
+  return located(expression.at, () => condition(clause, resolveRowExpression(clause, expression, scope)));
+}

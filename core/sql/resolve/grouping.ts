@@ -1,0 +1,88 @@
+// Takes the aggregate and window calls out of expressions, into plan steps of their own.
+import { invalid, unsupported } from '../faults.js';
+import { aggregate, sql, typed } from '../ir/build.js';
+import { type ColumnExpr, type Expr, findAll, rewriter } from '../ir/expr.js';
+import { extend, type Item, type Names, outputsOf, type Plan } from '../ir/plan.js';
+import { uniqueBy } from '../lists.js';
+import { requireOrderable } from '../operators/comparisons.js';
+import { BIGINT, BOOLEAN } from '../types/data-type.js';
+import type { Env, Field } from './scope.js';
+
+/** The plan is complete only once every expression has gone through `lift`. */
+export interface Stage {
+  /** The expression in terms of the stage's output. */
+  lift(value: Expr): Expr;
+  plan(input: Plan): Plan;
+}
+
+export interface GroupKeys {
+  keys: Expr[];
+  sets?: Expr[][];
+}
+
+export function groupingStage(source: Plan, fields: Field[], { keys, sets }: GroupKeys, env: Env): Stage {
+  const { names } = env;
+  const inputs = new Set(outputsOf(source).map(({ name }) => name));
+  const computed: Item[] = [];
+  const columns = new Map<string, ColumnExpr>();
+  for (const key of uniqueBy(keys, (each) => each.key)) {
+    requireOrderable('GROUP BY', key.type);
+    const item = key.kind === 'column' && inputs.has(key.name) ? undefined : names.item('key', key);
+    if (item) computed.push(item);
+    columns.set(key.key, item?.column ?? (key as ColumnExpr));
+  }
+  const keyColumn = (key: Expr): ColumnExpr => {
+    const column = columns.get(key.key);
+    if (!column) throw invalid('grouping() and grouping_id() take only expressions of the GROUP BY.');
+    return column;
+  };
+
+  const items: Item[] = [];
+  const compute = (call: Expr): Expr => {
+    const item = names.item('total', call);
+    items.push(item);
+    return item.column;
+  };
+  const lift = rewriter((expr) => {
+    if (expr.kind === 'aggregate' && expr.name === 'grouping') {
+      if (!sets) throw invalid('grouping() and grouping_id() need ROLLUP, CUBE or GROUPING SETS.');
+      return compute(
+        aggregate('grouping', BIGINT, expr.args.length > 0 ? expr.args.map(keyColumn) : [...columns.values()]),
+      );
+    }
+    if (expr.kind === 'aggregate') return compute(expr);
+    if (expr.kind !== 'literal' && columns.has(expr.key)) return keyColumn(expr);
+    if (expr.kind !== 'column' || !inputs.has(expr.name) || env.lenient) return undefined;
+    const name = fields.find(({ column }) => column.name === expr.name)?.name;
+    throw invalid(`"${name}" is neither in the GROUP BY nor inside an aggregate.`);
+  });
+  // Over no rows Spark gives no grand total for grouping sets, and DuckDB gives one.
+  const hasRows = sets && typed(BOOLEAN, sql`${lift(aggregate('count', BIGINT, []))} > 0`);
+
+  return {
+    lift: (value) => (sets && columns.get(value.key)) || lift(value),
+    plan(input) {
+      if (items.length === 0 && columns.size === 0) lift(aggregate('count', BIGINT, []));
+      const plan: Plan = {
+        kind: 'aggregate',
+        input: extend(input, computed),
+        keys: [...columns.values()],
+        sets: sets?.map((set) => uniqueBy(set.map(keyColumn), ({ name }) => name)),
+        items,
+      };
+      return hasRows ? { kind: 'filter', input: plan, condition: hasRows } : plan;
+    },
+  };
+}
+
+export function windowStage(names: Names): Stage {
+  const items: Item[] = [];
+  const lift = rewriter((expr) => {
+    if (expr.kind !== 'window') return undefined;
+    if (findAll(expr.args, 'window').length > 0) throw unsupported('a window function inside another');
+    const item = names.item('window', expr);
+    items.push(item);
+    return item.column;
+  });
+  return { lift, plan: (input) => extend(input, items) };
+}

@@ -1,0 +1,66 @@
+import { unify } from '../casts/coerce.js';
+import { invalid, located } from '../faults.js';
+import { and, firstPresent, TRUE } from '../ir/build.js';
+import { extend, type Item, type Plan } from '../ir/plan.js';
+import { sameName, uniqueBy } from '../lists.js';
+import { compare } from '../operators/comparisons.js';
+import type * as ast from '../parse/ast.js';
+import { resolveCondition } from './expressions.js';
+import type { Env, Field, Resolved } from './scope.js';
+
+const shown = (fields: Field[]): Field[] => fields.filter((field) => !field.hidden);
+
+function keyField(fields: Field[], name: string, side: string): Field {
+  const field = shown(fields).find((each) => sameName(each.name, name));
+  if (!field) throw invalid(`unknown column "${name}" on the ${side} of this join.`);
+  return field;
+}
+
+/** Each key comes first and once. The other side's copy stays within reach of a qualified name. */
+function joinUsing(join: ast.Join, left: Resolved, right: Resolved, env: Env): Resolved {
+  const inBoth = shown(left.fields).filter(({ name }) =>
+    shown(right.fields).some((field) => sameName(field.name, name)),
+  );
+  const names = Array.isArray(join.using) ? join.using : inBoth.map(({ name }) => name);
+  const pairs = uniqueBy(names, (name) => name.toLowerCase()).map(
+    (name) => [keyField(left.fields, name, 'left'), keyField(right.fields, name, 'right')] as const,
+  );
+  const merged: Item[] = [];
+  const keys = pairs.map(([first, second]): Field => {
+    if (join.type !== 'FULL') return join.type === 'RIGHT' ? second : first;
+    const item = env.names.item(first.name, firstPresent(...unify('the keys', [first.column, second.column])));
+    merged.push(item);
+    return { name: first.name, column: item.column };
+  });
+  const filters = join.type === 'SEMI' || join.type === 'ANTI';
+  const sides = filters ? left.fields : [...left.fields, ...right.fields];
+  const copies = sides.filter((field) => pairs.flat().includes(field) && !keys.includes(field));
+  const condition = and(...pairs.map(([first, second]) => compare('=', first.column, second.column)));
+  const plan: Plan = {
+    kind: 'join',
+    type: join.type,
+    lateral: join.lateral,
+    left: left.plan,
+    right: right.plan,
+    condition,
+  };
+  return {
+    plan: extend(plan, merged),
+    fields: [
+      ...keys,
+      ...copies.map((field) => ({ ...field, hidden: true })),
+      ...sides.filter((field) => !pairs.flat().includes(field)),
+    ],
+  };
+}
+
+export function resolveJoin(join: ast.Join, left: Resolved, right: Resolved, env: Env): Resolved {
+  if (join.using) return located(join.at, () => joinUsing(join, left, right, env));
+  const { type, lateral, on } = join;
+  const fields = [...left.fields, ...right.fields];
+  const condition = on ? resolveCondition('ON', on, { env, fields }) : TRUE;
+  return {
+    plan: { kind: 'join', type, lateral, left: left.plan, right: right.plan, condition },
+    fields: type === 'SEMI' || type === 'ANTI' ? left.fields : fields,
+  };
+}

@@ -1,0 +1,27 @@
+// The short ways to name selected columns in GROUP BY and ORDER BY: by position, or ALL.
+import { invalid } from '../faults.js';
+import type { Expr } from '../ir/expr.js';
+import type * as ast from '../parse/ast.js';
+import { resolveExpression } from './expressions.js';
+import { findName, type Scope } from './scope.js';
+import type { Output } from './select-list.js';
+
+export function ordinalOf(expression: ast.Expression, outputs: Output[]): Expr | undefined {
+  if (expression.kind !== 'literal' || expression.type.kind !== 'int') return undefined;
+  const output = outputs[Number(expression.value) - 1];
+  if (!output) throw invalid(`there is no column ${expression.value}: ${outputs.length} are selected.`, expression.at);
+  return output.value;
+}
+
+export function isAll([first, second]: ast.Expression[], scope: Scope): boolean {
+  return (
+    !second && first?.kind === 'name' && first.parts.join().toLowerCase() === 'all' && !findName(scope, first.parts)
+  );
+}
+
+export function expressionsOfOrder(items: ast.SortItem[], outputs: Output[], scope: Scope): [ast.SortItem, Expr][] {
+  const [first] = items;
+  const written = items.map(({ value }) => value);
+  if (first && isAll(written, { ...scope, aliases: outputs })) return outputs.map(({ value }) => [first, value]);
+  return items.map((item) => [item, ordinalOf(item.value, outputs) ?? resolveExpression(item.value, scope)]);
+}

@@ -1,0 +1,146 @@
+// What names mean at one place in a query.
+import { suggest } from '../../text/suggest.js';
+import { cast } from '../casts/cast.js';
+import type { TableSchema } from '../compiled.js';
+import { invalid } from '../faults.js';
+import type { Definition } from '../functions/definition.js';
+import { text } from '../ir/build.js';
+import type { ColumnExpr, Expr } from '../ir/expr.js';
+import { fieldAt, mapElements, valueAt } from '../ir/nested.js';
+import type { Names, Plan } from '../ir/plan.js';
+import { itemAt, sameName, uniqueBy } from '../lists.js';
+import type * as ast from '../parse/ast.js';
+import { typeName } from '../types/data-type.js';
+
+export interface Field {
+  name: string;
+  column: ColumnExpr;
+  /** The alias or name of its table. */
+  table?: string;
+  /** A key of a USING join as one side had it, which only a qualified name reaches. */
+  hidden?: boolean;
+}
+
+export interface Resolved {
+  plan: Plan;
+  fields: Field[];
+}
+
+export interface Catalog {
+  table(name: string): TableSchema | undefined;
+  tableNames: string[];
+  functions: ReadonlyMap<string, Definition>;
+}
+
+/** A CTE or temporary view, which is resolved anew for each use, in the surroundings of its definition. */
+export interface View {
+  definition: ast.NamedQuery;
+  env: Env;
+  /** Those that the resolved copies so far have. */
+  uses: number;
+}
+
+export interface Env {
+  catalog: Catalog;
+  names: Names;
+  timezone: string;
+  views: ReadonlyMap<string, View>;
+  /** The query around a subquery, and the columns of it that the subquery has named. */
+  outer?: { scope: Scope; used: ColumnExpr[] };
+  /** For a model that runs on Spark: an expression that cannot be resolved stands as one of unknown meaning. */
+  lenient: boolean;
+  resolveQuery(query: ast.Query, env: Env): Resolved;
+}
+
+export interface Scope {
+  env: Env;
+  fields: Field[];
+  /** The parameters of the lambdas around, in lower case. */
+  variables?: ReadonlyMap<string, Expr>;
+  /** Select items that a name may mean when no column has it. */
+  aliases?: { name: string; value: Expr }[];
+  windows?: ReadonlyMap<string, ast.WindowSpec>;
+  /** Has the first say on each expression outside an aggregate's arguments. */
+  intercept?: (expression: ast.Expression) => Expr | undefined;
+}
+
+export function fieldOf(value: Expr, name: string): Expr {
+  const { type } = value;
+  if (type.kind === 'map') return valueAt(value, cast(text(name), type.key));
+  if (type.kind === 'array' && type.element.kind === 'struct') return mapElements(value, (item) => fieldOf(item, name));
+  if (type.kind !== 'struct') throw invalid(`cannot take the field "${name}" of ${typeName(type)}.`);
+  const names = type.fields.map((field) => field.name);
+  const [index, another] = names.flatMap((each, at) => (sameName(each, name) ? at : []));
+  if (index === undefined) throw invalid(`unknown field "${name}" in ${typeName(type)}.${suggest(name, names)}`);
+  if (another !== undefined) throw invalid(`the field "${name}" is ambiguous in ${typeName(type)}.`);
+  return fieldAt(value, index);
+}
+
+export function fieldsOfTable(fields: Field[], table: string): Field[] {
+  return fields.filter((field) => field.table !== undefined && sameName(field.table, table));
+}
+
+/** The column that a dotted name starts with, and how many of its parts that took. */
+function findField(fields: Field[], parts: string[]): { field: Field; length: number } | undefined {
+  // table.column, then column.field, then database.table.column
+  for (const length of [2, 1, 3].filter((count) => count <= parts.length)) {
+    const within =
+      length > 1 ? fieldsOfTable(fields, itemAt(parts, length - 2)) : fields.filter((each) => !each.hidden);
+    const named = within.filter(({ name }) => sameName(name, itemAt(parts, length - 1)));
+    const [field, ...others] = uniqueBy(named, ({ column }) => column.name);
+    if (!field) continue;
+    if (others.length === 0) return { field, length };
+    const choices = [field, ...others].map(({ table, name }) => (table ? `${table}.${name}` : name));
+    throw invalid(`"${parts.join('.')}" is ambiguous: it could be ${choices.join(' or ')}.`);
+  }
+  return undefined;
+}
+
+export function findColumn(fields: Field[], parts: string[]): Expr | undefined {
+  const found = findField(fields, parts);
+  return found && parts.slice(found.length).reduce<Expr>(fieldOf, found.field.column);
+}
+
+export function findAlias(aliases: Scope['aliases'], parts: string[]): Expr | undefined {
+  const named = aliases?.filter(({ name }) => sameName(name, itemAt(parts, 0))) ?? [];
+  const [alias, another] = uniqueBy(named, ({ value }) => value.key);
+  if (another) throw invalid(`"${another.name}" is ambiguous: more than one selected column has that name.`);
+  if (!alias || (parts.length > 1 && !['struct', 'map', 'array'].includes(alias.value.type.kind))) return undefined;
+  return parts.slice(1).reduce(fieldOf, alias.value);
+}
+
+function findOuter({ outer }: Env, parts: string[]): Expr | undefined {
+  if (!outer) return undefined;
+  const found = findField(outer.scope.fields, parts);
+  if (!found) return undefined;
+  outer.used.push(found.field.column);
+  return findColumn([found.field], parts);
+}
+
+export function findName(scope: Scope, parts: string[]): Expr | undefined {
+  const variable = scope.variables?.get(itemAt(parts, 0).toLowerCase());
+  if (variable) return parts.slice(1).reduce(fieldOf, variable);
+  return findColumn(scope.fields, parts) ?? findAlias(scope.aliases, parts) ?? findOuter(scope.env, parts);
+}
+
+export function unknownColumn({ fields, aliases = [] }: Scope, parts: string[]): Error {
+  const qualified = parts.length > 1 ? fieldsOfTable(fields, itemAt(parts, -2)) : [];
+  const searched = qualified.length > 0 ? qualified : fields;
+  const tables = [...new Set(searched.flatMap(({ table }) => table ?? []))];
+  const where = tables.length > 0 ? ` in ${tables.join(' or ')}` : '';
+  const written = qualified.length > 0 ? itemAt(parts, -1) : parts.join('.');
+  const hint = suggest(
+    written,
+    [...searched, ...aliases].map(({ name }) => name),
+  );
+  return invalid(`unknown column "${written}"${where}.${hint}`);
+}
+
+/** The fields under a new table name, and under new names if `names` are given. */
+export function renamed(fields: Field[], table: string, names?: string[]): Field[] {
+  const shown = fields.filter((field) => !field.hidden);
+  if (names && names.length !== shown.length) {
+    throw invalid(`${table} is given ${names.length} column names for ${shown.length} columns.`);
+  }
+  return shown.map(({ name, column }, at) => ({ name: names?.[at] ?? name, column, table }));
+}

@@ -1,0 +1,18 @@
+import { type Expr, node, rewriter } from '../ir/expr.js';
+import { mapExpressions, mapInputs, type Names, type Plan } from '../ir/plan.js';
+import { shareRepeats } from './share.js';
+import { zoneRewriter } from './zones.js';
+
+/** Makes a resolved plan ready to be written out, without changing what it means. */
+export function rewritePlan(root: Plan, names: Names, timezone: string): Plan {
+  const settleZones = zoneRewriter(timezone);
+  const inSubqueries = rewriter((expr, descend): Expr | undefined =>
+    expr.kind === 'subquery' ? node({ ...expr, plan: rewrite(expr.plan) }, expr.type, descend().args) : undefined,
+  );
+  const rewrite = (plan: Plan): Plan =>
+    shareRepeats(
+      mapExpressions(mapInputs(plan, rewrite), (expr) => inSubqueries(settleZones(expr))),
+      names,
+    );
+  return rewrite(root);
+}

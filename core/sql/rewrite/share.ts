@@ -1,0 +1,163 @@
+// Computes once what is used more than once. DuckDB does so itself only outside CASE, and the text would still grow
+// by a factor with every level of nesting.
+import { unsupported } from '../faults.js';
+import { sql, typed } from '../ir/build.js';
+import { type Expr, findAll, isOperation, node, rewriter, subexpressions, withArgs } from '../ir/expr.js';
+import { fieldAt, makeStruct } from '../ir/nested.js';
+import {
+  expressionsOf,
+  extend,
+  type Item,
+  mapExpressions,
+  type Names,
+  outputsOf,
+  type Plan,
+  type PlanOf,
+} from '../ir/plan.js';
+import { itemAt } from '../lists.js';
+
+/** A constant of up to this many nodes is repeated rather than shared, so that DuckDB can fold it. */
+const SMALL_CONSTANT = 200;
+
+const isLazy = (expr: Expr): boolean => expr.kind === 'sql' && expr.traits.lazy === true;
+
+/** The operands, each as often as the text holds it. */
+function mentions(expr: Expr): Expr[] {
+  if (expr.kind === 'subquery') return expr.form === 'in' ? expr.args.slice(0, 1) : [];
+  if (!('parts' in expr)) return expr.args;
+  return expr.parts.flatMap((part) => (typeof part === 'number' ? itemAt(expr.args, part) : []));
+}
+
+/** The operands that are computed whenever the expression is. */
+function eagerOperands(expr: Expr): Expr[] {
+  if (expr.kind === 'lambda') return [];
+  return isLazy(expr) ? expr.args.slice(0, 1) : expr.args;
+}
+
+function reach(roots: Expr[], next: (expr: Expr) => Expr[]): Set<string> {
+  const found = new Map(roots.map((root) => [root.key, root]));
+  for (const expr of found.values()) for (const operand of next(expr)) found.set(operand.key, operand);
+  return new Set(found.keys());
+}
+
+/** What to compute ahead of the roots, in layers that each use only the layers before. */
+function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false): Expr[][] {
+  const all = subexpressions(roots, ({ kind }) => kind !== 'lambda');
+  const uses = new Map<string, number>();
+  const used = [...roots, ...all.flatMap((expr) => (expr.kind === 'lambda' ? [] : mentions(expr)))];
+  for (const { key } of used) uses.set(key, (uses.get(key) ?? 0) + 1);
+  const eager = reach(roots, eagerOperands);
+
+  const facts = new Map<string, { depth: number; constantSize: number; slow: boolean }>();
+  const factsOf = ({ key }: Expr) =>
+    facts.get(key) ?? { depth: 0, constantSize: Number.POSITIVE_INFINITY, slow: false };
+  const layers: Expr[][] = [];
+  for (const expr of all) {
+    const isComputed = expr.kind === 'sql' || expr.kind === 'subquery';
+    const depth = Math.max(0, ...expr.args.map((arg) => factsOf(arg).depth));
+    const slow =
+      (expr.kind === 'sql' && expr.traits.script !== undefined) || eagerOperands(expr).some((arg) => factsOf(arg).slow);
+    const constantSize =
+      (expr.kind === 'sql' && !expr.volatile) || expr.kind === 'literal'
+        ? mentions(expr).reduce((size, arg) => size + factsOf(arg).constantSize, 1)
+        : Number.POSITIVE_INFINITY;
+    const worthIt = isComputed && (uses.get(expr.key) ?? 0) > 1 && constantSize > SMALL_CONSTANT;
+    const bound = mustBind(expr) || (worthIt && (eager.has(expr.key) || !(expr.raises || slow)));
+    if (bound) layers[depth] = [...(layers[depth] ?? []), expr];
+    facts.set(expr.key, { depth: depth + Number(bound), constantSize, slow: slow && !bound });
+  }
+  return layers;
+}
+
+/** Puts what has been bound in place of its expression, but not inside a lambda, whose variables may be other ones. */
+function substitution(bound: Map<string, Expr>): (expr: Expr) => Expr {
+  return rewriter((expr) => bound.get(expr.key) ?? (expr.kind === 'lambda' ? expr : undefined));
+}
+
+/** Shares within one expression, by a lambda over a list of one item. It is slower than a column, but fits anywhere. */
+function shareWithin(root: Expr, names: Names): Expr {
+  const inBranches = rewriter((expr) => {
+    if (expr.kind !== 'lambda' && !isLazy(expr)) return undefined;
+    const eager = eagerOperands(expr).length;
+    const args = expr.args.map((arg, at): Expr => (at < eager ? inBranches(arg) : shareWithin(arg, names)));
+    return withArgs(expr, args);
+  });
+  // DuckDB allows no subquery in a lambda.
+  const layers =
+    findAll([root], 'subquery').length > 0 || root.kind === 'window' || root.kind === 'aggregate'
+      ? []
+      : layersOf([root]);
+  const bound = new Map<string, Expr>();
+  const bindings = layers.map((layer) => {
+    const values = layer.map(substitution(bound)).map(inBranches);
+    const value = values.length > 1 ? makeStruct(values.map((each, at) => [`f${at}`, each])) : itemAt(values, 0);
+    const variable = node({ kind: 'variable', name: `v${names.next()}` }, value.type);
+    for (const [at, { key }] of layer.entries()) bound.set(key, layer.length > 1 ? fieldAt(variable, at) : variable);
+    return { variable, value };
+  });
+  return bindings.reduceRight(
+    (body, { variable, value }) => {
+      const lambda = node({ kind: 'lambda', variables: [variable.name] }, body.type, [body]);
+      return typed(body.type, sql`list_transform([${value}], ${lambda})[1]`);
+    },
+    inBranches(substitution(bound)(root)),
+  );
+}
+
+/** Adds columns to the input for what the roots share, and gives the function that puts those to use. */
+function shareAsColumns(input: Plan, roots: Expr[], names: Names, inPlace: Expr[] = []): [Plan, (root: Expr) => Expr] {
+  const bound = new Map<string, Expr>();
+  // A subquery gets a column too, as DuckDB allows none inside `try` or a lambda.
+  const layers = layersOf(roots, (expr) => expr.kind === 'subquery' && !inPlace.includes(expr));
+  let plan = input;
+  for (const layer of layers) {
+    const values = layer.map(substitution(bound));
+    const items = values.map((value) => names.item('shared', shareWithin(value, names)));
+    for (const [at, { key }] of layer.entries()) bound.set(key, itemAt(items, at).column);
+    plan = extend(plan, items);
+  }
+  const substitute = substitution(bound);
+  return [plan, (root) => shareWithin(substitute(root), names)];
+}
+
+const conjuncts = (test: Expr): Expr[] => (isOperation(test, 'and') ? test.args : [test]);
+
+/** A join has no room for a column, so what needs one and reads only one side moves into that side. */
+function shareInJoin(join: PlanOf<'join'>, names: Names): Plan {
+  const sides = [join.left, join.right].map((plan) => ({
+    plan,
+    columns: new Set(outputsOf(plan).map(({ name }) => name)),
+    items: [] as Item[],
+  }));
+  const condition = rewriter((expr) => {
+    if (expr.kind === 'lambda') return expr;
+    const columns = findAll([expr], 'column');
+    const side = sides.find((each) => columns.every(({ name }) => each.columns.has(name)));
+    const needsColumn = findAll([expr], 'subquery').length > 0 || layersOf([expr]).length > 0;
+    if (!side || !needsColumn || expr.raises || expr.volatile) return undefined;
+    side.items.push(names.item('shared', expr));
+    return itemAt(side.items, -1).column;
+  })(join.condition);
+  if (join.type !== 'INNER' && findAll([condition], 'subquery').length > 0) {
+    throw unsupported('a subquery that names both sides of an outer join, in its ON,');
+  }
+  const [left = join.left, right = join.right] = sides.map(({ plan, items }) =>
+    items.length > 0 ? shareRepeats(extend(plan, items), names) : plan,
+  );
+  // Each comparison stays in DuckDB's sight, so that it can join by hashing.
+  const shareOperands = (test: Expr): Expr =>
+    isOperation(test, 'and', '=', '<', '<=', '>', '>=')
+      ? withArgs(test, test.args.map(shareOperands))
+      : shareWithin(test, names);
+  return { ...join, left, right, condition: shareOperands(condition) };
+}
+
+/** Rewrites one step of a plan, not its inputs. */
+export function shareRepeats(plan: Plan, names: Names): Plan {
+  if (plan.kind === 'join') return shareInJoin(plan, names);
+  if (!('input' in plan) || plan.kind === 'limit') return mapExpressions(plan, (root) => shareWithin(root, names));
+  const tests = plan.kind === 'filter' ? conjuncts(plan.condition) : [];
+  const inPlace = tests.flatMap((test) => (isOperation(test, 'not') ? test.args : test));
+  const [input, rewrite] = shareAsColumns(plan.input, expressionsOf(plan), names, inPlace);
+  return mapExpressions({ ...plan, input }, rewrite);
+}

@@ -1,0 +1,136 @@
+// The spellings that the SQL of casts/ leaves alone.
+import { type DataType, type DecimalType, type IntervalType, MICROS_IN, typeName } from '../../types/data-type.js';
+import { countOfRange, intervalText } from '../../types/interval-text.js';
+import { decimalText, fitDecimal, parseDecimal, plainText } from '../java/big-decimal.js';
+import { dateText, daysOf, floorDiv, instantOf, localText, zoneNamed } from '../java/calendar.js';
+import { floatingText } from '../java/floating-text.js';
+import type { Value } from '../values.js';
+import { plain, type Scalar } from './scalar.js';
+
+/** Java trims control characters too, and no other kind of space. */
+const trim = (text: string): string => text.replace(/^[\0- ]+|[\0- ]+$/g, '');
+const trimAll = (text: string): string => text.replace(/^[\0- \x7f]+|[\0- \x7f]+$/g, '');
+
+function readFloating(written: string): number | null {
+  const text = trim(written);
+  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?[fd]?$/i.test(text)) return Number.parseFloat(text);
+  if (/^[+-]NaN$/.test(text) || /^nan$/i.test(text)) return Number.NaN;
+  const sign = text.startsWith('-') ? -1 : 1;
+  if (/^[+-]?inf(inity)?$/i.test(text)) return sign * Number.POSITIVE_INFINITY;
+  const [, whole, fraction = '', power] =
+    /^[+-]?0x(?=\.?[\da-f])([\da-f]*)\.?([\da-f]*)p([+-]?\d+)[fd]?$/i.exec(text) ?? [];
+  return power ? sign * Number(BigInt(`0x${whole}${fraction}`)) * 2 ** (Number(power) - 4 * fraction.length) : null;
+}
+
+/** Java reads the digits of every script. Each script's run from zero to nine, and runs may adjoin. */
+function asciiDigits(text: string): string {
+  return text.replace(/(?![0-9])\p{Nd}/gu, (digit) => {
+    let steps = 0;
+    while (/\p{Nd}/u.test(String.fromCharCode(digit.charCodeAt(0) - steps - 1))) steps++;
+    return digit.length > 1 ? digit : String(steps % 10);
+  });
+}
+
+function readDate(text: string): number | null {
+  const [, year, month = '1', day = '1'] =
+    /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[ T].*)?)?)?$/s.exec(trimAll(text)) ?? [];
+  const days = year === undefined ? undefined : daysOf({ year: Number(year), month: Number(month), day: Number(day) });
+  return days !== undefined && Math.abs(days) < 2 ** 31 - 1 ? days : null;
+}
+
+const TIME = String.raw`(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?([^\d].*)?)?)?`;
+const TIMESTAMP = new RegExp(String.raw`^(?:([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[ T]${TIME})?)?)?)$`, 's');
+const TIME_ALONE = new RegExp(String.raw`^(?:T|(?=\d\d?:))${TIME}$`, 's');
+
+/** A time with no date is today's. With no `timezone` the result is a wall-clock time, and any zone is ignored. */
+function readTimestamp(written: string, timezone: string | undefined): bigint | null {
+  const text = trimAll(written);
+  const dated = TIMESTAMP.exec(text);
+  const time = dated?.slice(4) ?? (timezone === undefined ? undefined : TIME_ALONE.exec(text)?.slice(1));
+  if (!time) return null;
+  const [hour = '0', minute = '0', second = '0', fraction = '', zoneName] = time;
+  const zone = zoneNamed(zoneName === undefined ? (timezone ?? 'UTC') : trim(zoneName));
+  if (!zone || Number(hour) > 23 || Number(minute) > 59 || Number(second) > 59) return null;
+  const now = BigInt(Date.now()) * 1000n;
+  const days = dated
+    ? daysOf({ year: Number(dated[1]), month: Number(dated[2] ?? 1), day: Number(dated[3] ?? 1) })
+    : floorDiv(now + zone(now), MICROS_IN.day);
+  if (days === undefined) return null;
+  const seconds = ((BigInt(days) * 24n + BigInt(hour)) * 60n + BigInt(minute)) * 60n + BigInt(second);
+  const local = seconds * MICROS_IN.second + BigInt(fraction.padEnd(6, '0').slice(0, 6));
+  const micros = timezone === undefined ? local : instantOf(local, zone);
+  return BigInt.asIntN(64, micros) === micros ? micros : null;
+}
+
+function readInterval(text: string, type: IntervalType): Value {
+  const [, sign, body = trimAll(text), from = type.from, to] =
+    /^INTERVAL\s+([+-]?)'(.*)'\s+(\w+)(?:\s+TO\s+(\w+))?$/i.exec(trimAll(text)) ?? [];
+  const last = to ?? (sign === undefined ? type.to : from);
+  const read = countOfRange(body, from.toLowerCase(), last.toLowerCase());
+  if (!read || typeName(read.type) !== typeName(type)) throw new Error(`"${text}" is not an ${typeName(type)}`);
+  const count = sign === '-' ? -read.count : read.count;
+  return type.kind === 'dayTime' ? count : Number(count);
+}
+
+function calendarIntervalText([months, days, micros]: [number, number, bigint]): string {
+  const seconds = plainText({ digits: micros % MICROS_IN.minute, scale: 6 }).replace(/\.?0+$/, '');
+  const counts = {
+    years: Math.trunc(months / 12),
+    months: months % 12,
+    days,
+    hours: micros / MICROS_IN.hour,
+    minutes: (micros % MICROS_IN.hour) / MICROS_IN.minute,
+    seconds,
+  };
+  const terms = Object.entries(counts).flatMap(([unit, count]) => (Number(count) === 0 ? [] : `${count} ${unit}`));
+  return terms.join(' ') || '0 seconds';
+}
+
+function writerOf(type: DataType | undefined): (value: never) => string {
+  switch (type?.kind) {
+    case 'decimal':
+      return (digits: bigint) => decimalText({ digits, scale: type.scale });
+    case 'date':
+      return dateText;
+    case 'timestamp_ntz':
+      return localText;
+    case 'yearMonth':
+    case 'dayTime':
+      return (count: number | bigint) => intervalText({ type, count: BigInt(count) });
+    case 'interval':
+      return calendarIntervalText;
+    default:
+      return (value: number) => floatingText(value, type?.kind === 'float');
+  }
+}
+
+function toDecimal<T>(textOf: (value: T) => string): Scalar {
+  return {
+    bind:
+      ({ returns }) =>
+      (value: T) => {
+        const parsed = parseDecimal(textOf(value));
+        return parsed ? fitDecimal(parsed, returns as DecimalType) : null;
+      },
+  };
+}
+
+export const castScalars = {
+  valueToString: { bind: ({ args }) => writerOf(args[0]) },
+  doubleToDecimal: toDecimal((value: number) => floatingText(value)),
+  stringToDecimal: toDecimal((text: string) => asciiDigits(trim(text))),
+  stringToFloating: plain(readFloating),
+  stringToDate: plain(readDate),
+  stringToTimestamp: {
+    bind:
+      ({ returns, timezone }) =>
+      (text: string) =>
+        readTimestamp(text, returns.kind === 'timestamp' ? timezone : undefined),
+  },
+  stringToInterval: {
+    bind:
+      ({ returns }) =>
+      (text: string) =>
+        readInterval(text, returns as IntervalType),
+  },
+} satisfies Record<string, Scalar>;
