@@ -11,7 +11,7 @@ import { Warehouse } from '../../core/warehouse/warehouse.js';
 import { ADS, DAY, DWD, DWS, EDGE_DAY, expectedRows, model, RAW, sorted, startProgram, succeeded, TestProject, USERS } from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
 import { scratchFolder } from '../support/scratch.js';
-import { AWKWARD_USER, BAD_DAY, PASSWORD, startShop } from './shop.js';
+import { AWKWARD_USER, BAD_DAY, startShop } from './shop.js';
 
 vi.setConfig({ testTimeout: 400_000 });
 
@@ -122,7 +122,7 @@ test('the password is in no template, history or log', async () => {
   const { executions } = await client.send(new ListExecutionsCommand({ stateMachineArn: deployment.dailyMachine }));
   const histories = await Promise.all(executions.map(({ executionArn }) => client.send(new GetExecutionHistoryCommand({ executionArn }))));
   expect(histories.length).toBeGreaterThan(5);
-  expect([JSON.stringify(histories), aws.read('cdk.out/Daybook-shop.template.json'), emulator.output()].join()).not.toContain(PASSWORD);
+  expect([JSON.stringify(histories), aws.read('cdk.out/Daybook-shop.template.json'), emulator.output()].join()).not.toContain(shop.password);
 });
 
 test('destroy removes the stack, keeps the data and says so', async () => {
