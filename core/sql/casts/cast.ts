@@ -50,7 +50,7 @@ function castDatetime(value: Expr, type: DataType, lenient: boolean): Expr | und
   if (from === 'date') return lenient ? nullOf(type) : undefined;
   const micros = microsOf(value);
   if (type.kind === 'boolean') return cast(micros, type);
-  if (isIntegral(type)) return tryCast(type, floorDivide(micros, 1_000_000));
+  if (isIntegral(type)) return cast(typed(BIGINT, floorDivide(micros, 1_000_000)), type, lenient);
   return cast(typed(DOUBLE, sql`CAST(${micros} AS DOUBLE) / 1e6`), type);
 }
 

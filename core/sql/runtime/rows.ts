@@ -57,11 +57,17 @@ function cellReader(type: DuckDB.DuckDBType, ids: typeof DuckDB.DuckDBTypeId): C
 /** Streams a query that was compiled for `display`. Numbers keep every digit; bytes are read as UTF-8. */
 export function readRows(connection: DuckDB.DuckDBConnection, query: CompiledQuery, run: QueryRun): Rows {
   async function* batches(): AsyncIterable<Cell[][]> {
-    const { DuckDBTypeId } = await import('../../engine/duckdb-api.js');
-    const result = await connection.stream(await prepareQuery(connection, query, run));
+    const { DuckDBTypeId, ResultReturnType } = await import('../../engine/duckdb-api.js');
+    const sql = await prepareQuery(connection, query, run);
+    const result = await connection.stream(sql);
     const readers = result.columnTypes().map((type) => cellReader(type, DuckDBTypeId));
     for await (const chunk of result) {
       yield chunk.getRows().map((row) => row.map((value, at) => itemAt(readers, at)(value)));
+    }
+    // A stream that fails midway just ends. Only a whole run tells why.
+    if (result.returnType === ResultReturnType.INVALID) {
+      await connection.run(`SELECT max(hash(result)) FROM (${sql}) AS result`);
+      throw new Error('The query failed after some of its rows were read.');
     }
   }
   return { columns: query.columns.map(({ name }) => fillBizdate(name, run.bizdate)), batches: batches() };
