@@ -1,10 +1,10 @@
-import { createReadStream } from 'node:fs';
 import type { Command } from 'commander';
 import type { Cell } from '../../core/cells.js';
 import { UsageError } from '../../core/errors.js';
 import type { BadRecord } from '../../core/sources/tally.js';
 import type { ObjectStore } from '../../core/store/object-store.js';
 import { withScratch } from '../../core/store/scratch.js';
+import { readJsonLines } from '../../core/text/read-json-lines.js';
 import { suggest } from '../../core/text/suggest.js';
 import type { DataFile } from '../../core/warehouse/partition.js';
 import { addCommand, formatOption, type ProjectOptions, parseCount, parseDay } from '../options.js';
@@ -63,15 +63,11 @@ async function show({ settings, warehouse, store, scratchRoot }: Workspace, tabl
 async function* rowsOf(store: ObjectStore, files: DataFile[], scratch: string, limit: number): AsyncIterable<Cell[][]> {
   let left = limit;
   for (const { key } of files) {
-    let rest = '';
-    for await (const chunk of createReadStream(await store.localPath(key, scratch), 'utf8')) {
-      const lines = `${rest}${chunk}`.split('\n');
-      rest = lines.pop() ?? '';
-      yield lines.slice(0, left).map((json) => {
-        const { file = null, line = null, reason, text }: BadRecord = JSON.parse(json);
-        return [file, line, reason, text];
-      });
-      left -= lines.length;
+    for await (const records of readJsonLines<Partial<BadRecord>>(await store.localPath(key, scratch))) {
+      yield records
+        .slice(0, left)
+        .map(({ file, line, reason, text }) => [file, line, reason, text].map((cell) => cell ?? null));
+      left -= records.length;
       if (left <= 0) return;
     }
   }

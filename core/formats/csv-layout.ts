@@ -42,7 +42,17 @@ function readWith(separator: string, head: string, settings: CsvSettings, file: 
   const dialect = { separator, quote, escape: settings.escape ?? quote, trim };
   const rows = new CsvScanner(dialect, file, line).scan(head, true).slice(0, SAMPLE_ROWS);
   const counts = new Map<number, number>();
-  for (const { cells, problem } of rows) if (!problem) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  // In a short file the titles can outnumber the rows of the table.
+  const table = rows.slice(
+    Math.max(
+      0,
+      rows.findIndex(({ cells }) => cells.length > 1),
+    ),
+  );
+  const isTitled =
+    rows.length - table.length < MOST_TITLE_ROWS && table.length > 1 && table.every(({ cells }) => cells.length > 1);
+  for (const { cells, problem } of isTitled ? table : rows)
+    if (!problem) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   const [width = 1, support = 0] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [];
   return { dialect, rows, width, support };
 }

@@ -30,6 +30,8 @@ export function textOf(record: TableRecord): string {
 
 /** Equal for `UserId`, `user_id` and `User ID`. */
 export function nameKey(name: string): string {
+  // A pattern of Unicode classes takes milliseconds to compile, which every command would pay.
+  if (/^\w*$/.test(name)) return name.replaceAll('_', '').toLowerCase();
   return name
     .normalize('NFKC')
     .toLowerCase()

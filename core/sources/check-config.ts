@@ -61,7 +61,7 @@ function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
   only(['encoding'], isText, 'text files');
   only(['anonymous'], kind === 'log', 'a log. Add "format: log"');
   only(
-    ['columns', 'decimal', 'dateOrder'],
+    ['columns', 'optional', 'decimal', 'dateOrder'],
     kind === 'table',
     'tables of your own, since the columns of this one are fixed',
   );

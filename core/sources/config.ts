@@ -36,6 +36,7 @@ export const SourceConfig = z.strictObject({
     .record(name, name)
     .optional()
     .describe(`For a column, its name in the source. The columns of a JSON log are ${LOG_FIELDS.join(', ')}`),
+  optional: z.array(name).optional().describe('Columns that the source may lack, and that are then NULL'),
   encoding: name.optional().describe('Such as utf-8, gbk or windows-1252. By default the content tells'),
 
   logFormat: name.optional().describe('The log_format string of nginx that wrote the log'),

@@ -1,6 +1,5 @@
-import type { SyncJob } from './contract.js';
-import type { BoundedHash } from './fingerprint.js';
-import type { BadRecord, Tally } from './tally.js';
+import type { Landing } from './landing.js';
+import type { BadRecord } from './tally.js';
 
 /** Lines ready to land, with the records that were found malformed on the way. */
 export interface TextPiece {
@@ -9,21 +8,13 @@ export interface TextPiece {
   malformed: BadRecord[];
 }
 
-/** Where one call of a sync puts what it reads. */
-export interface Landing {
-  job: SyncJob;
-  tally: Tally;
-  /** Of the rows that land. */
-  content: BoundedHash;
-}
-
 /** Streams lines into one file. */
 export async function landText(pieces: AsyncIterable<TextPiece>, { job, tally, content }: Landing): Promise<void> {
   const file = { key: tally.nextKey('txt'), bytes: 0 };
   async function* chunks(): AsyncIterable<Buffer> {
     for await (const { bytes, rows, malformed } of pieces) {
-      await tally.setAside(malformed);
       tally.counts.rows += rows;
+      await tally.setAside(malformed);
       file.bytes += bytes.length;
       content.add(bytes);
       if (bytes.length > 0) yield bytes;

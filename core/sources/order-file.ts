@@ -127,7 +127,7 @@ class OrderMaker {
     return records.map((record, at): OrderRecord => {
       const { line } = record;
       const [UserId = '', OrderId = '', unitPrice = '', written = '', count] = rows[at] as string[];
-      const bad = (problem: string): OrderRecord => ({ line, problem, text: textOf(record) });
+      const bad = (problem: string): OrderRecord => ({ line, problem, text: textOf(record), UserId, OrderId });
       const problem = record.problem ?? this.problemOf(record, written);
       if (problem) return bad(problem);
       const place = { file: this.file, line };

@@ -4,4 +4,4 @@
  */
 export type OrderRecord =
   | { line: number; UserId: string; OrderId: string; price: string; timestamp: string }
-  | { line: number; problem: string; text: string };
+  | { line: number; problem: string; text: string; UserId?: string; OrderId?: string };

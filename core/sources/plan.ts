@@ -123,8 +123,13 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
       warn: () => undefined,
     });
     if (columns.length > 0) {
-      await rememberColumns(projectDir, source.name, columns);
-      return { ...source, columns };
+      const inferred = {
+        ...source,
+        columns,
+        since: Object.fromEntries(columns.map(({ name }) => [name, access.bizdate])),
+      };
+      await rememberColumns(projectDir, inferred, access.bizdate);
+      return inferred;
     }
   } catch (error) {
     why = messageOf(error);
@@ -147,7 +152,7 @@ export async function planSource(name: string, config: SourceConfig, context: Pl
   const source: SourcePlan = {
     name,
     comment: config.comment,
-    columns: given ?? (await rememberedColumns(projectDir, name)) ?? [],
+    ...((given ? undefined : await rememberedColumns(projectDir, name)) ?? { columns: given ?? [], since: {} }),
     origin: safeAddress(config.from),
     dated: `${config.from}${config.query}`.includes('${bizdate'),
     storage: storageOf(name, kind),

@@ -8,9 +8,10 @@ import { countOf, LF } from '../text/chunks.js';
 import { hiveField, NULL_FIELD } from './hive-text.js';
 import type { TextPiece } from './land-text.js';
 import { readFiles } from './read-files.js';
-import { missingColumns, readRows } from './read-records.js';
+import { readRows } from './read-records.js';
 import type { Batch, Reading } from './reading.js';
 import { nameSetting, sourceNames } from './source-plan.js';
+import { missingColumn } from './table/presence.js';
 import type { BadRecord } from './tally.js';
 
 export const USER_SEPARATOR = '|';
@@ -65,7 +66,8 @@ function findLayout(head: string, file: string, { source, warn }: Reading): Tabl
     const widths = lines.map((line) => line.split(layout.separator).length);
     const isTable = widths.filter((width) => width >= names.length).length * 2 >= lines.length;
     if (layout.header || config.separator || (barred === 0 && isTable)) return layout;
-    if (barred === 0) {
+    // Bare ids are users whose other fields are missing. Anything else is more likely an error message.
+    if (barred === 0 && lines.some((line) => /[\s,;]/.test(line.trim()))) {
       const way = `If it is a list of users, give ${nameSetting('separator', USER_SEPARATOR)}, or whichever it has`;
       throw new DataError(`has no line with a "${USER_SEPARATOR}", and no header that names its columns. ${way}.`, {
         file,
@@ -90,7 +92,7 @@ export async function* readUsers(reading: Reading): AsyncIterable<TextPiece> {
     for (const record of records) {
       const { line, shape, values } = record;
       const places = placesFor(shape);
-      if (shape.fixed && places.includes(-1)) throw missingColumns(source, shape, file);
+      if (shape.fixed && places.includes(-1)) throw missingColumn(source, places.indexOf(-1), shape, file);
       const reason = record.problem ?? (places[0] === -1 ? `it has no key "${names[0]}"` : undefined);
       if (reason) malformed.push({ file, line, reason, text: textOf(record) });
       if (reason && source.config.mode === 'DROPMALFORMED') continue;

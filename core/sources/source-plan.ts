@@ -10,6 +10,8 @@ export interface SourcePlan extends SourceTable {
   config: SourceConfig;
   /** Whether the columns come from the data and not from daybook.yaml. */
   inferred: boolean;
+  /** The day on which each inferred column was first seen. */
+  since: Record<string, string>;
   module?: UserModule;
   /** The certificates that `tls.ca` names. */
   authorities?: string;
@@ -32,4 +34,4 @@ export function sourceNames({ columns, config }: SourcePlan): string[] {
 }
 
 export const nameSetting: NameSetting = (setting, value) =>
-  `"${setting}: ${/^[\w-]+$/.test(value) ? value : `'${value}'`}" in daybook.yaml`;
+  `"${setting}: ${/^\w[\w.-]*$/.test(value) ? value : `'${value}'`}" in daybook.yaml`;

@@ -5,7 +5,8 @@ import type { Landed, Paused, SourceAccess, SyncJob } from './contract.js';
 import { BoundedHash, FilesFingerprint } from './fingerprint.js';
 import { findInputs } from './inputs/find-inputs.js';
 import { RetryLater } from './inputs/input.js';
-import { type Landing, landText } from './land-text.js';
+import { landText } from './land-text.js';
+import type { Landing } from './landing.js';
 import { type LogProfile, readLog } from './log/read-log.js';
 import { readMySql } from './mysql/read-mysql.js';
 import { readUsers } from './read-users.js';
@@ -14,6 +15,7 @@ import { isMySql, isParquet, type SourcePlan } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
 import { landParquet } from './table/land-parquet.js';
 import { landRecords } from './table/land-records.js';
+import { judgePresence, noPresence, type Presence } from './table/presence.js';
 import { rememberColumns, schemaFile } from './table/schema-file.js';
 import { ColumnsGained } from './table/write-part.js';
 import { type Counts, noCounts, Tally } from './tally.js';
@@ -22,6 +24,7 @@ interface Cursor {
   counts: Counts;
   warnings: string[];
   log: LogProfile;
+  presence: Presence;
   /** Set once the source has gained some. */
   columns?: Column[];
   position?: unknown;
@@ -37,6 +40,7 @@ const freshCursor = (columns?: Column[]): Cursor => ({
   counts: noCounts(),
   warnings: [],
   log: { hasUser: false, days: {} },
+  presence: noPresence(),
   columns,
 });
 
@@ -50,7 +54,7 @@ function land(reading: Reading, landing: Landing, cursor: Cursor): Promise<void>
 /** Reads from the cursor until the source ends or time is up. */
 async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promise<Landed | Paused> {
   const cursor = structuredClone(start);
-  const { counts, warnings, columns } = cursor;
+  const { counts, warnings, columns, presence } = cursor;
   const source = { ...planned, columns: columns ?? planned.columns };
   const warn = (warning: string): void => {
     if (warnings.length < MOST_WARNINGS && !warnings.includes(warning)) warnings.push(warning);
@@ -65,17 +69,18 @@ async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promi
   };
   const tally = new Tally(source, job, counts);
   const content = new BoundedHash(32 << 20);
-  await land(reading, { job, tally, content }, cursor);
+  await land(reading, { job, tally, presence, content }, cursor);
   await tally.store();
   if (reading.position !== undefined) return { cursor: { ...cursor, position: reading.position } };
 
   const malformed = tally.judge();
+  judgePresence(presence, reading);
   if (counts.rows === 0 && !malformed) warn(`${source.origin} is empty.`);
   const gained = source.columns.slice(planned.columns.length);
   if (gained.length > 0) {
     const file = schemaFile(source.name);
     const listed = gained.map(({ name, type }) => `${name} (${type})`).join(', ');
-    if ('projectDir' in job.files) await rememberColumns(job.files.projectDir, source.name, source.columns);
+    if ('projectDir' in job.files) await rememberColumns(job.files.projectDir, source, job.bizdate);
     const next = 'projectDir' in job.files ? `Commit ${file}.` : `To query them, add them to ${file} and deploy.`;
     warn(`New columns, which are NULL on earlier days: ${listed}. ${next}`);
   }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DataError, describePlace } from '../errors.js';
@@ -23,13 +24,17 @@ export interface Counts {
   firstMalformed?: { line: number; description: string };
 }
 
+/** With this many malformed records, a source is judged by what has been read, to spare the time and the disk. */
+const HOPELESS = 1_000_000;
+
 export const noCounts = (): Counts => ({ rows: 0, files: [], malformed: 0, malformedFiles: [] });
 
-export const counted = (count: number): string => count.toLocaleString('en-US');
+const counted = (count: number): string => count.toLocaleString('en-US');
 
 /** Counts rows, and does with malformed records what the source's mode says. */
 export class Tally {
   readonly keepsMalformed: boolean;
+  private readonly asidePath: string;
   private bytesAside = 0;
 
   constructor(
@@ -38,14 +43,9 @@ export class Tally {
     readonly counts: Counts,
   ) {
     this.keepsMalformed = (source.config.mode ?? 'PERMISSIVE') === 'PERMISSIVE';
+    // A try that failed may have left its own file.
+    this.asidePath = join(job.scratch, `malformed-${randomUUID()}.jsonl`);
   }
-
-  private get asidePath(): string {
-    return join(this.job.scratch, `malformed-${this.started}.jsonl`);
-  }
-
-  /** Tells this attempt's file from that of one that failed. */
-  private readonly started = process.hrtime.bigint();
 
   /** The key for the next data file. */
   nextKey(extension: string): string {
@@ -65,6 +65,7 @@ export class Tally {
     const lines = Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join(''));
     this.bytesAside += lines.length;
     await appendFile(this.asidePath, lines);
+    if (this.counts.malformed >= HOPELESS) this.judge();
   }
 
   /** Stores what this call has set aside. */
@@ -75,7 +76,7 @@ export class Tally {
     this.counts.malformedFiles.push({ key, bytes: this.bytesAside });
   }
 
-  /** For a source that has been read to its end. Throws if too much of it is malformed. */
+  /** Throws if too much of the source is malformed. */
   judge(): Malformed | undefined {
     const { rows, malformed, malformedFiles, firstMalformed } = this.counts;
     if (!firstMalformed) return undefined;
@@ -83,8 +84,8 @@ export class Tally {
     const { maxMalformed = 0.5 } = this.source.config;
     if (malformed / records > maxMalformed) {
       throw new DataError(
-        `${counted(malformed)} of ${counted(records)} records are malformed, more than the ` +
-          `${nameSetting('maxMalformed', String(maxMalformed)).replaceAll("'", '')} allows. ` +
+        `${counted(malformed)} of ${counted(records)} records are malformed, which is more than ` +
+          `${nameSetting('maxMalformed', String(maxMalformed))} allows. ` +
           `The first is ${firstMalformed.description}`,
       );
     }

@@ -24,15 +24,23 @@ const awkward = fc.string({ unit: fc.constantFrom(...'a1 ,;|\t\n"\'\\{}[]:åº§ðŸ˜
 
 describe('separated text', () => {
   test('gives back what a writer saved, wherever the chunks end', async () => {
-    const dialects = fc.record({ separator: fc.constantFrom(',', ';', '\t', '|', '::'), escape: fc.constantFrom('"', '\\') });
+    const dialects = fc.record({
+      separator: fc.constantFrom(',', ';', '\t', '|', '::'),
+      escape: fc.constantFrom('"', '\\'),
+    });
     const rows = fc.array(fc.tuple(awkward, fc.constant('x'), awkward));
     await fc.assert(
       fc.asyncProperty(rows, dialects, fc.constantFrom('\n', '\r\n', '\r'), sizes, async (all, dialect, end, cuts) => {
-        const escaped = (cell) => cell.replace(dialect.escape === '"' ? /"/g : /["\\]/g, (mark) => dialect.escape + mark);
+        const escaped = (cell) =>
+          cell.replace(dialect.escape === '"' ? /"/g : /["\\]/g, (mark) => dialect.escape + mark);
         const field = (cell) => (/^\w*$/.test(cell) ? cell : `"${escaped(cell)}"`);
         const lines = [['a', 'b', 'c'], ...all].map((row) => row.map(field).join(dialect.separator));
         const records = await read(lines.join('\n').replaceAll('\n', end), { ...dialect, format: 'csv' }, cuts);
-        const lineOf = (at) => lines.slice(0, at + 1).join('\n').split('\n').length + 1;
+        const lineOf = (at) =>
+          lines
+            .slice(0, at + 1)
+            .join('\n')
+            .split('\n').length + 1;
         expect(outline(records)).toEqual(all.map((row, at) => [lineOf(at), row.map((cell) => cell || null)]));
       }),
       { seed: 5, numRuns: 500 },
@@ -78,7 +86,12 @@ describe('separated text', () => {
 
 describe('JSON', () => {
   test('gives back what a writer saved, in any layout and wherever the chunks end', async () => {
-    const value = fc.oneof(awkward, fc.integer(), fc.constant(null), fc.array(fc.record({ k: awkward }), { maxLength: 2 }));
+    const value = fc.oneof(
+      awkward,
+      fc.integer(),
+      fc.constant(null),
+      fc.array(fc.record({ k: awkward }), { maxLength: 2 }),
+    );
     const layouts = [
       (rows) => JSON.stringify(rows),
       (rows) => JSON.stringify(rows, null, 2),
@@ -90,7 +103,9 @@ describe('JSON', () => {
     const asText = (cell) => (cell === null || typeof cell === 'string' ? cell : JSON.stringify(cell));
     await fc.assert(
       fc.asyncProperty(rows, fc.constantFrom(...layouts), sizes, async (all, layOut, cuts) => {
-        const expected = all.map((row) => Object.fromEntries(Object.entries(row).map(([key, cell]) => [key, asText(cell)])));
+        const expected = all.map((row) =>
+          Object.fromEntries(Object.entries(row).map(([key, cell]) => [key, asText(cell)])),
+        );
         expect((await read(layOut(all), {}, cuts)).map(objectOf)).toEqual(expected);
       }),
       { seed: 6, numRuns: 400 },

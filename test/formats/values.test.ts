@@ -27,7 +27,11 @@ test.each([
 });
 
 test('products are exact', () => {
-  expect([multiply('0.1', '3'), multiply('-2.55', '6'), multiply('0.001', '-0.5')]).toEqual(['0.3', '-15.30', '-0.0005']);
+  expect([multiply('0.1', '3'), multiply('-2.55', '6'), multiply('0.001', '-0.5')]).toEqual([
+    '0.3',
+    '-15.30',
+    '-0.0005',
+  ]);
 });
 
 test.each([

@@ -10,7 +10,10 @@ import { LOG, rawLine, syncFile, USERS } from './helpers.js';
 
 test('Spark reads landed text as it lies, through the SerDe that the catalog names', async () => {
   const value = fc.option(fc.string({ unit: fc.constantFrom(...'|\\\n\rNnr "座😀\x01') }));
-  const users = [['\\N', null, '', '\\'], ...fc.sample(fc.tuple(value, value, value, value), { seed: 8, numRuns: 500 })];
+  const users = [
+    ['\\N', null, '', '\\'],
+    ...fc.sample(fc.tuple(value, value, value, value), { seed: 8, numRuns: 500 }),
+  ];
   const objects = users.map(([uid, gender, age_range, zodiac]) => ({ uid, gender, age_range, zodiac }));
   const lines = [rawLine('a', '\x01 \\n | \t 座'), '\\N', rawLine()];
   const landed = [await syncFile(USERS, JSON.stringify(objects)), await syncFile(LOG, lines.join('\n'))];
@@ -25,5 +28,8 @@ test('Spark reads landed text as it lies, through the SerDe that the catalog nam
   writeFileSync(join(cwd, 'request.json'), JSON.stringify(tables));
   const script = resolve('test/sources/read_hive_text.py');
   await promisify(execFile)(resolve('.tools/spark/bin/python'), [script, 'request.json', 'answer.json'], { cwd });
-  expect(JSON.parse(readFileSync(join(cwd, 'answer.json'), 'utf8'))).toEqual({ [USERS]: users, [LOG]: lines.map((line) => [line]) });
+  expect(JSON.parse(readFileSync(join(cwd, 'answer.json'), 'utf8'))).toEqual({
+    [USERS]: users,
+    [LOG]: lines.map((line) => [line]),
+  });
 });

@@ -11,17 +11,23 @@ import { fixture, LOG, project, USERS } from './helpers.js';
 
 const RUNS = Number(process.env.DAYBOOK_MUTATIONS ?? 1);
 const combined = '192.0.2.1 - u1 [23/Feb/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 5 "-" "curl/8 \\"x\\""\n'.repeat(4);
-const object = '{"UserId":"座","OrderId":"o","price":1.5,"time":"2025-02-23T10:00:00Z","timestamp":1,"url":"/","a":{"b":["c"]}}';
+const object =
+  '{"UserId":"座","OrderId":"o","price":1.5,"time":"2025-02-23T10:00:00Z","timestamp":1,"url":"/","a":{"b":["c"]}}';
 const [jsonLines, jsonArray] = [`${object}\n`.repeat(4), `[${object},\n${object}]`];
 const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
 
 const piece = fc.oneof(
   fc.uint8Array({ maxLength: 4 }),
-  fc.constantFrom(...'"\\\r\n,;|{}[]:-.e9\0\uFEFF', '##@@', '\\u', '9'.repeat(50), 'e999', '__proto__').map((text) => Buffer.from(text)),
+  fc
+    .constantFrom(...'"\\\r\n,;|{}[]:-.e9\0\uFEFF', '##@@', '\\u', '9'.repeat(50), 'e999', '__proto__')
+    .map((text) => Buffer.from(text)),
 );
 const mutated = (samples) =>
   fc
-    .tuple(fc.constantFrom(...samples), fc.array(fc.tuple(fc.noBias(fc.nat(9999)), fc.nat(30), piece), { minLength: 1, maxLength: 5 }))
+    .tuple(
+      fc.constantFrom(...samples),
+      fc.array(fc.tuple(fc.noBias(fc.nat(9999)), fc.nat(30), piece), { minLength: 1, maxLength: 5 }),
+    )
     .map(([sample, edits]) =>
       edits.reduce((bytes, [place, cut, put]) => {
         const at = place % (bytes.length + 1);
@@ -42,7 +48,10 @@ function survives(samples, runs, read) {
 
 test.each([
   [LOG, [fixture('user_log.txt'), combined, jsonLines, gzipSync(combined), utf16(combined)]],
-  [USERS, [fixture('users.txt'), 'uid,gender,age_range,zodiac\n"1",2,3,4\n', '{"uid":"a|b"}\n', utf16(fixture('users.txt'))]],
+  [
+    USERS,
+    [fixture('users.txt'), 'uid,gender,age_range,zodiac\n"1",2,3,4\n', '{"uid":"a|b"}\n', utf16(fixture('users.txt'))],
+  ],
 ])('damaged input to %s lands as sound text, or is refused', (name, samples) =>
   survives(samples, 250, async (shop) => {
     const { paths, rows } = await shop.sync(name, { from: 'in', maxMalformed: 1 });
@@ -55,13 +64,17 @@ test.each([
 
 test('a damaged table lands with the types that were inferred from it, or is refused', () => {
   let count = 0;
-  return survives([fixture('orders.csv'), 'a;b;c\n1,5;01.02.2025;true\n2;2025-02-23 10:00;"false"\n', jsonLines, jsonArray], 50, async (shop) => {
-    const landed = await shop.sync(`t${count++}`, { from: 'in', maxMalformed: 1 }).catch((error) => {
-      expect(error.message).not.toContain('does not fit');
-      throw error;
-    });
-    if (landed.files.length > 0) expect(await landed.table()).toHaveLength(landed.rows);
-  });
+  return survives(
+    [fixture('orders.csv'), 'a;b;c\n1,5;01.02.2025;true\n2;2025-02-23 10:00;"false"\n', jsonLines, jsonArray],
+    50,
+    async (shop) => {
+      const landed = await shop.sync(`t${count++}`, { from: 'in', maxMalformed: 1 }).catch((error) => {
+        expect(error.message).not.toContain('does not fit');
+        throw error;
+      });
+      if (landed.files.length > 0) expect(await landed.table()).toHaveLength(landed.rows);
+    },
+  );
 });
 
 test('a damaged order file gives records, or is refused', () =>

@@ -8,7 +8,8 @@ import { freePort } from '../support/services.js';
 import { project, USERS } from './helpers.js';
 
 const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(scratchFolder(), name));
-const request = 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1';
+const request =
+  'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1';
 execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
 const db = await startMariaDb([`--ssl-key=${key}`, `--ssl-cert=${cert}`, '--default-time-zone=+03:00']);
 afterAll(db.stop);
@@ -59,8 +60,13 @@ test('each type keeps its values exactly', async () => {
 });
 
 test('a query takes the day, and a zero date is malformed', async () => {
-  await db.sql("CREATE TABLE days (k TEXT, d DATE); INSERT INTO days VALUES ('20250223', '0000-00-00'), ('20250223', '2025-02-23'), ('x', NULL)");
-  const landed = await project().sync('days', { from: db.address(), query: "SELECT d FROM days WHERE k = '${bizdate}'" });
+  await db.sql(
+    "CREATE TABLE days (k TEXT, d DATE); INSERT INTO days VALUES ('20250223', '0000-00-00'), ('20250223', '2025-02-23'), ('x', NULL)",
+  );
+  const landed = await project().sync('days', {
+    from: db.address(),
+    query: "SELECT d FROM days WHERE k = '${bizdate}'",
+  });
   expect(await landed.table()).toEqual([[null], ['2025-02-23']]);
   expect(landed).toMatchObject({ malformed: { count: 1 }, source: { dated: true } });
 });
@@ -84,7 +90,8 @@ test('a large table goes on in key ranges, with each row once', async () => {
 });
 
 test('a connection that dies half-way is read again from the start', async () => {
-  const query = "SELECT seq AS uid, REPEAT('x', 99) AS gender, SLEEP(seq = 5000) AS age_range, '' AS zodiac FROM seq_1_to_6000";
+  const query =
+    "SELECT seq AS uid, REPEAT('x', 99) AS gender, SLEEP(seq = 5000) AS age_range, '' AS zodiac FROM seq_1_to_6000";
   const syncing = project().sync(USERS, { from: db.address(), query });
   const sleeping = "SELECT id FROM information_schema.processlist WHERE state = 'User sleep'";
   const { id } = await vi.waitUntil(async () => (await db.sql(sleeping))[0], { timeout: 20_000 });
@@ -93,7 +100,8 @@ test('a connection that dies half-way is read again from the start', async () =>
 });
 
 test('TLS checks the certificate', async () => {
-  const query = "SELECT variable_value AS cipher FROM information_schema.session_status WHERE variable_name = 'SSL_CIPHER'";
+  const query =
+    "SELECT variable_value AS cipher FROM information_schema.session_status WHERE variable_name = 'SSL_CIPHER'";
   const config = { from: db.address(), query, columns: { cipher: 'string' } };
   const [[cipher]] = await (await project().sync('t', { ...config, tls: { ca: cert } })).table();
   expect(cipher).toMatch(/AES|CHACHA/);
@@ -106,14 +114,18 @@ test.each([
   [{ from: db.address(), query: 'SELECT 1 AS uid' }, 'has no column "gender"'],
   [{ from: db.address(), query: 'DELETE FROM users' }, 'cannot be read'],
 ])('%j fails for good', async (config, message) => {
-  const error = await project().sync(USERS, config).catch((thrown) => thrown);
+  const error = await project()
+    .sync(USERS, config)
+    .catch((thrown) => thrown);
   expect(error).toBeInstanceOf(DataError);
   expect(error.message).toContain(message);
 });
 
 test('a server that is down is a transient fault', async () => {
   const config = { from: `mysql://reader@127.0.0.1:${await freePort()}/shop/users` };
-  const error = await project().sync(USERS, config, { pausing: true }).catch((thrown) => thrown);
+  const error = await project()
+    .sync(USERS, config, { pausing: true })
+    .catch((thrown) => thrown);
   expect(error).not.toBeInstanceOf(DataError);
   expect(error.message).toContain('ECONNREFUSED');
   expect(await project().fingerprint(USERS, config)).toBeUndefined();

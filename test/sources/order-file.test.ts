@@ -10,13 +10,19 @@ async function read(content, options = {}) {
   for await (const batch of readOrderFile(path, { timezone: 'Asia/Shanghai', ...options })) records.push(...batch);
   return records;
 }
-const valuesOf = (records) => records.map((each) => each.problem ?? [each.UserId, each.OrderId, each.price, each.timestamp]);
+const valuesOf = (records) =>
+  records.map((each) => each.problem ?? [each.UserId, each.OrderId, each.price, each.timestamp]);
 
 const clean = fixture('orders.csv');
-const [HEADER, ...ORDERS] = clean.trimEnd().split('\n').map((line) => line.split(','));
-const table = (header, row, separator = ',') => [header, ...ORDERS.map(row)].map((cells) => cells.join(separator)).join('\n');
+const [HEADER, ...ORDERS] = clean
+  .trimEnd()
+  .split('\n')
+  .map((line) => line.split(','));
+const table = (header, row, separator = ',') =>
+  [header, ...ORDERS.map(row)].map((cells) => cells.join(separator)).join('\n');
 const iso = (ms, hours = 0) => new Date(Number(ms) + hours * 3_600_000).toISOString();
-const json = ([user, order, price, time]) => `{"UserId":"${user}","OrderId":"${order}","price":${price},"timestamp":${time}}`;
+const json = ([user, order, price, time]) =>
+  `{"UserId":"${user}","OrderId":"${order}","price":${price},"timestamp":${time}}`;
 
 test.each([
   ...Object.entries(SAVED_FORMS).map(([name, save]) => [name, save(clean)]),
@@ -34,7 +40,9 @@ test.each([
 });
 
 test('reports what cannot be read, and leaves other values as written', async () => {
-  const records = await read(`${HEADER}\na,1,12,50,1740268800000\na,2,n/a,soon\n,3,1,1.74027E+12\n,4,1e2,1.740268800001e12\n`);
+  const records = await read(
+    `${HEADER}\na,1,12,50,1740268800000\na,2,n/a,soon\n,3,1,1.74027E+12\n,4,1e2,1.740268800001e12\n`,
+  );
   expect(records.map(({ line }) => line)).toEqual([2, 3, 4, 5]);
   expect(valuesOf(records)).toEqual([
     'expected 4 fields, found 5',
@@ -55,7 +63,12 @@ test.each([
 });
 
 test('sums line items exactly, wherever they stand', async () => {
-  const items = ['A,ann,3,0.10,2025-02-23 08:01', 'B,bob,-1,100,2025-02-23 08:00', 'C,,1,1,2025-02-23', 'A,ann,1,0.2,2025-02-23 08:00'];
+  const items = [
+    'A,ann,3,0.10,2025-02-23 08:01',
+    'B,bob,-1,100,2025-02-23 08:00',
+    'C,,1,1,2025-02-23',
+    'A,ann,1,0.2,2025-02-23 08:00',
+  ];
   const broken = ['D,dan,1,5,2025-02-23', 'D,dan,two,5,2025-02-23', 'E,eve,1,5,2025-02-23', 'E,eve,1,free,2025-02-23'];
   const columns = { OrderId: 'Invoice', UserId: 'Customer', quantity: 'Qty', price: 'Unit', timestamp: 'Date' };
   const records = await read(['Invoice,Customer,Qty,Unit,Date', ...items, ...broken].join('\n'), { columns });

@@ -45,7 +45,10 @@ test.each([
   [{ from: 's3://logs/web/${bizdate}/{a,b}-?.gz' }, { s3Objects: ['logs/web/*/*-*.gz'] }],
   [{ from: 's3://logs/web/' }, { s3Objects: ['logs/web/*'] }],
   [{ from: 'https://logs.example/a', headers: { Accept: 'a', Key: { secret: 'k' } } }, { secrets: [{ secret: 'k' }] }],
-  [{ from: 'mysql://me@db/shop/users', password: { secret: 'p' } }, { network: 'database', secrets: [{ secret: 'p' }] }],
+  [
+    { from: 'mysql://me@db/shop/users', password: { secret: 'p' } },
+    { network: 'database', secrets: [{ secret: 'p' }] },
+  ],
 ])('%j needs %j', async (config, needs) => {
   const shop = project({ 'logs/20250222.txt': '', 'logs/20250223.txt': '', 'logs/notes.txt': '' });
   const none = { network: 'public', localFiles: [], s3Objects: [], secrets: [] };

@@ -40,7 +40,9 @@ test('finds local files among the assets of a deployment', async () => {
   };
   const deployed = project({}, { assets });
   expect((await deployed.sync(LOG, { from: 'data/${bizdate}/*' })).text()).toBe(both);
-  await expect(deployed.sync(LOG, { from: 'data/other' })).rejects.toThrow('did not exist when the project was deployed');
+  await expect(deployed.sync(LOG, { from: 'data/other' })).rejects.toThrow(
+    'did not exist when the project was deployed',
+  );
 });
 
 test.each(['s3://logs/absent', 's3://absent/key', 's3://logs/absent/*'])('%s fails for good', async (from) => {

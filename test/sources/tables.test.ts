@@ -42,7 +42,10 @@ describe('inference', () => {
   });
 
   test('keeps JSON strings as strings, and nested values as JSON', async () => {
-    const landed = await syncFile('t', '{"id":"7","n":1}\n{"n":null,"tags":[1, {"a": "b c"}],"id":"8\\ud800\\u0000"}\n');
+    const landed = await syncFile(
+      't',
+      '{"id":"7","n":1}\n{"n":null,"tags":[1, {"a": "b c"}],"id":"8\\ud800\\u0000"}\n',
+    );
     expect(landed.types).toEqual({ id: 'string', n: 'bigint', tags: 'string' });
     expect(await landed.table()).toEqual([
       ['7', '1', null],
@@ -50,7 +53,7 @@ describe('inference', () => {
     ]);
   });
 
-  test('is remembered, so that a type cannot drift and a column cannot vanish', async () => {
+  test('is remembered, so that a type cannot drift and a column can only be absent from older days', async () => {
     const [shop, config] = [project({ 't.csv': csv('id,qty', 'a,1') }), { from: 't.csv' }];
     await shop.sync('t', config);
     shop.write('t.csv', csv('QTY,id', '2.0,5'));
@@ -59,6 +62,19 @@ describe('inference', () => {
     await expect(shop.sync('t', config)).rejects.toThrow(/^t.csv:3 .*"1.5".*qty, which is bigint.*schemas\/t.json/);
     shop.write('t.csv', csv('id,qtty', 'a,1'));
     await expect(shop.sync('t', config)).rejects.toThrow('has no column "qty"');
+    expect((await shop.sync('t', { ...config, optional: ['qty'] })).rows).toBe(1);
+    shop.write(
+      'schemas/t.json',
+      JSON.stringify({
+        version: 1,
+        columns: [
+          { name: 'id', type: 'string' },
+          { name: 'qty', type: 'bigint', since: '20250224' },
+        ],
+      }),
+    );
+    shop.write('t.csv', csv('id', 'a'));
+    expect(await (await shop.sync('t', config)).table()).toEqual([['a', null]]);
     expect((await shop.plan('t', { from: 'gone.csv' })).columns.map(({ name }) => name)).toEqual(['id', 'qty']);
   });
 
@@ -97,7 +113,16 @@ describe('inference', () => {
 
 describe('declared columns', () => {
   const columns = { id: 'string', qty: 'tinyint', price: 'decimal(6,2)' };
-  const content = csv('Price,ID,Note,Qty', '1.50,a,x,-128', '1.505,b,x,2', '3,c,x,128', '4,d', '5,e,x,', '6,f,x,1', '7,g,x,1');
+  const content = csv(
+    'Price,ID,Note,Qty',
+    '1.50,a,x,-128',
+    '1.505,b,x,2',
+    '3,c,x,128',
+    '4,d',
+    '5,e,x,',
+    '6,f,x,1',
+    '7,g,x,1',
+  );
 
   test('are found by name, and a misfit is NULL and set aside', async () => {
     const landed = await syncFile('t', content, { columns });
@@ -145,7 +170,9 @@ test.each([
   [csv('k,d', 'a,01/02/2025'), {}, /in.txt:2 .*dateOrder: dmy/],
 ])('what can be read in two ways is settled by the file or a setting: %j %j', async (content, config, expected) => {
   const values = syncFile('t', content, config).then(async ({ table }) => (await table()).map(([, value]) => value));
-  await (Array.isArray(expected) ? expect(values).resolves.toEqual(expected) : expect(values).rejects.toThrow(expected));
+  await (Array.isArray(expected)
+    ? expect(values).resolves.toEqual(expected)
+    : expect(values).rejects.toThrow(expected));
 });
 
 describe('Parquet', () => {
@@ -154,7 +181,11 @@ describe('Parquet', () => {
 
   test('keeps its types, gains columns, and cannot drift', async () => {
     const [shop, config] = [project(), { from: '*.parquet' }];
-    await save(shop, '1.parquet', `SELECT 1::UINTEGER AS "Id", [{'a b': 1.5}] AS items, TIMESTAMP '2025-02-23 10:00' AS t`);
+    await save(
+      shop,
+      '1.parquet',
+      `SELECT 1::UINTEGER AS "Id", [{'a b': 1.5}] AS items, TIMESTAMP '2025-02-23 10:00' AS t`,
+    );
     expect((await shop.sync('t', config)).types).toEqual({
       id: 'bigint',
       items: 'array<struct<`a b`:decimal(2,1)>>',

@@ -45,6 +45,10 @@ test.each([
   await expect(syncFile(USERS, content)).rejects.toThrow(message);
 });
 
+test('a list of bare ids is users with no other fields', async () => {
+  expect((await syncFile(USERS, 'u1\nu2')).text()).toBe('u1\nu2\n');
+});
+
 test('any value comes back whole, and shifts nothing', async () => {
   const value = fc.option(fc.string({ unit: fc.constantFrom(...'|\\\n\rNnrbs "座😀\0') }));
   const rows = fc.sample(fc.tuple(value, value, value, value), { seed: 4, numRuns: 3000 });

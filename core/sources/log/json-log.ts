@@ -1,7 +1,7 @@
 import { JsonObjects } from '../../formats/json.js';
 import { perShape, type Value } from '../../formats/record.js';
 import type { LineReader } from './log-line.js';
-import { lineOf, missingPart, placesOf } from './named-fields.js';
+import { lineOf, missingPart, type Places, placesOf } from './named-fields.js';
 
 /** Deep enough for `request.headers.User-Agent` and `http.response.body.bytes`. */
 const MOST_LEVELS = 4;
@@ -14,7 +14,7 @@ export function jsonLogReader(
 ): LineReader {
   const objects = new JsonObjects(file);
   const placesFor = perShape(({ names }) => placesOf(names, fields));
-  let nested = { key: '', places: placesOf([]) };
+  const nestedPlaces = new Map<string, Places>();
 
   const flatten = (json: string, path: string, levels: number, flat: Map<string, Value>): void => {
     const { shape, values } = objects.read(json, lineNumber());
@@ -38,8 +38,9 @@ export function jsonLogReader(
       flatten(text, '', MOST_LEVELS, flat);
       const names = [...flat.keys()];
       const key = names.join('\n');
-      if (key !== nested.key) nested = { key, places: placesOf(names, fields) };
-      [values, places] = [[...flat.values()], nested.places];
+      if (nestedPlaces.size === 200) nestedPlaces.clear();
+      [values, places] = [[...flat.values()], nestedPlaces.get(key) ?? placesOf(names, fields)];
+      nestedPlaces.set(key, places);
     }
     const missing = missingPart(places);
     return missing ? `no key holds the ${missing} (name it under "fields")` : lineOf(places, values);

@@ -4,8 +4,8 @@ import { LF } from '../../text/chunks.js';
 import type { SourceConfig } from '../config.js';
 import type { TextPiece } from '../land-text.js';
 import type { BadRecord } from '../tally.js';
-import { combinedReader } from './combined.js';
 import { AT, BRACE, DASH, HASH, SEPARATOR_WORD } from './ascii.js';
+import { combinedReader } from './combined.js';
 import { CombinedBytes, viewOf } from './combined-bytes.js';
 import { jsonLogReader } from './json-log.js';
 import { LogClock } from './log-clock.js';
@@ -16,8 +16,6 @@ export interface LogPiece extends TextPiece {
   /** Whether some line so far has named a user. */
   hasUser: boolean;
 }
-
-
 
 /**
  * Whether six more separators follow. One byte in four is looked at, which is enough to meet each of them, and the

@@ -27,14 +27,15 @@ type Part = keyof typeof USUAL_NAMES;
 /** For each part of a line, the places among the names where it may be found, best first. */
 export type Places = Record<Part, number[]>;
 
-const USUAL_KEYS = Object.entries(USUAL_NAMES).map(([part, names]) => [part, names.split(' ').map(nameKey)] as const);
-
 /** `fields` gives other names, from the source's settings. */
 export function placesOf(names: string[], fields: Record<string, string> = {}): Places {
   const keys = names.map(nameKey);
-  const found = USUAL_KEYS.map(([part, usual]) => {
+  const found = Object.entries(USUAL_NAMES).map(([part, usual]) => {
     const given = fields[part];
-    return [part, (given ? [nameKey(given)] : usual).map((key) => keys.indexOf(key)).filter((at) => at >= 0)];
+    return [
+      part,
+      (given ? [given] : usual.split(' ')).map((name) => keys.indexOf(nameKey(name))).filter((at) => at >= 0),
+    ];
   });
   return Object.fromEntries(found);
 }

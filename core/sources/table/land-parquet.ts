@@ -11,11 +11,11 @@ import { decompress } from '../../text/decompress.js';
 import { LIMITS, TOO_MANY_COLUMNS } from '../../text/limits.js';
 import { FilesFingerprint } from '../fingerprint.js';
 import { findInputs } from '../inputs/find-inputs.js';
-import type { Landing } from '../land-text.js';
-import { missingColumns } from '../read-records.js';
+import type { Landing } from '../landing.js';
 import type { Reading } from '../reading.js';
 import { sourceNames } from '../source-plan.js';
 import { matchColumns } from './column-names.js';
+import { notePresence } from './presence.js';
 import { exactPath } from './staged-rows.js';
 import { ColumnsGained, drift, writePart } from './write-part.js';
 
@@ -112,13 +112,11 @@ async function landFile(
 ) {
   const { source } = reading;
   const { places, others } = matchColumns(sourceNames(source), shape);
-  if (places.every((at) => at < 0)) throw missingColumns(source, shape, file);
+  notePresence(landing.presence, source, places, shape, file);
   if (source.inferred && others.length > 0) throw new ColumnsGained();
   const misfits: string[] = [];
   const values = source.columns.map(({ name, type, duckdbType }, column) => {
     const at = places[column] as number;
-    // Files written before a column was added lie beside those that have it.
-    if (at < 0) reading.warn(`${file} has no column ${name}, which is NULL in its rows.`);
     const [value, found = type] = [
       at < 0 ? 'NULL' : `stored.${identifier(shape.names[at] as string)}`,
       shape.types?.[at],
@@ -135,6 +133,9 @@ async function landFile(
   });
   const from = `read_parquet(${exactPath(path)}, hive_partitioning = false) AS stored`;
   const reason = misfits.length > 0 ? `CASE ${misfits.join(' ')} END` : 'NULL';
+  const kept = landing.tally.keepsMalformed ? '' : ` WHERE ${reason} IS NULL`;
+  const counted = await connection.runAndReadAll(`SELECT count(*) FROM ${from}${kept}`);
+  landing.tally.counts.rows += Number(counted.value(0, 0));
   if (misfits.length > 0) {
     const found = await connection.stream(
       `FROM (SELECT row_number() OVER (), ${reason} AS reason, to_json(stored)::VARCHAR FROM ${from}) WHERE reason IS NOT NULL`,
@@ -150,7 +151,6 @@ async function landFile(
       await landing.tally.setAside(bad);
     }
   }
-  const kept = landing.tally.keepsMalformed ? '' : ` WHERE ${reason} IS NULL`;
   await writePart(connection, `SELECT ${values.join(', ')} FROM ${from}${kept}`, landing);
 }
 

@@ -1,14 +1,15 @@
 import { join } from 'node:path';
 import { withDuckDb } from '../../engine/duckdb.js';
 import { identifier } from '../../engine/quote.js';
-import type { DataError } from '../../errors.js';
+
 import { perShape, quoted, type Shape, type TableRecord, textOf, type Value } from '../../formats/record.js';
-import type { Landing } from '../land-text.js';
-import { missingColumns, readRecords } from '../read-records.js';
+import type { Landing } from '../landing.js';
+import { readRecords } from '../read-records.js';
 import type { Reading } from '../reading.js';
 import { nameSetting, sourceNames } from '../source-plan.js';
 import type { BadRecord } from '../tally.js';
 import { matchColumns } from './column-names.js';
+import { notePresence, type Presence } from './presence.js';
 import { StagedRows } from './staged-rows.js';
 import { type Converter, ValueReader } from './value-reader.js';
 import { ColumnsGained, drift, writePart } from './write-part.js';
@@ -17,25 +18,18 @@ const TOTAL = /^(grand )?totals?:?$|^(sum|summe|gesamt|合计|总计)$/i;
 
 /** Turns the records of one file into rows of the table. */
 class RowMaker {
-  /** Files that were written before a column was added lie beside those that have it, so this may be no fault. */
-  missing: DataError | undefined;
   private converters: (Converter | undefined)[] | undefined;
   private readonly matchFor: (shape: Shape) => ReturnType<typeof matchColumns>;
 
   constructor(
     private readonly reading: Reading,
     readonly file: string,
-    /** The columns that some record has named. */
-    private readonly seen: Set<number>,
+    presence: Presence,
   ) {
     const names = sourceNames(reading.source);
     this.matchFor = perShape((shape) => {
       const match = matchColumns(names, shape);
-      if (shape.fixed && match.places.includes(-1)) {
-        this.missing ??= missingColumns(reading.source, shape, file);
-        if (match.places.every((at) => at < 0)) throw this.missing;
-      }
-      for (const [column, at] of match.places.entries()) if (at >= 0) this.seen.add(column);
+      notePresence(presence, reading.source, match.places, shape, file);
       return match;
     });
   }
@@ -97,14 +91,13 @@ class RowMaker {
 /** Lands CSV, JSON, MySQL or a module's rows as one typed Parquet file. */
 export async function landRecords(reading: Reading, landing: Landing): Promise<void> {
   const { source, scratch, access } = reading;
-  const { tally, content } = landing;
+  const { tally, content, presence } = landing;
   const staged = new StagedRows(join(scratch, 'rows.jsonl'));
-  const seen = new Set<number>();
-  const isWhole = reading.position === undefined;
+
   let maker: RowMaker | undefined;
   let last: { file: string; record: TableRecord } | undefined;
   for await (const { file, output } of readRecords(reading)) {
-    if (maker?.file !== file) maker = new RowMaker(reading, file, seen);
+    if (maker?.file !== file) maker = new RowMaker(reading, file, presence);
     const rows: Value[][] = [];
     const malformed: BadRecord[] = [];
     for (const { record, row, reason } of maker.make(output)) {
@@ -112,17 +105,13 @@ export async function landRecords(reading: Reading, landing: Landing): Promise<v
       if (!reason || tally.keepsMalformed) rows.push(row);
       last = { file, record };
     }
+    tally.counts.rows += rows.length;
     await tally.setAside(malformed);
     content.add(await staged.add(rows));
-    if (source.columns.length === 0) tally.counts.rows += rows.length;
   }
   const from = await staged.table();
   if (source.columns.length === 0) return;
 
-  const absent = source.columns.filter((_, at) => !seen.has(at)).map(({ name }) => name);
-  if (last && isWhole && !reading.position && absent.length > 0) {
-    reading.warn(`No record has ${absent.join(', ')}, which is NULL throughout.`);
-  }
   if (last?.record.shape.separator && TOTAL.test(last.record.values.find(Boolean) ?? '')) {
     reading.warn(`${last.file}:${last.record.line} looks like a row of totals. It was read as a record.`);
   }

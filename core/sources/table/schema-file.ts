@@ -4,23 +4,26 @@ import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { isError, messageOf, UsageError } from '../../errors.js';
 import { columnOf } from '../../sql/columns.js';
-import type { Column } from '../../sql/compiled.js';
 import { readTextFile } from '../../text/read-text-file.js';
+import type { SourcePlan } from '../source-plan.js';
 
 const VERSION = 1;
 
 export const schemaFile = (table: string): string => `schemas/${table}.json`;
 
-export async function rememberedColumns(projectDir: string, table: string): Promise<Column[] | undefined> {
+type Remembered = Pick<SourcePlan, 'columns' | 'since'>;
+
+export async function rememberedColumns(projectDir: string, table: string): Promise<Remembered | undefined> {
   const file = schemaFile(table);
   try {
     const { version, columns } = JSON.parse(await readTextFile(join(projectDir, file), file));
     if (version > VERSION) throw new UsageError('was written by a newer Daybook. Upgrade to read it.', { file });
     if (!Array.isArray(columns) || columns.length === 0) throw new Error('it lists no "columns"');
-    return columns.map(({ name, type }) => {
+    const typed = columns.map(({ name, type }) => {
       if (typeof name !== 'string' || typeof type !== 'string') throw new Error('a column needs a "name" and a "type"');
       return columnOf(name, type);
     });
+    return { columns: typed, since: Object.fromEntries(columns.map(({ name, since = '' }) => [name, String(since)])) };
   } catch (error) {
     if (isError(error, 'ENOENT')) return undefined;
     if (error instanceof UsageError && error.place?.file === file) throw error;
@@ -29,10 +32,11 @@ export async function rememberedColumns(projectDir: string, table: string): Prom
   }
 }
 
-export async function rememberColumns(projectDir: string, table: string, columns: Column[]): Promise<void> {
-  const path = join(projectDir, schemaFile(table));
-  const lines = columns.map(
-    ({ name, type }) => `    { "name": ${JSON.stringify(name)}, "type": ${JSON.stringify(type)} }`,
+/** A column that has no first day yet gets `day`. */
+export async function rememberColumns(projectDir: string, source: SourcePlan, day: string): Promise<void> {
+  const path = join(projectDir, schemaFile(source.name));
+  const lines = source.columns.map(
+    ({ name, type }) => `    ${JSON.stringify({ name, type, since: source.since[name] ?? day })}`,
   );
   const partial = `${path}.${randomUUID()}`;
   await mkdir(dirname(path), { recursive: true });

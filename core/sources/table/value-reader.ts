@@ -109,10 +109,14 @@ export class ValueReader {
 /** Nothing is rounded: a value with more digits than its type does not fit. */
 function exactFit(type: string): (plain: string) => string | undefined {
   const bits = INTEGER_BITS[type];
-  const [precision = 0, places = 0] = bits ? [Math.ceil((bits - 1) * Math.log10(2))] : (type.match(/\d+/g) ?? []).map(Number);
+  const [precision = 0, places = 0] = bits
+    ? [Math.ceil((bits - 1) * Math.log10(2))]
+    : (type.match(/\d+/g) ?? []).map(Number);
   // A number this short fits without a closer look.
   const room = precision - places - (bits ? 1 : 0);
-  const surelyFits = new RegExp(`^-?${room > 0 ? `\\d{1,${room}}` : '0'}${places > 0 ? `(?:\\.\\d{1,${places}})?` : ''}$`);
+  const surelyFits = new RegExp(
+    `^-?${room > 0 ? `\\d{1,${room}}` : '0'}${places > 0 ? `(?:\\.\\d{1,${places}})?` : ''}$`,
+  );
   return (plain) => {
     if (surelyFits.test(plain)) return plain;
     const { whole, scale } = digitsOf(plain);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { literal } from '../../engine/quote.js';
 import { DataError, type Place } from '../../errors.js';
-import type { Landing } from '../land-text.js';
+import type { Landing } from '../landing.js';
 import type { SourcePlan } from '../source-plan.js';
 import { schemaFile } from './schema-file.js';
 
@@ -18,11 +18,8 @@ export function drift({ name }: SourcePlan, change: string, place: Place): DataE
 /** Stores the result of a query as the next Parquet file. */
 export async function writePart(connection: DuckDBConnection, query: string, { job, tally }: Landing): Promise<void> {
   const path = join(job.scratch, 'part.parquet');
-  const { rowsChanged } = await connection.run(
-    `COPY (${query}) TO ${literal(path)} (FORMAT parquet, COMPRESSION snappy)`,
-  );
+  await connection.run(`COPY (${query}) TO ${literal(path)} (FORMAT parquet, COMPRESSION snappy)`);
   const file = { key: tally.nextKey('parquet'), bytes: (await stat(path)).size };
   await job.store.moveIn(file.key, path);
   tally.counts.files.push(file);
-  tally.counts.rows += rowsChanged;
 }

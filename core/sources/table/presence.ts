@@ -1,0 +1,61 @@
+import { DataError } from '../../errors.js';
+import { quoted, type Shape } from '../../formats/record.js';
+import { suggest } from '../../text/suggest.js';
+import type { Reading } from '../reading.js';
+import { type SourcePlan, sourceNames } from '../source-plan.js';
+import { schemaFile } from './schema-file.js';
+
+/** Which of a table's columns its source has shown. It travels in the cursor. */
+export interface Presence {
+  /** The places of the columns that some record has named. */
+  named: number[];
+  /** For a column that a header lacks, the first such file and what to tell the user. */
+  lacking: Record<number, { file: string; reason: string }>;
+}
+
+export const noPresence = (): Presence => ({ named: [], lacking: {} });
+
+export function missingColumn(source: SourcePlan, column: number, shape: Shape, file: string): DataError {
+  const [name, written = ''] = [source.columns[column]?.name, sourceNames(source)[column]];
+  const found = shape.names.slice(0, 20).map(quoted).join(', ');
+  const ways = [`If it has another name, give "fields: { ${name}: NAME }" in daybook.yaml.`];
+  if (source.kind === 'table') ways.push(`If it may be absent, give "optional: [${name}]".`);
+  if (source.inferred) ways.push(`If it is gone, remove it from ${schemaFile(source.name)}.`);
+  return new DataError(
+    `has no column "${written}". It has ${found}.${suggest(written, shape.names)} ${ways.join(' ')}`,
+    { file },
+  );
+}
+
+/** `places` says where each column stands in the shape. Throws for a header that has none of them. */
+export function notePresence(
+  presence: Presence,
+  source: SourcePlan,
+  places: number[],
+  shape: Shape,
+  file: string,
+): void {
+  if (shape.fixed && places.length > 0 && places.every((at) => at < 0)) throw missingColumn(source, 0, shape, file);
+  const named = new Set(presence.named);
+  for (const [column, at] of places.entries()) {
+    if (at >= 0 && !named.has(column)) presence.named.push(column);
+    if (at < 0 && shape.fixed)
+      presence.lacking[column] ??= { file, reason: missingColumn(source, column, shape, file).reason };
+  }
+}
+
+/**
+ * For a source that has been read to its end. A column may be absent from data that is older than it: from a day
+ * before it was first seen, or from some of a day's files. One that has vanished would publish a day of NULLs.
+ */
+export function judgePresence({ named, lacking }: Presence, { source, access, warn }: Reading): void {
+  if (named.length === 0) return;
+  const optional = source.config.optional?.map((name) => name.toLowerCase()) ?? [];
+  for (const [column, { name }] of source.columns.entries()) {
+    const lack = lacking[column];
+    if (optional.includes(name.toLowerCase()) || access.bizdate < (source.since[name] ?? '')) continue;
+    if (lack && !named.includes(column)) throw new DataError(lack.reason, { file: lack.file });
+    if (lack) warn(`${lack.file} has no column ${name}, which is NULL in its rows.`);
+    else if (!named.includes(column)) warn(`No record has ${name}, which is NULL throughout.`);
+  }
+}
