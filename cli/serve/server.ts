@@ -1,0 +1,52 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { PartitionReader } from '../../core/api/partition-reader.js';
+import { Refusal } from '../../core/api/request.js';
+import { type ApiRequest, createRouter } from '../../core/api/router.js';
+import { isError, messageOf, UsageError } from '../../core/errors.js';
+import { packageFile } from '../../core/package-root.js';
+import { withScratch } from '../../core/store/scratch.js';
+import { warn } from '../output/terminal.js';
+import type { Workspace } from '../workspace.js';
+import { watchProject } from './watch-project.js';
+
+const ADDRESS = '127.0.0.1';
+/** Any port, so that a tunnel works. Any other name may be a site that has pointed its DNS at this computer. */
+const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
+/** Of partitions downloaded with `--target aws`. */
+const KEPT_BYTES = 2e9;
+
+function requestOf({ method = '', url = '', headers }: IncomingMessage): ApiRequest {
+  const [path = '', ...query] = url.split('?');
+  const refusal = OWN_HOST.test(headers.host ?? '') ? undefined : new Refusal(403, `The Host must be ${ADDRESS} or localhost.`);
+  return { method, path, query: query.join('?'), ifNoneMatch: headers['if-none-match'], refusal };
+}
+
+async function listen(server: Server, port: number): Promise<number> {
+  await once(server.listen(port, ADDRESS), 'listening').catch((error: unknown) => {
+    if (!isError(error, 'EADDRINUSE', 'EACCES')) throw error;
+    const fault = isError(error, 'EACCES') ? 'is not open to this user' : 'is already in use';
+    throw new UsageError(`Port ${port} ${fault}. Give another with --port, or --port 0 for any free one.`);
+  });
+  return (server.address() as AddressInfo).port;
+}
+
+/** Serves until the process is stopped. */
+export async function serve(workspace: Workspace, port: number): Promise<void> {
+  const project = await watchProject(workspace.settings.dir);
+  await withScratch(workspace.scratchRoot, async (scratch) => {
+    const reader = new PartitionReader({ warehouse: workspace.warehouse, scratch, keptBytes: KEPT_BYTES });
+    const router = createRouter(
+      { ...workspace, reader, project },
+      { pageFolder: packageFile('dist', 'lambda', 'dashboard'), report: (error) => warn(messageOf(error)) },
+    );
+    const server = createServer(async (request, response) => {
+      const { status, headers, body } = await router(requestOf(request));
+      response.writeHead(status, headers).end(body);
+    });
+    console.log(`The dashboard is at http://${ADDRESS}:${await listen(server, port)}/`);
+    console.error('Ctrl-C stops it.');
+    await once(server, 'close');
+  });
+}

@@ -1,0 +1,44 @@
+// Whose data the API may show. The stack grants the function's role by the same rule.
+import type { Check } from '../checks/check.js';
+import { inputsOf, tablesOf } from '../project/graph.js';
+import type { Plan, Step } from '../project/plan.js';
+import type { CheckResult } from '../warehouse/partition.js';
+
+/** The sample project's tables that the Audience view counts. */
+export const AUDIENCE_TABLES = { visitors: 'ads_user_info_1d_spark', traffic: 'dwd_log_info_di_spark' } as const;
+
+export interface Access {
+  /** The tables whose rows are served. */
+  rows: ReadonlySet<string>;
+  /** The tables whose files may be read, if only to be counted. */
+  files: ReadonlySet<string>;
+}
+
+/** For someone who can read the bucket anyway. */
+export function fullAccess(plan: Plan): Access {
+  const names = new Set(tablesOf(plan).map(({ name }) => name));
+  return { rows: names, files: names };
+}
+
+export function listedAccess(plan: Plan): Access {
+  const { tables, audience } = plan.dashboard;
+  const existing = (names: string[]): Set<string> =>
+    new Set(names.filter((name) => tablesOf(plan).some((table) => table.name === name)));
+  return { rows: existing(tables), files: existing([...tables, ...(audience ? Object.values(AUDIENCE_TABLES) : [])]) };
+}
+
+const readBy = (check: Check): string[] => (check.kind === 'query' ? check.query.reads.map(({ table }) => table) : []);
+
+/** A step's failure or warning may quote a value from any table that it or its checks read. */
+export function shownMessage(access: Access, step: Step | undefined, message: string): string {
+  const own = step && step.kind !== 'sink' ? [step.name, ...step.checks.flatMap(readBy)] : [];
+  if (step && [...own, ...inputsOf(step)].every((table) => access.rows.has(table))) return message;
+  return 'The message may quote rows that are not served here. "daybook status --target aws" shows it.';
+}
+
+/** A check's detail is one line that counts, and then the offending rows. */
+export function shownCheck(access: Access, step: Step | undefined, result: CheckResult): CheckResult {
+  const checks = step && step.kind !== 'sink' ? step.checks.filter(({ name }) => name === result.name) : [];
+  const shown = step && checks.length > 0 && [step.name, ...checks.flatMap(readBy)].every((name) => access.rows.has(name));
+  return shown ? result : { ...result, detail: result.detail?.split('\n')[0] };
+}

@@ -1,0 +1,19 @@
+import type { OrderTables } from '../orders/tables.js';
+import type { Bucket } from '../pipeline/services.js';
+import type { Plan } from '../project/plan.js';
+import type { Access } from './access.js';
+import type { PartitionReader } from './partition-reader.js';
+
+export interface ServedProject {
+  plan: Plan;
+  access: Access;
+  /** Why the project's files no longer compile, in which case `plan` is the last that did. */
+  problem?: string;
+}
+
+/** All that the routes read. This is the whole difference between `daybook serve` and the Lambda. */
+export interface ApiContext extends Pick<Bucket, 'warehouse' | 'runs' | 'isRunning'> {
+  orders: OrderTables;
+  reader: PartitionReader;
+  project(): Promise<ServedProject>;
+}

@@ -1,0 +1,70 @@
+// The project's tables, their days and their runs.
+import { addDays, daysBetween } from '../days.js';
+import { inputsOf, withDescendants } from '../project/graph.js';
+import type { Plan, Step } from '../project/plan.js';
+import { lastRun, tableDays } from '../runs/status.js';
+import type { TableSchema } from '../sql/compiled.js';
+import { shownCheck, shownMessage } from './access.js';
+import type { ApiContext } from './context.js';
+import type { Answers } from './shapes.js';
+
+export const GRID_DAYS = 14;
+
+const stepOf = (plan: Plan, name: string): Step | undefined => plan.steps.find((step) => step.name === name);
+
+export function describeColumns({ columns }: TableSchema): Answers['table']['columns'] {
+  return [...columns.map(({ name, type, comment }) => ({ name, type, comment })), { name: 'dt', type: 'string' }];
+}
+
+export async function readProject(context: ApiContext): Promise<Answers['project']> {
+  const { plan, access, problem } = await context.project();
+  const frozen = withDescendants(plan, plan.frozen);
+  const rows = plan.steps.map((step) => {
+    const { name, kind } = step;
+    const common = { name, kind, inputs: inputsOf(step), frozen: frozen.has(name), served: access.rows.has(name) };
+    if (kind === 'sink') return { ...common, columns: [] };
+    const definition = kind === 'model' ? { definedBy: step.file, sql: step.text } : { definedBy: step.origin };
+    return { ...common, comment: step.comment, columns: describeColumns(step), ...definition };
+  });
+  return { rows, name: plan.name, timezone: plan.timezone, problem };
+}
+
+/** Each table on the days up to `to`, which by default is the newest that has run. */
+export async function readDays(context: ApiContext, to: string | undefined): Promise<Answers['days']> {
+  const [{ plan, access }, ran] = await Promise.all([context.project(), context.runs.days()]);
+  const last = to ?? ran.at(-1);
+  if (!last) return { rows: [], days: [] };
+  const first = ran.find((day) => day > addDays(last, -GRID_DAYS) && day <= last) ?? last;
+  const days = daysBetween(first, last);
+  const rows = (await tableDays({ ...context, plan }, days)).map(({ table, day, state, reason, partition }) => ({
+    table,
+    dt: day,
+    state,
+    reason: reason && state === 'failed' ? shownMessage(access, stepOf(plan, table), reason) : reason,
+    rows: partition?.rows,
+    bytes: partition?.bytes,
+    publishedAt: partition?.publishedAt,
+  }));
+  const ahead = ran.filter((day) => day > last);
+  const later = ahead.findLast((day) => day <= addDays(last, GRID_DAYS)) ?? ahead[0];
+  return { rows, days, earlier: ran.findLast((day) => day < first), later };
+}
+
+export async function readRun(context: ApiContext, day: string | undefined): Promise<Answers['run']> {
+  const { plan, access } = await context.project();
+  const dt = day ?? (await context.runs.days()).at(-1);
+  const record = dt && (await lastRun({ ...context, plan }, dt));
+  if (!record) return { rows: [] };
+  const rows = record.steps.map(({ checks = [], warnings = [], malformed, reason, ...facts }) => {
+    const step = stepOf(plan, facts.step);
+    return {
+      ...facts,
+      malformed: malformed && { count: malformed.count, kept: malformed.kept, firstLine: malformed.firstLine },
+      checks: checks.map((check) => shownCheck(access, step, check)),
+      reason: reason && facts.status === 'failed' ? shownMessage(access, step, reason) : reason,
+      warnings: [...new Set(warnings.map((warning) => shownMessage(access, step, warning)))],
+    };
+  });
+  const { state, startedAt, finishedAt, reason } = record;
+  return { rows, run: { dt, state, startedAt, finishedAt, reason } };
+}

@@ -1,0 +1,68 @@
+import { useEffect, useState } from 'preact/hooks';
+import { queryText } from './place.js';
+import { authorization } from './sign-in.js';
+
+type Parameters = Record<string, string | number | undefined>;
+
+/** With both `data` and `error`, the data is from `at`, and the refreshes since have failed. */
+export interface Live<T> {
+  data?: T;
+  at?: number;
+  error?: string;
+}
+
+const TIMEOUT_MS = 35_000;
+const RETRY_SECONDS = 5;
+
+/** A number that a double would change stays as its digits, where the browser gives them. */
+function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
+  return typeof value === 'number' && context?.source && context.source !== String(value) ? context.source : value;
+}
+
+export async function get<T>(route: string, parameters: Parameters = {}): Promise<T> {
+  const request = { headers: await authorization(), signal: AbortSignal.timeout(TIMEOUT_MS) };
+  const response = await fetch(`api/${route}${queryText(parameters)}`, request).catch(() => {
+    throw new Error('The server does not answer.');
+  });
+  if (response.ok) return JSON.parse(await response.text(), keepDigits);
+  if (response.status === 401) throw new Error('The server refuses this sign-in. Sign out, and in again.');
+  const { error } = await response.json().catch(() => ({}));
+  throw new Error(error ?? `The server answered ${response.status}.`);
+}
+
+/**
+ * Loads again every so often, while the tab is visible. With `keep`, the last key's data stays until the new key has
+ * its answer, so that the controls drawn from it keep their focus.
+ */
+export function useLive<T>(key: string, load: () => Promise<T>, seconds: number, { keep = false } = {}): Live<T> {
+  const [state, setState] = useState<Live<T> & { key?: string }>({});
+  useEffect(() => {
+    let [timer, busy, ended] = [0, false, false];
+    const refresh = async (): Promise<void> => {
+      if (busy) return;
+      clearTimeout(timer);
+      busy = true;
+      const outcome: Live<T> = await load().then(
+        (data) => ({ data, at: Date.now(), error: undefined }),
+        (error: Error) => ({ error: error.message }),
+      );
+      busy = false;
+      if (ended) return;
+      setState((last) => ({ ...(last.key === key && last), ...outcome, key }));
+      timer = setTimeout(refreshIfSeen, (outcome.error ? Math.min(seconds, RETRY_SECONDS) : seconds) * 1000);
+    };
+    const refreshIfSeen = (): void => void (document.hidden || refresh());
+    refresh();
+    document.addEventListener('visibilitychange', refreshIfSeen);
+    return () => {
+      ended = true;
+      clearTimeout(timer);
+      document.removeEventListener('visibilitychange', refreshIfSeen);
+    };
+  }, [key, seconds]);
+  return keep || state.key === key ? state : {};
+}
+
+export function useApi<T>(route: string, parameters: Parameters, seconds: number, { keep = false } = {}): Live<T> {
+  return useLive(route + queryText(parameters), () => get<T>(route, parameters), seconds, { keep });
+}

@@ -1,0 +1,45 @@
+import type { ComponentChildren } from 'preact';
+
+export interface Field<Row> {
+  title: string;
+  cell(row: Row, index: number): ComponentChildren;
+  /** `number` aligns right, and `wide` takes the room that is left. */
+  class?: string;
+}
+
+export function Table<Row>({ rows, fields, class: style }: { rows: Row[]; fields: Field<Row>[]; class?: string }) {
+  return (
+    <table class={style}>
+      <thead>
+        <tr>
+          {fields.map((field) => (
+            <th key={field.title} scope="col" class={field.class}>
+              {field.title}
+            </th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {rows.map((row, index) => (
+          <tr key={index}>
+            {fields.map((field) => (
+              <td key={field.title} class={field.class}>
+                {field.cell(row, index)}
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+/** A name over a bar that shows its share of the largest. */
+export function Meter({ label, share, faint }: { label: string; share: number; faint?: boolean }) {
+  return (
+    <div class={faint ? 'meter faint' : 'meter'}>
+      <span title={label}>{label}</span>
+      <i style={{ width: `${share > 0 ? Math.min(1, share) * 100 : 0}%` }} />
+    </div>
+  );
+}

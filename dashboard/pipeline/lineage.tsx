@@ -1,0 +1,34 @@
+import type { Answers } from '../../core/api/shapes.js';
+import { linkTo, type Place } from '../data/place.js';
+import { useApi } from '../data/use-live.js';
+import { Loaded, Panel } from '../parts/panel.js';
+import { Graph } from './graph.js';
+
+export function LineagePanel({ subject, place }: { subject: string; place: Place }) {
+  const lineage = useApi<Answers['lineage']>(`lineage/${encodeURIComponent(subject)}`, {}, 15, { keep: true });
+  return (
+    <Panel title={`Lineage of ${subject}`} note="What it is computed from, and what is computed from it">
+    <Loaded from={lineage}>
+      {({ nodes, rows, subject: shown }) => (
+          <Graph
+            label="Column lineage"
+            chosen={shown}
+            edges={rows}
+            nodes={nodes.map(({ id, table, column, kind, definedBy }) => ({
+              id,
+              href: linkTo({ ...place, table, column }),
+              content: (
+                <>
+                  <b>
+                    {column} {kind === 'source' && <small>from {definedBy}</small>}
+                  </b>
+                  <small>{table}</small>
+                </>
+              ),
+            }))}
+          />
+      )}
+    </Loaded></Panel>
+  );
+}
+

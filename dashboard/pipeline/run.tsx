@@ -1,0 +1,82 @@
+import type { Answers } from '../../core/api/shapes.js';
+import { ABSENT, formatCount, formatDay, formatSeconds, formatTime } from '../data/format.js';
+import type { Live } from '../data/use-live.js';
+import { Empty, Loaded, Notice, Panel, Scroller } from '../parts/panel.js';
+import { Table } from '../parts/table.js';
+import { State } from './state.js';
+
+type Run = Answers['run'];
+type Step = Run['rows'][number];
+
+const ENGINES = { sync: 'Sync', duckdb: 'DuckDB', spark: 'Spark' };
+
+function malformedText({ malformed, engine }: Step): string {
+  if (!malformed?.count) return engine === 'sync' ? '0' : ABSENT;
+  return `${formatCount(malformed.count)} ${malformed.kept ? 'kept' : 'dropped'}`;
+}
+
+function Checks({ checks }: Step) {
+  if (checks.length === 0) return <>{ABSENT}</>;
+  return (
+    <div class="checks">
+      {checks.map(({ name, passed, blocking }) => {
+        const state = passed ? 'passed' : blocking ? 'failed' : 'warning';
+        return <State key={name} state={state} text={passed ? name : `${name}: ${state}`} />;
+      })}
+    </div>
+  );
+}
+
+/** A failed blocking check is already in the step's reason, unless that is withheld. */
+function Messages({ step, status, reason = '', checks, warnings }: Step) {
+  const details = checks.flatMap(({ name, detail }) => (detail && !reason.includes(detail) ? `check "${name}": ${detail}` : []));
+  const messages = [status === 'failed' && reason, ...details, ...warnings].filter(Boolean);
+  if (messages.length === 0) return null;
+  return (
+    <Notice tone={status === 'failed' ? 'bad' : 'warn'}>
+      <b>{step}</b>
+      <pre>{messages.join('\n')}</pre>
+    </Notice>
+  );
+}
+
+function Steps({ rows, run }: Run) {
+  if (!run) return <Empty>This day has not run.</Empty>;
+  return (
+    <>
+      {run.reason && !rows.some(({ status }) => status === 'failed') && <Notice tone="bad">{run.reason}</Notice>}
+      {rows.map((row) => (
+        <Messages key={row.step} {...row} />
+      ))}
+      <Scroller label="Steps">
+        <Table
+          rows={rows}
+          fields={[
+            { title: 'Step', cell: ({ step }) => step },
+            { title: 'Result', cell: ({ status }) => <State state={status} /> },
+            { title: 'Rows', cell: (row) => formatCount(row.rows), class: 'number' },
+            { title: 'Time', cell: ({ seconds }) => formatSeconds(seconds), class: 'number' },
+            { title: 'Engine', cell: ({ engine }) => (engine ? ENGINES[engine] : ABSENT) },
+            { title: 'Malformed', cell: malformedText, class: 'number' },
+            { title: 'Checks', cell: (row) => <Checks {...row} /> },
+            { title: 'Note', cell: ({ status, reason }) => status !== 'failed' && reason, class: 'minor prose' },
+          ]}
+        />
+      </Scroller>
+    </>
+  );
+}
+
+export function RunPanel({ from, dt, timezone }: { from: Live<Run>; dt: string; timezone: string }) {
+  const run = from.data?.run;
+  const took = run?.finishedAt && `, took ${formatSeconds((Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000)}`;
+  return (
+    <Panel
+      title={`Last run of ${formatDay(dt)}`}
+      note={run && `Started ${formatTime(run.startedAt, 'moment', timezone)} ${timezone}${took ?? ''}`}
+      tools={run && <State state={run.state} />}
+    >
+      <Loaded from={from}>{(data) => <Steps {...data} />}</Loaded>
+    </Panel>
+  );
+}
