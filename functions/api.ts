@@ -10,19 +10,22 @@ import { PartitionReader } from '../core/api/partition-reader.js';
 import { Refusal } from '../core/api/request.js';
 import { API_PREFIX, createRouter, type Router } from '../core/api/router.js';
 import { packageFile } from '../core/package-root.js';
-import { lastingServices } from './aws-services.js';
+import type { CompiledQuery } from '../core/sql/compiled.js';
+import { connect, deployedPlan } from './aws-services.js';
 
 const logger = new Logger();
 let router: Router | undefined;
 
-function connect(): Router {
+function startRouter(): Router {
   const environment = process.env as unknown as ApiEnvironment;
-  const { plan, ...services } = lastingServices();
+  const deployed = deployedPlan();
+  const { plan, ...services } = connect(deployed);
   const scratch = join(tmpdir(), 'daybook-api');
   // /tmp outlives a process that timed out, and the new one does not know what it holds.
   rmSync(scratch, { recursive: true, force: true });
   const reader = new PartitionReader({ warehouse: services.warehouse, scratch, ...LAMBDA_LIMITS });
-  const project = { plan, access: listedAccess(plan) };
+  const displayQuery = async (table: string): Promise<CompiledQuery> => deployed.displayQueries[table] as CompiledQuery;
+  const project = { plan, access: listedAccess(plan), displayQuery };
   return createRouter(
     { ...services, reader, project: async () => project },
     {
@@ -34,7 +37,7 @@ function connect(): Router {
 }
 
 export const handler = async (event: APIGatewayProxyEventV2): Promise<APIGatewayProxyStructuredResultV2> => {
-  router ??= connect();
+  router ??= startRouter();
   const { rawPath: path, rawQueryString: query, requestContext, headers: asked } = event;
   // API Gateway checks the token. This holds should a route ever be added without its authorizer.
   const unchecked = path.startsWith(API_PREFIX) && !('authorizer' in requestContext && requestContext.authorizer);

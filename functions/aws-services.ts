@@ -15,9 +15,12 @@ type Lasting = Omit<Services, 'deadline' | 'monitor'>;
 
 let lasting: Lasting | undefined;
 
-function connect(): Lasting {
+export function deployedPlan(): DeployedPlan {
+  return JSON.parse(readFileSync(packageFile(PLAN_FILE), 'utf8'));
+}
+
+export function connect({ plan, assetKeys }: DeployedPlan): Lasting {
   const environment = process.env as unknown as FunctionEnvironment;
-  const { plan, assetKeys }: DeployedPlan = JSON.parse(readFileSync(packageFile(PLAN_FILE), 'utf8'));
   const assets = Object.entries(assetKeys).map(([file, key]) => [
     file,
     `s3://${environment.DAYBOOK_ASSET_BUCKET}/${key}`,
@@ -36,7 +39,7 @@ function connect(): Lasting {
 
 /** The clients and the plan last for as long as the Lambda stays warm. */
 export function awsServices(context: { getRemainingTimeInMillis(): number; awsRequestId: string }): Services {
-  lasting ??= connect();
+  lasting ??= connect(deployedPlan());
   return {
     ...lasting,
     deadline: Date.now() + context.getRemainingTimeInMillis(),

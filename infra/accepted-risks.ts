@@ -10,6 +10,8 @@ const REASONS: Record<string, string> = {
   SQS3: 'The one queue is itself where failed batches are reported.',
   GL1: 'Encrypting Glue logs takes a KMS key, which is billed while idle. The job logs no rows.',
   GL3: 'The job uses no bookmarks.',
+  COG2: 'The dashboard is read-only and its users are invited. A team that wants a second factor sets it on the pool.',
+  COG8: "The Plus plan's threat protection is billed for each user, with no free tier.",
 };
 
 const WILDCARD_REASON =

@@ -7,9 +7,9 @@ import { Construct } from 'constructs';
 import { UsageError } from '../core/errors.js';
 import { packageFile } from '../core/package-root.js';
 import { type DeployedPlan, PLAN_FILE } from '../core/pipeline/deployment.js';
-import type { Plan } from '../core/project/plan.js';
 import { LAMBDA_BINDINGS, lambdaDuckDb } from './duckdb-binary.js';
 import { allow } from './grants.js';
+import type { CompiledPlan } from './load-plan.js';
 import { inTemporaryFolder } from './temporary-folder.js';
 
 /** What a deploy uploads: one package for all functions, and each local file that a source reads. */
@@ -18,7 +18,7 @@ export class Code extends Construct {
   private readonly archive: Asset;
   private readonly files = new Map<string, Asset>();
 
-  constructor(scope: Construct, id: string, plan: Plan, projectDir: string) {
+  constructor(scope: Construct, id: string, { plan, displayQueries }: CompiledPlan, projectDir: string) {
     super(scope, id);
     for (const step of plan.steps) {
       for (const file of step.kind === 'source' ? step.needs.localFiles : []) {
@@ -37,7 +37,7 @@ export class Code extends Construct {
         dereference: true,
       });
       writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module' }));
-      writeFileSync(join(folder, PLAN_FILE), JSON.stringify({ plan, assetKeys } satisfies DeployedPlan));
+      writeFileSync(join(folder, PLAN_FILE), JSON.stringify({ plan, assetKeys, displayQueries } satisfies DeployedPlan));
       return new Asset(this, 'Functions', { path: folder });
     });
     this.assetBucketName = this.archive.s3BucketName;

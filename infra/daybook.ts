@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { Annotations, CfnOutput, Duration, Names, RemovalPolicy } from 'aws-cdk-lib';
+import type * as cognito from 'aws-cdk-lib/aws-cognito';
 import type * as dynamodb from 'aws-cdk-lib/aws-dynamodb';
 import * as ec2 from 'aws-cdk-lib/aws-ec2';
 import type * as lambda from 'aws-cdk-lib/aws-lambda';
@@ -13,6 +14,7 @@ import { acceptRisks } from './accepted-risks.js';
 import { Alarms } from './alarms.js';
 import { Catalog } from './catalog.js';
 import { Code } from './code.js';
+import { Dashboard } from './dashboard.js';
 import { Functions } from './functions.js';
 import { loadPlan } from './load-plan.js';
 import { Machines } from './machines.js';
@@ -76,6 +78,10 @@ export class Daybook extends Construct {
   readonly backfillMachine: sfn.IStateMachine;
   /** Receives every alarm. */
   readonly alarmTopic: sns.ITopic;
+  /** The dashboard's address. Its API is under `api/`. */
+  readonly dashboardUrl: string;
+  /** Who may sign in to the dashboard. Only an administrator can add a user. */
+  readonly userPool: cognito.IUserPool;
   /** The functions of the state machines' steps, to which you may add grants. */
   readonly stepFunctions: readonly lambda.IFunction[];
   /** With `vpc`, the security group of the function that reads MySQL. Let the database accept it. */
@@ -84,7 +90,7 @@ export class Daybook extends Construct {
   constructor(scope: Construct, id: string, props: DaybookProps) {
     super(scope, id);
     const projectDir = resolve(props.project);
-    const { plan, notices } = loadPlan(projectDir);
+    const { plan, notices, displayQueries } = loadPlan(projectDir);
     for (const notice of notices) Annotations.of(this).addInfo(notice);
     const serviceName = Names.uniqueResourceName(this, {
       maxLength: 120,
@@ -95,7 +101,7 @@ export class Daybook extends Construct {
     // The ids "Bucket" and "Orders" decide logical ids. Changing one would replace users' data with an empty resource.
     const bucket = props.bucket ?? createBucket(this, 'Bucket', plan);
     const alarms = new Alarms(this, 'Alarms', plan);
-    const code = new Code(this, 'Code', plan, projectDir);
+    const code = new Code(this, 'Code', { plan, displayQueries }, projectDir);
     const functions = new Functions(this, 'Functions', code, serviceName);
     const orders = new Orders(this, 'Orders', {
       retain: !plan.aws.destroyData,
@@ -124,6 +130,7 @@ export class Daybook extends Construct {
     const machines = new Machines(this, 'Machines', plan, steps, new SparkJob(this, 'Spark', plan, bucket));
     new Schedule(this, 'Schedule', plan, machines.daily);
     alarms.watch(machines.daily, serviceName);
+    const dashboard = new Dashboard(this, 'Dashboard', { plan, bucket, orders, functions, environment, dailyMachine: machines.daily });
 
     acceptRisks(this);
 
@@ -134,6 +141,8 @@ export class Daybook extends Construct {
     this.dailyMachine = machines.daily;
     this.backfillMachine = machines.backfill;
     this.alarmTopic = alarms.topic;
+    this.dashboardUrl = dashboard.url;
+    this.userPool = dashboard.userPool;
     this.stepFunctions = steps.all;
 
     addOutputs(this, orders, {
@@ -142,6 +151,9 @@ export class Daybook extends Construct {
       dailyMachine: machines.daily.stateMachineArn,
       backfillMachine: machines.backfill.stateMachineArn,
       alarmTopic: alarms.topic.topicArn,
+      dashboard: dashboard.url,
+      userPool: dashboard.userPool.userPoolId,
+      userPoolClient: dashboard.client.userPoolClientId,
       planDigest: planDigest(plan),
       destroysData: String(plan.aws.destroyData),
     });

@@ -3,11 +3,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../core/errors.js';
 import { packageFile } from '../core/package-root.js';
-import type { Plan } from '../core/project/plan.js';
+import type { DeployedPlan } from '../core/pipeline/deployment.js';
 import { inTemporaryFolder } from './temporary-folder.js';
 
+export type CompiledPlan = Omit<DeployedPlan, 'assetKeys'>;
+
 /** Compiles a project and waits for it. */
-export function loadPlan(dir: string): { plan: Plan; notices: string[] } {
+export function loadPlan(dir: string): CompiledPlan & { notices: string[] } {
   return inTemporaryFolder((folder) => {
     const output = join(folder, 'plan.json');
     execFileSync(process.execPath, [packageFile('dist', 'compile-plan.js'), dir, output], {

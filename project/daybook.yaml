@@ -10,3 +10,4 @@ sources:
 
 dashboard:
   tables: [ads_user_info_1d_spark] # whose rows the API serves on AWS
+  audience: true # the Audience view may show counts, top pages and referers from tables that are not listed

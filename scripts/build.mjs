@@ -59,6 +59,25 @@ function buildFunctions() {
   });
 }
 
+// The page lies among the functions' code, and `daybook serve` reads it from there too.
+function buildPage() {
+  return build({
+    entryPoints: [
+      { in: 'dashboard/main.tsx', out: 'app' },
+      { in: 'dashboard/styles/app.css', out: 'app' },
+      'dashboard/index.html',
+      'dashboard/icon.svg',
+    ],
+    outdir: 'dist/lambda/dashboard',
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: ['chrome111', 'firefox115', 'safari16.4'],
+    logLevel: 'warning',
+  });
+}
+
 function writeTypes() {
   const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--rootDir', '.', '--outDir', 'dist/types'];
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' });
@@ -68,6 +87,6 @@ function writeTypes() {
 }
 
 rmSync('dist', { recursive: true, force: true });
-await Promise.all([buildPackage(), buildFunctions()]);
+await Promise.all([buildPackage(), buildFunctions(), buildPage()]);
 writeTypes();
 chmodSync('dist/daybook.js', 0o755);

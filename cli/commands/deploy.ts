@@ -24,6 +24,8 @@ export function addDeployCommand(program: Command): void {
         'order table': deployment.orderTables.OrderSource,
         'alarm topic': deployment.alarmTopic,
         dashboard: deployment.dashboard,
+        'user pool': deployment.userPool,
+        'pool client': deployment.userPoolClient,
       };
       for (const [label, value] of Object.entries(facts)) console.log(`  ${label.padEnd(14)} ${value}`);
     });

@@ -1,4 +1,7 @@
 import { once } from 'node:events';
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { STATE_FOLDER } from '../targets/local.js';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { PartitionReader } from '../../core/api/partition-reader.js';
@@ -32,6 +35,12 @@ async function listen(server: Server, port: number): Promise<number> {
   return (server.address() as AddressInfo).port;
 }
 
+/** Changes when `.daybook` is removed to start afresh. */
+function stateOf({ settings, target }: Workspace): string {
+  const facts = target === 'local' ? statSync(join(settings.dir, STATE_FOLDER), { throwIfNoEntry: false }) : undefined;
+  return [facts?.ino, facts?.birthtimeMs].join();
+}
+
 /** Serves until the process is stopped. */
 export async function serve(workspace: Workspace, port: number): Promise<void> {
   const project = await watchProject(workspace.settings.dir);
@@ -41,7 +50,11 @@ export async function serve(workspace: Workspace, port: number): Promise<void> {
       { ...workspace, reader, project },
       { pageFolder: packageFile('dist', 'lambda', 'dashboard'), report: (error) => warn(messageOf(error)) },
     );
+    let state = stateOf(workspace);
     const server = createServer(async (request, response) => {
+      // The order tables open again by themselves. Left open, they would go on reading a removed file.
+      if (state !== stateOf(workspace)) await workspace.orders.close();
+      state = stateOf(workspace);
       const { status, headers, body } = await router(requestOf(request));
       response.writeHead(status, headers).end(body);
     });

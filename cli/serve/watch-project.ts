@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fullAccess } from '../../core/api/access.js';
 import type { ServedProject } from '../../core/api/context.js';
+import { displayQuery } from '../../core/api/display-query.js';
 import { messageOf } from '../../core/errors.js';
 import { findFiles } from '../../core/project/files.js';
 import { loadProject } from '../../core/project/load.js';
@@ -24,8 +25,8 @@ function stampOf(dir: string): string {
 }
 
 async function compile(dir: string): Promise<ServedProject> {
-  const { plan } = await loadProject(dir);
-  return { plan, access: fullAccess(plan) };
+  const { plan, scope } = await loadProject(dir);
+  return { plan, access: fullAccess(plan), displayQuery: (table) => displayQuery(scope, table) };
 }
 
 /** Gives a function for the project as it is now. It must compile at first; after that, its last sound form stands in. */

@@ -1,12 +1,15 @@
 import type { OrderTables } from '../orders/tables.js';
 import type { Bucket } from '../pipeline/services.js';
 import type { Plan } from '../project/plan.js';
+import type { CompiledQuery } from '../sql/compiled.js';
 import type { Access } from './access.js';
 import type { PartitionReader } from './partition-reader.js';
 
 export interface ServedProject {
   plan: Plan;
   access: Access;
+  /** See display-query.ts. */
+  displayQuery(table: string): Promise<CompiledQuery>;
   /** Why the project's files no longer compile, in which case `plan` is the last that did. */
   problem?: string;
 }

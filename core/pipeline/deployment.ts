@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { OrderTableNames } from '../orders/tables.js';
 import type { Plan } from '../project/plan.js';
+import type { CompiledQuery } from '../sql/compiled.js';
 
 /** The file beside the functions' code that holds a `DeployedPlan`. */
 export const PLAN_FILE = 'plan.json';
@@ -10,6 +11,8 @@ export interface DeployedPlan {
   plan: Plan;
   /** For each local file of a source, its key in the CDK asset bucket. */
   assetKeys: Record<string, string>;
+  /** For each table whose rows the API serves, the query that gives them. */
+  displayQueries: Record<string, CompiledQuery>;
 }
 
 export interface FunctionEnvironment {
@@ -28,6 +31,8 @@ export const OUTPUT = {
   backfillMachine: 'Daybook backfill state machine',
   alarmTopic: 'Daybook alarm topic',
   dashboard: 'Daybook dashboard',
+  userPool: 'Daybook user pool',
+  userPoolClient: 'Daybook user pool client',
   planDigest: 'Daybook project digest',
   destroysData: 'Daybook destroys its data',
 } as const;

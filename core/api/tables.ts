@@ -1,0 +1,104 @@
+// Pages of a published partition.
+import { type Cell, toJson } from '../cells.js';
+import { isDay } from '../days.js';
+import { identifier } from '../engine/quote.js';
+import type { Session } from '../engine/session.js';
+import { UsageError } from '../errors.js';
+import { tableNamed } from '../project/graph.js';
+import type { CompiledQuery } from '../sql/compiled.js';
+import { readRows } from '../sql/runtime/rows.js';
+import type { Partition } from '../warehouse/partition.js';
+import type { Warehouse } from '../warehouse/warehouse.js';
+import type { ApiContext } from './context.js';
+import { conditionOf, type Filter, readFilters } from './filters.js';
+import { describeColumns } from './pipeline.js';
+import { dayParameter, found, limitParameter, type Query, Refusal } from './request.js';
+
+export const DEFAULT_ROWS = 100;
+export const MAX_ROWS = 10_000;
+/** A Lambda's reply may have 6 MB, in which the body is escaped a second time. */
+const PAGE_BYTES = 2e6;
+
+/** A version's rows lie in a fixed order, so an offset into it neither skips nor repeats any. */
+interface Cursor {
+  day: string;
+  version: string;
+  offset: number;
+}
+
+interface PageRequest {
+  table: string;
+  filters: Filter[];
+  offset: number;
+  limit: number;
+}
+
+const cursorText = ({ day, version, offset }: Cursor): string =>
+  Buffer.from(`1 ${day} ${offset} ${version}`).toString('base64url');
+
+function readCursor(text: string, dt: string | undefined): Cursor {
+  const [, day = '', offset, version = ''] = /^1 (\d{8}) (\d{1,15}) (.+)$/.exec(Buffer.from(text, 'base64url').toString()) ?? [];
+  if (!isDay(day)) throw new UsageError('cursor must be one that an earlier page gave.');
+  if (dt && dt !== day) throw new UsageError(`cursor belongs to ${day}, and dt is ${dt}.`);
+  return { day, version, offset: Number(offset) };
+}
+
+/** Paging goes on in the version where it began, even if the day has been published again since. */
+async function partitionAt(warehouse: Warehouse, table: string, { day, version }: Cursor): Promise<Partition> {
+  const { current, replaced = [] } = (await warehouse.pointer(table, day))?.value ?? {};
+  const sound = [current, ...replaced.filter(({ rolledBack }) => !rolledBack).map(({ partition }) => partition)];
+  const partition = sound.find((candidate) => candidate?.version === version);
+  if (partition) return partition;
+  throw new Refusal(410, `The cursor's version of ${table} is no longer there. Start again without it.`);
+}
+
+async function readPage(
+  { connection, settings }: Session,
+  display: CompiledQuery,
+  { table, filters, offset, limit }: PageRequest,
+): Promise<{ rows: Cell[]; more: boolean }> {
+  const { condition, values } = await conditionOf(connection, filters);
+  const name = identifier(table);
+  await connection.run(
+    `CREATE TABLE "daybook page" AS SELECT * FROM ${name} WHERE ${condition} LIMIT ${limit + 1} OFFSET ${offset}`,
+    values,
+  );
+  await connection.run(`CREATE OR REPLACE VIEW ${name} AS SELECT * FROM "daybook page"`);
+
+  const { columns, batches } = readRows(connection, display, settings);
+  const rows: Cell[] = [];
+  let bytes = 0;
+  for await (const batch of batches) {
+    for (const cells of batch) {
+      const row = Object.fromEntries(columns.map((column, at) => [column, cells[at]]));
+      bytes += Buffer.byteLength(toJson(row));
+      if (rows.length === limit || (bytes > PAGE_BYTES && rows.length > 0)) return { rows, more: true };
+      rows.push(row);
+    }
+  }
+  return { rows, more: false };
+}
+
+export async function readTable({ project, warehouse, reader }: ApiContext, query: Query, name: string): Promise<Cell> {
+  const { plan, access, displayQuery } = await project();
+  const table = found(() => tableNamed(plan, name));
+  if (!access.rows.has(table.name)) {
+    throw new Refusal(404, `${table.name} is not served here. List it under dashboard.tables in daybook.yaml, and deploy.`);
+  }
+  const [filters, day, given] = [readFilters(table, query), dayParameter(query, 'dt'), query.get('cursor')];
+  const limit = Math.min(limitParameter(query) ?? DEFAULT_ROWS, MAX_ROWS);
+  const cursor = given ? readCursor(given, day) : undefined;
+  const dt = cursor?.day ?? day ?? (await warehouse.days(table.name)).at(-1);
+  const columns = describeColumns(table);
+  const partition = dt && (await (cursor ? partitionAt(warehouse, table.name, cursor) : warehouse.partition(table.name, dt)));
+  if (!partition) return { rows: [], dt, columns };
+
+  const request = { table: table.name, filters, offset: cursor?.offset ?? 0, limit };
+  const reading = { table, partition, timezone: plan.timezone };
+  const work = async (session: Session): ReturnType<typeof readPage> => readPage(session, await displayQuery(table.name), request);
+  // Previews and look-ups come again; the pages of an export do not.
+  const isSmall = !cursor && limit <= DEFAULT_ROWS;
+  const { rows, more } = await (isSmall ? reader.remember(reading, JSON.stringify(request), work) : reader.read(reading, work));
+  const next = more ? cursorText({ ...partition, offset: request.offset + rows.length }) : undefined;
+  return { rows, dt, publishedAt: partition.publishedAt, columns, cursor: next };
+}
