@@ -1,9 +1,9 @@
 import { useEffect } from 'preact/hooks';
 import type { Answers } from '../core/api/shapes.js';
 import { AudienceView } from './audience/view.js';
-import { useApi } from './data/use-live.js';
 import { usePlace } from './data/place.js';
 import { isSignedIn, signOut } from './data/sign-in.js';
+import { useApi } from './data/use-live.js';
 import { OrdersView } from './orders/view.js';
 import { Loaded, Notice } from './parts/panel.js';
 import { ThemeButton } from './parts/theme.js';

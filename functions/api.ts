@@ -49,7 +49,8 @@ export const handler = async (event: APIGatewayProxyEventV2): Promise<APIGateway
     refusal: unchecked ? new Refusal(401, 'Sign in first.') : undefined,
   });
   // An HTTP API compresses nothing itself.
-  if (body.length < 1000 || !/\bgzip\b/.test(asked['accept-encoding'] ?? '')) return { statusCode: status, headers, body };
+  if (body.length < 1000 || !/\bgzip\b/.test(asked['accept-encoding'] ?? ''))
+    return { statusCode: status, headers, body };
   return {
     statusCode: status,
     headers: { ...headers, 'content-encoding': 'gzip', vary: 'accept-encoding' },

@@ -37,7 +37,10 @@ export class Code extends Construct {
         dereference: true,
       });
       writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module' }));
-      writeFileSync(join(folder, PLAN_FILE), JSON.stringify({ plan, assetKeys, displayQueries } satisfies DeployedPlan));
+      writeFileSync(
+        join(folder, PLAN_FILE),
+        JSON.stringify({ plan, assetKeys, displayQueries } satisfies DeployedPlan),
+      );
       return new Asset(this, 'Functions', { path: folder });
     });
     this.assetBucketName = this.archive.s3BucketName;

@@ -73,7 +73,11 @@ export class Dashboard extends Construct {
   }
 
   private createApi({ name }: Plan): apigw.HttpApi {
-    const api = new apigw.HttpApi(this, 'Api', { apiName: Aws.STACK_NAME, description: `The dashboard of ${name}`, createDefaultStage: false });
+    const api = new apigw.HttpApi(this, 'Api', {
+      apiName: Aws.STACK_NAME,
+      description: `The dashboard of ${name}`,
+      createDefaultStage: false,
+    });
     const accessLog = new logs.LogGroup(this, 'AccessLog', {
       retention: logs.RetentionDays.THREE_MONTHS,
       removalPolicy: RemovalPolicy.DESTROY,
@@ -87,7 +91,9 @@ export class Dashboard extends Construct {
       throttle: { rateLimit: 25, burstLimit: 50 },
       accessLogSettings: {
         destination: new apigw.LogGroupLogDestination(accessLog),
-        format: AccessLogFormat.custom(JSON.stringify(Object.fromEntries(fields.map((field) => [field, `$context.${field}`])))),
+        format: AccessLogFormat.custom(
+          JSON.stringify(Object.fromEntries(fields.map((field) => [field, `$context.${field}`]))),
+        ),
       },
     });
     return api;
@@ -99,7 +105,13 @@ export class Dashboard extends Construct {
       signInAliases: { email: true },
       signInCaseSensitive: false,
       accountRecovery: cognito.AccountRecovery.EMAIL_ONLY,
-      passwordPolicy: { minLength: 12, requireLowercase: true, requireUppercase: true, requireDigits: true, requireSymbols: true },
+      passwordPolicy: {
+        minLength: 12,
+        requireLowercase: true,
+        requireUppercase: true,
+        requireDigits: true,
+        requireSymbols: true,
+      },
       featurePlan: cognito.FeaturePlan.LITE,
       removalPolicy: RemovalPolicy.DESTROY,
     });

@@ -130,7 +130,14 @@ export class Daybook extends Construct {
     const machines = new Machines(this, 'Machines', plan, steps, new SparkJob(this, 'Spark', plan, bucket));
     new Schedule(this, 'Schedule', plan, machines.daily);
     alarms.watch(machines.daily, serviceName);
-    const dashboard = new Dashboard(this, 'Dashboard', { plan, bucket, orders, functions, environment, dailyMachine: machines.daily });
+    const dashboard = new Dashboard(this, 'Dashboard', {
+      plan,
+      bucket,
+      orders,
+      functions,
+      environment,
+      dailyMachine: machines.daily,
+    });
 
     acceptRisks(this);
 

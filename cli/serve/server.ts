@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
-import { STATE_FOLDER } from '../targets/local.js';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
 import { PartitionReader } from '../../core/api/partition-reader.js';
 import { Refusal } from '../../core/api/request.js';
 import { type ApiRequest, createRouter } from '../../core/api/router.js';
@@ -11,6 +10,7 @@ import { isError, messageOf, UsageError } from '../../core/errors.js';
 import { packageFile } from '../../core/package-root.js';
 import { withScratch } from '../../core/store/scratch.js';
 import { warn } from '../output/terminal.js';
+import { STATE_FOLDER } from '../targets/local.js';
 import type { Workspace } from '../workspace.js';
 import { watchProject } from './watch-project.js';
 
@@ -22,7 +22,9 @@ const KEPT_BYTES = 2e9;
 
 function requestOf({ method = '', url = '', headers }: IncomingMessage): ApiRequest {
   const [path = '', ...query] = url.split('?');
-  const refusal = OWN_HOST.test(headers.host ?? '') ? undefined : new Refusal(403, `The Host must be ${ADDRESS} or localhost.`);
+  const refusal = OWN_HOST.test(headers.host ?? '')
+    ? undefined
+    : new Refusal(403, `The Host must be ${ADDRESS} or localhost.`);
   return { method, path, query: query.join('?'), ifNoneMatch: headers['if-none-match'], refusal };
 }
 

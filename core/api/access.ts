@@ -39,6 +39,7 @@ export function shownMessage(access: Access, step: Step | undefined, message: st
 /** A check's detail is one line that counts, and then the offending rows. */
 export function shownCheck(access: Access, step: Step | undefined, result: CheckResult): CheckResult {
   const checks = step && step.kind !== 'sink' ? step.checks.filter(({ name }) => name === result.name) : [];
-  const shown = step && checks.length > 0 && [step.name, ...checks.flatMap(readBy)].every((name) => access.rows.has(name));
+  const shown =
+    step && checks.length > 0 && [step.name, ...checks.flatMap(readBy)].every((name) => access.rows.has(name));
   return shown ? result : { ...result, detail: result.detail?.split('\n')[0] };
 }

@@ -33,7 +33,12 @@ const SUBJECTS: Record<keyof typeof AUDIENCE_TABLES, Subject> = {
     needs: ['uid', 'pv'],
     views: 'coalesce(sum(TRY_CAST(pv AS BIGINT)), 0)',
     visitors: 'count(*)',
-    dimensions: { all: {}, gender: { column: 'gender' }, age_range: { column: 'age_range' }, zodiac: { column: 'zodiac' } },
+    dimensions: {
+      all: {},
+      gender: { column: 'gender' },
+      age_range: { column: 'age_range' },
+      zodiac: { column: 'zodiac' },
+    },
   },
   traffic: {
     needs: ['uid'],
@@ -53,8 +58,17 @@ const SUBJECTS: Record<keyof typeof AUDIENCE_TABLES, Subject> = {
 
 type Share = Answers['shares']['rows'][number];
 
-async function countShares({ connection }: Session, table: string, subject: Subject, dimension: Dimension): Promise<Share[]> {
-  const { column, most = 50, value = column && `CAST(${identifier(column)} AS VARCHAR)` } = subject.dimensions[dimension] ?? {};
+async function countShares(
+  { connection }: Session,
+  table: string,
+  subject: Subject,
+  dimension: Dimension,
+): Promise<Share[]> {
+  const {
+    column,
+    most = 50,
+    value = column && `CAST(${identifier(column)} AS VARCHAR)`,
+  } = subject.dimensions[dimension] ?? {};
   const counts = `${subject.views} AS views, ${subject.visitors} AS visitors`;
   const source = identifier(table);
   // The largest groups are found first, so that distinct visitors are counted for those alone.
@@ -117,7 +131,10 @@ export async function readShares(
  * The newest days or, for a day before those, the days around it. They come from the row counts in the pointers, so no
  * file is read however large the days are.
  */
-export async function readTrend({ warehouse, project }: ApiContext, day: string | undefined): Promise<Answers['trend']> {
+export async function readTrend(
+  { warehouse, project }: ApiContext,
+  day: string | undefined,
+): Promise<Answers['trend']> {
   const names = tablesOf((await project()).plan).map(({ name }) => name);
   const counted = Object.values(AUDIENCE_TABLES).filter((table) => names.includes(table));
   if (counted.length === 0) {
@@ -133,7 +150,9 @@ export async function readTrend({ warehouse, project }: ApiContext, day: string 
   const rowsOf = async (table: string, dt: string): Promise<number | null> =>
     (names.includes(table) ? (await warehouse.partition(table, dt))?.rows : undefined) ?? null;
   const rows = daysBetween(first, last).map(async (dt) => {
-    const [views = null, visitors = null] = await Promise.all([PAGE_VIEWS, AUDIENCE_TABLES.visitors].map((table) => rowsOf(table, dt)));
+    const [views = null, visitors = null] = await Promise.all(
+      [PAGE_VIEWS, AUDIENCE_TABLES.visitors].map((table) => rowsOf(table, dt)),
+    );
     return { dt, views, visitors };
   });
   return { rows: await Promise.all(rows), days };

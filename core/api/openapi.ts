@@ -19,7 +19,10 @@ function operation({ path, summary, parameters = {}, filters, shape }: Route): o
     schema: { type: 'object', additionalProperties: STRING },
   };
   return {
-    operationId: path.split('/').slice(2, named ? -1 : undefined).join('_'),
+    operationId: path
+      .split('/')
+      .slice(2, named ? -1 : undefined)
+      .join('_'),
     summary,
     parameters: [
       ...(named ? [{ name: 'name', in: 'path', required: true, schema: STRING }] : []),

@@ -68,7 +68,9 @@ export function createRouter(context: ApiContext, { pageFolder, signIn, report }
     const file = page.get(request.path);
     if (!file) return json(200, await answerRoute(context, request));
     const headers = { 'content-type': file.type, 'cache-control': 'no-cache', etag: file.etag };
-    return request.ifNoneMatch === file.etag ? { status: 304, headers, body: '' } : { status: 200, headers, body: file.body };
+    return request.ifNoneMatch === file.etag
+      ? { status: 304, headers, body: '' }
+      : { status: 200, headers, body: file.body };
   }
 
   function failure(error: unknown): ApiResponse {

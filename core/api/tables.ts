@@ -37,7 +37,8 @@ const cursorText = ({ day, version, offset }: Cursor): string =>
   Buffer.from(`1 ${day} ${offset} ${version}`).toString('base64url');
 
 function readCursor(text: string, dt: string | undefined): Cursor {
-  const [, day = '', offset, version = ''] = /^1 (\d{8}) (\d{1,15}) (.+)$/.exec(Buffer.from(text, 'base64url').toString()) ?? [];
+  const [, day = '', offset, version = ''] =
+    /^1 (\d{8}) (\d{1,15}) (.+)$/.exec(Buffer.from(text, 'base64url').toString()) ?? [];
   if (!isDay(day)) throw new UsageError('cursor must be one that an earlier page gave.');
   if (dt && dt !== day) throw new UsageError(`cursor belongs to ${day}, and dt is ${dt}.`);
   return { day, version, offset: Number(offset) };
@@ -83,22 +84,29 @@ export async function readTable({ project, warehouse, reader }: ApiContext, quer
   const { plan, access, displayQuery } = await project();
   const table = found(() => tableNamed(plan, name));
   if (!access.rows.has(table.name)) {
-    throw new Refusal(404, `${table.name} is not served here. List it under dashboard.tables in daybook.yaml, and deploy.`);
+    throw new Refusal(
+      404,
+      `${table.name} is not served here. List it under dashboard.tables in daybook.yaml, and deploy.`,
+    );
   }
   const [filters, day, given] = [readFilters(table, query), dayParameter(query, 'dt'), query.get('cursor')];
   const limit = Math.min(limitParameter(query) ?? DEFAULT_ROWS, MAX_ROWS);
   const cursor = given ? readCursor(given, day) : undefined;
   const dt = cursor?.day ?? day ?? (await warehouse.days(table.name)).at(-1);
   const columns = describeColumns(table);
-  const partition = dt && (await (cursor ? partitionAt(warehouse, table.name, cursor) : warehouse.partition(table.name, dt)));
+  const partition =
+    dt && (await (cursor ? partitionAt(warehouse, table.name, cursor) : warehouse.partition(table.name, dt)));
   if (!partition) return { rows: [], dt, columns };
 
   const request = { table: table.name, filters, offset: cursor?.offset ?? 0, limit };
   const reading = { table, partition, timezone: plan.timezone };
-  const work = async (session: Session): ReturnType<typeof readPage> => readPage(session, await displayQuery(table.name), request);
+  const work = async (session: Session): ReturnType<typeof readPage> =>
+    readPage(session, await displayQuery(table.name), request);
   // Previews and look-ups come again; the pages of an export do not.
   const isSmall = !cursor && limit <= DEFAULT_ROWS;
-  const { rows, more } = await (isSmall ? reader.remember(reading, JSON.stringify(request), work) : reader.read(reading, work));
+  const { rows, more } = await (isSmall
+    ? reader.remember(reading, JSON.stringify(request), work)
+    : reader.read(reading, work));
   const next = more ? cursorText({ ...partition, offset: request.offset + rows.length }) : undefined;
   return { rows, dt, publishedAt: partition.publishedAt, columns, cursor: next };
 }

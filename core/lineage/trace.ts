@@ -25,15 +25,15 @@ type Linked = { node: LineageNode; inputs: string[] };
 
 function tableNode(step: Step): Linked {
   const { name, kind } = step;
-  const facts =
-    kind === 'sink' ? {} : { comment: step.comment, definedBy: kind === 'model' ? step.file : step.origin };
+  const facts = kind === 'sink' ? {} : { comment: step.comment, definedBy: kind === 'model' ? step.file : step.origin };
   return { node: { id: name, table: name, kind, ...facts }, inputs: inputsOf(step) };
 }
 
 function columnNodes(step: Step): Linked[] {
   const { table, kind, definedBy } = tableNode(step).node;
   const nodeOf = (column: string): LineageNode => ({ id: `${table}.${column}`, table, column, kind, definedBy });
-  if (step.kind === 'sink') return step.columns.map((name) => ({ node: nodeOf(name), inputs: [`${step.model}.${name}`] }));
+  if (step.kind === 'sink')
+    return step.columns.map((name) => ({ node: nodeOf(name), inputs: [`${step.model}.${name}`] }));
   const lineage = new Map(Object.entries(step.kind === 'model' ? step.lineage : {}));
   return [...step.columns, { name: 'dt', type: 'string', comment: "the partition's day" }].map(
     ({ name, type, comment }) => ({

@@ -101,8 +101,13 @@ export const Config = z.strictObject({
   spark: Spark.prefault({}),
   aws: Aws.prefault({}),
   dashboard: z
-    .strictObject({ tables: z.array(TableName).default([]).describe('The tables whose rows the API serves on AWS'),
- audience: z.boolean().default(false).describe('Whether on AWS the Audience view may count its tables even where they are not listed') })
+    .strictObject({
+      tables: z.array(TableName).default([]).describe('The tables whose rows the API serves on AWS'),
+      audience: z
+        .boolean()
+        .default(false)
+        .describe('Whether on AWS the Audience view may count its tables even where they are not listed'),
+    })
     .prefault({}),
 });
 export type Config = z.infer<typeof Config>;

@@ -45,7 +45,11 @@ function ShareTable({ rows, title }: { rows: Share[]; title: string }) {
       class="ranking"
       rows={rows}
       fields={[
-        { title, cell: (row) => <Meter label={nameOf(row)} share={row.views / most} faint={!row.value} />, class: 'wide' },
+        {
+          title,
+          cell: (row) => <Meter label={nameOf(row)} share={row.views / most} faint={!row.value} />,
+          class: 'wide',
+        },
         { title: 'Views', cell: ({ views }) => formatCount(views), class: 'number' },
         { title: 'Visitors', cell: ({ visitors }) => formatCount(visitors), class: 'number minor' },
       ]}
@@ -74,7 +78,13 @@ function Balance({ rows }: { rows: Share[] }) {
   );
 }
 
-export function SharePanel(props: { title: string; column: string; note?: string; dimension: Dimension; from: Live<Shares> }) {
+export function SharePanel(props: {
+  title: string;
+  column: string;
+  note?: string;
+  dimension: Dimension;
+  from: Live<Shares>;
+}) {
   const { title, column, note, dimension, from } = props;
   return (
     <Panel title={title} note={note}>

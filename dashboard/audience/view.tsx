@@ -20,11 +20,14 @@ function DayPicker({ days, dt }: { days: string[]; dt: string }) {
         ‹
       </StepLink>
       <select aria-label="Day" value={dt} onChange={({ currentTarget }) => chooseDay(currentTarget.value)}>
-        {[...new Set([...days, dt])].sort().reverse().map((day) => (
-          <option key={day} value={day}>
-            {formatDay(day)}
-          </option>
-        ))}
+        {[...new Set([...days, dt])]
+          .sort()
+          .reverse()
+          .map((day) => (
+            <option key={day} value={day}>
+              {formatDay(day)}
+            </option>
+          ))}
       </select>
       <StepLink href={dayLink(days.find((day) => day > dt))} label="Later day">
         ›
@@ -48,14 +51,19 @@ function Day({ trend, dt, timezone }: { trend: Live<Trend> & { data: Trend }; dt
   const identities = sharesOf(traffic.data, 'identity');
   const crawled = viewsOf(identities.filter(({ value }) => value === 'crawler'));
   const { rows } = trend.data;
-  const noteOf = (text: string): string => (all ? text : visitors.data || visitors.error ? 'Not available' : 'Loading…');
+  const noteOf = (text: string): string =>
+    all ? text : visitors.data || visitors.error ? 'Not available' : 'Loading…';
 
   return (
     <>
       <Staleness of={[trend, visitors, traffic]} timezone={timezone} />
       <div class="cards">
         <Card title="Page views" value={formatCount(all?.views)} note={noteOf(changeText(trend.data, dt, 'views'))} />
-        <Card title="Visitors" value={formatCount(all?.visitors)} note={noteOf(changeText(trend.data, dt, 'visitors'))} />
+        <Card
+          title="Visitors"
+          value={formatCount(all?.visitors)}
+          note={noteOf(changeText(trend.data, dt, 'visitors'))}
+        />
         <Card
           title="Views per visitor"
           value={all?.visitors ? formatCount(Math.round((all.views / all.visitors) * 10) / 10) : ABSENT}
@@ -75,7 +83,13 @@ function Day({ trend, dt, timezone }: { trend: Live<Trend> & { data: Trend }; dt
             onChoose={(row) => chooseDay(row.dt)}
           />
         </Panel>
-        <SharePanel title="People and crawlers" column="Kind" note="By what the browser calls itself" dimension="identity" from={traffic} />
+        <SharePanel
+          title="People and crawlers"
+          column="Kind"
+          note="By what the browser calls itself"
+          dimension="identity"
+          from={traffic}
+        />
       </div>
       <div class="thirds">
         <SharePanel title="Devices" column="Device" dimension="device" from={traffic} />

@@ -16,7 +16,9 @@ export const plural = (count: number, noun: string): string => `${formatCount(co
 
 export function formatSeconds(seconds: number): string {
   const rounded = Math.round(seconds);
-  return rounded < 60 ? `${seconds.toFixed(seconds < 10 ? 2 : 0)} s` : `${Math.floor(rounded / 60)} min ${rounded % 60} s`;
+  return rounded < 60
+    ? `${seconds.toFixed(seconds < 10 ? 2 : 0)} s`
+    : `${Math.floor(rounded / 60)} min ${rounded % 60} s`;
 }
 
 const STYLES = {

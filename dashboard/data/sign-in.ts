@@ -21,7 +21,10 @@ let renewal: Promise<Tokens> | undefined;
 const stored = <T>(key: string): T | undefined => JSON.parse(sessionStorage.getItem(key) ?? 'null') ?? undefined;
 
 function base64Url(bytes: Uint8Array): string {
-  return btoa(String.fromCharCode(...bytes)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  return btoa(String.fromCharCode(...bytes))
+    .replaceAll('+', '-')
+    .replaceAll('/', '_')
+    .replaceAll('=', '');
 }
 
 const randomText = (): string => base64Url(crypto.getRandomValues(new Uint8Array(32)));
@@ -50,10 +53,18 @@ async function goToSignIn(): Promise<never> {
 /** Gives nothing if Cognito refuses the grant. */
 async function redeem(grant: Record<string, string>): Promise<Tokens | undefined> {
   const body = new URLSearchParams({ client_id: pool?.clientId ?? '', ...grant });
-  const response = await fetch(`${pool?.origin}/oauth2/token`, { method: 'POST', body, signal: AbortSignal.timeout(30_000) });
+  const response = await fetch(`${pool?.origin}/oauth2/token`, {
+    method: 'POST',
+    body,
+    signal: AbortSignal.timeout(30_000),
+  });
   if (response.status === 400) return undefined;
   if (!response.ok) throw new Error(`The sign-in service answered ${response.status}.`);
-  const { access_token: access, refresh_token: refresh = grant.refresh_token, expires_in: seconds } = await response.json();
+  const {
+    access_token: access,
+    refresh_token: refresh = grant.refresh_token,
+    expires_in: seconds,
+  } = await response.json();
   const tokens = { access, refresh, renewAt: Date.now() + seconds * 900 };
   sessionStorage.setItem('tokens', JSON.stringify(tokens));
   return tokens;

@@ -11,7 +11,9 @@ const TICK_MS = 600_000;
 
 function asOfText({ data, error }: Live<{ asOf?: string }>, timezone: string): string {
   if (!data) return error ?? 'Loading…';
-  return data.asOf ? `As of ${formatTime(data.asOf, 'moment', timezone)} ${timezone}` : 'Not summed until the first run';
+  return data.asOf
+    ? `As of ${formatTime(data.asOf, 'moment', timezone)} ${timezone}`
+    : 'Not summed until the first run';
 }
 
 function spanText({ data, error }: Live<Windows>, timezone: string): string {
@@ -32,7 +34,11 @@ function WindowsChart({ points, timezone }: { points: OrderWindow[]; timezone: s
         tick: ({ begin }) => formatTime(begin, 'minute', timezone),
         isTick: ({ begin }) => begin % TICK_MS === 0,
       }}
-      bars={{ name: 'Amount', value: ({ totalPrice }) => Number(totalPrice), text: ({ totalPrice }) => formatMoney(totalPrice) }}
+      bars={{
+        name: 'Amount',
+        value: ({ totalPrice }) => Number(totalPrice),
+        text: ({ totalPrice }) => formatMoney(totalPrice),
+      }}
       line={{ name: 'Orders', value: ({ count }) => count, text: ({ count }) => formatCount(count) }}
     />
   );
@@ -40,14 +46,19 @@ function WindowsChart({ points, timezone }: { points: OrderWindow[]; timezone: s
 
 function Leaderboard({ rows, asOf }: Answers['top']) {
   const most = rows[0]?.totalPrice;
-  if (most === undefined) return <Empty>{asOf ? 'Nobody had ordered by the last run.' : 'Each run ranks the spenders.'}</Empty>;
+  if (most === undefined)
+    return <Empty>{asOf ? 'Nobody had ordered by the last run.' : 'Each run ranks the spenders.'}</Empty>;
   return (
     <Table
       class="ranking"
       rows={rows}
       fields={[
         { title: '#', cell: (_, index) => index + 1, class: 'rank' },
-        { title: 'User', cell: (row) => <Meter label={row.UserId} share={most > 0 ? row.totalPrice / most : 0} />, class: 'wide' },
+        {
+          title: 'User',
+          cell: (row) => <Meter label={row.UserId} share={most > 0 ? row.totalPrice / most : 0} />,
+          class: 'wide',
+        },
         { title: 'Orders', cell: (row) => formatCount(row.count), class: 'number minor' },
         { title: 'Amount', cell: (row) => formatMoney(row.totalPrice), class: 'number' },
       ]}
@@ -83,7 +94,11 @@ export function OrdersView({ project: { timezone } }: ViewProps) {
       <div class="split fill">
         <Panel
           title="Every 30 seconds"
-          note={windows.data?.current === false ? `${span}. There has been no order in the past hour.` : 'By the time of each order'}
+          note={
+            windows.data?.current === false
+              ? `${span}. There has been no order in the past hour.`
+              : 'By the time of each order'
+          }
         >
           <Loaded from={windows}>
             {({ points }) =>

@@ -41,11 +41,18 @@ function tooltipOf<Point>({ axis, bars, line }: ChartProps<Point>, point: Point)
 function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChartsCoreOption {
   const { points, axis, bars, line, chosen } = props;
   const style = getComputedStyle(element);
-  const [accent, second, muted, rule, panel] = ['accent', 'second', 'muted', 'rule', 'panel'].map((name) => style.getPropertyValue(`--${name}`));
+  const [accent, second, muted, rule, panel] = ['accent', 'second', 'muted', 'rule', 'panel'].map((name) =>
+    style.getPropertyValue(`--${name}`),
+  );
   const rem = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
   const font = { color: muted, fontSize: rem * 0.75, fontFamily: style.fontFamily };
   const { isTick } = axis;
-  const x = { type: 'category', data: points.map(axis.tick), axisTick: { show: false }, axisLine: { lineStyle: { color: rule } } };
+  const x = {
+    type: 'category',
+    data: points.map(axis.tick),
+    axisTick: { show: false },
+    axisLine: { lineStyle: { color: rule } },
+  };
   const y = (name: string, color?: string): object => ({
     name,
     nameGap: rem * 0.8,
@@ -70,7 +77,15 @@ function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChart
     },
     xAxis: [
       { ...x, axisLabel: { show: false } },
-      { ...x, gridIndex: 1, axisLabel: { ...font, hideOverlap: true, interval: isTick ? (at: number) => isTick(points[at] as Point) : 'auto' } },
+      {
+        ...x,
+        gridIndex: 1,
+        axisLabel: {
+          ...font,
+          hideOverlap: true,
+          interval: isTick ? (at: number) => isTick(points[at] as Point) : 'auto',
+        },
+      },
     ],
     yAxis: [
       { ...y(bars.name, accent), splitNumber: 4 },
@@ -82,7 +97,10 @@ function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChart
         barMaxWidth: rem * 3,
         cursor: props.onChoose ? 'pointer' : 'default',
         itemStyle: { color: accent, borderRadius: [3, 3, 0, 0] },
-        data: points.map((point) => ({ value: bars.value(point), itemStyle: { opacity: chosen && point !== chosen ? 0.45 : 1 } })),
+        data: points.map((point) => ({
+          value: bars.value(point),
+          itemStyle: { opacity: chosen && point !== chosen ? 0.45 : 1 },
+        })),
       },
       {
         type: 'line',

@@ -5,7 +5,9 @@ import type { Live } from '../data/use-live.js';
 
 type Children = { children?: ComponentChildren };
 
-export function Panel(props: Children & { title: string; note?: ComponentChildren; tools?: ComponentChildren; class?: string }) {
+export function Panel(
+  props: Children & { title: string; note?: ComponentChildren; tools?: ComponentChildren; class?: string },
+) {
   const id = useId();
   return (
     <section class={`panel ${props.class ?? ''}`} aria-labelledby={id}>

@@ -31,7 +31,12 @@ export function ThemeButton() {
     apply();
   };
   return (
-    <button type="button" onClick={choose} aria-label={`Switch to the ${other} theme`} title={`Switch to the ${other} theme`}>
+    <button
+      type="button"
+      onClick={choose}
+      aria-label={`Switch to the ${other} theme`}
+      title={`Switch to the ${other} theme`}
+    >
       <svg viewBox="0 0 16 16" width="16" height="16" aria-hidden="true">
         <circle cx="8" cy="8" r="6.5" fill="none" stroke="currentColor" stroke-width="1.5" />
         <path d="M8 1.5a6.5 6.5 0 0 1 0 13z" fill="currentColor" />

@@ -50,12 +50,29 @@ function curve(from: Spot, to: Spot): string {
   return `M${start} ${y1}${lane === undefined ? bend(start, y1, y2) : `${bend(start, y1, lane)}H${end - gap}${bend(end - gap, lane, y2)}`}`;
 }
 
-export function Graph({ label, nodes, edges, chosen }: { label: string; nodes: GraphNode[]; edges: Edge[]; chosen?: string }) {
-  const spots = arrange(nodes.map(({ id }) => id), edges);
+export function Graph({
+  label,
+  nodes,
+  edges,
+  chosen,
+}: {
+  label: string;
+  nodes: GraphNode[];
+  edges: Edge[];
+  chosen?: string;
+}) {
+  const spots = arrange(
+    nodes.map(({ id }) => id),
+    edges,
+  );
   const spotOf = (id: string): Spot => spots.get(id) ?? { column: 0, row: 0 };
   const width = Math.max(0, ...[...spots.values()].map(({ column }) => column)) + BOX;
   const height = Math.max(0, ...[...spots.values()].map(({ row }) => row)) + 1;
-  const size = { height: `${height * ROW_REM}rem`, minWidth: `${width * COLUMN_REM}rem`, maxWidth: `${width * COLUMN_REM * 1.5}rem` };
+  const size = {
+    height: `${height * ROW_REM}rem`,
+    minWidth: `${width * COLUMN_REM}rem`,
+    maxWidth: `${width * COLUMN_REM * 1.5}rem`,
+  };
   return (
     <Scroller label={label}>
       <div class="graph" style={size}>
@@ -63,12 +80,20 @@ export function Graph({ label, nodes, edges, chosen }: { label: string; nodes: G
           {edges
             .filter(({ from, to }) => from !== to)
             .map(({ from, to }) => (
-              <path key={`${from} ${to}`} d={curve(spotOf(from), spotOf(to))} class={from === chosen || to === chosen ? 'near' : ''} />
+              <path
+                key={`${from} ${to}`}
+                d={curve(spotOf(from), spotOf(to))}
+                class={from === chosen || to === chosen ? 'near' : ''}
+              />
             ))}
         </svg>
         {nodes.map(({ id, href, content, class: style = '' }) => {
           const { column, row } = spotOf(id);
-          const box = { left: `${(column / width) * 100}%`, width: `${(BOX / width) * 100}%`, top: `${(row + 0.5) * ROW_REM}rem` };
+          const box = {
+            left: `${(column / width) * 100}%`,
+            width: `${(BOX / width) * 100}%`,
+            top: `${(row + 0.5) * ROW_REM}rem`,
+          };
           return (
             <a key={id} href={href} title={id} class={`node ${style}`} style={box} aria-current={id === chosen}>
               {content}

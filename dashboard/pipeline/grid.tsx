@@ -9,11 +9,19 @@ type Days = Answers['days'];
 function Cell({ cell, place, chosen }: { cell: Days['rows'][number]; place: Place; chosen: boolean }) {
   const { table, dt, state, rows, reason } = cell;
   const { tone, mark } = lookOf(state);
-  const facts = [table, formatDay(dt), state, rows !== undefined && plural(rows, 'row'), reason].filter(Boolean).join(' · ');
+  const facts = [table, formatDay(dt), state, rows !== undefined && plural(rows, 'row'), reason]
+    .filter(Boolean)
+    .join(' · ');
   // The day's heading is the keyboard's way in, which spares a hundred stops.
   return (
     <td class={chosen ? 'chosen' : undefined}>
-      <a class={`cell ${tone}`} href={linkTo({ ...place, dt, table, column: undefined })} title={facts} aria-label={facts} tabIndex={-1}>
+      <a
+        class={`cell ${tone}`}
+        href={linkTo({ ...place, dt, table, column: undefined })}
+        title={facts}
+        aria-label={facts}
+        tabIndex={-1}
+      >
         {mark}
       </a>
     </td>

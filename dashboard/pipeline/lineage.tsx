@@ -8,8 +8,8 @@ export function LineagePanel({ subject, place }: { subject: string; place: Place
   const lineage = useApi<Answers['lineage']>(`lineage/${encodeURIComponent(subject)}`, {}, 15, { keep: true });
   return (
     <Panel title={`Lineage of ${subject}`} note="What it is computed from, and what is computed from it">
-    <Loaded from={lineage}>
-      {({ nodes, rows, subject: shown }) => (
+      <Loaded from={lineage}>
+        {({ nodes, rows, subject: shown }) => (
           <Graph
             label="Column lineage"
             chosen={shown}
@@ -27,8 +27,8 @@ export function LineagePanel({ subject, place }: { subject: string; place: Place
               ),
             }))}
           />
-      )}
-    </Loaded></Panel>
+        )}
+      </Loaded>
+    </Panel>
   );
 }
-

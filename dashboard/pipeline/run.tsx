@@ -29,7 +29,9 @@ function Checks({ checks }: Step) {
 
 /** A failed blocking check is already in the step's reason, unless that is withheld. */
 function Messages({ step, status, reason = '', checks, warnings }: Step) {
-  const details = checks.flatMap(({ name, detail }) => (detail && !reason.includes(detail) ? `check "${name}": ${detail}` : []));
+  const details = checks.flatMap(({ name, detail }) =>
+    detail && !reason.includes(detail) ? `check "${name}": ${detail}` : [],
+  );
   const messages = [status === 'failed' && reason, ...details, ...warnings].filter(Boolean);
   if (messages.length === 0) return null;
   return (
@@ -69,7 +71,8 @@ function Steps({ rows, run }: Run) {
 
 export function RunPanel({ from, dt, timezone }: { from: Live<Run>; dt: string; timezone: string }) {
   const run = from.data?.run;
-  const took = run?.finishedAt && `, took ${formatSeconds((Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000)}`;
+  const took =
+    run?.finishedAt && `, took ${formatSeconds((Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000)}`;
   return (
     <Panel
       title={`Last run of ${formatDay(dt)}`}

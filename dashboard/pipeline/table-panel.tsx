@@ -14,12 +14,24 @@ const SQL_TOKEN =
   /(--.*|\/\*[\s\S]*?\*\/)|('(?:\\.|[^'\\])*')|\b(ALTER|AND|AS|BY|CASE|COMMENT|CREATE|DISTINCT|ELSE|END|EXISTS|FROM|GROUP|HAVING|IF|IN|INSERT|IS|JOIN|LEFT|NOT|NULL|ON|OR|ORDER|OVER|OVERWRITE|PARTITION(?:ED)?|SELECT|TABLE|THEN|UNION|WHEN|WHERE|WITH)\b/gi;
 
 function Definition({ kind, sql, definedBy }: TableFacts) {
-  if (sql === undefined) return <Empty>A {kind} has no SQL. Its rows come from {definedBy}.</Empty>;
+  if (sql === undefined)
+    return (
+      <Empty>
+        A {kind} has no SQL. Its rows come from {definedBy}.
+      </Empty>
+    );
   const styles = [undefined, 'comment', 'string', 'keyword'];
   return (
     <Scroller label="The model's SQL">
       <pre class="sql">
-        {sql.split(SQL_TOKEN).map((piece, at) => piece && <span key={at} class={styles[at % styles.length]}>{piece}</span>)}
+        {sql.split(SQL_TOKEN).map(
+          (piece, at) =>
+            piece && (
+              <span key={at} class={styles[at % styles.length]}>
+                {piece}
+              </span>
+            ),
+        )}
       </pre>
     </Scroller>
   );
@@ -36,7 +48,10 @@ function Preview({ name, dt }: { name: string; dt?: string }) {
     <Loaded from={page}>
       {({ rows, columns, publishedAt }) =>
         rows.length === 0 ? (
-          <Empty>{publishedAt ? 'It has no rows' : 'It is not published'}{dt ? ` for ${formatDay(dt)}` : ' yet'}.</Empty>
+          <Empty>
+            {publishedAt ? 'It has no rows' : 'It is not published'}
+            {dt ? ` for ${formatDay(dt)}` : ' yet'}.
+          </Empty>
         ) : (
           <Scroller label="First rows">
             <Table
@@ -44,7 +59,7 @@ function Preview({ name, dt }: { name: string; dt?: string }) {
               rows={rows}
               fields={columns.map((column) => ({
                 title: column.name,
-                cell: (row) => <Value value={row[column.name]} />,
+                cell: (row: Record<string, unknown>) => <Value value={row[column.name]} />,
                 class: /^(\w*int$|decimal|double|float)/.test(column.type) ? 'number' : undefined,
               }))}
             />
@@ -56,7 +71,7 @@ function Preview({ name, dt }: { name: string; dt?: string }) {
 }
 
 function Columns({ table, place }: { table: TableFacts; place: Place }) {
-  const columnLink = ({ name }: { name: string }) => (
+  const columnLink = ({ name }: TableFacts['columns'][number]) => (
     <a href={linkTo({ ...place, table: table.name, column: name })} aria-current={name === place.column}>
       {name}
     </a>
@@ -73,12 +88,22 @@ function Columns({ table, place }: { table: TableFacts; place: Place }) {
           ]}
         />
       </Scroller>
-              <p class="note">Choose a column to follow it back to its source.</p>
+      <p class="note">Choose a column to follow it back to its source.</p>
     </>
   );
 }
 
-export function TablePanel({ table, place, dt, reason }: { table: TableFacts; place: Place; dt?: string; reason?: string }) {
+export function TablePanel({
+  table,
+  place,
+  dt,
+  reason,
+}: {
+  table: TableFacts;
+  place: Place;
+  dt?: string;
+  reason?: string;
+}) {
   const { name, kind, comment, definedBy, inputs, served } = table;
   if (kind === 'sink') {
     return (

@@ -17,12 +17,15 @@ export function PipelineView({ project: { rows: tables, timezone }, place }: Vie
   const grid = useLive(progress, () => get<Answers['days']>('pipeline/days', { to: place.to }), 30, { keep: true });
   const dt = place.dt ?? place.to ?? run.data?.run?.dt ?? grid.data?.days.at(-1);
   const cellOf = (name: string) => grid.data?.rows.find((cell) => cell.table === name && cell.dt === dt);
-  const chosen = tables.find(({ name }) => name === place.table) ?? tables.find(({ kind }) => kind === 'model') ?? tables[0];
+  const chosen =
+    tables.find(({ name }) => name === place.table) ?? tables.find(({ kind }) => kind === 'model') ?? tables[0];
 
   const nodes = tables.map(({ name, kind, frozen }): GraphNode => {
     const step = kind === 'sink' ? run.data?.rows.find((row) => row.step === name) : undefined;
     const [state, rows] = [cellOf(name)?.state ?? step?.status, cellOf(name)?.rows ?? step?.rows];
-    const facts = [state, rows !== undefined && plural(rows, 'row'), frozen && state !== 'frozen' && 'frozen'].filter(Boolean);
+    const facts = [state, rows !== undefined && plural(rows, 'row'), frozen && state !== 'frozen' && 'frozen'].filter(
+      Boolean,
+    );
     return {
       id: name,
       href: linkTo({ ...place, table: name, column: undefined }),
@@ -49,7 +52,9 @@ export function PipelineView({ project: { rows: tables, timezone }, place }: Vie
         <Graph label="The graph of tables" nodes={nodes} edges={edges} chosen={chosen?.name} />
       </Panel>
       <div class="halves">
-        {chosen && <TablePanel table={chosen} place={place} dt={dt} reason={cell?.reason && `${cell.state}: ${cell.reason}`} />}
+        {chosen && (
+          <TablePanel table={chosen} place={place} dt={dt} reason={cell?.reason && `${cell.state}: ${cell.reason}`} />
+        )}
         {grid.data?.days.length ? (
           <DayGrid grid={grid.data} place={place} dt={dt} />
         ) : (
