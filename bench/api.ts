@@ -15,7 +15,13 @@ const BOUND_MS = 300;
 const VIEWS = {
   Orders: ['project', 'orders/total', 'orders/top?limit=10', 'orders/windows'],
   Audience: ['project', 'audience/trend', `audience/visitors?dt=${DAY}`, `audience/traffic?dt=${DAY}`],
-  Pipeline: ['project', 'pipeline/days', 'pipeline/run', 'lineage/ads_user_info_1d_spark.device', `tables/dwd_log_info_di_spark?dt=${DAY}&limit=20`],
+  Pipeline: [
+    'project',
+    'pipeline/days',
+    'pipeline/run',
+    'lineage/ads_user_info_1d_spark.device',
+    `tables/dwd_log_info_di_spark?dt=${DAY}&limit=20`,
+  ],
 };
 
 function run([command = '', ...args]: string[]): void {
@@ -37,7 +43,10 @@ async function storedProject(): Promise<string> {
   const folder = await workload(HOME, lines);
   const dir = freshProject('api');
   run(daybook(dir, 'backfill', '--from', addDays(DAY, -13), '--to', addDays(DAY, -1)));
-  const sources = { ods_raw_log_d_spark: { from: join(folder, 'user_log.txt') }, ods_user_info_d_spark: { from: join(folder, 'users.txt') } };
+  const sources = {
+    ods_raw_log_d_spark: { from: join(folder, 'user_log.txt') },
+    ods_user_info_d_spark: { from: join(folder, 'users.txt') },
+  };
   writeFileSync(join(dir, 'daybook.yaml'), JSON.stringify({ sources }));
   writeOrders(join(dir, 'orders.csv'));
   run(daybook(dir, 'orders', 'import', join(dir, 'orders.csv')));
@@ -59,7 +68,10 @@ try {
     await Promise.all(routes.map(rowsOf));
     return Math.round(performance.now() - startedAt);
   };
-  const figuresOf = async (name: string, routes: (turn: number) => string[]): Promise<[string, number, number, number]> => {
+  const figuresOf = async (
+    name: string,
+    routes: (turn: number) => string[],
+  ): Promise<[string, number, number, number]> => {
     const times: number[] = [];
     for (let turn = 0; turn <= REPEATS; turn++) times.push(await time(routes(turn)));
     const warm = times.slice(1).sort((a, b) => a - b);
@@ -70,9 +82,14 @@ try {
   for (const [view, routes] of Object.entries(VIEWS)) table.push(await figuresOf(view, () => routes));
   const slow = table.filter(([, , , slowest]) => slowest >= BOUND_MS).map(([view]) => view);
   const visitors = await rowsOf('tables/ads_user_info_1d_spark?limit=1000');
-  table.push(await figuresOf('One visitor by `uid`, a new one each time', (turn) => [`tables/ads_user_info_1d_spark?uid=${visitors[turn]?.uid}`]));
+  table.push(
+    await figuresOf('One visitor by `uid`, a new one each time', (turn) => [
+      `tables/ads_user_info_1d_spark?uid=${visitors[turn]?.uid}`,
+    ]),
+  );
   const [[total], [audience]] = [await rowsOf('orders/total'), await rowsOf('audience/visitors')];
-  if (total?.count !== orders || audience?.views !== lines) throw new Error(`The API has ${total?.count} orders and ${audience?.views} lines.`);
+  if (total?.count !== orders || audience?.views !== lines)
+    throw new Error(`The API has ${total?.count} orders and ${audience?.views} lines.`);
 
   printTable([`${lines} lines, ${orders} orders`, 'First, ms', 'Warm median, ms', 'Warm slowest, ms'], table);
   if (slow.length > 0) throw new Error(`${slow.join(' and ')} took ${BOUND_MS} ms or more when warm.`);

@@ -13,7 +13,8 @@ import { runInProcess } from '../support/in-process.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const SECRET = '192.0.2.1';
-const quoting = (name, blocking) => `  - { check: sql, name: ${name}, blocking: ${blocking}, query: "SELECT ip FROM ${DWD} WHERE dt = '\${bizdate}'" }\n`;
+const quoting = (name, blocking) =>
+  `  - { check: sql, name: ${name}, blocking: ${blocking}, query: "SELECT ip FROM ${DWD} WHERE dt = '\${bizdate}'" }\n`;
 const project = TestProject.sample({
   'data/user_log.txt': logLines(DAY, ['a', 'b']),
   'checks.yaml': `${ADS}:\n${quoting('warns', false)}order_total_sink:\n${quoting('blocks', true)}`,
@@ -24,9 +25,21 @@ beforeAll(() => runInProcess(project.dir, { bizdate: DAY }));
 async function apiWith(dashboard, limits = {}) {
   const { plan, scope } = await loadProject(project.dir);
   const target = localTarget(project.dir);
-  const served = { plan, access: listedAccess({ ...plan, dashboard }), displayQuery: (table) => displayQuery(scope, table) };
-  const reader = new PartitionReader({ warehouse: target.warehouse, scratch: scratchFolder(), keptBytes: 1e9, ...limits });
-  const router = createRouter({ ...target, reader, project: async () => served }, { pageFolder: scratchFolder(), report: console.error });
+  const served = {
+    plan,
+    access: listedAccess({ ...plan, dashboard }),
+    displayQuery: (table) => displayQuery(scope, table),
+  };
+  const reader = new PartitionReader({
+    warehouse: target.warehouse,
+    scratch: scratchFolder(),
+    keptBytes: 1e9,
+    ...limits,
+  });
+  const router = createRouter(
+    { ...target, reader, project: async () => served },
+    { pageFolder: scratchFolder(), report: console.error },
+  );
   return async (path) => {
     const { status, body } = await router({ method: 'GET', path, query: '' });
     return { status, text: body, ...JSON.parse(body) };
@@ -35,15 +48,22 @@ async function apiWith(dashboard, limits = {}) {
 
 test('no route quotes a row of a table that is not listed, even through the check of one that is', async () => {
   const get = await apiWith({ tables: [ADS, 'order_total_sink', 'order_source'], audience: true });
-  for (const { path } of ROUTES) for (const table of [RAW, DWD, ADS]) expect((await get(path.replace('{name}', table))).text, path).not.toContain(SECRET);
+  for (const { path } of ROUTES)
+    for (const table of [RAW, DWD, ADS])
+      expect((await get(path.replace('{name}', table))).text, path).not.toContain(SECRET);
   expect([(await get(`/api/tables/${DWD}`)).status, (await get(`/api/tables/${ADS}`)).status]).toEqual([404, 200]);
   const steps = (await get('/api/pipeline/run')).rows;
-  expect(steps.find(({ step }) => step === ADS).checks).toEqual([{ name: 'warns', blocking: false, passed: false, detail: '2 offending rows' }]);
+  expect(steps.find(({ step }) => step === ADS).checks).toEqual([
+    { name: 'warns', blocking: false, passed: false, detail: '2 offending rows' },
+  ]);
   expect(steps.find(({ status }) => status === 'failed').reason).toContain('daybook status');
 });
 
 test('with the tables listed, the same messages are whole', async () => {
-  const get = await apiWith({ tables: [RAW, USERS, DWD, DWS, ADS, 'order_total_sink', 'order_source'], audience: false });
+  const get = await apiWith({
+    tables: [RAW, USERS, DWD, DWS, ADS, 'order_total_sink', 'order_source'],
+    audience: false,
+  });
   const steps = (await get('/api/pipeline/run')).rows;
   expect(steps.find(({ step }) => step === ADS).checks[0].detail).toContain(SECRET);
   expect(steps.find(({ status }) => status === 'failed').reason).toContain(SECRET);

@@ -5,7 +5,19 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROUTES } from '../../core/api/routes.js';
 import { SHAPES } from '../../core/api/shapes.js';
-import { ADS, configWith, DAY, DWD, EDGE_DAY, expectedRows, logLines, model, RAW, sorted, TestProject } from '../support/cli.js';
+import {
+  ADS,
+  configWith,
+  DAY,
+  DWD,
+  EDGE_DAY,
+  expectedRows,
+  logLines,
+  model,
+  RAW,
+  sorted,
+  TestProject,
+} from '../support/cli.js';
 import { serve } from './serving.js';
 
 const TYPED = model(
@@ -52,17 +64,25 @@ describe('the edge day', () => {
     expect(withoutDt(pages.flat())).toEqual(expectedRows(table));
   });
 
-  test.each([{ uid: '007' }, { uid: '7' }, { DEVICE: 'android', pv: '1' }, { uid: "7' OR '1'='1" }, { uid: '7\0' }, { gender: '女' }])(
-    'the filter %j',
-    async (filter) => {
-      const wanted = expectedRows(ADS).filter((row) => Object.entries(filter).every(([name, value]) => `${row[name.toLowerCase()]}` === value));
-      expect(withoutDt(await server.rows(`/api/tables/${ADS}?dt=${DAY}&${new URLSearchParams(filter)}`))).toEqual(wanted);
-    },
-  );
+  test.each([
+    { uid: '007' },
+    { uid: '7' },
+    { DEVICE: 'android', pv: '1' },
+    { uid: "7' OR '1'='1" },
+    { uid: '7\0' },
+    { gender: '女' },
+  ])('the filter %j', async (filter) => {
+    const wanted = expectedRows(ADS).filter((row) =>
+      Object.entries(filter).every(([name, value]) => `${row[name.toLowerCase()]}` === value),
+    );
+    expect(withoutDt(await server.rows(`/api/tables/${ADS}?dt=${DAY}&${new URLSearchParams(filter)}`))).toEqual(wanted);
+  });
 
   test('values keep every digit, and are what query prints', async () => {
     const { text, body } = await server.get('/api/tables/typed');
-    expect(text).toContain('"n":9007199254740993,"price":12345678901234567890.1234,"ratio":0.5,"born":"2025-02-23","seen":"2025-02-23 10:00:00.12","ok":true,"days":["2025-01-01"]');
+    expect(text).toContain(
+      '"n":9007199254740993,"price":12345678901234567890.1234,"ratio":0.5,"born":"2025-02-23","seen":"2025-02-23 10:00:00.12","ok":true,"days":["2025-01-01"]',
+    );
     expect(sorted(body.rows)).toEqual(sorted(await project.json('query', 'SELECT * FROM typed')));
   });
 
@@ -122,7 +142,10 @@ describe('the edge day', () => {
     ['shop.example', 403],
     ['127.0.0.1.shop.example', 403],
   ])('the Host %s gets %i', async (host, status) => {
-    const statusOf = (path) => new Promise((done) => request(server.url + path, { headers: { host } }, (reply) => done(reply.resume().statusCode)).end());
+    const statusOf = (path) =>
+      new Promise((done) =>
+        request(server.url + path, { headers: { host } }, (reply) => done(reply.resume().statusCode)).end(),
+      );
     expect([await statusOf('/'), await statusOf('/api/orders/total')]).toEqual([status, status]);
   });
 
@@ -135,7 +158,9 @@ describe('the edge day', () => {
   test('every route is described, and answers as described', async () => {
     const { paths, components } = (await server.get('/api/openapi.json')).body;
     for (const { path, shape } of ROUTES) {
-      expect(paths[path].get.responses[200].content['application/json'].schema.$ref).toBe(`#/components/schemas/${shape}`);
+      expect(paths[path].get.responses[200].content['application/json'].schema.$ref).toBe(
+        `#/components/schemas/${shape}`,
+      );
       expect(components.schemas[shape].required).toContain('rows');
       const { body } = await server.get(path.replace('{name}', ADS));
       expect(body.rows.length, path).toBeGreaterThan(0);
@@ -147,22 +172,51 @@ describe('the edge day', () => {
     const tally = (dimension, rows, valueOf, weight) =>
       [...new Set(rows.map(valueOf))].map((value) => {
         const group = rows.filter((row) => valueOf(row) === value);
-        return { dimension, value, views: group.reduce((sum, row) => sum + weight(row), 0), visitors: new Set(group.map(({ uid }) => uid)).size };
+        return {
+          dimension,
+          value,
+          views: group.reduce((sum, row) => sum + weight(row), 0),
+          visitors: new Set(group.map(({ uid }) => uid)).size,
+        };
       });
-    const visitors = ['all', 'gender', 'age_range', 'zodiac'].flatMap((name) => tally(name, expectedRows(ADS), (row) => (name === 'all' ? name : row[name]), ({ pv }) => pv));
+    const visitors = ['all', 'gender', 'age_range', 'zodiac'].flatMap((name) =>
+      tally(
+        name,
+        expectedRows(ADS),
+        (row) => (name === 'all' ? name : row[name]),
+        ({ pv }) => pv,
+      ),
+    );
     expect(sorted(await server.rows('/api/audience/visitors'))).toEqual(sorted(visitors));
     const lines = expectedRows(DWD).map((row) => ({ ...row, page: row.url?.split('?')[0] ?? null }));
     const shown = await server.rows('/api/audience/traffic');
-    const traffic = (name) => tally(name, lines, (row) => row[name], () => 1);
-    for (const name of ['device', 'identity', 'referer']) expect(sorted(shown.filter(({ dimension }) => dimension === name))).toEqual(sorted(traffic(name)));
+    const traffic = (name) =>
+      tally(
+        name,
+        lines,
+        (row) => row[name],
+        () => 1,
+      );
+    for (const name of ['device', 'identity', 'referer'])
+      expect(sorted(shown.filter(({ dimension }) => dimension === name))).toEqual(sorted(traffic(name)));
     const pages = shown.filter(({ dimension }) => dimension === 'page');
     expect(traffic('page')).toEqual(expect.arrayContaining(pages));
-    expect(pages.map(({ views }) => views)).toEqual(traffic('page').map(({ views }) => views).sort((a, b) => b - a).slice(0, 12));
-    expect(await server.rows('/api/audience/trend')).toEqual([{ dt: DAY, views: visitors[0].views, visitors: visitors[0].visitors }]);
+    expect(pages.map(({ views }) => views)).toEqual(
+      traffic('page')
+        .map(({ views }) => views)
+        .sort((a, b) => b - a)
+        .slice(0, 12),
+    );
+    expect(await server.rows('/api/audience/trend')).toEqual([
+      { dt: DAY, views: visitors[0].views, visitors: visitors[0].visitors },
+    ]);
   });
 
   test('a taken port is named', async () => {
-    expect(await project.call('serve', '--port', `${server.port}`)).toMatchObject({ code: 2, stderr: expect.stringContaining(`Port ${server.port} is already in use`) });
+    expect(await project.call('serve', '--port', `${server.port}`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining(`Port ${server.port} is already in use`),
+    });
   });
 });
 
@@ -182,11 +236,14 @@ describe('a project that changes under the server', () => {
 
   test('it answers during an import and a run, and then shows them', async () => {
     let busy = true;
-    const work = project.ok('orders', 'import', join(EDGE_DAY, 'orders.csv')).then(() => project.ok('run', '--date', DAY));
+    const work = project
+      .ok('orders', 'import', join(EDGE_DAY, 'orders.csv'))
+      .then(() => project.ok('run', '--date', DAY));
     const done = work.finally(() => {
       busy = false;
     });
-    while (busy) for (const { path } of ROUTES) expect((await server.get(path.replace('{name}', DWD))).status, path).toBe(200);
+    while (busy)
+      for (const { path } of ROUTES) expect((await server.get(path.replace('{name}', DWD))).status, path).toBe(200);
     await done;
     expect(await server.rows('/api/orders/total')).toEqual(expectedRows('OrderTotalSink'));
     expect(await server.rows(`/api/tables/${ADS}`)).toHaveLength(3);
@@ -195,7 +252,9 @@ describe('a project that changes under the server', () => {
   test('paging stays in its version when the day is replaced, and ends when that is rolled back', async () => {
     const page = async (cursor = '') => server.get(`/api/tables/${RAW}?limit=2&cursor=${cursor}`);
     const before = (await page()).body.cursor;
-    await project.write({ 'data/user_log.txt': logLines(DAY, ['w', 'x', 'y', 'z']) }).ok('run', '--date', DAY, '--resync');
+    await project
+      .write({ 'data/user_log.txt': logLines(DAY, ['w', 'x', 'y', 'z']) })
+      .ok('run', '--date', DAY, '--resync');
     expect((await page(before)).body.rows).toEqual([{ col: logLines(DAY, ['c']).trim(), dt: DAY }]);
     expect((await server.rows('/api/audience/visitors'))[0]).toMatchObject({ dimension: 'all', visitors: 4 });
     const after = (await page()).body.cursor;
@@ -214,12 +273,18 @@ describe('a project that changes under the server', () => {
 
   test('the audience says which column or table it lacks', async () => {
     const file = `models/ads/${ADS}.sql`;
-    project.write({ [file]: Object.values(model(ADS, 'uid STRING, pv BIGINT, gender STRING', "SELECT 'a', 1, 'x'"))[0] });
+    project.write({
+      [file]: Object.values(model(ADS, 'uid STRING, pv BIGINT, gender STRING', "SELECT 'a', 1, 'x'"))[0],
+    });
     const { rows, unavailable } = (await server.get('/api/audience/visitors')).body;
     expect(new Set(rows.map(({ dimension }) => dimension))).toEqual(new Set(['all', 'gender']));
     expect(unavailable.zodiac).toBe(`${ADS} has no column "zodiac".`);
-    for (const gone of [file, 'checks.yaml', 'tests']) rmSync(join(project.dir, gone), { recursive: true, force: true });
-    expect((await server.get('/api/audience/visitors')).body).toMatchObject({ rows: [], unavailable: { all: `This project has no table ${ADS}.` } });
+    for (const gone of [file, 'checks.yaml', 'tests'])
+      rmSync(join(project.dir, gone), { recursive: true, force: true });
+    expect((await server.get('/api/audience/visitors')).body).toMatchObject({
+      rows: [],
+      unavailable: { all: `This project has no table ${ADS}.` },
+    });
   });
 
   test('removing .daybook starts afresh', async () => {

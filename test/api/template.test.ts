@@ -12,7 +12,10 @@ const resources = (type) => Object.entries(template.findResources(type));
 test("every data route has the pool's authorizer, and only the page has none", () => {
   const [[authorizer, { Properties }]] = resources('AWS::ApiGatewayV2::Authorizer');
   expect(Properties.JwtConfiguration.Audience).toEqual([{ Ref: resources('AWS::Cognito::UserPoolClient')[0][0] }]);
-  const routes = resources('AWS::ApiGatewayV2::Route').map(([, { Properties: route }]) => [route.RouteKey, [route.AuthorizationType, route.AuthorizerId]]);
+  const routes = resources('AWS::ApiGatewayV2::Route').map(([, { Properties: route }]) => [
+    route.RouteKey,
+    [route.AuthorizationType, route.AuthorizerId],
+  ]);
   expect(Object.fromEntries(routes)).toEqual({
     'ANY /api/{proxy+}': ['JWT', { Ref: authorizer }],
     'GET /': ['NONE', undefined],
@@ -23,7 +26,9 @@ test("every data route has the pool's authorizer, and only the page has none", (
 });
 
 test('nobody can register, and the page signs in by code with no secret', () => {
-  template.hasResourceProperties('AWS::Cognito::UserPool', { AdminCreateUserConfig: { AllowAdminCreateUserOnly: true } });
+  template.hasResourceProperties('AWS::Cognito::UserPool', {
+    AdminCreateUserConfig: { AllowAdminCreateUserOnly: true },
+  });
   const [[, { Properties }]] = resources('AWS::Cognito::UserPoolClient');
   expect([Properties.AllowedOAuthFlows, Properties.GenerateSecret]).toEqual([['code'], undefined]);
 });
@@ -40,6 +45,8 @@ test("the function only reads, and of the tables' files only those that it shows
     's3:ListBucket',
     'states:DescribeExecution',
   ]);
-  const prefixes = statements.find(({ Action }) => Action === 's3:GetObject').Resource.map((arn) => arn['Fn::Join'][1].at(-1));
+  const prefixes = statements
+    .find(({ Action }) => Action === 's3:GetObject')
+    .Resource.map((arn) => arn['Fn::Join'][1].at(-1));
   expect(prefixes.sort()).toEqual(['/days/*', '/pointers/*', '/runs/*', `/tables/${ADS}/*`, `/tables/${DWD}/*`]);
 });

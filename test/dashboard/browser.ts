@@ -13,7 +13,9 @@ afterEach(() => Promise.all(pages.splice(0).map((page) => page.close())));
 afterAll(async () => (await browser)?.close());
 
 function launch() {
-  const paths = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)));
+  const paths = (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)));
   const executablePath = paths.find((path) => existsSync(path));
   if (!executablePath) throw new Error('These tests need chromium on the PATH.');
   return chromium.launch({ executablePath, args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'] });
@@ -47,6 +49,11 @@ export async function expectAccessible(page) {
   await soon(() => page.getByText('Loading…').count()).toBe(0);
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate('axe.run()');
-  expect(violations.map(({ id, nodes }) => [id, nodes.map(({ html, failureSummary }) => `${html} ${failureSummary}`)])).toEqual([]);
-  expect(await page.evaluate('document.documentElement.scrollWidth - innerWidth'), 'the page scrolls sideways').toBeLessThanOrEqual(0);
+  expect(
+    violations.map(({ id, nodes }) => [id, nodes.map(({ html, failureSummary }) => `${html} ${failureSummary}`)]),
+  ).toEqual([]);
+  expect(
+    await page.evaluate('document.documentElement.scrollWidth - innerWidth'),
+    'the page scrolls sideways',
+  ).toBeLessThanOrEqual(0);
 }

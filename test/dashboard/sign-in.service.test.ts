@@ -13,7 +13,9 @@ afterAll(() => {
 });
 
 async function listen(answer) {
-  const server = createServer((request, response) => answer(new URL(request.url, 'http://127.0.0.1'), request, response)).listen(0, '127.0.0.1');
+  const server = createServer((request, response) =>
+    answer(new URL(request.url, 'http://127.0.0.1'), request, response),
+  ).listen(0, '127.0.0.1');
   servers.push(server);
   await once(server, 'listening');
   return `http://127.0.0.1:${server.address().port}`;
@@ -26,7 +28,10 @@ beforeEach(() => {
 
 const origin = await listen(async ({ pathname, searchParams }, request, response) => {
   const form = Object.fromEntries(request.method === 'POST' ? new URLSearchParams(await text(request)) : searchParams);
-  const reply = (status, body) => response.writeHead(status, { 'access-control-allow-origin': '*', 'content-type': 'application/json' }).end(JSON.stringify(body));
+  const reply = (status, body) =>
+    response
+      .writeHead(status, { 'access-control-allow-origin': '*', 'content-type': 'application/json' })
+      .end(JSON.stringify(body));
   if (pathname !== '/favicon.ico') seen.calls.push([pathname, form.grant_type ?? form.token].join(' ').trim());
   if (form.client_id !== 'page') return reply(400, {});
   if (pathname === '/oauth2/authorize') {
@@ -43,7 +48,8 @@ const origin = await listen(async ({ pathname, searchParams }, request, response
 const config = { signIn: { origin, clientId: 'page' } };
 const files = loadPage('dist/lambda/dashboard', config);
 const url = await listen(({ pathname }, request, response) => {
-  const { body = JSON.stringify({ rows: [], days: [], name: 'shop', timezone: 'UTC' }), type = 'application/json' } = files.get(pathname) ?? {};
+  const { body = JSON.stringify({ rows: [], days: [], name: 'shop', timezone: 'UTC' }), type = 'application/json' } =
+    files.get(pathname) ?? {};
   if (!files.has(pathname)) seen.bearers.push(request.headers.authorization);
   response.writeHead(200, { ...securityHeaders(config), 'content-type': type }).end(body);
 });
@@ -52,7 +58,11 @@ test('it signs in with a proof key, returns to its view, renews its token and si
   const { page, complaints } = await openPage(`${url}/#/audience`);
   await page.getByText('No day is published yet').waitFor();
   expect(page.url()).toBe(`${url}/#/audience`);
-  expect(seen.authorize).toMatchObject({ response_type: 'code', code_challenge_method: 'S256', redirect_uri: `${url}/` });
+  expect(seen.authorize).toMatchObject({
+    response_type: 'code',
+    code_challenge_method: 'S256',
+    redirect_uri: `${url}/`,
+  });
   expect(new Set(seen.bearers)).toEqual(new Set(['Bearer first']));
 
   await page.clock.setSystemTime(Date.now() + 3_500_000);
@@ -60,7 +70,13 @@ test('it signs in with a proof key, returns to its view, renews its token and si
   await soon(() => seen.bearers.at(-1)).toBe('Bearer renewed');
   expect(complaints).toEqual([]);
   await page.getByRole('button', { name: 'Sign out' }).click();
-  await soon(() => seen.calls).toEqual(['/oauth2/authorize', '/oauth2/token authorization_code', '/oauth2/token refresh_token', '/oauth2/revoke lasting', '/logout']);
+  await soon(() => seen.calls).toEqual([
+    '/oauth2/authorize',
+    '/oauth2/token authorization_code',
+    '/oauth2/token refresh_token',
+    '/oauth2/revoke lasting',
+    '/logout',
+  ]);
 });
 
 test('a code that this tab did not ask for is not redeemed', async () => {

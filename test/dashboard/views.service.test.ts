@@ -2,7 +2,19 @@
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { serve } from '../api/serving.js';
-import { ADS, configWith, DAY, DWD, DWS, EDGE_DAY, edgeFile, logLines, RAW, sorted, TestProject } from '../support/cli.js';
+import {
+  ADS,
+  configWith,
+  DAY,
+  DWD,
+  DWS,
+  EDGE_DAY,
+  edgeFile,
+  logLines,
+  RAW,
+  sorted,
+  TestProject,
+} from '../support/cli.js';
 import { cellsOf, expectAccessible, figureOf, NARROW, openPage, panel, soon, WIDE } from './browser.js';
 
 const MARKUP = '/<script>alert(1)</script><img/src=x/onerror=alert(2)>';
@@ -13,7 +25,9 @@ const ordersFile = (lines) => ({ 'orders.csv': ['UserId,OrderId,price,timestamp'
 describe('a project with data', () => {
   const project = TestProject.edgeDay({
     'daybook.yaml': configWith({ log: 'data/${bizdate}.txt' }),
-    [`data/${DAY}.txt`]: logLines(DAY, ['m', 'm', 'm']).replaceAll('GET /', `GET ${MARKUP}`) + edgeFile('user_log.txt').replace('\uFEFF', ''),
+    [`data/${DAY}.txt`]:
+      logLines(DAY, ['m', 'm', 'm']).replaceAll('GET /', `GET ${MARKUP}`) +
+      edgeFile('user_log.txt').replace('\uFEFF', ''),
     [`data/${BEFORE}.txt`]: logLines(BEFORE, ['a', 'a', 'b']),
     ...ordersFile([`${MARKUP},o1,1234567.5,1740268800000`]),
   });
@@ -32,12 +46,18 @@ describe('a project with data', () => {
     await soon(() => figureOf(page, 'Total orders')).toBe(`${total.count}`);
     expect(await figureOf(page, 'Total amount')).toBe(money(total.totalPrice));
     expect(await panel(page, 'Total amount').innerText()).toMatch(/As of \d+ \w+ \d{4}, \d\d:\d\d UTC/);
-    const spenders = (await project.json('orders', 'show', 'OrderBatchSink')).sort((a, b) => b.totalPrice - a.totalPrice);
-    await soon(() => cellsOf(page, 'Top spenders')).toEqual(spenders.map((row, at) => [`${at + 1}`, row.UserId, `${row.count}`, money(row.totalPrice)]));
+    const spenders = (await project.json('orders', 'show', 'OrderBatchSink')).sort(
+      (a, b) => b.totalPrice - a.totalPrice,
+    );
+    await soon(() => cellsOf(page, 'Top spenders')).toEqual(
+      spenders.map((row, at) => [`${at + 1}`, row.UserId, `${row.count}`, money(row.totalPrice)]),
+    );
     await page.getByText('There has been no order in the past hour').waitFor();
 
     const now = Date.now();
-    project.write(ordersFile([`u1,new1,0.1,${now - 300_000}`, `u1,new2,0.2,${now - 120_000}`, 'u1,wrong-clock,9,4000000000000']));
+    project.write(
+      ordersFile([`u1,new1,0.1,${now - 300_000}`, `u1,new2,0.2,${now - 120_000}`, 'u1,wrong-clock,9,4000000000000']),
+    );
     await importOrders();
     await soon(() => figureOf(page, 'Latest orders')).toBe('2');
     expect(await figureOf(page, 'Latest amount')).toBe('0.30');
@@ -52,24 +72,36 @@ describe('a project with data', () => {
 
   test("Audience shows a day's sums, Chinese and markup as text, and another day on request", async () => {
     const { page, complaints } = await openPage(`${url}/#/audience`);
-    const select = async (sql) => (await project.json('query', sql, '--date', DAY)).map((row) => Object.values(row).map(String));
+    const select = async (sql) =>
+      (await project.json('query', sql, '--date', DAY)).map((row) => Object.values(row).map(String));
     const [[views, visitors]] = await select(`SELECT sum(pv), count(*) FROM ${ADS} WHERE dt = '${DAY}'`);
     await soon(() => figureOf(page, 'Page views')).toBe(views);
     expect(await figureOf(page, 'Visitors')).toBe(visitors);
-    for (const [title, column] of Object.entries({ Genders: 'gender', 'Age ranges': 'age_range', 'Zodiac signs': 'zodiac' })) {
+    for (const [title, column] of Object.entries({
+      Genders: 'gender',
+      'Age ranges': 'age_range',
+      'Zodiac signs': 'zodiac',
+    })) {
       const name = `CASE WHEN ${column} = '' THEN '(empty)' ELSE coalesce(${column}, '(not known)') END`;
-      expect(sorted(await cellsOf(page, title))).toEqual(sorted(await select(`SELECT ${name} AS name, sum(pv), count(*) FROM ${ADS} WHERE dt = '${DAY}' GROUP BY 1`)));
+      expect(sorted(await cellsOf(page, title))).toEqual(
+        sorted(await select(`SELECT ${name} AS name, sum(pv), count(*) FROM ${ADS} WHERE dt = '${DAY}' GROUP BY 1`)),
+      );
     }
     for (const [title, label, where] of [
       ['Devices', 'Android', "device = 'android'"],
       ['People and crawlers', 'Crawlers', "identity = 'crawler'"],
     ]) {
-      const [counts] = await select(`SELECT count(*), count(DISTINCT uid) FROM ${DWD} WHERE dt = '${DAY}' AND ${where}`);
+      const [counts] = await select(
+        `SELECT count(*), count(DISTINCT uid) FROM ${DWD} WHERE dt = '${DAY}' AND ${where}`,
+      );
       await soon(() => cellsOf(page, title)).toContainEqual([label, ...counts]);
     }
     expect(await cellsOf(page, 'Top pages')).toContainEqual([MARKUP, '3', '1']);
     await page.getByText('Show as a table').click();
-    await soon(async () => (await cellsOf(page, 'Day by day')).map((row) => row.slice(1))).toEqual([[views, visitors], ['3', '2']]);
+    await soon(async () => (await cellsOf(page, 'Day by day')).map((row) => row.slice(1))).toEqual([
+      [views, visitors],
+      ['3', '2'],
+    ]);
 
     await page.getByRole('link', { name: 'Earlier day' }).click();
     await soon(() => figureOf(page, 'Page views')).toBe('3');
@@ -80,20 +112,36 @@ describe('a project with data', () => {
     const { page, complaints } = await openPage(`${url}/#/pipeline`);
     const press = (locator) => locator.press('Enter');
     const status = await project.json('status');
-    const cells = () => page.locator('.cell').evaluateAll((links) => links.map((link) => link.title.split(' · ')).map(([table, , state]) => [table, state]));
+    const cells = () =>
+      page
+        .locator('.cell')
+        .evaluateAll((links) => links.map((link) => link.title.split(' · ')).map(([table, , state]) => [table, state]));
     await soon(async () => sorted(await cells())).toEqual(sorted(status.map(({ table, state }) => [table, state])));
     const { rows } = project.pointer(RAW);
     expect(await panel(page, 'Tables').locator(`[title=${RAW}]`).innerText()).toContain(`published · ${rows} rows`);
-    expect((await cellsOf(page, 'Steps'))[0]).toEqual([RAW, '✓published', `${rows}`, expect.stringMatching(/ s$/), 'Sync', `${project.pointer(RAW).malformed.count} kept`, expect.stringContaining('✓'), '']);
+    expect((await cellsOf(page, 'Steps'))[0]).toEqual([
+      RAW,
+      '✓published',
+      `${rows}`,
+      expect.stringMatching(/ s$/),
+      'Sync',
+      `${project.pointer(RAW).malformed.count} kept`,
+      expect.stringContaining('✓'),
+      '',
+    ]);
 
     await press(panel(page, 'Tables').locator(`[title=${ADS}]`));
     await press(panel(page, ADS).getByRole('link', { name: 'device' }));
-    const lineage = () => page.locator('[aria-label="Column lineage"] a').evaluateAll((links) => links.map(({ title }) => title));
+    const lineage = () =>
+      page.locator('[aria-label="Column lineage"] a').evaluateAll((links) => links.map(({ title }) => title));
     await soon(lineage).toEqual([`${RAW}.col`, `${DWD}.device`, `${DWS}.device`, `${ADS}.device`]);
     await press(page.getByRole('link', { name: 'SQL', exact: true }));
     expect(await page.locator('.sql').textContent()).toBe(project.read(`models/ads/${ADS}.sql`));
     await press(page.getByRole('link', { name: 'First rows' }));
-    const published = (await project.rows(ADS)).map((row) => [...Object.values(row).map((value) => `${value ?? 'NULL'}`), DAY]);
+    const published = (await project.rows(ADS)).map((row) => [
+      ...Object.values(row).map((value) => `${value ?? 'NULL'}`),
+      DAY,
+    ]);
     await soon(async () => sorted(await cellsOf(page, 'First rows'))).toEqual(sorted(published));
 
     await press(panel(page, 'Days').getByRole('link', { name: /^Fri,? 21 Feb 2025$/ }));
@@ -106,14 +154,22 @@ describe('a project with data', () => {
     ['narrow and dark', { viewport: NARROW, colorScheme: 'dark' }],
   ])('%s, no view has an accessibility violation or a console error', async (_, options) => {
     const { page, complaints } = await openPage(url, options);
-    for (const view of ['orders', 'audience', `pipeline?table=${ADS}&column=device`, `pipeline?dt=${FAILED}&tab=sql`, 'pipeline?tab=rows']) {
+    for (const view of [
+      'orders',
+      'audience',
+      `pipeline?table=${ADS}&column=device`,
+      `pipeline?dt=${FAILED}&tab=sql`,
+      'pipeline?tab=rows',
+    ]) {
       await page.goto(`${url}/#/${view}`);
       await expectAccessible(page);
     }
     expect(await page.locator('html').getAttribute('data-theme')).toBe(options.colorScheme);
     await page.getByRole('button', { name: /Switch to/ }).click();
     await page.reload();
-    await soon(() => page.locator('html').getAttribute('data-theme')).toBe(options.colorScheme === 'dark' ? 'light' : 'dark');
+    await soon(() => page.locator('html').getAttribute('data-theme')).toBe(
+      options.colorScheme === 'dark' ? 'light' : 'dark',
+    );
     expect(complaints).toEqual([]);
   });
 });
@@ -122,7 +178,11 @@ test('an empty project says so, and a lost server is shown as stale until it is 
   const project = TestProject.sample();
   const server = await serve(project);
   const { page, complaints } = await openPage(server.url);
-  for (const [view, words] of Object.entries({ audience: 'No day is published yet', pipeline: 'No day has run yet', orders: 'Not summed until the first run' })) {
+  for (const [view, words] of Object.entries({
+    audience: 'No day is published yet',
+    pipeline: 'No day has run yet',
+    orders: 'Not summed until the first run',
+  })) {
     await page.goto(`${server.url}/#/${view}`);
     await page.getByText(words).first().waitFor();
     await expectAccessible(page);

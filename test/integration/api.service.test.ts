@@ -17,10 +17,14 @@ let local: Awaited<ReturnType<typeof serve>>;
 let base: string;
 let token: string;
 
-const get = (path, bearer = token) => ask(base + path, { headers: bearer ? { authorization: `Bearer ${bearer}` } : {} });
+const get = (path, bearer = token) =>
+  ask(base + path, { headers: bearer ? { authorization: `Bearer ${bearer}` } : {} });
 
 async function cognito(action, input) {
-  const headers = { 'content-type': 'application/x-amz-json-1.1', 'x-amz-target': `AWSCognitoIdentityProviderService.${action}` };
+  const headers = {
+    'content-type': 'application/x-amz-json-1.1',
+    'x-amz-target': `AWSCognitoIdentityProviderService.${action}`,
+  };
   const { status, text, body } = await ask(emulator.url, { method: 'POST', headers, body: JSON.stringify(input) });
   expect(status, text).toBe(200);
   return body;
@@ -31,7 +35,9 @@ async function signIn(UserPoolId, ClientId) {
   await cognito('AdminCreateUser', { UserPoolId, Username, MessageAction: 'SUPPRESS' });
   await cognito('AdminSetUserPassword', { UserPoolId, Username, Password, Permanent: true });
   const AuthParameters = { USERNAME: Username, PASSWORD: Password };
-  return (await cognito('AdminInitiateAuth', { UserPoolId, ClientId, AuthFlow: 'ADMIN_USER_PASSWORD_AUTH', AuthParameters })).AuthenticationResult.AccessToken;
+  return (
+    await cognito('AdminInitiateAuth', { UserPoolId, ClientId, AuthFlow: 'ADMIN_USER_PASSWORD_AUTH', AuthParameters })
+  ).AuthenticationResult.AccessToken;
 }
 
 beforeAll(async () => {
@@ -59,7 +65,8 @@ test.each([...PATHS, OPENAPI_PATH])('%s answers 401 without a valid token', asyn
 });
 
 test.each(PATHS)("%s gives the local server's rows with one", async (path) => {
-  const shared = (rows) => sorted(JSON.parse(JSON.stringify(rows, (key, value) => (OWN.includes(key) ? undefined : value))));
+  const shared = (rows) =>
+    sorted(JSON.parse(JSON.stringify(rows, (key, value) => (OWN.includes(key) ? undefined : value))));
   const expected = shared(await local.rows(path));
   expect(expected.length).toBeGreaterThan(0);
   // The stream fills the windows in its own time. A warning's offending rows are withheld on AWS.
@@ -68,7 +75,9 @@ test.each(PATHS)("%s gives the local server's rows with one", async (path) => {
 
 test('filters arrive whole, and only listed tables are served', async () => {
   const women = expectedRows(ADS).filter(({ gender }) => gender === '女');
-  expect((await get(`/api/tables/${ADS}?dt=${DAY}&gender=${encodeURIComponent('女')}`)).body.rows).toHaveLength(women.length);
+  expect((await get(`/api/tables/${ADS}?dt=${DAY}&gender=${encodeURIComponent('女')}`)).body.rows).toHaveLength(
+    women.length,
+  );
   expect((await get(`/api/tables/${DWD}`)).status).toBe(404);
 });
 

@@ -27,8 +27,14 @@ Made from
 });
 
 test('a column is followed both ways, whatever its case, and into the order tables', () => {
-  expect(edgesOf(`${DWS.toUpperCase()}.GENDER`)).toEqual([`${USERS}.gender > ${DWS}.gender`, `${DWS}.gender > ${ADS}.gender`]);
-  expect(edgesOf('OrderTotalSink.totalprice')).toEqual(['order_source.price > order_total_sink.totalPrice', 'order_total_sink.totalPrice > OrderTotalSink.totalPrice']);
+  expect(edgesOf(`${DWS.toUpperCase()}.GENDER`)).toEqual([
+    `${USERS}.gender > ${DWS}.gender`,
+    `${DWS}.gender > ${ADS}.gender`,
+  ]);
+  expect(edgesOf('OrderTotalSink.totalprice')).toEqual([
+    'order_source.price > order_total_sink.totalPrice',
+    'order_total_sink.totalPrice > OrderTotalSink.totalPrice',
+  ]);
 });
 
 test("a table's lineage leaves out what is only beside it", () => {
@@ -51,6 +57,9 @@ test('a table that reads its own earlier days ends the walk, and its names stay 
 });
 
 test('a wrong name is a wrong call', async () => {
-  expect(await project.call('lineage', `${ADS}.devise`)).toMatchObject({ code: 2, stderr: `unknown column "devise" in ${ADS}. Did you mean "device"?\n` });
+  expect(await project.call('lineage', `${ADS}.devise`)).toMatchObject({
+    code: 2,
+    stderr: `unknown column "devise" in ${ADS}. Did you mean "device"?\n`,
+  });
   expect(() => traceLineage(plan, 'runing')).toThrow('Did you mean "running"?');
 });
