@@ -1,8 +1,9 @@
 import { unsupported } from '../faults.js';
-import { int, sql, text, textValue } from '../ir/build.js';
+import { int, numberValue, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { fastExtract, fastRlike, fastSplit } from '../patterns/fast-paths.js';
 import { arrayOf, BOOLEAN, STRING } from '../types/data-type.js';
-import { type FunctionTable, fn } from './definition.js';
+import { type FunctionTable, scalar } from './definition.js';
 
 /** Only the syntax that Java and RE2 share. */
 function re2(pattern: Expr): Expr {
@@ -12,15 +13,22 @@ function re2(pattern: Expr): Expr {
 }
 
 export const regexes: FunctionTable = {
-  rlike: fn('string, string', BOOLEAN, (value, pattern) => sql`regexp_matches(${value}, ${re2(pattern)})`),
-  regexp_extract: fn(
-    'string, string, const int?',
-    STRING,
-    (value, pattern, group = int(1)) => sql`regexp_extract(${value}, ${re2(pattern)}, ${group})`,
+  rlike: scalar('string, string', (value, pattern) =>
+    fastRlike(value, textValue(pattern) ?? '', typed(BOOLEAN, sql`regexp_matches(${value}, ${re2(pattern)})`)),
   ),
-  split: fn('string, string', arrayOf(STRING), (value, pattern) =>
-    /^[\w#@,;: ]+$/.test(textValue(pattern) ?? '')
-      ? sql`string_split(${value}, ${pattern})`
-      : sql`string_split_regex(${value}, ${re2(pattern)})`,
+  regexp_extract: scalar('string, string, const int?', (value, pattern, group = int(1)) =>
+    fastExtract(
+      value,
+      textValue(pattern) ?? '',
+      numberValue(group) ?? 0,
+      typed(STRING, sql`regexp_extract(${value}, ${re2(pattern)}, ${group})`),
+    ),
+  ),
+  split: scalar('string, string', (value, pattern) =>
+    fastSplit(
+      value,
+      textValue(pattern) ?? '',
+      typed(arrayOf(STRING), sql`string_split_regex(${value}, ${re2(pattern)})`),
+    ),
   ),
 };

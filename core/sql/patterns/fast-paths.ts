@@ -1,0 +1,46 @@
+// String functions in place of simple Java patterns. Each takes the `general` expression, which is right for any
+// pattern and any row, and gives one that is equal to it.
+import { choose, or, sql, text, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { STRING } from '../types/data-type.js';
+import { contains, extractField, isAscii, splitOn, test } from './fields.js';
+import { type Piece, simplePattern, textsOf } from './simple-pattern.js';
+
+/** Beyond this many searches, one pass of a regular expression is faster. */
+const MAX_SEARCHES = 8;
+
+const isOptional = (piece: Piece | undefined): boolean => piece?.kind === 'run' && piece.mayBeEmpty;
+
+function searches(value: Expr, pieces: Piece[], spelling: (written: string) => string): Expr[] | undefined {
+  const anchored = pieces[0]?.kind === 'start';
+  // A search finds `.*a.*` wherever it finds `a`.
+  const needed = pieces.slice(anchored || isOptional(pieces[0]) ? 1 : 0, isOptional(pieces.at(-1)) ? -1 : undefined);
+  const texts = textsOf(needed)?.map(spelling);
+  return texts?.map((part) => (anchored ? test(sql`prefix(${value}, ${text(part)})`) : contains(value, part)));
+}
+
+function searchAll(value: Expr, pattern: string, spelling: (written: string) => string): Expr | undefined {
+  const found = simplePattern(pattern)?.map((pieces) => searches(value, pieces, spelling));
+  const tests = found?.flatMap((each) => each ?? []) ?? [];
+  return !found || found.includes(undefined) || tests.length > MAX_SEARCHES ? undefined : or(...tests);
+}
+
+export function fastRlike(value: Expr, pattern: string, general: Expr): Expr {
+  if (!pattern.startsWith('(?i)')) return searchAll(value, pattern, String) ?? general;
+  // Java ignores the case of ASCII letters only.
+  const lowered = typed(STRING, sql`lower(${value})`);
+  const found = /^[\0-\x7f]*$/.test(pattern) && searchAll(lowered, pattern.slice(4), (part) => part.toLowerCase());
+  return found ? choose([[isAscii(value), found]], general) : general;
+}
+
+export function fastExtract(value: Expr, pattern: string, group: number, general: Expr): Expr {
+  const [pieces, another] = simplePattern(pattern) ?? [];
+  return (pieces && !another && extractField(value, pieces, group, general)) || general;
+}
+
+/** For a split with no limit. */
+export function fastSplit(value: Expr, pattern: string, general: Expr): Expr {
+  const [pieces, another] = simplePattern(pattern) ?? [];
+  const [separator, other] = (pieces && textsOf(pieces)) ?? [];
+  return separator && other === undefined && !another ? splitOn(value, separator) : general;
+}
