@@ -40,9 +40,17 @@ function peer(engine: 'spark' | 'sail', program: string, ...flags: string[]): Fi
   });
 }
 
-const published = (name: string) => (layer: string) => join(HOME, name, '.daybook/bucket/tables', layer, '*/*/*.parquet');
+const published = (name: string) => (layer: string) =>
+  join(HOME, name, '.daybook/bucket/tables', layer, '*/*/*.parquet');
 const written = (name: string) => (layer: string) => join(HOME, name, layer, '*.parquet');
-const SPARK_FLAGS = ['--driver-memory', '4g', '--conf', 'spark.ui.enabled=false', '--conf', 'spark.sql.shuffle.partitions=8'];
+const SPARK_FLAGS = [
+  '--driver-memory',
+  '4g',
+  '--conf',
+  'spark.ui.enabled=false',
+  '--conf',
+  'spark.sql.shuffle.partitions=8',
+];
 
 const CONTENDERS: Record<string, { run(): Figures | Promise<Figures>; output?(layer: string): string }> = {
   daybook: { run: () => measure(runDay(freshProject('daybook', files))), output: published('daybook') },
@@ -50,7 +58,10 @@ const CONTENDERS: Record<string, { run(): Figures | Promise<Figures>; output?(la
     run: async () => measure(runDay(freshProject('combined', { ...files, log: await inCombinedFormat(data) }))),
     output: published('combined'),
   },
-  floor: { run: () => measure([process.execPath, resolve('bench/floor.mjs'), files.log, join(emptyFolder('floor'), 'lines.parquet')]) },
+  floor: {
+    run: () =>
+      measure([process.execPath, resolve('bench/floor.mjs'), files.log, join(emptyFolder('floor'), 'lines.parquet')]),
+  },
   sail: { run: () => peer('sail', 'python'), output: written('sail') },
   spark: { run: () => peer('spark', 'spark-submit', ...SPARK_FLAGS), output: written('spark') },
 };
@@ -60,14 +71,18 @@ function digestOf(output: (layer: string) => string): Promise<string> {
   return withDuckDb({ scratch: HOME, timezone: 'UTC' }, async (connection) => {
     const digests: string[] = [];
     for (const layer of LAYERS) {
-      const result = await connection.runAndReadAll('SELECT count(*), sum(hash(t::VARCHAR)) FROM read_parquet($1) t', [output(layer)]);
+      const result = await connection.runAndReadAll('SELECT count(*), sum(hash(t::VARCHAR)) FROM read_parquet($1) t', [
+        output(layer),
+      ]);
       digests.push(result.getRows().join());
     }
     return digests.join(' ');
   });
 }
 
-const chosen = Object.entries(CONTENDERS).filter(([name]) => name === 'daybook' || (values.only?.split(',').includes(name) ?? true));
+const chosen = Object.entries(CONTENDERS).filter(
+  ([name]) => name === 'daybook' || (values.only?.split(',').includes(name) ?? true),
+);
 const runs = chosen.map((): Figures[] => []);
 for (let round = 0; round < Number(values.runs ?? 3); round++) {
   for (const [index, [name, { run }]] of chosen.entries()) {
@@ -83,6 +98,12 @@ for (const [index, [name, { output }]] of chosen.entries()) {
   const { seconds, peakMb } = summarize(runs[index] ?? []);
   const same = output && (await digestOf(output)) === digest;
   if (same === false) process.exitCode = 1;
-  rows.push([name, seconds.toFixed(1), (seconds / ours.seconds).toFixed(2), Math.round(peakMb), same === undefined ? '' : same ? 'equal' : 'DIFFERENT']);
+  rows.push([
+    name,
+    seconds.toFixed(1),
+    (seconds / ours.seconds).toFixed(2),
+    Math.round(peakMb),
+    same === undefined ? '' : same ? 'equal' : 'DIFFERENT',
+  ]);
 }
 printTable(['', 'seconds', "times Daybook's", 'peak MB', 'rows'], rows);

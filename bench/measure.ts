@@ -32,10 +32,19 @@ export function measure(command: string[], env: Record<string, string> = {}): Fi
 /** The median time, and the highest peak. */
 export function summarize(runs: Figures[]): Figures {
   const seconds = runs.map((run) => run.seconds).sort((a, b) => a - b);
-  return { seconds: seconds[Math.floor(runs.length / 2)] ?? Number.NaN, peakMb: Math.max(...runs.map(({ peakMb }) => peakMb)) };
+  return {
+    seconds: seconds[Math.floor(runs.length / 2)] ?? Number.NaN,
+    peakMb: Math.max(...runs.map(({ peakMb }) => peakMb)),
+  };
 }
 
-export const daybook = (project: string, ...args: string[]): string[] => [process.execPath, resolve('dist/daybook.js'), ...args, '--project', project];
+export const daybook = (project: string, ...args: string[]): string[] => [
+  process.execPath,
+  resolve('dist/daybook.js'),
+  ...args,
+  '--project',
+  project,
+];
 
 /** A fresh copy of the sample project, checks included. Given files, it reads them in place of its own. */
 export function freshProject(name: string, files?: { log: string; users: string }): string {

@@ -31,7 +31,9 @@ for (const lines of [5e5, 5e6, 2e7]) {
   const data = await workload(HOME, lines);
   const files = { log: join(data, 'user_log.txt'), users: join(data, 'users.txt') };
   // Sized as the default Lambda is, so the peak shows whether the day would fit in one.
-  record(`${lines / 1e6} million lines`, 3, () => measure(runDay(freshProject('scale', files)), { AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '3008' }));
+  record(`${lines / 1e6} million lines`, 3, () =>
+    measure(runDay(freshProject('scale', files)), { AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '3008' }),
+  );
 }
 rmSync(join(HOME, 'scale'), { recursive: true });
 printTable(['', 'seconds', 'peak MB'], rows);

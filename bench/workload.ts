@@ -7,8 +7,22 @@ import { seeded } from '../core/seeded.js';
 
 export const DAY = '20250223';
 
-const PLATFORMS = ['Windows NT 10.0; Win64; x64', 'Windows NT 6.3', 'Linux; Android 13; Pixel 7', 'iPhone; CPU iPhone OS 17_4', 'iPad; CPU OS 16_6', 'Macintosh; Intel Mac OS X 14_4', 'X11; Linux x86_64'];
-const PROGRAMS = ['Mozilla/5.0 (compatible; ExampleBot/2.1)', 'Example-Spider/3.0', 'FeedReader/1.4', 'Opera/9.80 (Windows Phone 8.1)', 'curl/8.5.0'];
+const PLATFORMS = [
+  'Windows NT 10.0; Win64; x64',
+  'Windows NT 6.3',
+  'Linux; Android 13; Pixel 7',
+  'iPhone; CPU iPhone OS 17_4',
+  'iPad; CPU OS 16_6',
+  'Macintosh; Intel Mac OS X 14_4',
+  'X11; Linux x86_64',
+];
+const PROGRAMS = [
+  'Mozilla/5.0 (compatible; ExampleBot/2.1)',
+  'Example-Spider/3.0',
+  'FeedReader/1.4',
+  'Opera/9.80 (Windows Phone 8.1)',
+  'curl/8.5.0',
+];
 
 /** Written under another name first, so that an interrupted run leaves no short file to be reused. */
 async function writeLines(path: string, lines: Iterable<string> | AsyncIterable<string>): Promise<void> {
@@ -39,7 +53,11 @@ function* visits(lines: number): Iterable<string> {
     () => `/find?words=tea${upTo(90_000, 3)}&p=${upTo(20, 3)}`,
     () => ['/', '/feed', '/basket', '/tags/%E8%8C%B6'][upTo(4)],
   ];
-  const referers = [() => '-', () => `https://shop.example/posts/${upTo(40_000, 3)}.html`, () => `https://blog${upTo(2000, 3)}.example/out?n=${upTo(1e6)}`];
+  const referers = [
+    () => '-',
+    () => `https://shop.example/posts/${upTo(40_000, 3)}.html`,
+    () => `https://blog${upTo(2000, 3)}.example/out?n=${upTo(1e6)}`,
+  ];
   for (let line = 0; line < lines; line++) {
     // One visitor in eleven is not in the table of users.
     const user = upTo(lines * 0.11, 3);
@@ -53,7 +71,9 @@ function* visits(lines: number): Iterable<string> {
       random() < 0.6 ? 200 : [301, 304, 404, 500][upTo(4)],
       upTo(200_000, 3),
       referers[upTo(3)]?.(),
-      platform ? `Mozilla/5.0 (${platform}) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/${100 + (build % 30)}.0.${build}` : PROGRAMS[build % 5],
+      platform
+        ? `Mozilla/5.0 (${platform}) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/${100 + (build % 30)}.0.${build}`
+        : PROGRAMS[build % 5],
     ].join('##@@');
   }
 }

@@ -5,6 +5,7 @@ import type { Construct } from 'constructs';
 
 const REASONS: Record<string, string> = {
   S1: 'Access logs need a second bucket and cost more than the data. CloudTrail data events can be added where required.',
+  L1: 'The functions run on Node.js 24, which is what the tests run on. A newer runtime waits until they do too.',
   SF1: 'Step Functions keeps each history for 90 days, and every step logs its own result.',
   SF2: "Each step's time is in its record, so tracing would add cost and no information.",
   SQS3: 'The one queue is itself where failed batches are reported.',
@@ -28,7 +29,8 @@ function findingText(value: unknown): string {
 }
 
 export function acceptRisks(scope: Construct): void {
-  const accept = (rule: string, reason: string): void => Validations.of(scope).acknowledge({ id: `AwsSolutions-${rule}`, reason });
+  const accept = (rule: string, reason: string): void =>
+    Validations.of(scope).acknowledge({ id: `AwsSolutions-${rule}`, reason });
   for (const [rule, reason] of Object.entries(REASONS)) accept(rule, reason);
 
   // Only resources are accepted here. A wildcard among the actions stays a finding.

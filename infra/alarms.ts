@@ -35,19 +35,19 @@ export class Alarms extends Construct {
   }
 
   watch(daily: sfn.IStateMachine, serviceName: string): void {
-    this.create('RunFailed', 'A run failed, timed out or was stopped. "daybook status --target aws" says why.', {
-      metric: new cloudwatch.MathExpression({
-        expression: 'FILL(failed, 0) + FILL(timedOut, 0) + FILL(aborted, 0)',
-        usingMetrics: {
-          failed: daily.metricFailed(),
-          timedOut: daily.metricTimedOut(),
-          aborted: daily.metricAborted(),
-        },
-      }),
-      threshold: 1,
-      evaluationPeriods: 1,
-      treatMissingData: cloudwatch.TreatMissingData.NOT_BREACHING,
-    });
+    const endings = {
+      RunFailed: daily.metricFailed(),
+      RunTimedOut: daily.metricTimedOut(),
+      RunStopped: daily.metricAborted(),
+    };
+    for (const [id, metric] of Object.entries(endings)) {
+      this.create(id, 'A run did not publish its day. "daybook status --target aws" says why.', {
+        metric,
+        threshold: 1,
+        evaluationPeriods: 1,
+        treatMissingData: cloudwatch.TreatMissingData.NOT_BREACHING,
+      });
+    }
     if (this.plan.schedule.paused) return;
     this.create('DayNeverRan', `The schedule has started no run for ${HOURS_BETWEEN_RUNS} hours.`, {
       metric: new cloudwatch.Metric({

@@ -26,19 +26,29 @@ test('a failed day stops no other, and --missing then runs that day alone', asyn
 
   const versions = () => [DAYS[0], DAYS[2]].map((day) => project.pointer(ADS, day).current.version);
   const before = versions();
-  expect((await project.write(logOf(DAYS[1], 2)).ok('backfill', ...RANGE, '--missing')).stdout).toContain('1 day to run');
+  expect((await project.write(logOf(DAYS[1], 2)).ok('backfill', ...RANGE, '--missing')).stdout).toContain(
+    '1 day to run',
+  );
   expect(versions()).toEqual(before);
-  expect(await project.json('query', `SELECT dt, pv FROM ${ADS} ORDER BY dt`)).toEqual(DAYS.map((dt, at) => ({ dt, pv: at + 1 })));
+  expect(await project.json('query', `SELECT dt, pv FROM ${ADS} ORDER BY dt`)).toEqual(
+    DAYS.map((dt, at) => ({ dt, pv: at + 1 })),
+  );
   expect((await project.ok('backfill', ...RANGE, '--missing')).stdout).toContain('Nothing to run');
 });
 
 test('a model that reads its own day before runs in order, and a change makes later days stale', async () => {
   const running = (factor) =>
-    model('running', 'total BIGINT', `SELECT sum(n) FROM (
-      SELECT pv * ${factor} AS n FROM ${ADS} WHERE dt = '\${bizdate}' UNION ALL SELECT total FROM running WHERE dt = '\${bizdate-1}') days`);
+    model(
+      'running',
+      'total BIGINT',
+      `SELECT sum(n) FROM (
+      SELECT pv * ${factor} AS n FROM ${ADS} WHERE dt = '\${bizdate}' UNION ALL SELECT total FROM running WHERE dt = '\${bizdate-1}') days`,
+    );
   const project = dated({ ...logOf(DAYS[0], 1), ...logOf(DAYS[1], 2), ...logOf(DAYS[2], 3), ...running(1) });
-  const totals = async () => (await project.json('query', 'SELECT total FROM running ORDER BY dt')).map(({ total }) => total);
-  const states = async () => Object.entries(await project.states()).flatMap(([key, state]) => (key.startsWith('running') ? state : []));
+  const totals = async () =>
+    (await project.json('query', 'SELECT total FROM running ORDER BY dt')).map(({ total }) => total);
+  const states = async () =>
+    Object.entries(await project.states()).flatMap(([key, state]) => (key.startsWith('running') ? state : []));
 
   expect((await project.ok('backfill', ...RANGE)).stdout).toContain('in order');
   expect(await totals()).toEqual([1, 3, 6]);

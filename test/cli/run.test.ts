@@ -39,7 +39,12 @@ describe('a source that only shows the present', () => {
 
 describe('a bad log under --resync', async () => {
   const config = configWith().replace('user_log.txt', 'user_log.txt\n    mode: FAILFAST');
-  const cutShort = gzipSync(logLines(DAY, Array.from({ length: 500 }, (_, at) => at))).subarray(0, 400);
+  const cutShort = gzipSync(
+    logLines(
+      DAY,
+      Array.from({ length: 500 }, (_, at) => at),
+    ),
+  ).subarray(0, 400);
   let project: TestProject;
 
   test.each([
@@ -49,7 +54,10 @@ describe('a bad log under --resync', async () => {
     ['a bad line under FAILFAST', `${logLines(DAY, ['c', 'd'])}oops\n`, /user_log.txt:3|line 3/],
   ])('%s exits 1, names the cause and changes no table', async (_, content, cause) => {
     project ??= await published({ 'daybook.yaml': config });
-    const state = () => [[RAW, USERS, DWD, DWS, ADS].map((table) => project.pointer(table).current.version), project.read(`.daybook/bucket/ods_raw_log_d/log_${DAY}/log_${DAY}.txt`)];
+    const state = () => [
+      [RAW, USERS, DWD, DWS, ADS].map((table) => project.pointer(table).current.version),
+      project.read(`.daybook/bucket/ods_raw_log_d/log_${DAY}/log_${DAY}.txt`),
+    ];
     const before = state();
     const { code, stderr } = await project.write({ [LOG]: content }).call('run', '--date', DAY, '--resync');
     expect(code).toBe(1);
@@ -75,7 +83,10 @@ test('a failed step stops its descendants only, and status says why', async () =
 
 test('a new file is a new step, and --select rebuilds from what has landed', async () => {
   const project = await published();
-  project.write({ [LOG]: '', ...model('views', 'total BIGINT', `SELECT sum(pv) FROM ${ADS} WHERE dt = '\${bizdate}'`) });
+  project.write({
+    [LOG]: '',
+    ...model('views', 'total BIGINT', `SELECT sum(pv) FROM ${ADS} WHERE dt = '\${bizdate}'`),
+  });
   const { stdout } = await project.ok('run', '--date', DAY, '--select', `${DWS}+`);
   expect(stdout.match(/✓ \w+/g)).toEqual([`✓ ${DWS}`, `✓ ${ADS}`, '✓ views']);
   expect(await project.rows('views')).toEqual([{ total: 2 }]);
@@ -98,7 +109,9 @@ test('a dynamic partition takes the run day only', async () => {
 test('a column added to a model reads as NULL on older days', async () => {
   const project = TestProject.sample(model('wide', 'a INT', 'SELECT 1'));
   await project.ok('backfill', '--from', '20250221', '--to', '20250222', '--select', 'wide');
-  await project.write(model('wide', 'b STRING, a BIGINT', "SELECT 'x', 2")).ok('run', '--date', DAY, '--select', 'wide');
+  await project
+    .write(model('wide', 'b STRING, a BIGINT', "SELECT 'x', 2"))
+    .ok('run', '--date', DAY, '--select', 'wide');
   expect(await project.json('query', 'SELECT * FROM wide ORDER BY dt')).toEqual([
     { b: null, a: 1, dt: '20250221' },
     { b: null, a: 1, dt: '20250222' },
@@ -121,7 +134,10 @@ test('rollback goes back one version at a time, the raw file too', async () => {
 
   await project.ok('rollback', ADS, '--date', DAY);
   expect(await visitors(project)).toEqual(['a', 'b']);
-  expect(await project.call('rollback', ADS, '--date', DAY)).toMatchObject({ code: 1, stderr: expect.stringContaining('no earlier version') });
+  expect(await project.call('rollback', ADS, '--date', DAY)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('no earlier version'),
+  });
 
   expect((await project.ok('rollback', RAW, '--date', DAY)).stderr).toContain(`--select ${DWD}+`);
   expect(project.read(`.daybook/bucket/ods_raw_log_d/log_${DAY}/log_${DAY}.txt`)).toBe(logLines(DAY, ['a', 'b']));
@@ -133,10 +149,15 @@ test('a second run of a day is told who holds it, until Ctrl-C ends the first', 
   const server = createServer((_, response) => stall || response.end(logLines(DAY, ['a']))).listen(0, '127.0.0.1');
   await once(server, 'listening');
   try {
-    const project = TestProject.sample({ 'daybook.yaml': configWith({ log: `http://127.0.0.1:${server.address().port}/log` }) });
+    const project = TestProject.sample({
+      'daybook.yaml': configWith({ log: `http://127.0.0.1:${server.address().port}/log` }),
+    });
     const first = project.start('run', '--date', DAY);
     await once(server, 'request');
-    expect(await project.call('run', '--date', DAY)).toMatchObject({ code: 1, stderr: expect.stringMatching(/20250223 is held by the run 20250223-/) });
+    expect(await project.call('run', '--date', DAY)).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/20250223 is held by the run 20250223-/),
+    });
 
     first.child.kill('SIGINT');
     expect(await first.ended).toMatchObject({ signal: 'SIGINT', stderr: expect.stringContaining('Stopped.') });

@@ -45,11 +45,18 @@ test('init writes a project that runs with no warning, and never overwrites one'
 
 test('CSV keeps formulas as text, and leaves numbers alone', async () => {
   const sql = `SELECT '=1+1' a, '@x' b, -5 c, '-5' d, '' e, NULL f, 'x,"y"' g, '+a' \`=h\``;
-  expect((await project.ok('query', sql, '--format', 'csv')).stdout).toBe(`a,b,c,d,e,f,g,'=h\n'=1+1,'@x,-5,-5,"",,"x,""y""",'+a\n`);
+  expect((await project.ok('query', sql, '--format', 'csv')).stdout).toBe(
+    `a,b,c,d,e,f,g,'=h\n'=1+1,'@x,-5,-5,"",,"x,""y""",'+a\n`,
+  );
 });
 
 test('JSON keeps every digit, and a table spells out control characters', async () => {
-  const { stdout } = await project.ok('query', 'SELECT 9007199254740993 n, 12345678901234567890.1234 d', '--format', 'json');
+  const { stdout } = await project.ok(
+    'query',
+    'SELECT 9007199254740993 n, 12345678901234567890.1234 d',
+    '--format',
+    'json',
+  );
   expect(stdout).toContain('{"n":9007199254740993,"d":12345678901234567890.1234}');
   expect((await project.ok('query', "-- a comment\nSELECT '\\u001b[2J' s")).stdout).toContain('\\x1b[2J');
 });

@@ -28,7 +28,11 @@ function synthesize(dir) {
 }
 
 const sample = synthesize('project');
-const tuned = synthesize(TestProject.sample({ 'daybook.yaml': configWith({ log: 's3://logs/web/${bizdate}.gz', users: MYSQL, more: SETTINGS }) }).dir);
+const tuned = synthesize(
+  TestProject.sample({
+    'daybook.yaml': configWith({ log: 's3://logs/web/${bizdate}.gz', users: MYSQL, more: SETTINGS }),
+  }).dir,
+);
 
 const idOf = (template, type, pattern) => Object.keys(template.findResources(type)).find((id) => pattern.test(id));
 
@@ -42,19 +46,34 @@ function flat(value) {
 /** Everything that a role is allowed, as `action resource`. */
 function grantsOf({ template }, rolePattern) {
   const role = idOf(template, 'AWS::IAM::Role', rolePattern);
-  const policies = Object.values(template.findResources('AWS::IAM::Policy')).filter(({ Properties }) => Properties.Roles.some(({ Ref }) => Ref === role));
+  const policies = Object.values(template.findResources('AWS::IAM::Policy')).filter(({ Properties }) =>
+    Properties.Roles.some(({ Ref }) => Ref === role),
+  );
   return policies
     .flatMap(({ Properties }) => Properties.PolicyDocument.Statement)
     .filter(({ Effect }) => Effect === 'Allow')
-    .flatMap(({ Action, Resource }) => [Action].flat().flatMap((action) => [Resource].flat().map((resource) => `${action} ${flat(resource)}`)));
+    .flatMap(({ Action, Resource }) =>
+      [Action].flat().flatMap((action) => [Resource].flat().map((resource) => `${action} ${flat(resource)}`)),
+    );
 }
 
 const definitionOf = ({ template }, name) =>
-  flat(template.toJSON().Resources[idOf(template, 'AWS::StepFunctions::StateMachine', name)].Properties.DefinitionString);
+  flat(
+    template.toJSON().Resources[idOf(template, 'AWS::StepFunctions::StateMachine', name)].Properties.DefinitionString,
+  );
 
 test("the logical ids of users' data never change", () => {
-  const ids = ['AWS::S3::Bucket', 'AWS::DynamoDB::Table'].flatMap((type) => Object.keys(sample.template.findResources(type, { DeletionPolicy: 'Retain' })));
-  expect(ids).toEqual(['IDS']);
+  const ids = ['AWS::S3::Bucket', 'AWS::DynamoDB::Table'].flatMap((type) =>
+    Object.keys(sample.template.findResources(type, { DeletionPolicy: 'Retain' })),
+  );
+  expect(ids).toEqual([
+    'DaybookBucket5C573D96',
+    'DaybookOrdersOrderSource003F2237',
+    'DaybookOrdersOrderStreamSink3BAEA0C9',
+    'DaybookOrdersOrderBatchSink708ED6AC',
+    'DaybookOrdersOrderTotalSinkCFE2B8DB',
+    'DaybookOrdersOrderLedger18D2F4B2',
+  ]);
 });
 
 test('data goes with the stack only when the project says so', () => {
@@ -64,11 +83,21 @@ test('data goes with the stack only when the project says so', () => {
 
 test('the bucket is private, encrypted and TLS-only, and the tables can be restored', () => {
   const { template } = sample;
-  template.hasResourceProperties('AWS::S3::Bucket', { BucketEncryption: Match.anyValue(), PublicAccessBlockConfiguration: { BlockPublicPolicy: true, BlockPublicAcls: true } });
-  template.hasResourceProperties('AWS::S3::BucketPolicy', {
-    PolicyDocument: { Statement: Match.arrayWith([Match.objectLike({ Effect: 'Deny', Condition: { Bool: { 'aws:SecureTransport': 'false' } } })]) },
+  template.hasResourceProperties('AWS::S3::Bucket', {
+    BucketEncryption: Match.anyValue(),
+    PublicAccessBlockConfiguration: { BlockPublicPolicy: true, BlockPublicAcls: true },
   });
-  template.allResourcesProperties('AWS::DynamoDB::Table', { BillingMode: 'PAY_PER_REQUEST', PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true } });
+  template.hasResourceProperties('AWS::S3::BucketPolicy', {
+    PolicyDocument: {
+      Statement: Match.arrayWith([
+        Match.objectLike({ Effect: 'Deny', Condition: { Bool: { 'aws:SecureTransport': 'false' } } }),
+      ]),
+    },
+  });
+  template.allResourcesProperties('AWS::DynamoDB::Table', {
+    BillingMode: 'PAY_PER_REQUEST',
+    PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true },
+  });
 });
 
 describe('the schedule', () => {
@@ -81,11 +110,17 @@ describe('the schedule', () => {
       State: 'ENABLED',
       Target: { Input: '{"scheduledTime":"<aws.scheduler.scheduled-time>"}' },
     });
-    sample.template.hasResourceProperties('AWS::CloudWatch::Alarm', { MetricName: 'ScheduledRuns', TreatMissingData: 'breaching' });
+    sample.template.hasResourceProperties('AWS::CloudWatch::Alarm', {
+      MetricName: 'ScheduledRuns',
+      TreatMissingData: 'breaching',
+    });
   });
 
   test('can be paused, which also silences the alarm for a day that never ran', () => {
-    tuned.template.allResourcesProperties('AWS::Scheduler::Schedule', { ScheduleExpressionTimezone: 'America/Santiago', State: 'DISABLED' });
+    tuned.template.allResourcesProperties('AWS::Scheduler::Schedule', {
+      ScheduleExpressionTimezone: 'America/Santiago',
+      State: 'DISABLED',
+    });
     tuned.template.resourcePropertiesCountIs('AWS::CloudWatch::Alarm', { MetricName: 'ScheduledRuns' }, 0);
   });
 
@@ -103,32 +138,58 @@ describe('the schedule', () => {
 describe('the machines', () => {
   test.each([/Daily/, /Backfill/])('%s is valid, and may invoke exactly the functions that it names', (name) => {
     const definition = definitionOf(tuned, name);
-    const withArns = definition.replaceAll('<AWS::Partition>', 'aws').replace(/<(\w+)>/g, 'arn:aws:lambda:us-east-1:000000000000:function:$1');
+    const withArns = definition
+      .replaceAll('<AWS::Partition>', 'aws')
+      .replace(/<(\w+)>/g, 'arn:aws:lambda:us-east-1:000000000000:function:$1');
     expect(validate(JSON.parse(withArns)).errors).toEqual([]);
-    const named = [...definition.matchAll(/"Resource":"(<\w+>)"/g)].map(([, target]) => `lambda:InvokeFunction ${target}`);
-    const granted = grantsOf(tuned, new RegExp(`Machines${name.source}`)).filter((grant) => grant.startsWith('lambda:'));
+    const named = [...definition.matchAll(/"Resource":"(<\w+>)"/g)].map(
+      ([, target]) => `lambda:InvokeFunction ${target}`,
+    );
+    const granted = grantsOf(tuned, new RegExp(`Machines${name.source}`)).filter((grant) =>
+      grant.startsWith('lambda:'),
+    );
     expect(new Set(granted)).toEqual(new Set(named));
   });
 
   test('each table is a state, and a Glue table partitioned by dt', () => {
     for (const table of [RAW, USERS, DWD, DWS, ADS, 'order_source']) {
       expect(definitionOf(sample, /Daily/)).toContain(`"${table}":{"Type":"Task"`);
-      sample.template.hasResourceProperties('AWS::Glue::Table', { TableInput: { Name: table, TableType: 'EXTERNAL_TABLE', PartitionKeys: [{ Name: 'dt', Type: 'string' }] } });
+      sample.template.hasResourceProperties('AWS::Glue::Table', {
+        TableInput: { Name: table, TableType: 'EXTERNAL_TABLE', PartitionKeys: [{ Name: 'dt', Type: 'string' }] },
+      });
     }
   });
 
   test('may wait for a Glue job and for child executions', () => {
     const actions = (role) => new Set(grantsOf(sample, role).map((grant) => grant.split(' ')[0]));
-    expect(actions(/MachinesDaily/)).toEqual(new Set(['lambda:InvokeFunction', 'glue:StartJobRun', 'glue:GetJobRun', 'glue:GetJobRuns', 'glue:BatchStopJobRun']));
+    expect(actions(/MachinesDaily/)).toEqual(
+      new Set([
+        'lambda:InvokeFunction',
+        'glue:StartJobRun',
+        'glue:GetJobRun',
+        'glue:GetJobRuns',
+        'glue:BatchStopJobRun',
+      ]),
+    );
     expect(actions(/MachinesBackfill/)).toEqual(
-      new Set(['lambda:InvokeFunction', 'states:StartExecution', 'states:DescribeExecution', 'states:StopExecution', 'events:PutTargets', 'events:PutRule', 'events:DescribeRule']),
+      new Set([
+        'lambda:InvokeFunction',
+        'states:StartExecution',
+        'states:DescribeExecution',
+        'states:StopExecution',
+        'events:PutTargets',
+        'events:PutRule',
+        'events:DescribeRule',
+      ]),
     );
   });
 });
 
 describe('the functions', () => {
   test('only the one that reads MySQL is in the VPC and may read its secret', () => {
-    const inVpc = tuned.template.findResources('AWS::Lambda::Function', { Properties: { VpcConfig: { SubnetIds: ['subnet-1'] } } });
+    const inVpc = tuned.template.findResources('AWS::Lambda::Function', {
+      Properties: { VpcConfig: { SubnetIds: ['subnet-1'] } },
+    });
     expect(Object.keys(inVpc)).toEqual([expect.stringContaining('SyncDatabases')]);
     expect(grantsOf(tuned, /SyncDatabases/).join()).toMatch(/GetSecretValue \S+shop\/mysql/);
     expect(grantsOf(tuned, /SyncFiles/).join()).not.toMatch(/secretsmanager|dynamodb|ec2/);
@@ -140,11 +201,17 @@ describe('the functions', () => {
   });
 
   test('a model with its own size has its own function', () => {
-    tuned.template.hasResourceProperties('AWS::Lambda::Function', { Description: `Builds ${DWD}`, MemorySize: 4096, Runtime: 'nodejs24.x' });
+    tuned.template.hasResourceProperties('AWS::Lambda::Function', {
+      Description: `Builds ${DWD}`,
+      MemorySize: 4096,
+      Runtime: 'nodejs24.x',
+    });
   });
 
   test('each handler loads from the synthesized asset, and so does DuckDB', async () => {
-    const functions = Object.values(sample.template.findResources('AWS::Lambda::Function')).map(({ Properties }) => Properties);
+    const functions = Object.values(sample.template.findResources('AWS::Lambda::Function')).map(
+      ({ Properties }) => Properties,
+    );
     const asset = join(sample.outdir, `asset.${functions[0].Code.S3Key.replace('.zip', '')}`);
     const files = functions.map(({ Handler }) => Handler.replace('.handler', '.js'));
     const duckdb = readdirSync(join(asset, 'chunks')).find((name) => name.startsWith('duckdb-api'));
@@ -153,7 +220,9 @@ describe('the functions', () => {
       for (const file of [${files.map((file) => url(file))}]) { const { handler } = await import(file); console.log(typeof handler, handler.length <= 2); }
       const { DuckDBInstance } = await import(${url('chunks', duckdb)});
       console.log(String((await (await (await DuckDBInstance.create()).connect()).runAndReadAll('SELECT 6 * 7')).getRows()));`;
-    const { stdout } = await succeeded(startProgram(['--input-type=module', '-e', script], { cwd: asset, env: { NODE_PATH: '' } }).ended);
+    const { stdout } = await succeeded(
+      startProgram(['--input-type=module', '-e', script], { cwd: asset, env: { NODE_PATH: '' } }).ended,
+    );
     expect(stdout).toBe(`${'function true\n'.repeat(files.length)}42\n`);
     expect(readFileSync(join(asset, 'plan.json'), 'utf8')).not.toContain(process.cwd());
   });
@@ -162,7 +231,10 @@ describe('the functions', () => {
 test("the construct takes a team's own bucket, VPC and order table", () => {
   const stack = new Stack(new App({ outdir: scratchFolder() }), 'Team');
   const bucket = Bucket.fromBucketName(stack, 'Bucket', 'team-data');
-  const orderTable = Table.fromTableAttributes(stack, 'Orders', { tableName: 'shop-orders', tableStreamArn: 'arn:aws:dynamodb:us-east-1:000000000000:table/shop-orders/stream/1' });
+  const orderTable = Table.fromTableAttributes(stack, 'Orders', {
+    tableName: 'shop-orders',
+    tableStreamArn: 'arn:aws:dynamodb:us-east-1:000000000000:table/shop-orders/stream/1',
+  });
   const project = TestProject.sample({ 'daybook.yaml': configWith({ users: MYSQL }) }).dir;
   const daybook = new Daybook(stack, 'Warehouse', { project, bucket, orderTable, vpc: new Vpc(stack, 'Vpc') });
 
@@ -170,5 +242,7 @@ test("the construct takes a team's own bucket, VPC and order table", () => {
   const template = Template.fromStack(stack);
   template.resourceCountIs('AWS::S3::Bucket', 0);
   template.resourceCountIs('AWS::DynamoDB::Table', 4);
-  template.hasResourceProperties('AWS::Lambda::Function', { VpcConfig: { SecurityGroupIds: [stack.resolve(daybook.securityGroup.securityGroupId)] } });
+  template.hasResourceProperties('AWS::Lambda::Function', {
+    VpcConfig: { SecurityGroupIds: [stack.resolve(daybook.securityGroup.securityGroupId)] },
+  });
 });

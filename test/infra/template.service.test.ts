@@ -10,12 +10,21 @@ import { scratchFolder } from '../support/scratch.js';
 test('cdk synth needs no credentials, and cfn-lint finds no error', async () => {
   const output = scratchFolder();
   const env = { AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined, HOME: scratchFolder() };
-  await succeeded(startProgram(['node_modules/aws-cdk/bin/cdk', 'synth', '--quiet', '--no-notices', '--output', output], { env }).ended);
+  await succeeded(
+    startProgram(['node_modules/aws-cdk/bin/cdk', 'synth', '--quiet', '--no-notices', '--output', output], { env })
+      .ended,
+  );
   // W3005 is a DependsOn that the CDK writes though a reference implies it.
-  const lint = spawnSync('.tools/emulator/bin/cfn-lint', [join(output, 'Daybook-sample.template.json'), '--ignore-checks', 'W3005'], { encoding: 'utf8' });
+  const lint = spawnSync(
+    '.tools/emulator/bin/cfn-lint',
+    [join(output, 'Daybook-sample.template.json'), '--ignore-checks', 'W3005'],
+    { encoding: 'utf8' },
+  );
   expect(lint.status, lint.stdout + lint.stderr).toBe(0);
 });
 
 test("a computer without DuckDB's Linux binary fetches it", () => {
-  expect(existsSync(join(fetchLambdaDuckDb(scratchFolder(), dependencies['@duckdb/node-bindings']), 'libduckdb.so'))).toBe(true);
+  expect(
+    existsSync(join(fetchLambdaDuckDb(scratchFolder(), dependencies['@duckdb/node-bindings']), 'libduckdb.so')),
+  ).toBe(true);
 });

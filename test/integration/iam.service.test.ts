@@ -27,6 +27,8 @@ test('with IAM enforced, a stage deploys and runs a day, twice', { timeout: 600_
   expect(await aws.rows(ADS)).toContainEqual(expect.objectContaining(AWKWARD_USER));
   expect(await aws.rows('listed')).toHaveLength(8);
   for (const table of ['OrderBatchSink', 'OrderTotalSink', 'OrderStreamSink']) {
-    await expect.poll(async () => sorted(await aws.json('orders', 'show', table)), { timeout: 60_000 }).toEqual(expectedRows(table));
+    await expect
+      .poll(async () => sorted(await aws.json('orders', 'show', table)), { timeout: 60_000 })
+      .toEqual(expectedRows(table));
   }
 });

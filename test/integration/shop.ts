@@ -12,12 +12,18 @@ export const AWKWARD_USER = { uid: 'u01', gender: 'a|b', age_range: 'two\r\nline
 
 export async function startShop(emulator) {
   const days = daysBetween(addDays(DAY, -5), addDays(DAY, 1)).filter((day) => day !== BAD_DAY);
-  const web = await startHttpServer(Object.fromEntries(days.map((day) => [`/${day}.txt.gz`, gzipSync(edgeFile('user_log.txt'))])));
+  const web = await startHttpServer(
+    Object.fromEntries(days.map((day) => [`/${day}.txt.gz`, gzipSync(edgeFile('user_log.txt'))])),
+  );
   const database = await startMariaDb();
-  await database.sql('CREATE TABLE ods_user_info_d (uid VARCHAR(20) PRIMARY KEY, gender TEXT, age_range TEXT, zodiac TEXT)');
+  await database.sql(
+    'CREATE TABLE ods_user_info_d (uid VARCHAR(20) PRIMARY KEY, gender TEXT, age_range TEXT, zodiac TEXT)',
+  );
   await database.sql('INSERT INTO ods_user_info_d VALUES ?', [[Object.values(AWKWARD_USER), ['007', '男', '\\N', '']]]);
   const { password } = database;
-  await new SecretsManagerClient(emulator.clientSettings).send(new CreateSecretCommand({ Name: 'shop/mysql', SecretString: password }));
+  await new SecretsManagerClient(emulator.clientSettings).send(
+    new CreateSecretCommand({ Name: 'shop/mysql', SecretString: password }),
+  );
 
   const users = `${database.address('ods_user_info_d')}\n    password: { env: SHOP_PASSWORD, secret: shop/mysql }`;
   const { dir } = TestProject.sample({ 'daybook.yaml': configWith({ log: `${web.url}/\${bizdate}.txt.gz`, users }) });

@@ -2,13 +2,33 @@
 import { join } from 'node:path';
 import { DynamoDBClient, PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { GetPartitionsCommand, GlueClient } from '@aws-sdk/client-glue';
-import { DescribeExecutionCommand, GetExecutionHistoryCommand, ListExecutionsCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
+import {
+  DescribeExecutionCommand,
+  GetExecutionHistoryCommand,
+  ListExecutionsCommand,
+  SFNClient,
+  StartExecutionCommand,
+} from '@aws-sdk/client-sfn';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { findDeployment } from '../../cli/targets/aws.js';
 import { openDynamoTables } from '../../core/orders/dynamo-tables.js';
 import { S3Store } from '../../core/store/s3-store.js';
 import { Warehouse } from '../../core/warehouse/warehouse.js';
-import { ADS, DAY, DWD, DWS, EDGE_DAY, expectedRows, model, RAW, sorted, startProgram, succeeded, TestProject, USERS } from '../support/cli.js';
+import {
+  ADS,
+  DAY,
+  DWD,
+  DWS,
+  EDGE_DAY,
+  expectedRows,
+  model,
+  RAW,
+  sorted,
+  startProgram,
+  succeeded,
+  type TestProject,
+  USERS,
+} from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
 import { scratchFolder } from '../support/scratch.js';
 import { AWKWARD_USER, BAD_DAY, startShop } from './shop.js';
@@ -24,7 +44,9 @@ let deployment: Awaited<ReturnType<typeof findDeployment>>;
 
 async function execute(machine, input) {
   const client = new SFNClient();
-  const { executionArn } = await client.send(new StartExecutionCommand({ stateMachineArn: machine, input: JSON.stringify(input) }));
+  const { executionArn } = await client.send(
+    new StartExecutionCommand({ stateMachineArn: machine, input: JSON.stringify(input) }),
+  );
   const describe = () => client.send(new DescribeExecutionCommand({ executionArn }));
   await soon(async () => (await describe()).status).not.toBe('RUNNING');
   return describe();
@@ -33,13 +55,16 @@ async function execute(machine, input) {
 async function expectGlueFollowsPointers(tables) {
   const store = new S3Store(deployment.bucket);
   for (const table of tables) {
-    const { Partitions } = await new GlueClient().send(new GetPartitionsCommand({ DatabaseName: deployment.database, TableName: table }));
+    const { Partitions } = await new GlueClient().send(
+      new GetPartitionsCommand({ DatabaseName: deployment.database, TableName: table }),
+    );
     const published = await new Warehouse(store).partitions(table, [{}], DAY);
     expect(Partitions.map(({ Values }) => Values[0]).sort()).toEqual(published.map(({ day }) => day));
     for (const { day, files, storage } of published) {
       const { Location } = Partitions.find(({ Values }) => Values[0] === day).StorageDescriptor;
       const there = (await store.list(Location.replace(store.address(''), ''))).filter(({ key }) => !/\/_/.test(key));
-      const keys = storage.format === 'text' ? [storage.fixedKey.replaceAll('${bizdate}', day)] : files.map(({ key }) => key);
+      const keys =
+        storage.format === 'text' ? [storage.fixedKey.replaceAll('${bizdate}', day)] : files.map(({ key }) => key);
       expect(there.map(({ key, bytes }) => [key, bytes])).toEqual(keys.map((key, at) => [key, files[at].bytes]));
     }
   }
@@ -55,7 +80,18 @@ beforeAll(async () => {
 afterAll(() => Promise.all([emulator?.stop(), shop?.stop()]));
 
 test('the CDK bootstraps, and deploys from the root', async () => {
-  const cdk = (...args) => succeeded(startProgram(['node_modules/aws-cdk/bin/cdk', ...args, '--no-notices', '-c', `project=${aws.dir}`, '--output', scratchFolder()]).ended);
+  const cdk = (...args) =>
+    succeeded(
+      startProgram([
+        'node_modules/aws-cdk/bin/cdk',
+        ...args,
+        '--no-notices',
+        '-c',
+        `project=${aws.dir}`,
+        '--output',
+        scratchFolder(),
+      ]).ended,
+    );
   await cdk('bootstrap');
   await cdk('deploy', '--require-approval', 'never');
   deployment = await findDeployment('Daybook-shop');
@@ -64,7 +100,9 @@ test('the CDK bootstraps, and deploys from the root', async () => {
 
 test('the stream turns written orders into their windows', async () => {
   await aws.ok('orders', 'import', join(EDGE_DAY, 'orders.csv'));
-  await soon(async () => sorted(await aws.json('orders', 'show', 'OrderStreamSink'))).toEqual(expectedRows('OrderStreamSink'));
+  await soon(async () => sorted(await aws.json('orders', 'show', 'OrderStreamSink'))).toEqual(
+    expectedRows('OrderStreamSink'),
+  );
 });
 
 test("a day from HTTP and MariaDB gives the local run's rows", async () => {
@@ -74,7 +112,8 @@ test("a day from HTTP and MariaDB gives the local run's rows", async () => {
   for (const table of [RAW, USERS, DWS, ADS]) expect(await aws.rows(table), table).toEqual(await local.rows(table));
   expect(await aws.rows(DWD)).toEqual(expectedRows(DWD));
   expect(await aws.rows(ADS)).toContainEqual(expect.objectContaining(AWKWARD_USER));
-  for (const sink of ['OrderBatchSink', 'OrderTotalSink']) expect(sorted(await aws.json('orders', 'show', sink))).toEqual(expectedRows(sink));
+  for (const sink of ['OrderBatchSink', 'OrderTotalSink'])
+    expect(sorted(await aws.json('orders', 'show', sink))).toEqual(expectedRows(sink));
   await expectGlueFollowsPointers([RAW, USERS, DWD, DWS, ADS, 'order_source']);
 });
 
@@ -82,28 +121,49 @@ test('a deleted order leaves its window, and a bad one is set aside', async () =
   const Item = { UserId: { S: 'u9' }, OrderId: { S: 'bad' }, price: { S: 'free' }, timestamp: { N: '1740268800000' } };
   await new DynamoDBClient().send(new PutItemCommand({ TableName: deployment.orderTables.OrderSource, Item }));
   await openDynamoTables(deployment.orderTables).write([{ table: 'OrderSource', remove: ['7', 'o5'] }]);
-  await soon(async () => sorted(await aws.json('orders', 'show', 'OrderStreamSink'))).toEqual(expectedRows('OrderStreamSink').slice(1));
+  await soon(async () => sorted(await aws.json('orders', 'show', 'OrderStreamSink'))).toEqual(
+    expectedRows('OrderStreamSink').slice(1),
+  );
   await soon(() => aws.json('orders', 'bad')).toEqual([expect.objectContaining({ OrderId: 'bad' })]);
 });
 
 test('a backfill goes on past a bad day, and names it', async () => {
   const range = ['--from', '20250220', '--to', '20250222'];
   const { code, stdout, stderr } = await aws.call('backfill', ...range);
-  expect({ code, stdout, stderr }).toEqual({ code: 1, stdout: expect.stringContaining(`1 of 3 days failed: ${BAD_DAY}`), stderr: expect.stringContaining('404') });
-  expect(await aws.states(...range)).toMatchObject({ [`${ADS}/20250220`]: 'published', [`${RAW}/${BAD_DAY}`]: 'failed', [`${ADS}/${BAD_DAY}`]: 'missing', [`${ADS}/20250222`]: 'published' });
+  expect({ code, stdout, stderr }).toEqual({
+    code: 1,
+    stdout: expect.stringContaining(`1 of 3 days failed: ${BAD_DAY}`),
+    stderr: expect.stringContaining('404'),
+  });
+  expect(await aws.states(...range)).toMatchObject({
+    [`${ADS}/20250220`]: 'published',
+    [`${RAW}/${BAD_DAY}`]: 'failed',
+    [`${ADS}/${BAD_DAY}`]: 'missing',
+    [`${ADS}/20250222`]: 'published',
+  });
 });
 
 test("both machines start from the console, and the schedule's second delivery does nothing", async () => {
-  expect(await execute(deployment.backfillMachine, { from: '20250219', to: '20250219' })).toMatchObject({ status: 'SUCCEEDED' });
+  expect(await execute(deployment.backfillMachine, { from: '20250219', to: '20250219' })).toMatchObject({
+    status: 'SUCCEEDED',
+  });
   const scheduled = () => execute(deployment.dailyMachine, { scheduledTime: '2025-02-25T00:30:00Z' });
   const outputs = (await Promise.all([scheduled(), scheduled()])).map(({ output }) => JSON.parse(output));
-  expect(sorted(outputs)).toEqual(sorted([{ next: 'succeed', bizdate: '20250224' }, { next: 'skip', reason: expect.any(String) }]));
+  expect(sorted(outputs)).toEqual(
+    sorted([
+      { next: 'succeed', bizdate: '20250224' },
+      { next: 'skip', reason: expect.any(String) },
+    ]),
+  );
 });
 
 test('a changed model deploys, turns its days stale, and can be rebuilt and rolled back', async () => {
   const file = `models/ads/${ADS}.sql`;
   const before = await aws.rows(ADS);
-  aws.write({ [file]: aws.read(file).replace(/count\(0\)/i, '$& * 1'), ...model('views', 'total BIGINT', `SELECT sum(pv) FROM ${ADS} WHERE dt = '\${bizdate}'`) });
+  aws.write({
+    [file]: aws.read(file).replace(/count\(0\)/i, '$& * 1'),
+    ...model('views', 'total BIGINT', `SELECT sum(pv) FROM ${ADS} WHERE dt = '\${bizdate}'`),
+  });
   await aws.ok('deploy', '--yes');
   const day = ['--from', DAY, '--to', DAY];
   expect(await aws.states(...day)).toMatchObject({ [`${DWS}/${DAY}`]: 'published', [`${ADS}/${DAY}`]: 'stale' });
@@ -120,9 +180,13 @@ test('a changed model deploys, turns its days stale, and can be rebuilt and roll
 test('the password is in no template, history or log', async () => {
   const client = new SFNClient();
   const { executions } = await client.send(new ListExecutionsCommand({ stateMachineArn: deployment.dailyMachine }));
-  const histories = await Promise.all(executions.map(({ executionArn }) => client.send(new GetExecutionHistoryCommand({ executionArn }))));
+  const histories = await Promise.all(
+    executions.map(({ executionArn }) => client.send(new GetExecutionHistoryCommand({ executionArn }))),
+  );
   expect(histories.length).toBeGreaterThan(5);
-  expect([JSON.stringify(histories), aws.read('cdk.out/Daybook-shop.template.json'), emulator.output()].join()).not.toContain(shop.password);
+  expect(
+    [JSON.stringify(histories), aws.read('cdk.out/Daybook-shop.template.json'), emulator.output()].join(),
+  ).not.toContain(shop.password);
 });
 
 test('destroy removes the stack, keeps the data and says so', async () => {

@@ -20,12 +20,20 @@ async function install(spec) {
   return dir;
 }
 
-const envFor = (app, node = NODES[0]) => ({ ...process.env, NODE_PATH: '', PATH: [node, join(app, 'node_modules/.bin'), process.env.PATH].join(delimiter) });
+const envFor = (app, node = NODES[0]) => ({
+  ...process.env,
+  NODE_PATH: '',
+  PATH: [node, join(app, 'node_modules/.bin'), process.env.PATH].join(delimiter),
+});
 
 async function expectServes(cwd, env) {
   const port = await freePort();
   const get = (path) => fetch(`http://127.0.0.1:${port}${path}`);
-  const server = await startService('daybook', ['serve', '--port', `${port}`], { cwd, env, ready: async () => (await get('/')).ok });
+  const server = await startService('daybook', ['serve', '--port', `${port}`], {
+    cwd,
+    env,
+    ready: async () => (await get('/')).ok,
+  });
   try {
     const page = await (await get('/')).text();
     expect((await get(`/${/<script[^>]* src="\/?([^"]+)"/.exec(page)[1]}`)).status).toBe(200);
@@ -64,7 +72,12 @@ describe("from npm pack's file", () => {
   }, 400_000);
 
   test('it holds only what it needs', () => {
-    expect(packed.filter((path) => !/^(dist\/|docs\/|project\/(?!\.daybook|cdk\.out)|spark\/driver.py$|package.json$|README.md$)/.test(path))).toEqual([]);
+    expect(
+      packed.filter(
+        (path) =>
+          !/^(dist\/|docs\/|project\/(?!\.daybook|cdk\.out)|spark\/driver.py$|package.json$|README.md$)/.test(path),
+      ),
+    ).toEqual([]);
     expect(packed.filter((path) => /\.map$|(?<!\.d)\.ts$/.test(path) && !path.startsWith('project/'))).toEqual([]);
   });
 
@@ -78,8 +91,12 @@ describe("from npm pack's file", () => {
     await run(process.execPath, [resolve('node_modules/typescript/bin/tsc'), ...flags, 'app.ts'], { cwd: app });
     const env = { ...envFor(app), CDK_OUTDIR: 'cdk.out' };
     expect((await run(process.execPath, ['app.js'], { cwd: app, env })).stdout).toBe('Daybook\n');
-    expect(readFileSync(join(app, 'cdk.out/Analytics.template.json'), 'utf8')).toContain('AWS::StepFunctions::StateMachine');
-    await expect(run(process.execPath, ['-e', "import('daybook/dist/daybook.js')"], { cwd: app })).rejects.toThrow('ERR_PACKAGE_PATH_NOT_EXPORTED');
+    expect(readFileSync(join(app, 'cdk.out/Analytics.template.json'), 'utf8')).toContain(
+      'AWS::StepFunctions::StateMachine',
+    );
+    await expect(run(process.execPath, ['-e', "import('daybook/dist/daybook.js')"], { cwd: app })).rejects.toThrow(
+      'ERR_PACKAGE_PATH_NOT_EXPORTED',
+    );
   });
 
   test('the tutorial runs as written, but for the commands that need an AWS account', async () => {
@@ -89,10 +106,13 @@ describe("from npm pack's file", () => {
     for (const [, kind, file, text] of blocks) {
       if (kind === 'file' || kind === 'append') appendFileSync(join(cwd, file), text);
       else if (kind === 'serves') await expectServes(cwd, env);
-      else if (kind !== 'aws') cwd = (await run('bash', ['-ec', `${text}pwd`], { cwd, env })).stdout.trim().split('\n').at(-1);
+      else if (kind !== 'aws')
+        cwd = (await run('bash', ['-ec', `${text}pwd`], { cwd, env })).stdout.trim().split('\n').at(-1);
     }
     const query = "SELECT count(DISTINCT dt) AS days FROM ads_device_1d WHERE dt BETWEEN '20250221' AND '20250223'";
-    expect(JSON.parse((await run('daybook', ['query', query, '--format', 'json'], { cwd, env })).stdout)).toEqual([{ days: 3 }]);
+    expect(JSON.parse((await run('daybook', ['query', query, '--format', 'json'], { cwd, env })).stdout)).toEqual([
+      { days: 3 },
+    ]);
   });
 });
 

@@ -5,11 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { localTarget } from '../../cli/targets/local.js';
 import { withSession } from '../../core/engine/session.js';
+import { scanAll } from '../../core/orders/tables.js';
 import { tablesOf } from '../../core/project/graph.js';
 import { loadProject } from '../../core/project/load.js';
 import { seeded } from '../../core/seeded.js';
 import { FolderStore } from '../../core/store/folder-store.js';
-import { scanAll } from '../../core/orders/tables.js';
 import { DAY, logLines, TestProject } from '../support/cli.js';
 import { runInProcess } from '../support/in-process.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -18,7 +18,11 @@ const RESYNC = { bizdate: DAY, resync: true };
 const FIXED_KEYS = [`ods_raw_log_d/log_${DAY}/log_${DAY}.txt`, `ods_user_info_d/user_${DAY}/user_${DAY}.txt`];
 const ORDERS = 'UserId,OrderId,price,timestamp\n';
 
-const project = TestProject.sample({ 'data/user_log.txt': logLines(DAY, ['a', 'b']), 'data/users.txt': 'a|f|1|x\n', 'orders.csv': `${ORDERS}a,1,1,1740268800000\n` });
+const project = TestProject.sample({
+  'data/user_log.txt': logLines(DAY, ['a', 'b']),
+  'data/users.txt': 'a|f|1|x\n',
+  'orders.csv': `${ORDERS}a,1,1,1740268800000\n`,
+});
 const state = join(project.dir, '.daybook');
 const saved = scratchFolder();
 const scratch = scratchFolder();
@@ -50,7 +54,8 @@ function restore() {
 }
 
 async function expectWholeThenMended(what) {
-  for (const [name, rows] of Object.entries(await visible())) expect([before[name], after[name]], `${name} after ${what}`).toContain(rows);
+  for (const [name, rows] of Object.entries(await visible()))
+    expect([before[name], after[name]], `${name} after ${what}`).toContain(rows);
   expect(await runInProcess(project.dir, RESYNC), what).toMatchObject({ succeeded: true });
   expect(await visible(), what).toEqual(after);
 }
@@ -59,7 +64,11 @@ beforeAll(async () => {
   await project.ok('orders', 'import', join(project.dir, 'orders.csv'));
   await project.ok('run', '--date', DAY);
   before = await visible();
-  project.write({ 'data/user_log.txt': logLines(DAY, ['a', 'c', 'c']), 'data/users.txt': 'c|m|2|y\n', 'orders.csv': `${ORDERS}b,2,5,1740268800000\n` });
+  project.write({
+    'data/user_log.txt': logLines(DAY, ['a', 'c', 'c']),
+    'data/users.txt': 'c|m|2|y\n',
+    'orders.csv': `${ORDERS}b,2,5,1740268800000\n`,
+  });
   await project.ok('orders', 'import', join(project.dir, 'orders.csv'));
   cpSync(state, saved, { recursive: true });
   await project.ok('run', '--date', DAY, '--resync');
@@ -85,7 +94,10 @@ function faultyTarget(nth, { takesEffect, lasts }) {
         };
       },
     });
-  const target = localTarget(project.dir, faulty(new FolderStore(state), ['write', 'swap', 'upload', 'moveIn', 'compose', 'remove']));
+  const target = localTarget(
+    project.dir,
+    faulty(new FolderStore(state), ['write', 'swap', 'upload', 'moveIn', 'compose', 'remove']),
+  );
   target.orders = faulty(target.orders, ['write', 'transact']);
   return { target, reached: () => writes >= nth };
 }

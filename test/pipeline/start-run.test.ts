@@ -17,7 +17,10 @@ test.each([
   ['America/New_York', '2025-03-10T04:30:00Z', '20250309'],
   ['America/New_York', '2025-11-03T05:30:00Z', '20251102'],
 ])('in %s, the run scheduled for %s takes %s', async (zone, scheduledTime, bizdate) => {
-  expect(await (await starter(`timezone: ${zone}`))('a', { scheduledTime })).toMatchObject({ next: 'run', run: { bizdate } });
+  expect(await (await starter(`timezone: ${zone}`))('a', { scheduledTime })).toMatchObject({
+    next: 'run',
+    run: { bizdate },
+  });
 });
 
 test('a second delivery of the schedule does nothing, while a retry of the first goes on', async () => {
@@ -32,7 +35,10 @@ test('a held day makes the schedule wait and tells a person, until its holder ha
   const running = new Set(['arn:a']);
   const begin = await starter('', running);
   await begin('arn:a', { bizdate: '20250223' });
-  expect(await begin('arn:b', { bizdate: '20250223' })).toMatchObject({ next: 'fail', reason: expect.stringContaining('held by the run a') });
+  expect(await begin('arn:b', { bizdate: '20250223' })).toMatchObject({
+    next: 'fail',
+    reason: expect.stringContaining('held by the run a'),
+  });
   expect(await begin('arn:c', { scheduledTime: '2025-02-24T00:30:00Z' })).toEqual({ next: 'wait' });
   running.clear();
   expect(await begin('arn:c', { scheduledTime: '2025-02-24T00:30:00Z' })).toMatchObject({ next: 'run' });
@@ -54,6 +60,9 @@ test("the schedule's dates bound scheduled runs only", async () => {
   expect(await next({ bizdate: '20250101' })).toBe('run');
 });
 
-test.each([[{ bizdate: '2025-02-23' }], [{ bizdat: '20250223' }], [{ select: 'nope' }], [{ rollback: true }]])('the input %j fails without a retry', async (input) => {
-  expect(await (await starter(''))('a', input)).toMatchObject({ next: 'fail' });
-});
+test.each([[{ bizdate: '2025-02-23' }], [{ bizdat: '20250223' }], [{ select: 'nope' }], [{ rollback: true }]])(
+  'the input %j fails without a retry',
+  async (input) => {
+    expect(await (await starter(''))('a', input)).toMatchObject({ next: 'fail' });
+  },
+);

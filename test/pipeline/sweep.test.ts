@@ -27,7 +27,10 @@ test('a pointer from a newer release is refused, and its files stay', async () =
   const project = TestProject.sample(model('one', 'n INT', 'SELECT 1'));
   await runInProcess(project.dir, { bizdate: DAY, select: 'one' });
   project.write({ [`.daybook/bucket/pointers/one/${DAY}.json`]: '{"formatVersion":99}' });
-  expect(await project.call('query', 'SELECT * FROM one')).toMatchObject({ code: 1, stderr: expect.stringContaining('newer Daybook') });
+  expect(await project.call('query', 'SELECT * FROM one')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('newer Daybook'),
+  });
   const services = await servicesOf(project.dir);
   await sweep(services, { bizdate: '20250401', execution: 'later' }, Date.now() + 99 * DAY_MS);
   expect(await services.store.list('tables/one/')).toHaveLength(1);

@@ -9,14 +9,23 @@ const config = (more) => ({ 'daybook.yaml': configWith({ more }) });
 test.each([
   [config('timezon: UTC'), 'daybook.yaml:7:1  unknown key "timezon". Did you mean "timezone"?'],
   [config('schedule:\n  pased: true'), 'daybook.yaml:8:3  unknown key "pased" under schedule. Did you mean "paused"?'],
-  [config('  other:\n    form: x.csv'), 'daybook.yaml:8:5  unknown key "form" under sources.other. Did you mean "from"?'],
+  [
+    config('  other:\n    form: x.csv'),
+    'daybook.yaml:8:5  unknown key "form" under sources.other. Did you mean "from"?',
+  ],
   [config('timezone: Mars/Olympus'), 'daybook.yaml:7:1  timezone: name an IANA time zone'],
   [config(`models:\n  ${ADS}: { engine: sprak }`), 'must be one of auto, duckdb, spark. Did you mean "spark"?'],
   [config('frozen: [ads_user_info]'), 'daybook.yaml:7:10  unknown table "ads_user_info"'],
   [config('aws: [\n'), 'daybook.yaml:8:1'],
   [{ 'checks.yaml': `${ADS}:\n  - check: unique\n    column: uidd` }, /checks.yaml:2:5 .*uidd.*Did you mean "uid"/],
-  [{ 'checks.yaml': `${DWD}: [{ check: references, column: uid, table: ${ADS} }]` }, 'a check reads a table that waits for the checked one'],
-  [{ 'models/orders/order_total_sink.sql': Object.values(model('order_total_sink', 'n INT', 'SELECT 1'))[0] }, 'needs a column "count"'],
+  [
+    { 'checks.yaml': `${DWD}: [{ check: references, column: uid, table: ${ADS} }]` },
+    'a check reads a table that waits for the checked one',
+  ],
+  [
+    { 'models/orders/order_total_sink.sql': Object.values(model('order_total_sink', 'n INT', 'SELECT 1'))[0] },
+    'needs a column "count"',
+  ],
 ])('%j is refused with its place', async (files, message) => {
   const loading = loadProject(TestProject.sample(files).dir);
   await expect(loading).rejects.toThrow(UsageError);

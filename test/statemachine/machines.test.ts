@@ -19,7 +19,10 @@ const planOf = (steps) => ({ name: 'test', steps, spark: { settings: { 'spark.sq
 const modelOf = (name, ...parents) => ({ kind: 'model', name, parents });
 
 const graphs = fc
-  .array(fc.record({ parents: fc.array(fc.nat(), { maxLength: 3 }), long: fc.boolean() }), { minLength: 1, maxLength: 9 })
+  .array(fc.record({ parents: fc.array(fc.nat(), { maxLength: 3 }), long: fc.boolean() }), {
+    minLength: 1,
+    maxLength: 9,
+  })
   .map((nodes) => {
     const name = (at) => `${nodes[at].long ? 'x'.repeat(90) : 't'}${at}`;
     return nodes.map(({ parents }, at) => modelOf(name(at), ...(at ? parents.map((parent) => name(parent % at)) : [])));
@@ -30,7 +33,8 @@ afterEach(() => vi.restoreAllMocks());
 test('any graph is arranged with each step once, after its parents', () => {
   const walk = (sequence, done) =>
     sequence.reduce((before, item) => {
-      if (Array.isArray(item)) return [...before, ...item.flatMap((branch) => walk(branch, before).slice(before.length))];
+      if (Array.isArray(item))
+        return [...before, ...item.flatMap((branch) => walk(branch, before).slice(before.length))];
       expect(before).toEqual(expect.arrayContaining(item.parents));
       return [...before, item.name];
     }, done);
@@ -43,7 +47,13 @@ test('any graph is arranged with each step once, after its parents', () => {
 });
 
 test('independent steps stand side by side', () => {
-  const [log, users, detail, summary, orders] = [modelOf('log'), modelOf('users'), modelOf('detail', 'log'), modelOf('summary', 'detail', 'users'), modelOf('orders')];
+  const [log, users, detail, summary, orders] = [
+    modelOf('log'),
+    modelOf('users'),
+    modelOf('detail', 'log'),
+    modelOf('summary', 'detail', 'users'),
+    modelOf('orders'),
+  ];
   expect(arrange([log, users, detail, summary, orders])).toEqual([[[[[log, detail], [users]], summary], [orders]]]);
 });
 
@@ -62,12 +72,26 @@ describe("a model's routes, with Lambda and Glue mocked", () => {
   const fail = (name) => () => Promise.reject(Object.assign(new Error('boom'), { name }));
   const toSpark = async () => ({ next: 'spark', job: 's3://bucket/job.json' });
   const done = async () => ({ next: 'done' });
-  const [HAND, GLUE, PUBLISH, REGISTER, FAILURE] = ['Hand m to Spark', 'Run m on Spark', 'Publish m from Spark', 'Register m', 'Record the failure of m'];
+  const [HAND, GLUE, PUBLISH, REGISTER, FAILURE] = [
+    'Hand m to Spark',
+    'Run m on Spark',
+    'Publish m from Spark',
+    'Register m',
+    'Record the failure of m',
+  ];
 
   async function route(mocks) {
     vi.spyOn(Math, 'random').mockReturnValue(0);
     const calls = [];
-    const tasks = Object.entries({ m: done, [HAND]: toSpark, [GLUE]: done, [PUBLISH]: done, [REGISTER]: done, [FAILURE]: done, ...mocks }).map(([state, mock]) => [
+    const tasks = Object.entries({
+      m: done,
+      [HAND]: toSpark,
+      [GLUE]: done,
+      [PUBLISH]: done,
+      [REGISTER]: done,
+      [FAILURE]: done,
+      ...mocks,
+    }).map(([state, mock]) => [
       state,
       (input) => {
         calls.push({ state, input });
@@ -79,18 +103,32 @@ describe("a model's routes, with Lambda and Glue mocked", () => {
       'Finish the day': async () => ({ next: 'succeed' }),
       ...Object.fromEntries(tasks),
     };
-    await new StateMachine(dailyMachine(planOf([modelOf('m')]), resources), { validationOptions: { noValidate: true } }).run({}, { context: { Execution: { Id: 'x' } }, overrides: { taskResourceLocalHandlers } }).result;
+    await new StateMachine(dailyMachine(planOf([modelOf('m')]), resources), {
+      validationOptions: { noValidate: true },
+    }).run({}, { context: { Execution: { Id: 'x' } }, overrides: { taskResourceLocalHandlers } }).result;
     return calls;
   }
 
   test.each([
     ['DuckDB finishes', {}, ['m', REGISTER]],
     ['the handler chooses Spark', { m: toSpark }, ['m', GLUE, PUBLISH, REGISTER]],
-    ...['Sandbox.Timedout', 'Runtime.OutOfMemory', 'Runtime.ExitError', 'Lambda.Unknown'].map((name) => [name, { m: fail(name) }, ['m', HAND, GLUE, PUBLISH, REGISTER]]),
-    ['the Lambda dies and the model must stay on DuckDB', { m: fail('Sandbox.Timedout'), [HAND]: done }, ['m', HAND, REGISTER]],
+    ...['Sandbox.Timedout', 'Runtime.OutOfMemory', 'Runtime.ExitError', 'Lambda.Unknown'].map((name) => [
+      name,
+      { m: fail(name) },
+      ['m', HAND, GLUE, PUBLISH, REGISTER],
+    ]),
+    [
+      'the Lambda dies and the model must stay on DuckDB',
+      { m: fail('Sandbox.Timedout'), [HAND]: done },
+      ['m', HAND, REGISTER],
+    ],
     ['a transient fault lasts', { m: fail('Error') }, ['m', 'm', 'm', 'm', FAILURE]],
     ['the Glue job fails', { m: toSpark, [GLUE]: fail('States.TaskFailed') }, ['m', GLUE, FAILURE]],
-    ['Glue is busy once', { m: toSpark, [GLUE]: vi.fn(done).mockImplementationOnce(fail('Glue.ConcurrentRunsExceededException')) }, ['m', GLUE, GLUE, PUBLISH, REGISTER]],
+    [
+      'Glue is busy once',
+      { m: toSpark, [GLUE]: vi.fn(done).mockImplementationOnce(fail('Glue.ConcurrentRunsExceededException')) },
+      ['m', GLUE, GLUE, PUBLISH, REGISTER],
+    ],
   ])('%s', async (_, mocks, states) => {
     expect((await route(mocks)).map(({ state }) => state)).toEqual(states);
   });
@@ -98,7 +136,10 @@ describe("a model's routes, with Lambda and Glue mocked", () => {
   test("Glue is given the job and the project's settings", async () => {
     expect((await route({ m: toSpark }))[1].input).toEqual({
       JobName: 'job',
-      Arguments: { '--daybook_job': 's3://bucket/job.json', '--daybook_settings': '{"spark.sql.shuffle.partitions":"8"}' },
+      Arguments: {
+        '--daybook_job': 's3://bucket/job.json',
+        '--daybook_settings': '{"spark.sql.shuffle.partitions":"8"}',
+      },
     });
   });
 });
@@ -114,7 +155,10 @@ test('the longest backfill, with every day failing, stays within the limits of S
       return { next: 'succeed' };
     },
   };
-  await new StateMachine(backfillMachine(2, resources)).run({}, { context: { Execution: { Id: 'x' } }, overrides: { taskResourceLocalHandlers } }).result;
+  await new StateMachine(backfillMachine(2, resources)).run(
+    {},
+    { context: { Execution: { Id: 'x' } }, overrides: { taskResourceLocalHandlers } },
+  ).result;
 
   expect(MAX_BACKFILL_DAYS).toBeGreaterThan(3 * 366);
   expect(outcomes).toEqual(days.days.map(({ bizdate }) => ({ failed: bizdate })));

@@ -34,7 +34,9 @@ export function objectStoreContract(open) {
 
   test('lets one of twenty racers win', async () => {
     const { store, at } = fresh();
-    const won = await Promise.all(Array.from({ length: 20 }, (_, racer) => store.swap(`${at}a`, `${racer}`, undefined)));
+    const won = await Promise.all(
+      Array.from({ length: 20 }, (_, racer) => store.swap(`${at}a`, `${racer}`, undefined)),
+    );
     expect(won.filter(Boolean)).toHaveLength(1);
     expect((await store.read(`${at}a`)).body.toString()).toBe(`${won.indexOf(true)}`);
   });

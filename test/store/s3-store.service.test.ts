@@ -23,12 +23,17 @@ function altered(change) {
 }
 
 test('a delete that fails for some keys is a failure', async () => {
-  const store = altered(async (send) => ({ ...(await send()), output: { $metadata: {}, Errors: [{ Key: 'b', Code: 'InternalError' }] } }));
+  const store = altered(async (send) => ({
+    ...(await send()),
+    output: { $metadata: {}, Errors: [{ Key: 'b', Code: 'InternalError' }] },
+  }));
   await expect(store.remove(['a', 'b'])).rejects.toThrow('b: InternalError');
 });
 
 test('a swap that met another write is sent again', async () => {
   let calls = 0;
-  const store = altered((send) => (++calls === 1 ? Promise.reject(Object.assign(new Error(), { name: 'ConditionalRequestConflict' })) : send()));
+  const store = altered((send) =>
+    ++calls === 1 ? Promise.reject(Object.assign(new Error(), { name: 'ConditionalRequestConflict' })) : send(),
+  );
   expect(await store.swap('met', 'x', undefined)).toBe(true);
 });

@@ -8,10 +8,20 @@ import { scratchFolder } from './scratch.js';
 
 export const DAY = '20250223';
 export const EDGE_DAY = resolve('test/fixtures/edge-day');
-export const [RAW, USERS, DWD, DWS, ADS] = ['ods_raw_log_d_spark', 'ods_user_info_d_spark', 'dwd_log_info_di_spark', 'dws_user_info_all_di_spark', 'ads_user_info_1d_spark'];
+export const [RAW, USERS, DWD, DWS, ADS] = [
+  'ods_raw_log_d_spark',
+  'ods_user_info_d_spark',
+  'dwd_log_info_di_spark',
+  'dws_user_info_all_di_spark',
+  'ads_user_info_1d_spark',
+];
 
 export function startProgram(args, { env = {}, cwd = undefined } = {}) {
-  const child = spawn(process.execPath, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(process.execPath, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
@@ -45,7 +55,10 @@ export class TestProject {
   }
 
   static edgeDay(files = {}, folder = 'shop') {
-    return TestProject.sample({ 'data/user_log.txt': edgeFile('user_log.txt'), 'data/users.txt': edgeFile('users.txt'), ...files }, folder);
+    return TestProject.sample(
+      { 'data/user_log.txt': edgeFile('user_log.txt'), 'data/users.txt': edgeFile('users.txt'), ...files },
+      folder,
+    );
   }
 
   write(files) {
@@ -87,7 +100,9 @@ export class TestProject {
   }
 
   async states(...args) {
-    return Object.fromEntries((await this.json('status', ...args)).map(({ table, dt, state }) => [`${table}/${dt}`, state]));
+    return Object.fromEntries(
+      (await this.json('status', ...args)).map(({ table, dt, state }) => [`${table}/${dt}`, state]),
+    );
   }
 }
 
@@ -97,7 +112,9 @@ export const edgeFile = (name) => readFileSync(join(EDGE_DAY, name), 'utf8');
 export const expectedRows = (table) => sorted(JSON.parse(edgeFile(`expected/${table}.json`)));
 
 export function logLines(day, uids) {
-  return uids.map((uid) => `192.0.2.1##@@${uid}##@@${day}10:00:00##@@GET / HTTP/1.1##@@200##@@1##@@-##@@Mozilla/5.0\n`).join('');
+  return uids
+    .map((uid) => `192.0.2.1##@@${uid}##@@${day}10:00:00##@@GET / HTTP/1.1##@@200##@@1##@@-##@@Mozilla/5.0\n`)
+    .join('');
 }
 
 export function configWith({ log = 'data/user_log.txt', users = 'data/users.txt', more = '' } = {}) {

@@ -23,12 +23,19 @@ async function startLocalStack() {
     .withBindMounts([{ source: '/var/run/docker.sock', target: '/var/run/docker.sock' }])
     .start();
   const url = container.getConnectionUri().replace('localhost', '127.0.0.1');
-  return { url, env: endpointAt(url), clientSettings: { endpoint: url }, stop: () => container.stop(), output: () => '' };
+  return {
+    url,
+    env: endpointAt(url),
+    clientSettings: { endpoint: url },
+    stop: () => container.stop(),
+    output: () => '',
+  };
 }
 
 function certificateIn(folder) {
   const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(folder, name));
-  const request = 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1,DNS:localhost';
+  const request =
+    'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1,DNS:localhost';
   execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
   return { key, cert };
 }
@@ -55,7 +62,9 @@ async function startMiniStack(iam) {
     },
     ready: () =>
       new Promise((done, fail) => {
-        (iam ? getSecurely : get)(`${url}/_ministack/health`, { ca }, (response) => done(response.resume().statusCode === 200)).on('error', fail);
+        (iam ? getSecurely : get)(`${url}/_ministack/health`, { ca }, (response) =>
+          done(response.resume().statusCode === 200),
+        ).on('error', fail);
       }),
   });
   return { url, env, clientSettings: { endpoint: url, requestHandler: { httpsAgent: { ca } } }, ...service };
