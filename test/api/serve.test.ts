@@ -169,9 +169,9 @@ describe('the edge day', () => {
   });
 
   test("the audience is what Spark's rows add up to", async () => {
-    const tally = (dimension, rows, valueOf, weight) =>
-      [...new Set(rows.map(valueOf))].map((value) => {
-        const group = rows.filter((row) => valueOf(row) === value);
+    const tally = (dimension, rows, groupOf, weight) =>
+      [...new Set(rows.map(groupOf))].map((value) => {
+        const group = rows.filter((row) => groupOf(row) === value);
         return {
           dimension,
           value,
