@@ -5,6 +5,7 @@ export const SAMPLE_LOG = 'data/user_log.txt';
 
 /** As many as `data/users.txt` lists. */
 const USERS = 120;
+const REGULARS = 5;
 const WEBKIT = 'AppleWebKit/537.36 (KHTML, like Gecko)';
 
 /** Each list starts with its most common entry. */
@@ -30,6 +31,7 @@ const PAGES = [
   '/gifts',
   '/about',
 ];
+const PROMOTED = ['/gifts', '/tea/oolong', '/茶/普洱', '/guides/brewing'];
 const REFERERS = [
   'https://shop.example/',
   '-',
@@ -37,6 +39,11 @@ const REFERERS = [
   'https://social.example/p/81',
   'https://茶友.example/帖子/7',
   'https://mail.example/',
+  'https://video.example/watch/gongfu',
+  'https://news.example/food/tea',
+  'https://maps.example/',
+  'https://recipes.example/matcha',
+  'https://forum.example/t/412',
 ];
 /** Visits on each day of the week, from Sunday. */
 const VISITS = [1200, 850, 800, 900, 980, 1100, 1350];
@@ -50,14 +57,18 @@ export function sampleVisits(day: string): string {
   const choose = chooser(random);
   const weekday = new Date(`${day.slice(0, 4)}-${day.slice(4, 6)}-${day.slice(6)}`).getUTCDay();
   const count = Math.round((VISITS[weekday] ?? 0) * (0.92 + 0.16 * random()));
+  // Some visitors have not registered, and more of everybody come on a busy day.
+  const everybody = Array.from({ length: Math.round(USERS * 1.15) }, (_, user) => user);
+  const present = everybody.filter((user) => user < REGULARS || random() < count / 1500);
+  // A different page is promoted each day.
+  const promoted = PROMOTED[weekday % PROMOTED.length];
   const line = (index: number): string => {
     // Few come at night.
     const time = new Date((index / count) ** 0.6 * 86_400_000).toISOString().slice(11, 19);
     const isProgram = random() < 0.09;
-    // Some visitors have not registered.
-    const user = Math.floor(random() ** 2 * USERS * 1.1);
+    const user = choose(present);
     const agent = isProgram ? choose(PROGRAMS) : chooser(seeded(user + 1000))(BROWSERS);
-    const page = agent.startsWith('Feed') ? '/feed' : choose(PAGES);
+    const page = agent.startsWith('Feed') ? '/feed' : random() < 0.12 ? promoted : choose(PAGES);
     return [
       isProgram ? '198.51.100.7' : `192.0.2.${user + 1}`,
       isProgram ? '-' : `user-${user + 1}`,

@@ -57,22 +57,23 @@ function ShareTable({ rows, title }: { rows: Share[]; title: string }) {
   );
 }
 
-/** People's share of the page views, against everything else. */
-function Balance({ rows }: { rows: Share[] }) {
-  const [all, people] = [viewsOf(rows), viewsOf(rows.filter(({ value }) => value === 'user'))];
+/** Two groups' shares of the page views, from either end of a bar. The rest lies between them. */
+function Balance({ rows, ends }: { rows: Share[]; ends: (Share | undefined)[] }) {
+  const [all, [left, right]] = [viewsOf(rows), ends];
+  const widths = [left?.views ?? 0, all - (left?.views ?? 0) - (right?.views ?? 0), right?.views ?? 0];
   return (
     <div class="balance">
       <div class="parts">
-        <i style={{ flexGrow: people }} />
-        <i style={{ flexGrow: all - people }} />
+        {widths.map((width, at) => (
+          <i key={at} style={{ flexGrow: width }} />
+        ))}
       </div>
       <p>
-        <span>
-          <b>{formatShare(people / all)}</b> people
-        </span>
-        <span>
-          <b>{formatShare(1 - people / all)}</b> the rest
-        </span>
+        {ends.map((end, at) => (
+          <span key={at}>
+            <b>{end && formatShare(end.views / all)}</b> {end && nameOf(end)}
+          </span>
+        ))}
       </p>
     </div>
   );
@@ -92,10 +93,17 @@ export function SharePanel(props: {
         {(shares) => {
           const rows = sharesOf(shares, dimension);
           if (rows.length === 0) return <Empty>{shares.unavailable[dimension] ?? 'Nobody came on this day.'}</Empty>;
+          rows.sort((a, b) => Number(a.value === null) - Number(b.value === null));
           if (dimension === 'age_range') rows.sort((a, b) => ageOrder(a) - ageOrder(b));
           return (
             <>
-              {dimension === 'identity' && <Balance rows={rows} />}
+              {dimension === 'identity' && (
+                <Balance
+                  rows={rows}
+                  ends={['user', 'crawler'].map((kind) => rows.find(({ value }) => value === kind))}
+                />
+              )}
+              {dimension === 'gender' && <Balance rows={rows} ends={rows.filter(({ value }) => value).slice(0, 2)} />}
               <ShareTable rows={rows} title={column} />
             </>
           );

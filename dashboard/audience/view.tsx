@@ -69,7 +69,7 @@ function Day({ trend, dt, timezone }: { trend: Live<Trend> & { data: Trend }; dt
           value={all?.visitors ? formatCount(Math.round((all.views / all.visitors) * 10) / 10) : ABSENT}
           note={noteOf('A visitor is a user id')}
         />
-        <Card title="Crawlers" value={formatShare(crawled / viewsOf(identities))} note="Of the log's lines" />
+        <Card title="Crawlers" value={formatShare(crawled / viewsOf(identities))} note="Of all requests" />
       </div>
       <div class="split">
         <Panel title="Day by day" note="Choose a bar to see its day">

@@ -41,7 +41,7 @@ function tooltipOf<Point>({ axis, bars, line }: ChartProps<Point>, point: Point)
 function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChartsCoreOption {
   const { points, axis, bars, line, chosen } = props;
   const style = getComputedStyle(element);
-  const [accent, second, muted, rule, panel] = ['accent', 'second', 'muted', 'rule', 'panel'].map((name) =>
+  const [accent, dim, second, muted, rule, panel] = ['accent', 'dim', 'second', 'muted', 'rule', 'panel'].map((name) =>
     style.getPropertyValue(`--${name}`),
   );
   const rem = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
@@ -53,19 +53,20 @@ function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChart
     axisTick: { show: false },
     axisLine: { lineStyle: { color: rule } },
   };
-  const y = (name: string, color?: string): object => ({
+  const y = (name: string, color: string | undefined, showMinLabel = true): object => ({
     name,
     nameGap: rem * 0.8,
     nameTextStyle: { ...font, color, fontWeight: 600, align: 'left' },
-    axisLabel: { ...font, formatter: formatCompact },
+    axisLabel: { ...font, formatter: formatCompact, showMinLabel },
     splitLine: { lineStyle: { color: rule } },
   });
+  const lowest = Math.min(0, ...points.map((point) => bars.value(point) ?? 0));
   const sides = { left: rem * 2.8, right: rem, outerBoundsMode: 'none' };
   return {
     animation: false,
     grid: [
-      { ...sides, top: rem * 2, bottom: '42%' },
-      { ...sides, top: '71%', bottom: rem * 1.8 },
+      { ...sides, top: rem * 2, bottom: '43%' },
+      { ...sides, top: '72%', bottom: rem * 1.8 },
     ],
     axisPointer: { link: [{ xAxisIndex: 'all' }], lineStyle: { color: muted } },
     tooltip: {
@@ -88,7 +89,8 @@ function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChart
       },
     ],
     yAxis: [
-      { ...y(bars.name, accent), splitNumber: 4 },
+      // One small refund must not add a whole step below zero.
+      { ...y(bars.name, accent, lowest === 0), splitNumber: 4, min: lowest },
       { ...y(line.name, second), gridIndex: 1, splitNumber: 2, minInterval: 1 },
     ],
     series: [
@@ -96,10 +98,10 @@ function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChart
         type: 'bar',
         barMaxWidth: rem * 3,
         cursor: props.onChoose ? 'pointer' : 'default',
-        itemStyle: { color: accent, borderRadius: [3, 3, 0, 0] },
+        itemStyle: { borderRadius: [3, 3, 0, 0] },
         data: points.map((point) => ({
           value: bars.value(point),
-          itemStyle: { opacity: chosen && point !== chosen ? 0.45 : 1 },
+          itemStyle: { color: chosen && point !== chosen ? dim : accent },
         })),
       },
       {

@@ -1,3 +1,4 @@
+import { useEffect } from 'preact/hooks';
 import type { Answers } from '../../core/api/shapes.js';
 import { linkTo, type Place } from '../data/place.js';
 import { useApi } from '../data/use-live.js';
@@ -6,8 +7,17 @@ import { Graph } from './graph.js';
 
 export function LineagePanel({ subject, place }: { subject: string; place: Place }) {
   const lineage = useApi<Answers['lineage']>(`lineage/${encodeURIComponent(subject)}`, {}, 15, { keep: true });
+  const loaded = lineage.data?.subject;
+  // It opens under the list of columns, which may be out of sight.
+  useEffect(() => {
+    document.querySelector('.lineage')?.scrollIntoView({ block: 'nearest' });
+  }, [loaded]);
   return (
-    <Panel title={`Lineage of ${subject}`} note="What it is computed from, and what is computed from it">
+    <Panel
+      class="lineage"
+      title={`Lineage of ${subject}`}
+      note="What it is computed from, and what is computed from it"
+    >
       <Loaded from={lineage}>
         {({ nodes, rows, subject: shown }) => (
           <Graph

@@ -15,6 +15,15 @@ function malformedText({ malformed, engine }: Step): string {
   return `${formatCount(malformed.count)} ${malformed.kept ? 'kept' : 'dropped'}`;
 }
 
+function Result({ status, reason }: Step) {
+  return (
+    <>
+      <State state={status} />
+      {reason && reason !== status && status !== 'failed' && <p class="note prose">{reason}</p>}
+    </>
+  );
+}
+
 function Checks({ checks }: Step) {
   if (checks.length === 0) return <>{ABSENT}</>;
   return (
@@ -55,13 +64,12 @@ function Steps({ rows, run }: Run) {
           rows={rows}
           fields={[
             { title: 'Step', cell: ({ step }) => step },
-            { title: 'Result', cell: ({ status }) => <State state={status} /> },
+            { title: 'Result', cell: (row) => <Result {...row} /> },
             { title: 'Rows', cell: (row) => formatCount(row.rows), class: 'number' },
             { title: 'Time', cell: ({ seconds }) => formatSeconds(seconds), class: 'number' },
             { title: 'Engine', cell: ({ engine }) => (engine ? ENGINES[engine] : ABSENT) },
             { title: 'Malformed', cell: malformedText, class: 'number' },
             { title: 'Checks', cell: (row) => <Checks {...row} /> },
-            { title: 'Note', cell: ({ status, reason }) => status !== 'failed' && reason, class: 'minor prose' },
           ]}
         />
       </Scroller>

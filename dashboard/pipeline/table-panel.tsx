@@ -23,6 +23,7 @@ function Definition({ kind, sql, definedBy }: TableFacts) {
   const styles = [undefined, 'comment', 'string', 'keyword'];
   return (
     <Scroller label="The model's SQL">
+      <p class="note">{definedBy}</p>
       <pre class="sql">
         {sql.split(SQL_TOKEN).map(
           (piece, at) =>
@@ -123,7 +124,7 @@ export function TablePanel({
     </nav>
   );
   return (
-    <Panel title={name} note={[comment, definedBy].filter(Boolean).join(' · ')} tools={tabs}>
+    <Panel title={name} note={comment ?? definedBy} tools={tabs}>
       {reason && (
         <Notice tone="warn">
           <pre>{reason}</pre>

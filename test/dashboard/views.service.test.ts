@@ -117,17 +117,16 @@ describe('a project with data', () => {
         .locator('.cell')
         .evaluateAll((links) => links.map((link) => link.title.split(' · ')).map(([table, , state]) => [table, state]));
     await soon(async () => sorted(await cells())).toEqual(sorted(status.map(({ table, state }) => [table, state])));
-    const { rows } = project.pointer(RAW);
+    const { rows, malformed } = project.pointer(RAW).current;
     expect(await panel(page, 'Tables').locator(`[title=${RAW}]`).innerText()).toContain(`published · ${rows} rows`);
-    expect((await cellsOf(page, 'Steps'))[0]).toEqual([
+    expect((await cellsOf(page, 'Steps')).find(([step]) => step === RAW)).toEqual([
       RAW,
       '✓published',
       `${rows}`,
       expect.stringMatching(/ s$/),
       'Sync',
-      `${project.pointer(RAW).malformed.count} kept`,
+      `${malformed.count} kept`,
       expect.stringContaining('✓'),
-      '',
     ]);
 
     await press(panel(page, 'Tables').locator(`[title=${ADS}]`));
@@ -162,6 +161,7 @@ describe('a project with data', () => {
       'pipeline?tab=rows',
     ]) {
       await page.goto(`${url}/#/${view}`);
+      await page.getByRole('heading', { level: 1, name: view.split('?')[0] }).waitFor();
       await expectAccessible(page);
     }
     expect(await page.locator('html').getAttribute('data-theme')).toBe(options.colorScheme);

@@ -69,7 +69,7 @@ test.each(PATHS)("%s gives the local server's rows with one", async (path) => {
     sorted(JSON.parse(JSON.stringify(rows, (key, value) => (OWN.includes(key) ? undefined : value))));
   const expected = shared(await local.rows(path));
   expect(expected.length).toBeGreaterThan(0);
-  // The stream fills the windows in its own time. A warning's offending rows are withheld on AWS.
+  // The stream fills the windows in its own time.
   await expect.poll(async () => shared((await get(path)).body.rows), { timeout: 20_000 }).toEqual(expected);
 });
 

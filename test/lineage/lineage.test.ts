@@ -7,8 +7,8 @@ import { ADS, DWD, DWS, model, RAW, TestProject, USERS } from '../support/cli.js
 const project = TestProject.sample(
   model(
     'running',
-    '`a "b"` BIGINT',
-    `SELECT sum(n) FROM (SELECT pv AS n FROM ${ADS} WHERE dt = '\${bizdate}' UNION ALL SELECT \`a "b"\` FROM running WHERE dt = '\${bizdate-1}') days`,
+    'total BIGINT',
+    `SELECT sum(n) FROM (SELECT pv AS n FROM ${ADS} WHERE dt = '\${bizdate}' UNION ALL SELECT total FROM running WHERE dt = '\${bizdate-1}') days`,
   ),
 );
 const { plan } = await loadProject(project.dir);
@@ -47,12 +47,12 @@ test('with no subject, every step is there', async () => {
   for (const { id } of nodes) expect(lineageText(traceLineage(plan))).toContain(id);
 });
 
-test('a table that reads its own earlier days ends the walk, and its names stay text in Mermaid', () => {
-  const lineage = traceLineage(plan, 'running.a "b"');
-  expect(lineageText(lineage)).toContain('running.a "b"  (other days)');
+test('a table that reads its own earlier days ends the walk', () => {
+  const lineage = traceLineage(plan, 'running.total');
+  expect(lineageText(lineage)).toContain('running.total  (other days)');
   const lines = lineageMermaid(lineage).split('\n');
   expect(lines[0]).toBe('flowchart LR');
-  expect(lines).toContain(`  n${lineage.nodes.length - 1}["running.a #34;b#34;"]`);
+  expect(lines).toContain(`  n${lineage.nodes.length - 1}["running.total"]`);
   expect(lines.filter((line) => line.includes('-->'))).toHaveLength(lineage.edges.length);
 });
 
@@ -62,4 +62,9 @@ test('a wrong name is a wrong call', async () => {
     stderr: `unknown column "devise" in ${ADS}. Did you mean "device"?\n`,
   });
   expect(() => traceLineage(plan, 'runing')).toThrow('Did you mean "running"?');
+});
+
+test("a source's column may be named anything, and stays text in Mermaid", () => {
+  const node = { id: 't.a "b"<i>', table: 't', kind: 'source' as const };
+  expect(lineageMermaid({ nodes: [node], edges: [] })).toBe('flowchart LR\n  n0[("t.a #34;b#34;#60;i#62;")]');
 });
