@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DataError, isError } from './errors.js';
+import { DataError } from './errors.js';
 
 /** Where a password or token is kept. With both given, the environment comes first. */
 export const SecretRef = z
@@ -23,30 +23,3 @@ export const environmentSecrets: Secrets = async ({ env, secret }) => {
       : `The environment variable ${env} is not set.`,
   );
 };
-
-export const awsSecrets: Secrets = async ({ env, secret, key }) => {
-  const fromEnvironment = env === undefined ? undefined : process.env[env];
-  if (fromEnvironment !== undefined) return fromEnvironment;
-  if (secret === undefined) {
-    throw new DataError(`${env} is not set on AWS. Add "secret: NAME" beside it, naming a Secrets Manager secret.`);
-  }
-  const { GetSecretValueCommand, SecretsManagerClient } = await import('@aws-sdk/client-secrets-manager');
-  const { CLIENT_SETTINGS } = await import('./store/aws-clients.js');
-  const { SecretString = '' } = await new SecretsManagerClient(CLIENT_SETTINGS)
-    .send(new GetSecretValueCommand({ SecretId: secret }))
-    .catch((error: unknown) => {
-      if (!isError(error, 'ResourceNotFoundException', 'AccessDeniedException', 'DecryptionFailure')) throw error;
-      throw new DataError(`The secret "${secret}" cannot be read: ${(error as Error).name}.`);
-    });
-  return key === undefined ? SecretString : valueAt(key, SecretString, secret);
-};
-
-function valueAt(key: string, json: string, secret: string): string {
-  try {
-    const value: unknown = JSON.parse(json)[key];
-    if (typeof value === 'string') return value;
-  } catch {
-    // The parser's message would quote the secret.
-  }
-  throw new DataError(`The secret "${secret}" is not a JSON object with text under "${key}".`);
-}

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { awsSecrets } from '../core/aws-secrets.js';
 import { openDynamoTables } from '../core/orders/dynamo-tables.js';
 import { packageFile } from '../core/package-root.js';
 import { type DeployedPlan, type FunctionEnvironment, PLAN_FILE } from '../core/pipeline/deployment.js';
 import { bucketOn, type Services } from '../core/pipeline/services.js';
 import { isRunningOnAws } from '../core/runs/aws-executions.js';
-import { awsSecrets } from '../core/secrets.js';
 import { S3Store } from '../core/store/s3-store.js';
 import { glueCatalog } from '../core/warehouse/glue-catalog.js';
 import { cloudWatchMonitor } from './monitor.js';

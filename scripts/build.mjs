@@ -11,6 +11,8 @@ const forNode = {
   format: 'esm',
   platform: 'node',
   target: 'node20',
+  // A library's ES build can be trimmed to what is used, and keeps its named exports when it is imported lazily.
+  mainFields: ['module', 'main'],
   logLevel: 'warning',
   // Names stay, for readable stacks and for libraries that look at them.
   minifyWhitespace: true,

@@ -1,9 +1,9 @@
+import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { isError } from '../errors.js';
+import { CLIENT_SETTINGS } from '../store/aws-clients.js';
 import type { IsRunning } from './locks.js';
 
 export const isRunningOnAws: IsRunning = async (executionArn) => {
-  const { DescribeExecutionCommand, SFNClient } = await import('@aws-sdk/client-sfn');
-  const { CLIENT_SETTINGS } = await import('../store/aws-clients.js');
   try {
     const { status } = await new SFNClient(CLIENT_SETTINGS).send(new DescribeExecutionCommand({ executionArn }));
     return status === 'RUNNING';

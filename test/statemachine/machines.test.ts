@@ -31,13 +31,15 @@ const graphs = fc
 afterEach(() => vi.restoreAllMocks());
 
 test('any graph is arranged with each step once, after its parents', () => {
-  const walk = (sequence, done) =>
-    sequence.reduce((before, item) => {
-      if (Array.isArray(item))
-        return [...before, ...item.flatMap((branch) => walk(branch, before).slice(before.length))];
-      expect(before).toEqual(expect.arrayContaining(item.parents));
-      return [...before, item.name];
-    }, done);
+  const walk = (sequence, before) => {
+    const done = [];
+    for (const item of sequence) {
+      const ended = [...before, ...done];
+      if (!Array.isArray(item)) expect(ended).toEqual(expect.arrayContaining(item.parents));
+      done.push(...(Array.isArray(item) ? item.flatMap((branch) => walk(branch, ended)) : [item.name]));
+    }
+    return done;
+  };
   fc.assert(
     fc.property(graphs, (steps) => {
       expect(walk(arrange(steps), []).sort()).toEqual(steps.map(({ name }) => name).sort());

@@ -7,6 +7,7 @@ Object.assign(process.env, {
   AWS_EC2_METADATA_DISABLED: 'true',
   CDK_DISABLE_CLI_TELEMETRY: 'true',
   CDK_DISABLE_VERSION_CHECK: 'true',
+  AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
   SPARK_LOCAL_IP: '127.0.0.1',
 });
 delete process.env.AWS_PROFILE;
