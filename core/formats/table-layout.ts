@@ -15,6 +15,8 @@ export interface TableSettings extends CsvSettings {
 /** `head` is the start of the file. */
 export function findJsonLayout(head: string): TableLayout | undefined {
   if (/^\s*\[\s*([{\]]|$)/.test(head)) return { format: 'json' };
+  // Its reader names the text that stands above the array.
+  if (/^([^\n"]*\n){1,3}\[\s*\{\s*"/.test(head)) return { format: 'json' };
   const lines = head.split('\n', 50).filter((line) => line.trim() !== '');
   const whole = lines.filter((line) => /^\{.*\}\s*$/s.test(line)).length;
   if (whole > 0 && whole * 2 >= lines.length) return { format: 'jsonl' };

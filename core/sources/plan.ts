@@ -19,7 +19,7 @@ import { safeAddress } from './inputs/secrecy.js';
 import { USER_SEPARATOR } from './read-users.js';
 import { isMySql, isParquet, type SourcePlan } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
-import { rememberColumns, rememberedColumns } from './table/schema-file.js';
+import { rememberColumns, rememberedColumns, schemaFile } from './table/schema-file.js';
 import { isScalarType } from './table/value-reader.js';
 
 export interface PlanContext {
@@ -129,7 +129,11 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
         since: Object.fromEntries(columns.map(({ name }) => [name, access.bizdate])),
       };
       await rememberColumns(projectDir, inferred, access.bizdate);
-      return inferred;
+      const listed = columns.map(({ name, type }) => `${name} ${type}`).join(', ');
+      return {
+        ...inferred,
+        notice: `Inferred the columns of ${source.name}: ${listed}. Check and commit ${schemaFile(source.name)}.`,
+      };
     }
   } catch (error) {
     why = messageOf(error);

@@ -15,7 +15,7 @@ export interface SourcePlan extends SourceTable {
   module?: UserModule;
   /** The certificates that `tls.ca` names. */
   authorities?: string;
-  /** Why the columns could not be inferred yet. The table then has none until a sync succeeds. */
+  /** Says that the columns have just been inferred, or why they could not be. In that case the table has none yet. */
   notice?: string;
 }
 

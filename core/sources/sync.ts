@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DaybookError } from '../errors.js';
+import { DataError, DaybookError } from '../errors.js';
 import type { Column } from '../sql/compiled.js';
 import type { Landed, Paused, SourceAccess, SyncJob } from './contract.js';
 import { BoundedHash, FilesFingerprint } from './fingerprint.js';
@@ -75,6 +75,9 @@ async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promi
 
   const malformed = tally.judge();
   judgePresence(presence, reading);
+  if (source.columns.length === 0) {
+    throw new DataError('has no record to infer columns from. Declare them under "columns".', { file: source.origin });
+  }
   if (counts.rows === 0 && !malformed) warn(`${source.origin} is empty.`);
   const gained = source.columns.slice(planned.columns.length);
   if (gained.length > 0) {

@@ -194,6 +194,7 @@ describe('a log', () => {
     ['a gzip file that is cut short', gzipSync(clean).subarray(0, 300), {}, /cut short/],
     ['an endless line', `${rawLine()}\n${'x'.repeat(9e6)}`, {}, /^in.txt:2 .*limit of 2 MB/],
     ['deep JSON', `{"a":${'['.repeat(1e5)}`, {}, /^in.txt:1 .*100 levels/],
+    ['a JSON array', '[\n{"time":1}]', {}, /one object a line/],
     ['a missing file', '', { from: 'absent.log' }, /^absent.log {2}does not exist/],
   ])('fails for good on %s', async (_, content, config, message) => {
     const error = await syncFile(LOG, content, config).catch((thrown) => thrown);

@@ -95,6 +95,7 @@ describe('inference', () => {
   test.each([
     ['a missing file', undefined, 'does not exist'],
     ['a web page', '<html>', 'HTML'],
+    ['a header alone', 'a,b', 'no record to infer'],
     ['a broken file', '{"a":1}\n{"a"\n{"a"\n', '2 of 3 records are malformed'],
   ])('learns nothing from %s, and fails the sync', async (_, content, message) => {
     const shop = project(content ? { in: content } : {});

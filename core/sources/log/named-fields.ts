@@ -60,7 +60,9 @@ export function lineOf(places: Places, values: (string | null | undefined)[]): L
     if (query !== '-' && !url.includes('?')) url += query.startsWith('?') ? query : `?${query}`;
     request = `${method} ${url} ${/^\d/.test(protocol) ? `HTTP/${protocol}` : protocol}`;
   }
-  const [status, bytes, referer, agent] = [part('status'), part('bytes'), part('referer'), part('agent')];
+  // Some writers of JSON know floats alone.
+  const [status, bytes] = [part('status').replace(/\.0$/, ''), part('bytes').replace(/\.0$/, '')];
+  const [referer, agent] = [part('referer'), part('agent')];
   return {
     ip: part('ip').split(',', 1)[0] as string,
     uid: part('uid'),

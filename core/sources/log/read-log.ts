@@ -1,4 +1,5 @@
 import { isDay } from '../../days.js';
+import { DataError } from '../../errors.js';
 import { LF } from '../../text/chunks.js';
 import type { TextPiece } from '../land-text.js';
 import { readFiles } from '../read-files.js';
@@ -29,15 +30,15 @@ function sampleDays({ bytes, rows }: TextPiece, { days }: LogProfile): void {
 }
 
 function warningsOf({ hasUser, days }: LogProfile, { source, access }: Reading): string[] {
-  const [commonest] = Object.entries(days).sort((a, b) => b[1] - a[1]);
-  if (!commonest) return [];
+  const { [access.bizdate]: onDay = 0, ...others } = days;
+  const all = Object.values(days).reduce((sum, lines) => sum + lines, 0);
+  const [day, lines = 0] = Object.entries(others).sort((a, b) => b[1] - a[1])[0] ?? [];
   const warnings: string[] = [];
-  const all = Object.values(days).reduce((sum, lines) => sum + lines);
-  if ((days[access.bizdate] ?? 0) < all / 2 && isDay(commonest[0])) {
-    const where = commonest[1] > all / 2 ? commonest[0] : `other dates, such as ${commonest[0]},`;
+  if (onDay < all / 2 && day && isDay(day)) {
+    const where = lines > all / 2 ? day : `other dates, such as ${day},`;
     warnings.push(`Most lines belong to ${where} and not to ${access.bizdate}. They are all kept.`);
   }
-  if (!hasUser && source.config.anonymous === undefined) {
+  if (all > 0 && !hasUser && source.config.anonymous === undefined) {
     warnings.push(`No line has a user. Give ${nameSetting('anonymous', 'address')} to tell visitors apart by address.`);
   }
   return warnings;
@@ -46,7 +47,10 @@ function warningsOf({ hasUser, days }: LogProfile, { source, access }: Reading):
 export async function* readLog(reading: Reading, profile: LogProfile): AsyncIterable<TextPiece> {
   const { source, access } = reading;
   const pieces = readFiles(reading, {
-    findLayout: () => null,
+    findLayout(head, file) {
+      if (/^\s*\[\s*\{/.test(head)) throw new DataError('is a JSON array. A JSON log has one object a line.', { file });
+      return null;
+    },
     parser: (_, file, line) => new LogParser(source.config, access.timezone, file, line),
   });
   for await (const { output } of pieces) {
