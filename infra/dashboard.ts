@@ -40,7 +40,7 @@ export class Dashboard extends Construct {
     this.userPool = this.createUserPool();
     this.client = this.userPool.addClient('Page', {
       // The password flow is the administrator's, so it takes IAM credentials. Scripts get their tokens by it.
-      authFlows: { adminUserPassword: true },
+      authFlows: { userSrp: true, adminUserPassword: true },
       oAuth: {
         flows: { authorizationCodeGrant: true },
         scopes: [cognito.OAuthScope.OPENID],

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { statSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
@@ -10,6 +10,7 @@ import { isError, messageOf, UsageError } from '../../core/errors.js';
 import { packageFile } from '../../core/package-root.js';
 import { withScratch } from '../../core/store/scratch.js';
 import { warn } from '../output/terminal.js';
+import { onStop } from '../signals.js';
 import { STATE_FOLDER } from '../targets/local.js';
 import type { Workspace } from '../workspace.js';
 import { watchProject } from './watch-project.js';
@@ -47,6 +48,7 @@ function stateOf({ settings, target }: Workspace): string {
 export async function serve(workspace: Workspace, port: number): Promise<void> {
   const project = await watchProject(workspace.settings.dir);
   await withScratch(workspace.scratchRoot, async (scratch) => {
+    onStop.add(() => rmSync(scratch, { recursive: true, force: true }));
     const reader = new PartitionReader({ warehouse: workspace.warehouse, scratch, keptBytes: KEPT_BYTES });
     const router = createRouter(
       { ...workspace, reader, project },

@@ -17,7 +17,7 @@ export const plural = (count: number, noun: string): string => `${formatCount(co
 export function formatSeconds(seconds: number): string {
   const rounded = Math.round(seconds);
   return rounded < 60
-    ? `${seconds.toFixed(seconds < 10 ? 2 : 0)} s`
+    ? `${seconds.toFixed(seconds < 10 ? 2 : 0)}\u00a0s`
     : `${Math.floor(rounded / 60)} min ${rounded % 60} s`;
 }
 

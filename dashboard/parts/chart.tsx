@@ -58,7 +58,7 @@ function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChart
     nameGap: rem * 0.8,
     nameTextStyle: { ...font, color, fontWeight: 600, align: 'left' },
     axisLabel: { ...font, formatter: formatCompact, showMinLabel },
-    splitLine: { lineStyle: { color: rule } },
+    splitLine: { showMinLine: showMinLabel, lineStyle: { color: rule } },
   });
   const lowest = Math.min(0, ...points.map((point) => bars.value(point) ?? 0));
   const sides = { left: rem * 2.8, right: rem, outerBoundsMode: 'none' };
@@ -72,6 +72,7 @@ function optionOf<Point>(props: ChartProps<Point>, element: HTMLElement): EChart
     tooltip: {
       trigger: 'axis',
       confine: true,
+      textStyle: font,
       backgroundColor: panel,
       borderColor: rule,
       formatter: ([first]: { dataIndex: number }[]) => tooltipOf(props, points[first?.dataIndex ?? 0] as Point),

@@ -14,8 +14,6 @@ type Spot = { column: number; row: number };
 
 /** The share of a column that its box takes. */
 const BOX = 0.86;
-const ROW_REM = 4.4;
-const COLUMN_REM = 16.5;
 
 /** The nodes come parents first, so an edge that points back is a read of earlier days and takes no part. */
 function arrange(ids: string[], edges: Edge[]): Map<string, Spot> {
@@ -45,7 +43,7 @@ function curve(from: Spot, to: Spot): string {
   const [start, end, y1, y2] = [from.column + BOX, to.column, from.row + 0.5, to.row + 0.5];
   const gap = 1 - BOX;
   // An edge that skips a column runs between two rows.
-  const lane = to.column - from.column === 1 ? undefined : y1 + 0.47;
+  const lane = to.column - from.column === 1 ? undefined : y1 + 0.5;
   const bend = (x: number, a: number, b: number): string => `C${x + gap / 2} ${a} ${x + gap / 2} ${b} ${x + gap} ${b}`;
   return `M${start} ${y1}${lane === undefined ? bend(start, y1, y2) : `${bend(start, y1, lane)}H${end - gap}${bend(end - gap, lane, y2)}`}`;
 }
@@ -68,11 +66,7 @@ export function Graph({
   const spotOf = (id: string): Spot => spots.get(id) ?? { column: 0, row: 0 };
   const width = Math.max(0, ...[...spots.values()].map(({ column }) => column)) + BOX;
   const height = Math.max(0, ...[...spots.values()].map(({ row }) => row)) + 1;
-  const size = {
-    height: `${height * ROW_REM}rem`,
-    minWidth: `${width * COLUMN_REM}rem`,
-    maxWidth: `${width * COLUMN_REM * 1.5}rem`,
-  };
+  const size = { '--columns': width, '--rows': height, '--box': BOX };
   return (
     <Scroller label={label}>
       <div class="graph" style={size}>
@@ -89,11 +83,7 @@ export function Graph({
         </svg>
         {nodes.map(({ id, href, content, class: style = '' }) => {
           const { column, row } = spotOf(id);
-          const box = {
-            left: `${(column / width) * 100}%`,
-            width: `${(BOX / width) * 100}%`,
-            top: `${(row + 0.5) * ROW_REM}rem`,
-          };
+          const box = { '--column': column, '--row': row };
           return (
             <a key={id} href={href} title={id} class={`node ${style}`} style={box} aria-current={id === chosen}>
               {content}

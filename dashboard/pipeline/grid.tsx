@@ -1,3 +1,4 @@
+import { useEffect, useRef } from 'preact/hooks';
 import type { Answers } from '../../core/api/shapes.js';
 import { formatDay, plural } from '../data/format.js';
 import { linkTo, type Place } from '../data/place.js';
@@ -31,6 +32,11 @@ function Cell({ cell, place, chosen }: { cell: Days['rows'][number]; place: Plac
 export function DayGrid({ grid, place, dt }: { grid: Days; place: Place; dt?: string }) {
   const { rows, days, earlier, later } = grid;
   const pageLink = (to?: string): string | undefined => to && linkTo({ ...place, to, dt: undefined });
+  const element = useRef<HTMLTableElement>(null);
+  // Where the days do not all fit, the newest are the ones to see.
+  useEffect(() => {
+    element.current?.parentElement?.scrollTo({ left: element.current.offsetWidth });
+  }, [days.at(-1)]);
   const tools = (
     <div class="controls">
       <StepLink href={pageLink(earlier)} label="Earlier days">
@@ -44,7 +50,7 @@ export function DayGrid({ grid, place, dt }: { grid: Days; place: Place; dt?: st
   return (
     <Panel title="Days" note={`${formatDay(days[0] ?? '')} to ${formatDay(days.at(-1) ?? '')}`} tools={tools}>
       <Scroller label="Tables by days">
-        <table class="grid">
+        <table class="grid" ref={element}>
           <thead>
             <tr>
               <th scope="col">Table</th>

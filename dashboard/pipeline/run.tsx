@@ -1,5 +1,5 @@
 import type { Answers } from '../../core/api/shapes.js';
-import { ABSENT, formatCount, formatDay, formatSeconds, formatTime } from '../data/format.js';
+import { ABSENT, formatCount, formatDay, formatSeconds, formatTime, plural } from '../data/format.js';
 import type { Live } from '../data/use-live.js';
 import { Empty, Loaded, Notice, Panel, Scroller } from '../parts/panel.js';
 import { Table } from '../parts/table.js';
@@ -53,6 +53,7 @@ function Messages({ step, status, reason = '', checks, warnings }: Step) {
 
 function Steps({ rows, run }: Run) {
   if (!run) return <Empty>This day has not run.</Empty>;
+  const selected = rows.filter(({ status }) => status !== 'not selected');
   return (
     <>
       {run.reason && !rows.some(({ status }) => status === 'failed') && <Notice tone="bad">{run.reason}</Notice>}
@@ -61,7 +62,7 @@ function Steps({ rows, run }: Run) {
       ))}
       <Scroller label="Steps">
         <Table
-          rows={rows}
+          rows={selected}
           fields={[
             { title: 'Step', cell: ({ step }) => step },
             { title: 'Result', cell: (row) => <Result {...row} /> },
@@ -73,6 +74,9 @@ function Steps({ rows, run }: Run) {
           ]}
         />
       </Scroller>
+      {selected.length < rows.length && (
+        <p class="note">The run left out {plural(rows.length - selected.length, 'step')}.</p>
+      )}
     </>
   );
 }

@@ -21,7 +21,8 @@ export function PipelineView({ project: { rows: tables, timezone }, place }: Vie
     tables.find(({ name }) => name === place.table) ?? tables.find(({ kind }) => kind === 'model') ?? tables[0];
 
   const nodes = tables.map(({ name, kind, frozen }): GraphNode => {
-    const step = kind === 'sink' ? run.data?.rows.find((row) => row.step === name) : undefined;
+    const step =
+      kind === 'sink' ? run.data?.rows.find((row) => row.step === name && row.status !== 'not selected') : undefined;
     const [state, rows] = [cellOf(name)?.state ?? step?.status, cellOf(name)?.rows ?? step?.rows];
     const facts = [state, rows !== undefined && plural(rows, 'row'), frozen && state !== 'frozen' && 'frozen'].filter(
       Boolean,
@@ -33,7 +34,7 @@ export function PipelineView({ project: { rows: tables, timezone }, place }: Vie
       content: (
         <>
           <b>{name}</b>
-          <State state={state ?? ''} text={facts.join(' · ') || kind} />
+          <State state={state ?? ''} text={facts.join(' · ') || (kind === 'sink' ? 'order table' : kind)} />
         </>
       ),
     };

@@ -123,7 +123,7 @@ describe('a project with data', () => {
       RAW,
       '✓published',
       `${rows}`,
-      expect.stringMatching(/ s$/),
+      expect.stringMatching(/\d\ss$/),
       'Sync',
       `${malformed.count} kept`,
       expect.stringContaining('✓'),

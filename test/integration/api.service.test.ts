@@ -5,10 +5,24 @@ import { findDeployment } from '../../cli/targets/aws.js';
 import { OPENAPI_PATH } from '../../core/api/openapi.js';
 import { ROUTES } from '../../core/api/routes.js';
 import { ask, serve } from '../api/serving.js';
-import { ADS, DAY, DWD, EDGE_DAY, expectedRows, sorted, TestProject } from '../support/cli.js';
+import {
+  ADS,
+  configWith,
+  DAY,
+  DWD,
+  DWS,
+  EDGE_DAY,
+  expectedRows,
+  RAW,
+  sorted,
+  TestProject,
+  USERS,
+} from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
 
 const PATHS = ROUTES.map(({ path }) => path.replace('{name}', ADS));
+/** All but `order_batch_sink`, so that no message is withheld. */
+const LISTED = [RAW, USERS, DWD, DWS, ADS, 'order_source', 'order_total_sink'];
 /** What two runs of one day need not share. */
 const OWN = ['seconds', 'publishedAt', 'bytes', 'served'];
 
@@ -43,15 +57,17 @@ async function signIn(UserPoolId, ClientId) {
 beforeAll(async () => {
   emulator = await startEmulator({ miniStack: true });
   Object.assign(process.env, emulator.env);
-  const project = TestProject.edgeDay();
+  const project = TestProject.edgeDay({
+    'daybook.yaml': configWith({ more: `dashboard: { tables: [${LISTED.join(', ')}] }` }),
+  });
   const aws = new TestProject(project.dir, ['--target', 'aws']);
   await aws.ok('deploy', '--yes', '--bootstrap');
   for (const side of [aws, project]) {
     await side.ok('orders', 'import', join(EDGE_DAY, 'orders.csv'));
     await side.ok('run', '--date', DAY);
   }
-  const { dashboard, userPool, userPoolClient } = await findDeployment('Daybook-sample');
-  base = `${emulator.url}/_aws/execute-api/${new URL(dashboard).hostname.split('.')[0]}/$default`;
+  const { dashboard, userPool, userPoolClient } = await findDeployment('Daybook-shop');
+  base = `${emulator.url}/_aws/execute-api/${/(\w+)\.execute-api/.exec(dashboard)[1]}/$default`;
   [token, local] = [await signIn(userPool, userPoolClient), await serve(project)];
 }, 400_000);
 
@@ -78,7 +94,7 @@ test('filters arrive whole, and only listed tables are served', async () => {
   expect((await get(`/api/tables/${ADS}?dt=${DAY}&gender=${encodeURIComponent('女')}`)).body.rows).toHaveLength(
     women.length,
   );
-  expect((await get(`/api/tables/${DWD}`)).status).toBe(404);
+  expect((await get('/api/tables/order_batch_sink')).status).toBe(404);
 });
 
 test('the page needs no token, and says where to sign in', async () => {
