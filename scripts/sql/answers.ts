@@ -37,6 +37,7 @@ function normal(datum: Datum, type: DataType | undefined, leeway: Leeway): Datum
       .map((pair) => normal(pair, entry, leeway))
       .sort((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
   }
+  if (type.kind === 'decimal') return String(datum).replace(/(\.\d*?)0+$/, '$1');
   if (!isFloating(type)) return datum;
   const value = Number(String(datum).replace(/inf$/, 'Infinity'));
   if (leeway.approximate) return value.toPrecision(type.kind === 'float' ? 5 : 12);

@@ -41,7 +41,7 @@ function splitChoices(text: string): { around: string[]; choices: string[][] } {
 }
 
 function queriesOf(text: string): string[] {
-  if (/^(SELECT|WITH|VALUES|FROM)\b/i.test(text)) return [text];
+  if (/^\(?(SELECT|WITH|VALUES|FROM)\b/i.test(text)) return [text];
   const { around, choices } = splitChoices(text);
   if (choices.length === 0) return [`SELECT ${text} AS r`];
   const filled = (values: string[]): string => around.map((part, at) => `${part} ${values[at] ?? ''}`).join(' ');

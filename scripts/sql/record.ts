@@ -17,7 +17,7 @@ await withSpark(async (ask) => {
       const answers = known.get(title) ?? [];
       for (const question of questions.slice(answers.length)) {
         const answer = await ask(question);
-        if ('error' in answer) console.log(`note   ${title}\n       Spark fails: ${answer.error}`);
+        if ('error' in answer) console.log(`note   ${title}\n       Spark fails: ${answer.error.slice(0, 100)}`);
         answers.push(answer);
       }
       recording.set(title, answers);

@@ -77,8 +77,7 @@ function attempted(operator: '+' | '-' | '*' | '/'): Definition {
   return scalar('any, any', (first, second) => {
     if (involvesTime(first, second)) {
       const result = arithmetic(operator, first, second);
-      if (result.raises) throw unsupported(`a try_ function on ${listTypes([first, second])}`);
-      return result;
+      return typed(result.type, sql`try(${result})`);
     }
     const [a, b] = numericOperands(operator, first, second);
     if (operator === '/' || !isIntegral(a.type)) return arithmetic(operator, a, b);

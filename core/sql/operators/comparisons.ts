@@ -12,7 +12,7 @@ import { tightestType, widerDecimal } from '../types/widening.js';
 
 export type Comparator = '=' | '<' | '<=' | '>' | '>=' | '<=>';
 
-/** Struct fields are compared by position, whatever their names. */
+/** IN compares struct fields by position, whatever their names. */
 function unnamed(type: DataType): DataType {
   if (type.kind === 'array') return types.arrayOf(unnamed(type.element));
   if (type.kind !== 'struct') return type;
@@ -33,7 +33,7 @@ function comparisonType(comparator: Comparator, a: Expr, b: Expr): DataType | un
       return types.isFloating(other) ? types.DOUBLE : widerDecimal(decimalOperand(a), decimalOperand(b));
     }
   }
-  return tightestType(a.type, b.type) ?? tightestType(unnamed(a.type), unnamed(b.type));
+  return tightestType(a.type, b.type);
 }
 
 export function requireOrderable(what: string, type: DataType): void {
@@ -53,6 +53,12 @@ export function sortable(value: Expr): Expr {
   if (value.type.kind !== 'struct') return value;
   const fields = structType(value).fields.map((_, at): [string, Expr] => [`f${at}`, flagged(fieldAt(value, at))]);
   return choose([[isPresent(value), makeStruct(fields)]]);
+}
+
+/** The one value that stands for a group of equal ones: Spark writes 0.0 for -0.0. */
+export function asGroupKey(what: string, value: Expr): Expr {
+  requireOrderable(what, value.type);
+  return types.isFloating(value.type) ? typed(value.type, sql`${value} + 0`) : value;
 }
 
 export function compare(comparator: Comparator, first: Expr, second: Expr): Expr {

@@ -51,9 +51,10 @@ function addOrSubtract(operator: '+' | '-', a: Expr, b: Expr): Expr | undefined 
     return typed(common, sql`${cast(a, common)} ${operator} ${cast(b, common)}`, { raises: true });
   }
   if (isMoment(a) && isSpan(b)) return addInterval(a, operator === '+' ? b : typed(b.type, sql`-${b}`));
-  const isDays = (types.isIntegral(b.type) && b.type.kind !== 'bigint') || (b.type.kind === 'void' && operator === '+');
+  const isDays = (types.isIntegral(b.type) && b.type.kind !== 'bigint') || b.type.kind === 'void';
   if (a.type.kind === 'date' && isDays) return typed(DATE, sql`${a} ${operator} ${cast(b, types.INT)}`);
-  if (operator === '+') return undefined;
+  if (operator === '+' || b.type.kind === 'string' || (a.type.kind === 'string' && b.type.kind !== 'date'))
+    return undefined;
   return [a, b].every((value) => isMoment(value) || value.type.kind === 'void') ? difference(a, b) : undefined;
 }
 

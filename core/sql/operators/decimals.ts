@@ -1,5 +1,6 @@
 // Exact arithmetic with Spark's precision and scale. SQL does the work while 38 digits hold every step of it, and
 // TypeScript takes the rare rows for which they do not.
+
 import { cast } from '../casts/cast.js';
 import {
   and,
@@ -14,6 +15,7 @@ import {
   typed,
 } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { plainText } from '../runtime/java/big-decimal.js';
 import { type DecimalType, decimal, duckdbType, MAX_PRECISION } from '../types/data-type.js';
 import { adjustedDecimal, decimalFor, wholeDigits } from '../types/widening.js';
 
@@ -40,7 +42,7 @@ function unscaled(value: Expr, zeros: number): Fragment {
 function quotient(a: Expr, b: Expr, scale: number): Fragment {
   const shift = scale - decimalFor(a.type).scale + decimalFor(b.type).scale;
   const digits = sql`${unscaled(a, Math.max(shift, 0))} // ${unscaled(b, Math.max(-shift, 0))}`;
-  return sql`CAST(${digits} AS DECIMAL(38,0)) * CAST('1e-${scale}' AS DECIMAL(38,${scale}))`;
+  return sql`CAST(${digits} AS DECIMAL(38,0)) * CAST('${plainText({ digits: 1n, scale })}' AS DECIMAL(38,${scale}))`;
 }
 
 /** Both operands are decimals. The result is NULL when it does not fit, or for a divisor of zero. */

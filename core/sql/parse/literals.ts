@@ -1,5 +1,6 @@
 import { fillBizdate } from '../../days.js';
 import { invalid, unsupported } from '../faults.js';
+import { parseDecimal, plainText, rescale } from '../runtime/java/big-decimal.js';
 import * as types from '../types/data-type.js';
 import { type Count, countOfRange, countOfUnits, isUnitName } from '../types/interval-text.js';
 import { call, type Expression, type Literal } from './ast.js';
@@ -51,7 +52,8 @@ function numberLiteral(at: Token, sign: string): Literal {
   if (types.isIntegral(type) ? !fits(digits, type) : !Number.isFinite(number)) {
     throw invalid(`${sign}${at.raw} is outside the range of ${types.typeName(type)}.`, at);
   }
-  return literal(at, type, value);
+  const exact = type.kind === 'decimal' && /E/i.test(digits) && parseDecimal(digits);
+  return literal(at, type, exact ? plainText({ digits: rescale(exact, type.scale), scale: type.scale }) : value);
 }
 
 function intervalValue(cursor: Cursor): string | undefined {

@@ -23,6 +23,8 @@ const BARE_FUNCTIONS = new Map([
   ['grouping__id', 'grouping_id'],
 ]);
 
+const LOGICAL = ['and', 'or', 'not'];
+
 function resolveLiteral({ type, value }: ast.Literal): Expr {
   if (typeof value !== 'string' || !BIZDATE.test(value)) return node({ kind: 'literal', value, written: true }, type);
   const day = typed({ kind: 'string' }, text(value), { op: 'bizdate' });
@@ -68,11 +70,23 @@ function resolveStruct(items: ast.SelectItem[], scope: Scope): Expr {
   return makeStruct(fields.map(({ name, field }, at) => [name ?? `col${at + 1}`, field]));
 }
 
+const hasSubquery = (test: ast.Expression): boolean => [...nodesOf(test)].some(({ kind }) => kind === 'subquery');
+
+/** `test = true` as `test`, and `test = false` as `NOT test`, where that matters to a subquery. */
+function withoutTruthTest(test: ast.Expression): ast.Expression {
+  if (test.kind !== 'call' || test.name !== '=') return test;
+  const truth = test.args.find((arg) => arg.kind === 'literal' && arg.type.kind === 'boolean');
+  const inner = test.args.find((arg) =>
+    arg.kind === 'subquery' ? arg.form === 'in' : arg.kind === 'call' && LOGICAL.includes(arg.name),
+  );
+  if (truth?.kind !== 'literal' || !inner || !hasSubquery(inner)) return test;
+  return truth.value ? inner : call(test.at, 'not', inner);
+}
+
 /** Spark moves NOT inwards before it plans a subquery, and only a NOT straight before IN heeds NULLs. */
 function negatedSubquery(test: ast.Expression, scope: Scope): Expr | undefined {
   if (test.kind === 'subquery' && test.form === 'in') return resolveSubquery(test, scope, resolveExpression, true);
-  const logical = test.kind === 'call' && ['and', 'or', 'not'].includes(test.name);
-  if (!logical || ![...nodesOf(test)].some(({ kind }) => kind === 'subquery')) return undefined;
+  if (test.kind !== 'call' || !LOGICAL.includes(test.name) || !hasSubquery(test)) return undefined;
   if (test.name === 'not') return resolveExpression(itemAt(test.args, 0), scope);
   const negations = test.args.map((arg) => call(arg.at, 'not', arg));
   return resolveExpression(call(test.at, test.name === 'and' ? 'or' : 'and', ...negations), scope);
@@ -89,7 +103,8 @@ function resolveNode(expression: ast.Expression, scope: Scope): Expr {
       throw invalid('* cannot be used here.');
     case 'call': {
       const [operand] = expression.args;
-      const negation = expression.name === 'not' && operand ? negatedSubquery(operand, scope) : undefined;
+      const negation =
+        expression.name === 'not' && operand ? negatedSubquery(withoutTruthTest(operand), scope) : undefined;
       return negation ?? resolveCall(expression, scope, resolveArguments);
     }
     case 'cast':
@@ -133,7 +148,7 @@ function opaque(expression: ast.Expression, scope: Scope): Expr | undefined {
 
 export function resolveExpression(expression: ast.Expression, scope: Scope): Expr {
   const resolve = (): Expr =>
-    located(expression.at, () => scope.intercept?.(expression) ?? resolveNode(expression, scope));
+    located(expression.at, () => scope.intercept?.(expression) ?? resolveNode(withoutTruthTest(expression), scope));
   return (scope.env.lenient && (attempt(resolve) ?? opaque(expression, scope))) || resolve();
 }
 

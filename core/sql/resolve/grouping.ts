@@ -1,10 +1,10 @@
 // Takes the aggregate and window calls out of expressions, into plan steps of their own.
 import { invalid, unsupported } from '../faults.js';
-import { aggregate, sql, typed } from '../ir/build.js';
+import { aggregate, and, sql, typed } from '../ir/build.js';
 import { type ColumnExpr, type Expr, findAll, rewriter } from '../ir/expr.js';
 import { extend, type Item, type Names, outputsOf, type Plan } from '../ir/plan.js';
 import { uniqueBy } from '../lists.js';
-import { requireOrderable } from '../operators/comparisons.js';
+import { asGroupKey } from '../operators/comparisons.js';
 import { BIGINT, BOOLEAN } from '../types/data-type.js';
 import type { Env, Field } from './scope.js';
 
@@ -26,8 +26,8 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
   const computed: Item[] = [];
   const columns = new Map<string, ColumnExpr>();
   for (const key of uniqueBy(keys, (each) => each.key)) {
-    requireOrderable('GROUP BY', key.type);
-    const item = key.kind === 'column' && inputs.has(key.name) ? undefined : names.item('key', key);
+    const value = asGroupKey('GROUP BY', key);
+    const item = value.kind === 'column' && inputs.has(value.name) ? undefined : names.item('key', value);
     if (item) computed.push(item);
     columns.set(key.key, item?.column ?? (key as ColumnExpr));
   }
@@ -57,7 +57,10 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
     throw invalid(`"${name}" is neither in the GROUP BY nor inside an aggregate.`);
   });
   // Over no rows Spark gives no grand total for grouping sets, and DuckDB gives one.
-  const hasRows = sets && typed(BOOLEAN, sql`${lift(aggregate('count', BIGINT, []))} > 0`);
+  const tests = sets ? [typed(BOOLEAN, sql`${lift(aggregate('count', BIGINT, []))} > 0`)] : [];
+  // DuckDB wants each key in some set, so one that is in none gets a set whose rows are dropped.
+  const needsFullSet = sets && keys.some(({ key }) => !sets.flat().some((member) => member.key === key));
+  if (needsFullSet) tests.push(typed(BOOLEAN, sql`${lift(aggregate('grouping', BIGINT, []))} > 0`));
 
   return {
     lift: (value) => (sets && columns.get(value.key)) || lift(value),
@@ -67,10 +70,10 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
         kind: 'aggregate',
         input: extend(input, computed),
         keys: [...columns.values()],
-        sets: sets?.map((set) => uniqueBy(set.map(keyColumn), ({ name }) => name)),
+        sets: (needsFullSet ? [...sets, keys] : sets)?.map((set) => uniqueBy(set.map(keyColumn), ({ name }) => name)),
         items,
       };
-      return hasRows ? { kind: 'filter', input: plan, condition: hasRows } : plan;
+      return tests.length > 0 ? { kind: 'filter', input: plan, condition: and(...tests) } : plan;
     },
   };
 }

@@ -59,8 +59,10 @@ export function resolveJoin(join: ast.Join, left: Resolved, right: Resolved, env
   const { type, lateral, on } = join;
   const fields = [...left.fields, ...right.fields];
   const condition = on ? resolveCondition('ON', on, { env, fields }) : TRUE;
+  // DuckDB takes only comparisons as the ON of an outer lateral join, but any condition inside its right side.
+  const matching = lateral ? { right: { kind: 'filter', input: right.plan, condition } as const, condition: TRUE } : {};
   return {
-    plan: { kind: 'join', type, lateral, left: left.plan, right: right.plan, condition },
+    plan: { kind: 'join', type, lateral, left: left.plan, right: right.plan, condition, ...matching },
     fields: type === 'SEMI' || type === 'ANTI' ? left.fields : fields,
   };
 }

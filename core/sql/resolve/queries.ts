@@ -3,7 +3,7 @@ import { invalid, located } from '../faults.js';
 import type { Expr } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
 import { itemAt, zip } from '../lists.js';
-import { requireOrderable } from '../operators/comparisons.js';
+import { asGroupKey } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { resolveRowExpression } from './expressions.js';
 import { expressionsOfOrder } from './ordinals.js';
@@ -39,11 +39,11 @@ function resolveSetOperation(operation: ast.SetOperation, env: Env): Resolved {
     column: env.names.column(name, itemAt(pair, 0).type),
   }));
   const columns = fields.map(({ column }) => column);
-  if (operator !== 'UNION' || !all) for (const { type } of columns) requireOrderable(operator, type);
+  const compared = (value: Expr): Expr => (operator === 'UNION' && all ? value : asGroupKey(operator, value));
   const inputs = [left, right].flatMap((side, at) =>
     operands(
       side,
-      pairs.map((pair) => itemAt(pair, at)),
+      pairs.map((pair) => compared(itemAt(pair, at))),
       operation,
       env,
     ),

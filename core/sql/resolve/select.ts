@@ -1,8 +1,8 @@
 // One SELECT, in the order that SQL works it out: WHERE, GROUP BY, HAVING, windows, the list, DISTINCT, ORDER BY.
 import { attempt, invalid, located } from '../faults.js';
 import { type Expr, findAll, rewriter, subexpressions } from '../ir/expr.js';
-import type { Plan, SortKey } from '../ir/plan.js';
-import { condition, requireOrderable } from '../operators/comparisons.js';
+import { mapExpressions, type Plan, type SortKey } from '../ir/plan.js';
+import { asGroupKey, condition } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { resolveCondition, resolveExpression } from './expressions.js';
 import { type GroupKeys, groupingStage, type Stage, windowStage } from './grouping.js';
@@ -69,7 +69,6 @@ function withTimeWindow(select: ast.Select, input: Plan, scope: Scope): [Plan, S
 
 /** DISTINCT leaves only the selected columns to sort by. */
 function distinctRows({ plan, items }: ReturnType<typeof project>, order: (SortKey & ast.Node)[]): [Plan, SortKey[]] {
-  for (const { value } of items) requireOrderable('DISTINCT', value.type);
   const columns = new Map(items.map(({ value, column }) => [value.key, column]));
   const lift = rewriter((expr) => {
     if (expr.kind === 'literal') return expr;
@@ -77,7 +76,7 @@ function distinctRows({ plan, items }: ReturnType<typeof project>, order: (SortK
     throw invalid('with DISTINCT, ORDER BY can only use what is selected.');
   });
   return [
-    { kind: 'distinct', input: plan },
+    { kind: 'distinct', input: mapExpressions(plan, (value) => asGroupKey('DISTINCT', value)) },
     order.map((key) => ({ ...key, value: located(key.at, () => lift(key.value)) })),
   ];
 }

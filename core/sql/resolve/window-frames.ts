@@ -61,7 +61,7 @@ export function resolveWindow(
 ): Over {
   const { partitionBy, orderBy, frame } = namedSpec(written, scope);
   if (needsOrder && orderBy.length === 0) throw invalid('this function needs an ORDER BY in its window.', written.at);
-  const partition = partitionBy.map(resolve);
+  const partition = partitionBy.map((key) => resolve(key));
   const keys = orderBy.map((item) => sortKey(item, resolve(item.value)));
   const order = keys.map(({ value, descending, nullsFirst }) => {
     // A key plus its distance must not overflow.
