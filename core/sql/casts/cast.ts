@@ -3,15 +3,25 @@ import { choose, constant, converted, isNull, isPresent, nullOf, sql, textValue,
 import { type Expr, node } from '../ir/expr.js';
 import { entriesOf, fieldAt, makeStruct, mapElements, mapFromEntries } from '../ir/nested.js';
 import { instantAt, microsOf, toInstant, toLocal } from '../ir/zones.js';
+import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';
 import * as types from '../types/data-type.js';
 import { BIGINT, type DataType, DOUBLE, isIntegral, isNumeric, typeName } from '../types/data-type.js';
 import { castString } from './from-string.js';
 import { floorDivide, numberToDecimal, numberToFloating, numberToInteger, tryCast } from './numbers.js';
 import { castToString } from './to-string.js';
 
+function foldDatetime(text: string, type: DataType): Expr | undefined {
+  if (/^\s*(epoch|now|today|yesterday|tomorrow)\b/i.test(text)) throw unsupported(`'${text}' as a ${typeName(type)}`);
+  if (type.kind === 'date') return constant(type, readDate(text));
+  if (!/^\d{4}-\d\d-\d\d( [\d:.]+)?$/.test(text)) return undefined;
+  const local = constant(types.TIMESTAMP_NTZ, readTimestamp(text, undefined));
+  return type.kind === 'timestamp' ? toInstant(local) : local;
+}
+
 /** Does the simplest casts of literals now, so that functions which need a constant still find one. */
 function foldLiteral(value: Expr, type: DataType): Expr | undefined {
   const digits = textValue(value);
+  if (digits !== undefined && value.type.kind === 'string' && types.isDatetime(type)) return foldDatetime(digits, type);
   if (digits === undefined || !/^-?\d+$/.test(digits)) return undefined;
   const whole = BigInt(digits);
   if (!isIntegral(value.type) && (value.type.kind !== 'string' || !isIntegral(type))) return undefined;

@@ -3,7 +3,7 @@ import { aggregateSql, partsOf } from '../ir/build.js';
 import { type Expr, type ExprOf, isOperation, type Parts } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
 import { itemAt } from '../lists.js';
-import { duckdbType } from '../types/data-type.js';
+import { duckdbType, isNested } from '../types/data-type.js';
 
 /** On one line, since the SELECT around it gets indented. */
 function literal(text: string): string {
@@ -42,6 +42,13 @@ function isClosed(parts: Parts): boolean {
   return /^\w+$/.test(shape);
 }
 
+/** When an operand folds to NULL, DuckDB's functions on nested values give a NULL of no type, or of the wrong one. */
+function mayLoseType({ type, args }: Expr): boolean {
+  const mayFoldToNull = (arg: Expr): boolean =>
+    arg.kind === 'literal' ? arg.value === null : arg.kind === 'sql' && arg.constant && arg.free.length === 0;
+  return args.some(mayFoldToNull) && (isNested(type) || args.some((arg) => isNested(arg.type)));
+}
+
 /** Writes expressions. `query` writes the plan of a subquery. */
 export function expressionSql(expr: Expr, query: (plan: Plan) => string): string {
   const write = (inner: Expr): string => expressionSql(inner, query);
@@ -60,7 +67,8 @@ export function expressionSql(expr: Expr, query: (plan: Plan) => string): string
     case 'sql':
     case 'window': {
       const [day] = isOperation(expr, 'bizdate') ? expr.args : [];
-      return day?.kind === 'literal' ? literal(String(day.value)) : fill(expr);
+      if (day?.kind === 'literal') return literal(String(day.value));
+      return mayLoseType(expr) ? `CAST(${fill(expr)} AS ${duckdbType(expr.type)})` : fill(expr);
     }
     case 'aggregate':
       return fill(partsOf(aggregateSql(expr)));

@@ -1,6 +1,6 @@
 import { arithmeticOperators } from '../operators/arithmetic.js';
 import { predicates } from '../operators/comparisons.js';
-import { conditionals, conversions, typedLiterals } from '../operators/conditionals.js';
+import { conditionals, conversions } from '../operators/conditionals.js';
 import { generators } from '../operators/generators.js';
 import { windowFunctions } from '../operators/windows.js';
 import { aggregates } from './aggregates.js';
@@ -24,5 +24,5 @@ export const FAMILIES: Record<string, FunctionTable> = {
 };
 
 export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(
-  [...Object.values(FAMILIES), typedLiterals].flatMap((table) => Object.entries(table)),
+  Object.values(FAMILIES).flatMap((table) => Object.entries(table)),
 );

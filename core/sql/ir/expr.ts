@@ -60,6 +60,8 @@ export type Expr = Shape & {
   /** These three count the operands too. */
   raises: boolean;
   volatile: boolean;
+  /** Whether it is made of literals and lambda variables alone. */
+  constant: boolean;
   /** The lambda variables that it uses but does not declare. */
   free: string[];
 };
@@ -67,7 +69,18 @@ export type Expr = Shape & {
 export type ExprOf<Kind extends Expr['kind']> = Extract<Expr, { kind: Kind }>;
 export type ColumnExpr = ExprOf<'column'>;
 
-const NOT_IN_KEY = new Set(['type', 'args', 'key', 'raises', 'volatile', 'free', 'plan', 'written', 'traits']);
+const NOT_IN_KEY = new Set([
+  'type',
+  'args',
+  'key',
+  'raises',
+  'volatile',
+  'constant',
+  'free',
+  'plan',
+  'written',
+  'traits',
+]);
 
 export function node<S extends Shape>(shape: S, type: DataType, args: Expr[] = []): ExprOf<S['kind']> {
   const own: Shape = shape;
@@ -84,6 +97,10 @@ export function node<S extends Shape>(shape: S, type: DataType, args: Expr[] = [
       .digest('base64'),
     raises: traits.raises === true || args.some((arg) => arg.raises),
     volatile: traits.volatile === true || args.some((arg) => arg.volatile),
+    constant:
+      ['literal', 'sql', 'lambda', 'variable'].includes(own.kind) &&
+      !traits.volatile &&
+      args.every((arg) => arg.constant),
     free: [...free],
   };
   return expr as ExprOf<S['kind']>;

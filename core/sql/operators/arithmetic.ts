@@ -77,6 +77,7 @@ function attempted(operator: '+' | '-' | '*' | '/'): Definition {
   return scalar('any, any', (first, second) => {
     if (involvesTime(first, second)) {
       const result = arithmetic(operator, first, second);
+      if (result.volatile) throw unsupported('a random value in a try_ function on dates or intervals');
       return typed(result.type, sql`try(${result})`);
     }
     const [a, b] = numericOperands(operator, first, second);

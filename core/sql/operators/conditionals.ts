@@ -56,14 +56,6 @@ export const conditionals: FunctionTable = {
   ),
 };
 
-/** A DATE or TIMESTAMP literal is a cast that may not give NULL. */
-function literalOf(type: types.DataType): Definition {
-  return scalar('string', (value) => {
-    const message = sql`${value} || ' is not a valid ${types.typeName(type)}'`;
-    return firstPresent(cast(value, type), raise(type, message));
-  });
-}
-
 export const conversions: FunctionTable = {
   ...Object.fromEntries(
     [
@@ -72,10 +64,4 @@ export const conversions: FunctionTable = {
     ].map((type) => [type.kind, castTo(type)]),
   ),
   typeof: scalar('any', (value) => text(types.typeName(value.type))),
-};
-
-export const typedLiterals: FunctionTable = {
-  'date literal': literalOf(types.DATE),
-  'timestamp literal': literalOf(types.TIMESTAMP),
-  'timestamp_ntz literal': literalOf(types.TIMESTAMP_NTZ),
 };

@@ -1,9 +1,10 @@
 import { fillBizdate } from '../../days.js';
 import { invalid, unsupported } from '../faults.js';
 import { parseDecimal, plainText, rescale } from '../runtime/java/big-decimal.js';
+import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';
 import * as types from '../types/data-type.js';
 import { type Count, countOfRange, countOfUnits, isUnitName } from '../types/interval-text.js';
-import { call, type Expression, type Literal } from './ast.js';
+import type { Expression, Literal } from './ast.js';
 import type { Cursor } from './cursor.js';
 import { spells, type Token } from './lexer.js';
 
@@ -91,7 +92,13 @@ function typedString(cursor: Cursor): Expression | undefined {
   if (!type && at.value !== 'X') return undefined;
   cursor.next();
   const text = cursor.string();
-  if (type) return call(at, `${type.kind} literal`, literal(at, types.STRING, text));
+  if (type) {
+    const sample = fillBizdate(text, '20000101');
+    const isValid = (type.kind === 'date' ? readDate(sample) : readTimestamp(sample, 'UTC')) !== null;
+    if (!isValid && !/^\s*[a-z]{3}/i.test(text)) throw invalid(`'${text}' is not a valid ${types.typeName(type)}.`, at);
+    if (!isValid) throw unsupported(`${at.value} '${text}'`, at);
+    return { kind: 'cast', at, type, value: literal(at, types.STRING, text), lenient: true };
+  }
   if (!/^[\da-f]*$/i.test(text)) throw invalid(`X'${text}' is not hexadecimal.`, at);
   return literal(at, types.BINARY, text.length % 2 ? `0${text}` : text);
 }

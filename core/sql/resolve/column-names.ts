@@ -36,7 +36,6 @@ function describeCall({ name, args, distinct, filter, over }: Call): string {
   if (Object.hasOwn(special, name)) return special[name] ?? '';
   if (name === 'in') return `(${first} IN (${operands.slice(1).join(', ')}))`;
   if (name === 'if') return `(IF(${operands.join(', ')}))`;
-  if (name.endsWith(' literal')) return `${name.replace(' literal', '').toUpperCase()} '${first}'`;
   const inside = name === 'count' && first === '*' ? '1' : operands.join(', ');
   const call = `${name === 'rlike' ? 'RLIKE' : name}(${distinct ? 'DISTINCT ' : ''}${inside})`;
   return `${call}${filter ? ` FILTER (WHERE ${describe(filter)})` : ''}${over ? ` OVER ${describeWindow(over)}` : ''}`;
@@ -56,6 +55,7 @@ function describe(expression: Expression): string {
     case 'call':
       return describeCall(expression);
     case 'cast':
+      if (!expression.at.value.endsWith('CAST')) return `${expression.at.value} '${describe(expression.value)}'`;
       return `${expression.at.value}(${describe(expression.value)} AS ${typeName(expression.type).toUpperCase()})`;
     case 'subscript':
       return `${describe(expression.value)}[${describe(expression.index)}]`;

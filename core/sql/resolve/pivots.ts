@@ -28,7 +28,7 @@ function untouched(fields: Field[], used: Expr[]): Output[] {
 function valueName({ value, aliases }: ast.SelectItem): string {
   const label = (each: ast.Expression): string => {
     if (each.kind === 'struct') return `{${each.items.map((item) => label(item.value)).join(', ')}}`;
-    if (each.kind === 'call' && each.name.endsWith(' literal')) return label(itemAt(each.args, 0));
+    if (each.kind === 'cast') return label(each.value);
     return each.kind === 'literal' && each.value === null ? 'null' : columnName(each);
   };
   return aliases[0] ?? label(value);

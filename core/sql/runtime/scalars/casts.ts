@@ -1,15 +1,13 @@
 // The spellings that the SQL of casts/ leaves alone.
+
 import { type DataType, type DecimalType, type IntervalType, MICROS_IN, typeName } from '../../types/data-type.js';
 import { countOfRange, intervalText } from '../../types/interval-text.js';
 import { decimalText, fitDecimal, parseDecimal, plainText } from '../java/big-decimal.js';
-import { dateText, daysOf, floorDiv, instantOf, localText, zoneNamed } from '../java/calendar.js';
+import { dateText, localText } from '../java/calendar.js';
+import { readDate, readTimestamp, trim, trimAll } from '../java/datetime-text.js';
 import { floatingText } from '../java/floating-text.js';
 import type { Value } from '../values.js';
 import { plain, type Scalar } from './scalar.js';
-
-/** Java trims control characters too, and no other kind of space. */
-const trim = (text: string): string => text.replace(/^[\0- ]+|[\0- ]+$/g, '');
-const trimAll = (text: string): string => text.replace(/^[\0- \x7f]+|[\0- \x7f]+$/g, '');
 
 function readFloating(written: string): number | null {
   const text = trim(written);
@@ -29,37 +27,6 @@ function asciiDigits(text: string): string {
     while (/\p{Nd}/u.test(String.fromCharCode(digit.charCodeAt(0) - steps - 1))) steps++;
     return digit.length > 1 ? digit : String(steps % 10);
   });
-}
-
-function readDate(text: string): number | null {
-  const [, year, month = '1', day = '1'] =
-    /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[ T].*)?)?)?$/s.exec(trimAll(text)) ?? [];
-  const days = year === undefined ? undefined : daysOf({ year: Number(year), month: Number(month), day: Number(day) });
-  return days !== undefined && Math.abs(days) < 2 ** 31 - 1 ? days : null;
-}
-
-const TIME = String.raw`(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?([^\d].*)?)?)?`;
-const TIMESTAMP = new RegExp(String.raw`^(?:([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[ T]${TIME})?)?)?)$`, 's');
-const TIME_ALONE = new RegExp(String.raw`^(?:T|(?=\d\d?:))${TIME}$`, 's');
-
-/** A time with no date is today's. With no `timezone` the result is a wall-clock time, and any zone is ignored. */
-function readTimestamp(written: string, timezone: string | undefined): bigint | null {
-  const text = trimAll(written);
-  const dated = TIMESTAMP.exec(text);
-  const time = dated?.slice(4) ?? (timezone === undefined ? undefined : TIME_ALONE.exec(text)?.slice(1));
-  if (!time) return null;
-  const [hour = '0', minute = '0', second = '0', fraction = '', zoneName] = time;
-  const zone = zoneNamed(zoneName === undefined ? (timezone ?? 'UTC') : trim(zoneName));
-  if (!zone || Number(hour) > 23 || Number(minute) > 59 || Number(second) > 59) return null;
-  const now = BigInt(Date.now()) * 1000n;
-  const days = dated
-    ? daysOf({ year: Number(dated[1]), month: Number(dated[2] ?? 1), day: Number(dated[3] ?? 1) })
-    : floorDiv(now + zone(now), MICROS_IN.day);
-  if (days === undefined) return null;
-  const seconds = ((BigInt(days) * 24n + BigInt(hour)) * 60n + BigInt(minute)) * 60n + BigInt(second);
-  const local = seconds * MICROS_IN.second + BigInt(fraction.padEnd(6, '0').slice(0, 6));
-  const micros = timezone === undefined ? local : instantOf(local, zone);
-  return BigInt.asIntN(64, micros) === micros ? micros : null;
 }
 
 function readInterval(text: string, type: IntervalType): Value {
