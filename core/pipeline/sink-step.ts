@@ -18,7 +18,8 @@ async function* textRows(
   { model, columns }: SinkStep,
 ): AsyncIterable<(string | null)[][]> {
   const values = columns.map((name) => `CAST(${identifier(name)} AS VARCHAR)`);
-  const result = await connection.stream(`SELECT ${values} FROM ${identifier(model)}`);
+  // Not streamed: a stream that fails midway just ends, and the users after that would be removed from the table.
+  const result = await connection.run(`SELECT ${values} FROM ${identifier(model)}`);
   yield* result.yieldRows() as AsyncIterable<(string | null)[][]>;
 }
 
@@ -39,7 +40,7 @@ export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutc
     const asOf = (await warehouse.partition(ORDER_SOURCE.name, run.bizdate))?.publishedAt;
     // A mistyped date in the future must not keep every real day out until it comes.
     const today = dayIn(services.plan.timezone, new Date());
-    const bizdate = run.bizdate < today ? run.bizdate : today;
+    const bizdate = [run.bizdate, today].sort()[0] ?? today;
     const result = await inSession(context, async (session) => {
       await session.attach(step.model, [partition]);
       return publishSink(orders, step.name, { bizdate, asOf, rows: textRows(session.connection, step) });
