@@ -25,7 +25,7 @@ const VIEWS = {
 };
 
 function run([command = '', ...args]: string[]): void {
-  execFileSync(command, args, { stdio: ['ignore', 'ignore', 'inherit'] });
+  execFileSync(command, args, { stdio: 'pipe' });
 }
 
 /** Spread evenly over the day, among a tenth as many users. */

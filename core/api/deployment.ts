@@ -6,7 +6,7 @@ export interface ApiEnvironment {
 }
 
 export const LAMBDA_LIMITS = {
-  /** At the 70 MB/s that a function is commonly reported to get from S3, this takes half of API Gateway's 30 s. */
+  /** At an assumed 70 MB/s from S3, this takes half of API Gateway's 30 s. */
   largestBytes: 1e9,
   keptBytes: 3e9,
   /** What is kept, and room for DuckDB to spill. */

@@ -37,7 +37,7 @@ export function ThemeButton() {
       aria-label={`Switch to the ${other} theme`}
       title={`Switch to the ${other} theme`}
     >
-      <svg viewBox="0 0 16 16" width="16" height="16" aria-hidden="true">
+      <svg viewBox="0 0 16 16" width="1.1em" height="1.1em" aria-hidden="true">
         <circle cx="8" cy="8" r="6.5" fill="none" stroke="currentColor" stroke-width="1.5" />
         <path d="M8 1.5a6.5 6.5 0 0 1 0 13z" fill="currentColor" />
       </svg>

@@ -13,11 +13,7 @@ export function LineagePanel({ subject, place }: { subject: string; place: Place
     document.querySelector('.lineage')?.scrollIntoView({ block: 'nearest' });
   }, [loaded]);
   return (
-    <Panel
-      class="lineage"
-      title={`Lineage of ${subject}`}
-      note="What it is computed from, and what is computed from it"
-    >
+    <Panel class="lineage" title={`Lineage of ${subject}`} note="What it is made from, and what it feeds">
       <Loaded from={lineage}>
         {({ nodes, rows, subject: shown }) => (
           <Graph
