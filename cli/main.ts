@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { DaybookError, isError, messageOf, UsageError } from '../core/errors.js';
 import { packageFile } from '../core/package-root.js';
 import { addBackfillCommand } from './commands/backfill.js';
+import { addCompileCommand } from './commands/compile.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addDeployCommand } from './commands/deploy.js';
 import { addDestroyCommand } from './commands/destroy.js';
@@ -18,6 +19,7 @@ import { addSchemaCommand } from './commands/schema.js';
 import { addServeCommand } from './commands/serve.js';
 import { addStatusCommand } from './commands/status.js';
 import { addSynthCommand } from './commands/synth.js';
+import { addTestCommand } from './commands/test.js';
 import { stopOnSignals } from './signals.js';
 
 const program = new Command('daybook')
@@ -32,6 +34,8 @@ addDemoCommand(program);
 addRunCommand(program);
 addBackfillCommand(program);
 addQueryCommand(program);
+addCompileCommand(program);
+addTestCommand(program);
 addOrdersCommands(program);
 addStatusCommand(program);
 addServeCommand(program);

@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, type SchemaOptions } from 'yaml';
 import { z } from 'zod';
 import { messageOf, type Place, UsageError } from '../errors.js';
 import { suggest } from '../text/suggest.js';
@@ -10,9 +10,9 @@ export interface YamlFile<T> {
 }
 
 /** Parses and validates a YAML file. A mistake is reported by line and column, and a mistyped key gets a suggestion. */
-export function parseYaml<T>(file: string, text: string, schema: z.ZodType<T>): YamlFile<T> {
+export function parseYaml<T>(file: string, text: string, schema: z.ZodType<T>, options?: SchemaOptions): YamlFile<T> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, ...options });
   const placeAt = (offset: number): Place => {
     const { line, col } = lineCounter.linePos(offset);
     return { file, line, column: col };

@@ -1,9 +1,10 @@
 import type { Column } from './compiled.js';
 import { typeFromText } from './parse/types.js';
+import { quotedName } from './spark-quote.js';
 import { type DataType, duckdbType, typeName } from './types/data-type.js';
 
 function quoteIfNeeded(name: string): string {
-  return /^[a-z_]\w*$/i.test(name) ? name : `\`${name.replaceAll('`', '``')}\``;
+  return /^[a-z_]\w*$/i.test(name) ? name : quotedName(name);
 }
 
 export function typedColumn(name: string, type: DataType, comment?: string): Column {

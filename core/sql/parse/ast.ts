@@ -9,8 +9,10 @@ export interface Node {
 export interface Literal extends Node {
   kind: 'literal';
   type: DataType;
-  /** Digits for a number or interval, hexadecimal for bytes. It may hold `${bizdate}`. */
+  /** Digits for a number or interval, hexadecimal for bytes. */
   value: string | boolean | null;
+  /** Whether `${bizdate}` is written in it. One that is spelled with an escape is plain text. */
+  dated?: boolean;
 }
 
 export interface Name extends Node {

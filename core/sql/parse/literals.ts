@@ -6,7 +6,7 @@ import * as types from '../types/data-type.js';
 import { type Count, countOfRange, countOfUnits, isUnitName } from '../types/interval-text.js';
 import type { Expression, Literal } from './ast.js';
 import type { Cursor } from './cursor.js';
-import { spells, type Token } from './lexer.js';
+import { BIZDATE, spells, type Token } from './lexer.js';
 
 const SUFFIXES: Record<string, types.DataType> = {
   Y: types.TINYINT,
@@ -25,6 +25,13 @@ const TYPED_STRINGS: Record<string, types.DataType> = {
 
 export function literal(at: Token, type: types.DataType, value: Literal['value']): Literal {
   return { kind: 'literal', at, type, value };
+}
+
+function stringLiteral(cursor: Cursor): Literal & { value: string } {
+  const [at, start] = [cursor.peek(), cursor.index];
+  const value = cursor.string();
+  const dated = cursor.tokens.slice(start, cursor.index).some(({ raw }) => BIZDATE.test(raw));
+  return { kind: 'literal', at, type: types.STRING, value, dated };
 }
 
 function fits(digits: string, type: types.DataType): boolean {
@@ -54,7 +61,8 @@ function numberLiteral(at: Token, sign: string): Literal {
     throw invalid(`${sign}${at.raw} is outside the range of ${types.typeName(type)}.`, at);
   }
   const exact = type.kind === 'decimal' && /E/i.test(digits) && parseDecimal(digits);
-  return literal(at, type, exact ? plainText({ digits: rescale(exact, type.scale), scale: type.scale }) : value);
+  if (exact) return literal(at, type, plainText({ digits: rescale(exact, type.scale), scale: type.scale }));
+  return { ...literal(at, type, value), dated: digits !== value };
 }
 
 function intervalValue(cursor: Cursor): string | undefined {
@@ -91,13 +99,14 @@ function typedString(cursor: Cursor): Expression | undefined {
   const type = TYPED_STRINGS[at.value];
   if (!type && at.value !== 'X') return undefined;
   cursor.next();
-  const text = cursor.string();
+  const value = stringLiteral(cursor);
+  const text = value.value;
   if (type) {
     const sample = fillBizdate(text, '20000101');
     const isValid = (type.kind === 'date' ? readDate(sample) : readTimestamp(sample, 'UTC')) !== null;
     if (!isValid && !/^\s*[a-z]{3}/i.test(text)) throw invalid(`'${text}' is not a valid ${types.typeName(type)}.`, at);
     if (!isValid) throw unsupported(`${at.value} '${text}'`, at);
-    return { kind: 'cast', at, type, value: literal(at, types.STRING, text), lenient: true };
+    return { kind: 'cast', at, type, value, lenient: true };
   }
   if (!/^[\da-f]*$/i.test(text)) throw invalid(`X'${text}' is not hexadecimal.`, at);
   return literal(at, types.BINARY, text.length % 2 ? `0${text}` : text);
@@ -106,7 +115,7 @@ function typedString(cursor: Cursor): Expression | undefined {
 /** Reads a literal, if one comes next. A minus sign belongs to its number, so -2147483648 is an INT. */
 export function parseLiteral(cursor: Cursor): Expression | undefined {
   const [at, after] = [cursor.peek(), cursor.peek(1)];
-  if (at.kind === 'string') return literal(at, types.STRING, cursor.string());
+  if (at.kind === 'string') return stringLiteral(cursor);
   if (at.kind === 'number') return numberLiteral(cursor.next(), '');
   if (after.kind === 'number' && cursor.accept('-')) return numberLiteral(cursor.next(), '-');
   if (at.kind !== 'word') return undefined;

@@ -9,7 +9,7 @@ import { condition } from '../operators/comparisons.js';
 import { caseWhen } from '../operators/conditionals.js';
 import type * as ast from '../parse/ast.js';
 import { call, nodesOf } from '../parse/ast.js';
-import { BIZDATE, nameOf } from '../parse/lexer.js';
+import { nameOf } from '../parse/lexer.js';
 import { isIntegral, typeName, VOID } from '../types/data-type.js';
 import { type ArgumentResolver, resolveCall } from './calls.js';
 import { ownName } from './column-names.js';
@@ -25,8 +25,8 @@ const BARE_FUNCTIONS = new Map([
 
 const LOGICAL = ['and', 'or', 'not'];
 
-function resolveLiteral({ type, value }: ast.Literal): Expr {
-  if (typeof value !== 'string' || !BIZDATE.test(value)) return node({ kind: 'literal', value, written: true }, type);
+function resolveLiteral({ type, value, dated }: ast.Literal): Expr {
+  if (typeof value !== 'string' || !dated) return node({ kind: 'literal', value, written: true }, type);
   const day = typed({ kind: 'string' }, text(value), { op: 'bizdate' });
   return type.kind === 'string' ? day : converted(type, day, { op: 'digits' });
 }

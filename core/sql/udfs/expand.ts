@@ -1,9 +1,11 @@
 // Replaces calls of SQL functions with their bodies. It works on tokens, so DuckDB and Spark get the same text, and
 // so does a model whose syntax only Spark knows.
+
 import { invalid } from '../faults.js';
 import { itemAt } from '../lists.js';
 import { Cursor } from '../parse/cursor.js';
 import { isName, nameOf, spells, type Token, tokensAt } from '../parse/lexer.js';
+import { quotedName } from '../spark-quote.js';
 import type { Macro } from './macros.js';
 
 const RANDOM = ['RAND', 'RANDOM', 'RANDN', 'UUID', 'SHUFFLE'];
@@ -43,12 +45,12 @@ function instantiate(macro: Macro, given: Token[][], at: Token): Token[] {
   const body = macro.body.flatMap((token) => {
     const position = macro.parameterAt.get(token);
     if (position !== undefined) return spliced(token, ' (', itemAt(values, position), ')');
-    return macro.variables.has(token) ? tokensAt(token, ` \`${macro.name} ${nameOf(token)}\``) : token;
+    return macro.variables.has(token) ? tokensAt(token, ` ${quotedName(`${macro.name} ${nameOf(token)}`)}`) : token;
   });
   const { columns, returns } = macro;
   if (returns) return spliced(at, ' CAST((', body, ') AS', returns, ')');
   if (!columns?.length) return spliced(at, ' (', body, ')');
-  const names = columns.map(({ name }) => `\`${name.replaceAll('`', '``')}\``);
+  const names = columns.map(({ name }) => quotedName(name));
   const casts = columns.flatMap(({ type }, index) => [
     `${index ? ',' : ''} CAST(${names[index]} AS`,
     type,

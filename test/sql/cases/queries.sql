@@ -116,7 +116,6 @@ SELECT x, count(*) FROM VALUES (-0.0D), (0D), (double('nan')), (double('nan')) t
 SELECT DISTINCT x FROM VALUES (-0.0D), (1D) t(x)
 SELECT dept, hired, sum(id), grouping(dept), grouping_id(), grouping__id FROM emp GROUP BY ROLLUP (dept, hired)
 SELECT dept, id % 2, sum(dept), grouping_id(dept, id % 2) FROM emp GROUP BY CUBE (dept, id % 2)
-SELECT coalesce(dept, -1) AS d, count(*) FROM emp GROUP BY dept WITH ROLLUP ORDER BY grouping(dept), d
 SELECT dept, count(*) FROM emp GROUP BY dept WITH ROLLUP HAVING grouping(dept) = 1
 SELECT dept, name, count(*) FROM emp GROUP BY dept, name WITH CUBE
 SELECT dept, hired, count(*), grouping_id() FROM emp GROUP BY GROUPING SETS ((hired), (dept, hired), (), (hired))

@@ -1,0 +1,10 @@
+// For code that writes Spark SQL.
+
+export function quotedName(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``;
+}
+
+/** `$` is escaped as well, so that a value is never taken for `${bizdate}`. */
+export function stringLiteral(text: string): string {
+  return `'${text.replace(/['\\]/g, '\\$&').replaceAll('$', '\\u0024')}'`;
+}

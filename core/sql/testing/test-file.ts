@@ -1,0 +1,26 @@
+// A file of tests/, named for its model: each test's title, the rows that it is given and the rows that it expects.
+import { z } from 'zod';
+import { isDay } from '../../days.js';
+import { UsageError } from '../../errors.js';
+import { parseYaml, type YamlFile } from '../../project/yaml-file.js';
+import { readTextFile } from '../../text/read-text-file.js';
+
+const Rows = z.array(z.record(z.string(), z.unknown()));
+
+const ModelTest = z.strictObject({
+  date: z.string().refine(isDay, 'write a real day as yyyymmdd.').default('20250223'),
+  given: z.record(z.string(), Rows).default({}),
+  expect: Rows,
+});
+
+export type Row = z.infer<typeof Rows>[number];
+export type ModelTest = z.infer<typeof ModelTest>;
+export type TestFile = YamlFile<Record<string, ModelTest>>;
+
+/** Every value but null is read as text, so that 007 and a 20-digit number stay as written. */
+export async function readTestFile(path: string, file: string): Promise<TestFile> {
+  const text = await readTextFile(path, file);
+  const tests = parseYaml(file, text, z.record(z.string(), ModelTest), { schema: 'failsafe', customTags: ['null'] });
+  if (Object.keys(tests.value).length === 0) throw new UsageError('this file holds no test.', { file });
+  return tests;
+}
