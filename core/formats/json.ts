@@ -47,6 +47,11 @@ function membersOf(text: string, place: Place): { names: string[]; written: stri
   return { names, written };
 }
 
+/** Throws if an object has too many keys, or is nested too deep. */
+export function checkJsonLimits(text: string, place: Place): void {
+  membersOf(text, place);
+}
+
 /** The same nested value gives the same text, however its file was indented. */
 function compact(json: string): string {
   return json.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1');

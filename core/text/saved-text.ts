@@ -167,6 +167,11 @@ export async function* readSavedText(chunks: AsyncIterable<Buffer>, text: SavedT
     const other = NOT_TEXT.find(([magic]) => magic.test(start));
     if (other) throw new DataError(`is ${other[1]}.`, { file: text.file });
     text.decoding.encoding = markedEncoding(head) ?? text.decoding.encoding;
+    // Random bytes have twice this share of control characters, and text next to none.
+    const controls = head.filter((byte) => (byte > 1 && byte < 9) || (byte > 13 && byte < 27)).length;
+    if (!text.decoding.encoding && controls > 20 + head.length / 25) {
+      throw new DataError('is binary data, not text.', { file: text.file });
+    }
     return decodeBlocks(all, text, !compressed);
   });
 }

@@ -9,7 +9,7 @@ import { project, USERS } from './helpers.js';
 
 const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(scratchFolder(), name));
 const request =
-  'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1';
+  'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=db.example -addext subjectAltName=DNS:db.example,IP:127.0.0.1';
 execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
 const db = await startMariaDb([`--ssl-key=${key}`, `--ssl-cert=${cert}`, '--default-time-zone=+03:00']);
 afterAll(db.stop);
@@ -106,6 +106,8 @@ test('TLS checks the certificate', async () => {
   const [[cipher]] = await (await project().sync('t', { ...config, tls: { ca: cert } })).table();
   expect(cipher).toMatch(/AES|CHACHA/);
   await expect(project().sync('t', { ...config, tls: true })).rejects.toThrow(DataError);
+  const misnamed = { ...config, from: config.from.replace('127.0.0.1', 'localhost'), tls: { ca: cert } };
+  await expect(project().sync('t', misnamed)).rejects.toThrow(/altnames/);
 });
 
 test.each([

@@ -44,6 +44,11 @@ test('reads any mix of line ends, and lines that span blocks', async () => {
   expect(text === `a\nb\nc\n\n\n${long}\n${long}\nd\n`).toBe(true);
 });
 
+test('passes over zeros that pad a gzip file', async () => {
+  const padded = Buffer.concat([gzipSync('a\n'), gzipSync(''), Buffer.alloc(9999)]);
+  expect((await read(padded, { sizes: [7] })).text).toBe('a\n');
+});
+
 test('drops the marks of files that were joined end to end, and no other', async () => {
   expect((await read('\uFEFFa\n\uFEFFb\uFEFFc\n')).text).toBe('a\nb\uFEFFc\n');
 });
@@ -110,6 +115,8 @@ describe('refuses', () => {
     ['a gzip file without its end', packed.subarray(0, -4), 'cut short'],
     ['a second member without its end', Buffer.concat([packed, packed.subarray(0, 20)]), 'cut short'],
     ['a gzip file with a wrong checksum', Buffer.concat([packed.subarray(0, -8), Buffer.alloc(8)]), 'damaged'],
+    ['a gap between two members', Buffer.concat([packed, Buffer.alloc(1 << 17), packed]), 'gap of zeros'],
+    ['binary data', gzipSync(String([...Array(9000).keys()].map(Math.sin))).subarray(10), 'binary data'],
     ['a workbook', latin1('PK\x03\x04rest'), 'save it as CSV'],
     ['Zstandard', latin1('\x28\xb5\x2f\xfdrest'), 'Only gzip'],
     ['a bomb', Buffer.concat(Array(500).fill(gzipSync(Buffer.alloc(8 << 20, '\n')))), '600 times'],

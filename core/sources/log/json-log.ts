@@ -1,48 +1,70 @@
-import { JsonObjects } from '../../formats/json.js';
-import { perShape, type Value } from '../../formats/record.js';
+import type { Place } from '../../errors.js';
+import { checkJsonLimits } from '../../formats/json.js';
+import { LIMITS } from '../../text/limits.js';
 import type { LineReader } from './log-line.js';
 import { lineOf, missingPart, type Places, placesOf } from './named-fields.js';
 
 /** Deep enough for `request.headers.User-Agent` and `http.response.body.bytes`. */
 const MOST_LEVELS = 4;
 
-/** One JSON object a line. `lineNumber` tells which line is being read. */
-export function jsonLogReader(
-  file: string,
-  fields: Record<string, string> | undefined,
-  lineNumber: () => number,
-): LineReader {
-  const objects = new JsonObjects(file);
-  const placesFor = perShape(({ names }) => placesOf(names, fields));
-  const nestedPlaces = new Map<string, Places>();
+interface Flat {
+  names: string[];
+  values: unknown[];
+  /** Whether something lies deeper than was looked. */
+  deeper: boolean;
+}
 
-  const flatten = (json: string, path: string, levels: number, flat: Map<string, Value>): void => {
-    const { shape, values } = objects.read(json, lineNumber());
-    for (const [at, value] of values.entries()) {
-      const name = path + shape.names[at];
-      if (shape.types?.[at] || !/^[[{]/.test(value ?? '')) flat.set(name, value);
-      else if (value?.startsWith('{') && levels > 1) flatten(value, `${name}.`, levels - 1, flat);
-      // A header is a list of values.
-      else if (value?.startsWith('["')) flat.set(name, Buffer.from(JSON.parse(value)[0]).toString());
+function flatten(object: Record<string, unknown>, path: string, level: number, flat: Flat): Flat {
+  for (const key in object) {
+    const member = object[key];
+    // A header is a list of values.
+    const value: unknown = Array.isArray(member) ? member[0] : member;
+    flat.deeper ||= Array.isArray(member);
+    if (typeof value !== 'object' || value === null) {
+      flat.names.push(path + key);
+      flat.values.push(value);
+    } else if (level < MOST_LEVELS) flatten(value as typeof object, `${path}${key}.`, level + 1, flat);
+    else flat.deeper = true;
+  }
+  return flat;
+}
+
+function parse(text: string): Flat | undefined {
+  try {
+    return flatten(JSON.parse(text), '', 1, { names: [], values: [], deeper: false });
+  } catch {
+    return undefined;
+  }
+}
+
+const isRounded = (value: unknown): boolean => typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+
+function withNumbersQuoted(json: string): string {
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) => (token[0] === '"' ? token : `"${token}"`));
+}
+
+/** One JSON object a line. `place` tells which line is being read. */
+export function jsonLogReader(fields: Record<string, string> | undefined, place: () => Place): LineReader {
+  const known = new Map<string, Places>();
+  let last = { names: [] as string[], places: placesOf([]) };
+  const placesFor = (names: string[]): Places => {
+    if (names.length !== last.names.length || names.some((name, at) => name !== last.names[at])) {
+      const key = names.join('\n');
+      if (known.size === 200) known.clear();
+      last = { names, places: known.get(key) ?? placesOf(names, fields) };
+      known.set(key, last.places);
     }
+    return last.places;
   };
 
   return (text) => {
     if (!/^\s*\{/.test(text)) return undefined;
-    const record = objects.read(text, lineNumber());
-    if (record.problem) return record.problem;
-    let { values } = record;
-    let places = placesFor(record.shape);
-    if (values.some((value, at) => !record.shape.types?.[at] && (value?.[0] === '{' || value?.[0] === '['))) {
-      const flat = new Map<string, Value>();
-      flatten(text, '', MOST_LEVELS, flat);
-      const names = [...flat.keys()];
-      const key = names.join('\n');
-      if (nestedPlaces.size === 200) nestedPlaces.clear();
-      [values, places] = [[...flat.values()], nestedPlaces.get(key) ?? placesOf(names, fields)];
-      nestedPlaces.set(key, places);
-    }
+    let flat = parse(text);
+    if (flat?.values.some(isRounded)) flat = parse(withNumbersQuoted(text));
+    if (!flat || flat.deeper || flat.names.length > LIMITS.columns) checkJsonLimits(text, place());
+    if (!flat) return 'not valid JSON';
+    const places = placesFor(flat.names);
     const missing = missingPart(places);
-    return missing ? `no key holds the ${missing} (name it under "fields")` : lineOf(places, values);
+    return missing ? `no key holds the ${missing} (name it under "fields")` : lineOf(places, flat.values);
   };
 }

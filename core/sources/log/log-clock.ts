@@ -7,7 +7,8 @@ const EPOCH = /^(\d{9,10})(?:\d{3}){0,3}(?:\.\d+)?$/;
 /** Moves the times of a log to the project's zone. */
 export class LogClock {
   private readonly clock: ZoneClock;
-  private last: [logged: string, raw: string | undefined] = ['', undefined];
+  /** A log has many lines a second, though not always in order. */
+  private readonly known = new Map<string, string | undefined>();
 
   constructor(zone: string) {
     this.clock = new ZoneClock(zone);
@@ -15,8 +16,12 @@ export class LogClock {
 
   /** As `2025022310:00:00`. A time with no offset is taken to be in the zone already. */
   rawTime(logged: string): string | undefined {
-    if (logged !== this.last[0]) this.last = [logged, this.convert(logged)];
-    return this.last[1];
+    const known = this.known.get(logged);
+    if (known !== undefined || logged.length > 60) return known;
+    if (this.known.size === 500) this.known.clear();
+    const raw = this.convert(logged);
+    this.known.set(logged, raw);
+    return raw;
   }
 
   private convert(logged: string): string | undefined {

@@ -11,11 +11,14 @@ export type LineReader = (text: string) => LogLine | string | undefined;
 
 export const isAnonymous = (uid: string): boolean => uid === '-' || uid === '';
 
+const UNSAFE = /##@@|[\n\r]/;
+
 /** A decoded JSON string may hold a line break, which is written as nginx would have logged it. */
 function rawField(value: string): string {
-  return value.replace(/##@@|[\n\r]/g, (found) => ({ '\n': '\\x0A', '\r': '\\x0D' })[found] ?? '%23%23@@');
+  return value.replace(new RegExp(UNSAFE, 'g'), (found) => ({ '\n': '\\x0A', '\r': '\\x0D' })[found] ?? '%23%23@@');
 }
 
 export function rawLine({ ip, uid, time, request, status, bytes, referer, agent }: LogLine): string {
-  return [ip, uid, time, request, status, bytes, referer, agent].map(rawField).join(SEPARATOR);
+  const fields = [ip, uid, time, request, status, bytes, referer, agent];
+  return (fields.some((value) => UNSAFE.test(value)) ? fields.map(rawField) : fields).join(SEPARATOR);
 }

@@ -65,7 +65,7 @@ export class LogParser implements BlockParser<LogPiece> {
     this.combined = takesCombined ? new CombinedBytes(this.clock, only, this.addressAsUser) : undefined;
     this.readers = [
       ...(logFormat === undefined ? [] : [logFormatReader(logFormat, fields)]),
-      ...(takesJson ? [jsonLogReader(file, fields, () => this.line)] : []),
+      ...(takesJson ? [jsonLogReader(fields, () => ({ file, line: this.line }))] : []),
       ...(takesCombined ? [combinedReader(only)] : []),
     ];
   }

@@ -47,9 +47,12 @@ export function missingPart({ time, request, url }: Places): string | undefined 
 }
 
 /** An absent or empty field is `-`, which is how the combined format shows it. */
-export function lineOf(places: Places, values: (string | null | undefined)[]): LogLine {
+export function lineOf(places: Places, values: unknown[]): LogLine {
   const part = (name: Part): string => {
-    for (const at of places[name]) if (values[at] && values[at] !== '-') return values[at];
+    for (const at of places[name]) {
+      const value = String(values[at] ?? '');
+      if (value !== '' && value !== '-') return value;
+    }
     return '-';
   };
   let request = part('request');
@@ -60,9 +63,7 @@ export function lineOf(places: Places, values: (string | null | undefined)[]): L
     if (query !== '-' && !url.includes('?')) url += query.startsWith('?') ? query : `?${query}`;
     request = `${method} ${url} ${/^\d/.test(protocol) ? `HTTP/${protocol}` : protocol}`;
   }
-  // Some writers of JSON know floats alone.
-  const [status, bytes] = [part('status').replace(/\.0$/, ''), part('bytes').replace(/\.0$/, '')];
-  const [referer, agent] = [part('referer'), part('agent')];
+  const [status, bytes, referer, agent] = [part('status'), part('bytes'), part('referer'), part('agent')];
   return {
     ip: part('ip').split(',', 1)[0] as string,
     uid: part('uid'),

@@ -13,7 +13,7 @@ const BATCH_BYTES = 1 << 20;
 
 function sslOf({ config: { tls }, authorities }: SourcePlan): SslOptions | string | undefined {
   if (tls === 'rds') return 'Amazon RDS';
-  return tls ? { ca: authorities, rejectUnauthorized: true, verifyIdentity: true } : undefined;
+  return tls ? { ca: authorities, rejectUnauthorized: true } : undefined;
 }
 
 /** A connection that gives each value as the server spelled it, so that nothing is rounded or moved to another zone. */
@@ -45,6 +45,8 @@ export class MySqlConnection {
       // Otherwise a server could ask for any file of this machine.
       flags: ['-LOCAL_FILES'],
     });
+    // Left alone, the driver checks who signed a certificate but not whose it is, and a named profile cannot say otherwise.
+    if (connection.config.ssl) Object.assign(connection.config.ssl, { verifyIdentity: true });
     return new MySqlConnection(connection, source, name);
   }
 
