@@ -58,7 +58,7 @@ export class Tally {
     const place = { file: first.file ?? this.source.origin, line: first.line };
     const fault = `${first.reason}: ${quoted(first.text)}`;
     if (this.source.config.mode === 'FAILFAST') {
-      throw new DataError(`line ${first.line} is malformed, and the mode is FAILFAST. ${fault}`, place);
+      throw new DataError(`line ${first.line} is malformed, and the mode is FAILFAST; ${fault}`, place);
     }
     this.counts.firstMalformed ??= { line: first.line, description: `${describePlace(place)}, ${fault}` };
     this.counts.malformed += records.length;

@@ -11,7 +11,7 @@ export async function loadEncodings() {
   return (await import('iconv-lite')).default;
 }
 
-export function isUtf8Name(encoding: string): boolean {
+function isUtf8Name(encoding: string): boolean {
   return /^utf-?8$/i.test(encoding);
 }
 

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import type { Connection, FieldPacket, SslOptions } from 'mysql2';
 import { DataError, messageOf } from '../../errors.js';
 import type { Secrets } from '../../secrets.js';
@@ -46,7 +47,8 @@ export class MySqlConnection {
       flags: ['-LOCAL_FILES'],
     });
     // Left alone, the driver checks who signed a certificate but not whose it is, and a named profile cannot say otherwise.
-    if (connection.config.ssl) Object.assign(connection.config.ssl, { verifyIdentity: true });
+    // It would compare an IP address with "localhost".
+    if (connection.config.ssl) Object.assign(connection.config.ssl, { verifyIdentity: isIP(host) === 0 });
     return new MySqlConnection(connection, source, name);
   }
 

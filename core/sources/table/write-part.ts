@@ -18,7 +18,9 @@ export function drift({ name }: SourcePlan, change: string, place: Place): DataE
 /** Stores the result of a query as the next Parquet file. */
 export async function writePart(connection: DuckDBConnection, query: string, { job, tally }: Landing): Promise<void> {
   const path = join(job.scratch, 'part.parquet');
-  await connection.run(`COPY (${query}) TO ${literal(path)} (FORMAT parquet, COMPRESSION snappy)`);
+  // One thread keeps the rows in order without holding any back, so memory is bounded by a row group.
+  await connection.run('SET threads = 1; SET preserve_insertion_order = false');
+  await connection.run(`COPY (${query}) TO ${literal(path)} (FORMAT parquet, ROW_GROUP_SIZE_BYTES '64MB')`);
   const file = { key: tally.nextKey('parquet'), bytes: (await stat(path)).size };
   await job.store.moveIn(file.key, path);
   tally.counts.files.push(file);
