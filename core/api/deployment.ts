@@ -6,8 +6,11 @@ export interface ApiEnvironment {
 }
 
 export const LAMBDA_LIMITS = {
-  /** At an assumed 70 MB/s from S3, this takes half of API Gateway's 30 s. */
-  largestBytes: 1e9,
+  /**
+   * Some 14 million lines of detail. API Gateway waits 30 s: at an assumed 70 MB/s the download takes 7, and the
+   * Audience view's counts take about a second of CPU for each million lines.
+   */
+  largestBytes: 5e8,
   keptBytes: 3e9,
   /** What is kept, and room for DuckDB to spill. */
   diskMb: 4096,

@@ -36,7 +36,14 @@ export function lineageText(lineage: Lineage): string {
     const lines = branches(lineage, subject.id, direction, new Set());
     return lines.length > 0 ? ['', title, ...lines] : [];
   };
-  return [describe(subject), ...section('Made from', BACK), ...section('Feeds', FORWARD)].join('\n');
+  const before = section('Made from', BACK);
+  if (before.length === 0 && subject.column && subject.kind === 'model') {
+    before.push(
+      '',
+      `Made from no column, as a count of rows or a constant is. Its rows' lineage is that of ${subject.table}.`,
+    );
+  }
+  return [describe(subject), ...before, ...section('Feeds', FORWARD)].join('\n');
 }
 
 export function lineageMermaid({ subject, nodes, edges }: Lineage): string {

@@ -36,6 +36,8 @@ export function usePlace(): Place {
   useEffect(() => {
     const follow = (): void => setPlace(currentPlace());
     addEventListener('hashchange', follow);
+    // An effect runs after the first paint, and the address may have changed by then.
+    follow();
     return () => removeEventListener('hashchange', follow);
   }, []);
   return place;

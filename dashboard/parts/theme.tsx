@@ -17,6 +17,7 @@ export function useTheme(): string | undefined {
   useEffect(() => {
     const follow = (): void => setTheme(root.dataset.theme);
     addEventListener(CHANGED, follow);
+    follow();
     return () => removeEventListener(CHANGED, follow);
   }, []);
   return theme;

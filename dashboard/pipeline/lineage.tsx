@@ -8,12 +8,23 @@ import { Graph } from './graph.js';
 export function LineagePanel({ subject, place }: { subject: string; place: Place }) {
   const lineage = useApi<Answers['lineage']>(`lineage/${encodeURIComponent(subject)}`, {}, 15, { keep: true });
   const loaded = lineage.data?.subject;
+  const isRoot =
+    lineage.data?.nodes.some(({ id, kind }) => id === loaded && kind === 'model') &&
+    !lineage.data.rows.some(({ to }) => to === loaded);
   // It opens under the list of columns, which may be out of sight.
   useEffect(() => {
     document.querySelector('.lineage')?.scrollIntoView({ block: 'nearest' });
   }, [loaded]);
   return (
-    <Panel class="lineage" title={`Lineage of ${subject}`} note="What it is made from, and what it feeds">
+    <Panel
+      class="lineage"
+      title={`Lineage of ${subject}`}
+      note={
+        isRoot
+          ? 'It is made from no column, as a count of rows or a constant is'
+          : 'What it is made from, and what it feeds'
+      }
+    >
       <Loaded from={lineage}>
         {({ nodes, rows, subject: shown }) => (
           <Graph

@@ -68,3 +68,7 @@ test("a source's column may be named anything, and stays text in Mermaid", () =>
   const node = { id: 't.a "b"<i>', table: 't', kind: 'source' as const };
   expect(lineageMermaid({ nodes: [node], edges: [] })).toBe('flowchart LR\n  n0[("t.a #34;b#34;#60;i#62;")]');
 });
+
+test('a count of rows says that it has no input', () => {
+  expect(lineageText(traceLineage(plan, `${ADS}.pv`))).toContain('Made from no column');
+});
