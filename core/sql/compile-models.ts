@@ -86,9 +86,10 @@ export async function compileModels(
   { onSpark }: { onSpark(table: string): boolean },
 ): Promise<CompiledModels> {
   const { functions, duckdbOnly, expand } = await loadUserFunctions(scope.functions);
-  const all = sources.map((source) => readModelFile(source, expand));
+  const landed = new Set(scope.tables.map(({ name }) => name));
+const all = sources.map((source) => readModelFile(source, expand, landed));
   const schemas = new Map<string, TableSchema>(scope.tables.map((table) => [table.name, table]));
-  checkOwners(all, new Set(schemas.keys()));
+  checkOwners(all, landed);
   const files = new Map(all.filter(({ insert }) => insert).map((file) => [file.table, file]));
   const tableNames = [...schemas.keys(), ...files.keys()];
   for (const { table, columns } of files.values()) {

@@ -20,7 +20,7 @@ export async function compileQuery(
 ): Promise<CompiledQuery> {
   const { functions, expand } = await loadUserFunctions(scope.functions);
   const statements = splitStatements(source).map(expand).map(parseStatement);
-  const writer = statements.find(({ kind }) => kind === 'insert' || kind === 'createTable');
+  const writer = statements.find(({ kind }) => kind === 'insert' || kind === 'createTable' || kind === 'catalog');
   if (writer) throw invalid('a query only reads. To write a table, add a file to models/.', writer.at);
   const last = statements.pop();
   if (last?.kind !== 'query') throw invalid('give a query, such as SELECT 1.', last?.at ?? { source, offset: 0 });

@@ -29,6 +29,8 @@ export function located<T>(at: Position, work: () => T): T {
   try {
     return work();
   } catch (error) {
+    if (error instanceof RangeError && error.message.includes('call stack'))
+      throw unsupported('an expression this long', at);
     throw error instanceof UsageError && !error.place ? invalid(error.reason, at) : error;
   }
 }

@@ -76,7 +76,7 @@ const FORMS: Record<Sort, string[]> = {
     (#num BETWEEN #int AND #num); (#bool = #int); cast(#any AS boolean); (#str LIKE '%1%'); (#str RLIKE '^[a1]|5'); array_contains(#list, #int)`),
   date: each(`cast(#str AS date); cast(#time AS date); (#date + 40); (#date - INTERVAL 13 MONTHS); (#date + INTERVAL 2 DAYS); to_date(#str)
     date_add(#date, -366); last_day(#date); add_months(#date, 1); trunc(#date, 'MM')`),
-  time: each(`cast(#str AS timestamp); cast(#date AS timestamp); (#time + INTERVAL 1 DAY); (#time - INTERVAL 90 MINUTES); (#time + INTERVAL 1 MONTH)
+  time: each(`cast(string(#str) AS timestamp); cast(#date AS timestamp); (#time + INTERVAL 1 DAY); (#time - INTERVAL 90 MINUTES); (#time + INTERVAL 1 MONTH)
     (#date + INTERVAL 26 HOURS); (#time + (#time - #time)); date_trunc('HOUR', #time); cast(cast(#int AS int) AS timestamp)`),
   list: each(`array(#int, #int); array(#num, #int); transform(#list, x -> x + #int); filter(#list, x -> x > #num); concat(#list, #list)
     sort_array(#list); array_distinct(#list); cast(split(#str, ',') AS array<int>)`),

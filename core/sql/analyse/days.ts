@@ -5,12 +5,11 @@ import { textValue } from '../ir/build.js';
 import { type Expr, findAll, isOperation } from '../ir/expr.js';
 import { expressionsOf, inputsOf, outputsOf, type Plan, type PlanOf } from '../ir/plan.js';
 import { itemAt, uniqueBy, zip } from '../lists.js';
-import { BIZDATE } from '../parse/lexer.js';
+import { bizdateOffset } from '../parse/lexer.js';
 
 /** By column: a row is needed only if the column, when it holds a day, holds one of these. NULL never passes. */
 type Limits = Map<string, DayRange[]>;
 
-const ONLY_BIZDATE = new RegExp(`^${BIZDATE.source}$`);
 
 const withoutCast = (value: Expr): Expr => (isOperation(value, 'digits') ? itemAt(value.args, 0) : value);
 
@@ -20,8 +19,7 @@ function boundOf(operand: Expr): DayBound | undefined {
     const day = value.type.kind === 'string' || value.type.kind === 'int' ? textValue(value) : undefined;
     return day !== undefined && isDay(day) ? day : undefined;
   }
-  const match = ONLY_BIZDATE.exec(textValue(value.args[0]) ?? '');
-  return match ? Number(`${match[1] ?? ''}${match[2] ?? 0}`) || 0 : undefined;
+  return bizdateOffset(textValue(value.args[0]) ?? '');
 }
 
 function columnOf(operand: Expr): string | undefined {

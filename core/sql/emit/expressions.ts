@@ -1,5 +1,5 @@
 import { literal as quote } from '../../engine/quote.js';
-import { aggregateSql, partsOf } from '../ir/build.js';
+import { aggregateSql, type Fragment, partsOf } from '../ir/build.js';
 import { type Expr, type ExprOf, isOperation, type Parts } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
 import { itemAt } from '../lists.js';
@@ -7,7 +7,9 @@ import { duckdbType, isNested } from '../types/data-type.js';
 
 /** On one line, since the SELECT around it gets indented. */
 function literal(text: string): string {
-  return text.includes('\n') ? `(${text.split('\n').map(quote).join(' || chr(10) || ')})` : quote(text);
+  const pieces = text.split(/([\n\r])/).filter(Boolean);
+  const written = pieces.map((piece) => (/^[\n\r]$/.test(piece) ? `chr(${piece.charCodeAt(0)})` : quote(piece)));
+  return written.length > 1 ? `(${written.join(' || ')})` : (written[0] ?? "''");
 }
 
 function literalSql({ type, value }: ExprOf<'literal'>): string {
@@ -49,15 +51,24 @@ function mayLoseType({ type, args }: Expr): boolean {
   return args.some(mayFoldToNull) && (isNested(type) || args.some((arg) => isNested(arg.type)));
 }
 
-/** Writes expressions. `query` writes the plan of a subquery. */
-export function expressionSql(expr: Expr, query: (plan: Plan) => string): string {
-  const write = (inner: Expr): string => expressionSql(inner, query);
-  const operand = (inner: Expr): string =>
-    (inner.kind === 'sql' && !isClosed(inner.parts)) || (inner.kind === 'subquery' && inner.form !== 'scalar')
-      ? `(${write(inner)})`
-      : write(inner);
-  const fill = ({ parts, args }: { parts: Parts; args: Expr[] }): string =>
-    parts.map((part) => (typeof part === 'number' ? operand(itemAt(args, part)) : part)).join('');
+/** Writes the plan of a subquery. */
+type PlanWriter = (plan: Plan) => string;
+
+function operandSql(expr: Expr, query: PlanWriter): string {
+  const isOpen = expr.kind === 'sql' ? !isClosed(expr.parts) : expr.kind === 'subquery' && expr.form !== 'scalar';
+  return isOpen ? `(${expressionSql(expr, query)})` : expressionSql(expr, query);
+}
+
+function filled({ parts, args }: { parts: Parts; args: Expr[] }, query: PlanWriter): string {
+  return parts.map((part) => (typeof part === 'number' ? operandSql(itemAt(args, part), query) : part)).join('');
+}
+
+export function fragmentSql(fragment: Fragment, query: PlanWriter): string {
+  return filled(partsOf(fragment), query);
+}
+
+export function expressionSql(expr: Expr, query: PlanWriter): string {
+  const first = (): string => operandSql(itemAt(expr.args, 0), query);
   switch (expr.kind) {
     case 'literal':
       return literalSql(expr);
@@ -68,15 +79,15 @@ export function expressionSql(expr: Expr, query: (plan: Plan) => string): string
     case 'window': {
       const [day] = isOperation(expr, 'bizdate') ? expr.args : [];
       if (day?.kind === 'literal') return literal(String(day.value));
-      return mayLoseType(expr) ? `CAST(${fill(expr)} AS ${duckdbType(expr.type)})` : fill(expr);
+      return mayLoseType(expr) ? `CAST(${filled(expr, query)} AS ${duckdbType(expr.type)})` : filled(expr, query);
     }
     case 'aggregate':
-      return fill(partsOf(aggregateSql(expr)));
+      return fragmentSql(aggregateSql(expr), query);
     case 'lambda':
-      return `lambda ${expr.variables.join(', ')}: ${operand(itemAt(expr.args, 0))}`;
+      return `lambda ${expr.variables.join(', ')}: ${first()}`;
     case 'subquery': {
       const lead =
-        expr.form === 'in' ? `${operand(itemAt(expr.args, 0))} IN ` : expr.form === 'exists' ? 'EXISTS ' : '';
+        expr.form === 'in' ? `${first()} IN ` : expr.form === 'exists' ? 'EXISTS ' : '';
       return `${lead}(${query(expr.plan)})`;
     }
     case 'callback':

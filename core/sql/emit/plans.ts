@@ -1,8 +1,9 @@
 // Writes a plan as nested SELECTs, with as many steps in each as SQL's order of clauses allows.
+import { orderSql, typed } from '../ir/build.js';
 import { identifier } from '../../engine/quote.js';
 import type { Expr } from '../ir/expr.js';
 import type { Item, Plan, PlanOf } from '../ir/plan.js';
-import { expressionSql } from './expressions.js';
+import { expressionSql, fragmentSql } from './expressions.js';
 
 const CLAUSES = ['FROM', 'WHERE', 'GROUP BY', 'SELECT', 'DISTINCT', 'ORDER BY', 'LIMIT', 'OFFSET'] as const;
 type Clause = (typeof CLAUSES)[number];
@@ -72,12 +73,7 @@ function selectOf(plan: Plan): Select {
       return { ...openFor('DISTINCT', plan.input), DISTINCT: ' DISTINCT' };
     case 'sort': {
       // A bare number here would be a position.
-      const keys = plan.keys
-        .filter(({ value }) => value.kind !== 'literal')
-        .map(
-          (key) =>
-            `${expression(key.value)} ${key.descending ? 'DESC' : 'ASC'} NULLS ${key.nullsFirst ? 'FIRST' : 'LAST'}`,
-        );
+      const keys = plan.keys.filter(({ value }) => value.kind !== 'literal').map((key) => fragmentSql(orderSql(key), planSql));
       const plain = plan.keys.every(({ value }) => value.kind === 'column');
       return { ...openFor(plain ? 'ORDER BY' : 'SELECT', plan.input), 'ORDER BY': keys.join(', ') };
     }

@@ -1,4 +1,5 @@
 // How functions, operators and casts make expressions.
+import type { SortKey } from './plan.js';
 import { createHash } from 'node:crypto';
 import type { ScriptCall } from '../compiled.js';
 import { invalid } from '../faults.js';
@@ -165,7 +166,11 @@ export function aggregate(name: string, type: DataType, args: Expr[], filter?: E
   return node(shape, type, filter ? [...args, filter] : args);
 }
 
-export function aggregateSql({ name, distinct, filtered, args }: ExprOf<'aggregate'>): Fragment {
-  const call = sql`${name}(${distinct ? 'DISTINCT ' : ''}${filtered ? args.slice(0, -1) : args})`;
+export function aggregateSql({ name, distinct, filtered, orderBy, args }: ExprOf<'aggregate'>): Fragment {
+  const call = sql`${name}(${distinct ? 'DISTINCT ' : ''}${filtered ? args.slice(0, -1) : args}${orderBy ? ` ORDER BY ${orderBy}` : ''})`;
   return filtered ? sql`${call} FILTER (WHERE ${itemAt(args, -1)})` : call;
+}
+
+export function orderSql({ value, descending, nullsFirst }: SortKey): Fragment {
+  return sql`${value} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
 }

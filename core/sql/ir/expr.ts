@@ -47,8 +47,8 @@ type Shape =
   | { kind: 'lambda'; variables: string[] }
   /** A lambda as the user wrote it, before its function says what the parameters stand for. */
   | { kind: 'callback'; arity: number; apply: (values: Expr[]) => Expr }
-  /** With `filtered`, the last operand picks the rows. */
-  | { kind: 'aggregate'; name: string; distinct: boolean; filtered: boolean }
+  /** With `filtered`, the last operand picks the rows. `orderBy` names a column. */
+  | { kind: 'aggregate'; name: string; distinct: boolean; filtered: boolean; orderBy?: string }
   | { kind: 'window'; parts: Parts; partitionKeys: string[] }
   /** The operands are the value that IN looks for, then the outer columns that the plan names. */
   | { kind: 'subquery'; form: 'scalar' | 'exists' | 'in'; plan: Plan; id: number };

@@ -8,7 +8,7 @@ import { attempt, invalid, located } from '../faults.js';
 import { finishQuery } from '../finish-query.js';
 import { itemAt, zip } from '../lists.js';
 import { nodesOf } from '../parse/ast.js';
-import { isName, nameOf, spells, type Token } from '../parse/lexer.js';
+import { isName, nameOf, spells, type Token, textOf } from '../parse/lexer.js';
 import { type ColumnDefinition, type Insert, parseQuery } from '../parse/statements.js';
 import type { Catalog } from '../resolve/scope.js';
 import { type ResolvedScript, resolveScript } from '../resolve/script.js';
@@ -103,7 +103,7 @@ export function compileModel(model: ModelFile, insert: Insert, context: ModelCon
       : undefined;
   const spark = {
     setup: model.setup.map(({ statement, tokens: all }) =>
-      sparkText(all, statement.kind === 'view' ? statement.query : [], catalog.tableNames),
+      statement.kind === 'view' ? sparkText(all, statement.query, catalog.tableNames) : textOf(all.slice(0, -1)),
     ),
     query: sparkText(insert.query, insert.query, catalog.tableNames),
   };

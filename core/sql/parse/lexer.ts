@@ -13,6 +13,12 @@ export interface Token extends Position {
 
 export const BIZDATE = /\$\{bizdate\s*(?:([+-])\s*(\d+))?\}/;
 
+/** The days from the run's, if the text is one `${bizdate}` and nothing else. */
+export function bizdateOffset(text: string): number | undefined {
+  const match = BIZDATE.exec(text);
+  return match?.[0] === text ? Number(`${match[1] ?? ''}${match[2] ?? 0}`) || 0 : undefined;
+}
+
 const DIGITS = `(?:\\d|${BIZDATE.source})+`;
 const NUMBER = new RegExp(`(?:${DIGITS}\\.\\d*|\\.\\d+|${DIGITS})(?:E[+-]?\\d+)?(?:BD|[LSYDF])?(?![\\w$])`, 'iy');
 const WORD = new RegExp(`(?:\\w|${BIZDATE.source})+`, 'y');

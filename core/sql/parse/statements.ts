@@ -42,7 +42,6 @@ export interface CreateView extends Node {
   kind: 'view';
   name: string;
   columns?: string[];
-  replace: boolean;
   query: Token[];
 }
 
@@ -52,11 +51,11 @@ export type Statement =
   | CreateView
   | (Node & { kind: 'set'; key: string; value: string })
   | (Node & { kind: 'query'; query: Token[] })
-  /** Housekeeping that changes no row. */
-  | (Node & { kind: 'upkeep' });
+  /** Housekeeping of Spark's session or catalog, for which there is no need here. */
+  | (Node & { kind: 'session' | 'catalog' });
 
-const UPKEEP = ['USE', 'MSCK', 'REPAIR', 'REFRESH', 'ANALYZE', 'UNCACHE', 'DROP TABLE', 'DROP VIEW'];
-const UPKEEP_OF_DATABASES = ['CREATE DATABASE', 'CREATE SCHEMA'];
+const SESSION_UPKEEP = ['USE', 'REFRESH', 'UNCACHE', 'DROP VIEW'];
+const CATALOG_UPKEEP = ['MSCK', 'REPAIR', 'ANALYZE', 'DROP TABLE', 'CREATE DATABASE', 'CREATE SCHEMA'];
 
 const rest = (cursor: Cursor): Token[] => cursor.tokens.slice(cursor.index);
 
@@ -113,7 +112,7 @@ function createTable(cursor: Cursor): CreateTable {
   return node;
 }
 
-function createView(cursor: Cursor, replace: boolean): CreateView {
+function createView(cursor: Cursor): CreateView {
   cursor.accept('IF NOT EXISTS');
   const at = cursor.peek();
   const name = cursor.name().toLowerCase();
@@ -121,7 +120,7 @@ function createView(cursor: Cursor, replace: boolean): CreateView {
   const columns = listed ? cursor.tuple(() => [cursor.name(), comment(cursor)][0] ?? '') : undefined;
   comment(cursor);
   cursor.accept('AS');
-  return { kind: 'view', at, name, columns, replace, query: rest(cursor) };
+  return { kind: 'view', at, name, columns, query: rest(cursor) };
 }
 
 /** `before` is a WITH or FROM clause that stood before INSERT, and belongs to its query. */
@@ -158,19 +157,20 @@ export function parseStatement(tokens: Token[]): Statement {
   const at = cursor.peek();
   const setting = settingOf(tokens);
   if (setting) return { kind: 'set', at, ...setting };
-  if (cursor.sees(...UPKEEP, ...UPKEEP_OF_DATABASES)) return { kind: 'upkeep', at };
+  if (cursor.sees(...SESSION_UPKEEP)) return { kind: 'session', at };
+  if (cursor.sees(...CATALOG_UPKEEP)) return { kind: 'catalog', at };
   if (cursor.accept('ALTER TABLE')) {
     tableName(cursor);
     cursor.expect('ADD IF NOT EXISTS PARTITION', 'ADD PARTITION', 'DROP IF EXISTS PARTITION', 'RECOVER PARTITIONS');
-    return { kind: 'upkeep', at };
+    return { kind: 'catalog', at };
   }
   if (cursor.accept('CACHE TABLE', 'CACHE LAZY TABLE')) {
-    return tokens.some((token) => spells(token, 'SELECT')) ? createView(cursor, false) : { kind: 'upkeep', at };
+    return tokens.some((token) => spells(token, 'SELECT')) ? createView(cursor) : { kind: 'session', at };
   }
   if (cursor.accept('CREATE')) {
-    const replace = cursor.accept('OR REPLACE') !== undefined;
+    cursor.accept('OR REPLACE');
     const what = cursor.expect('TABLE', 'EXTERNAL TABLE', 'TEMPORARY VIEW', 'TEMP VIEW');
-    return what.endsWith('VIEW') ? createView(cursor, replace) : createTable(cursor);
+    return what.endsWith('VIEW') ? createView(cursor) : createTable(cursor);
   }
   const insertAt = tokens.findIndex((_, index) => startsInsert(tokens, index));
   if (insertAt >= 0) {

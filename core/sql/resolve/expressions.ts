@@ -1,3 +1,4 @@
+import { asBizdate } from './day-idioms.js';
 import { cast } from '../casts/cast.js';
 import { castsImplicitly } from '../casts/coerce.js';
 import { attempt, invalid, located, unsupported } from '../faults.js';
@@ -148,7 +149,7 @@ function opaque(expression: ast.Expression, scope: Scope): Expr | undefined {
 
 export function resolveExpression(expression: ast.Expression, scope: Scope): Expr {
   const resolve = (): Expr =>
-    located(expression.at, () => scope.intercept?.(expression) ?? resolveNode(withoutTruthTest(expression), scope));
+    located(expression.at, () => scope.intercept?.(expression) ?? resolveNode(asBizdate(expression) ?? withoutTruthTest(expression), scope));
   return (scope.env.lenient && (attempt(resolve) ?? opaque(expression, scope))) || resolve();
 }
 

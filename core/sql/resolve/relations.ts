@@ -22,6 +22,8 @@ import { generate } from './select-list.js';
 
 export const NO_TABLE: Resolved = { plan: { kind: 'unit' }, fields: [] };
 
+const MAX_COPIES = 256;
+
 function isVolatile(plan: Plan): boolean {
   const expressions = expressionsOf(plan);
   const inner = [...inputsOf(plan), ...findAll(expressions, 'subquery').map((subquery) => subquery.plan)];
@@ -33,6 +35,7 @@ function resolveView(view: View): Resolved {
   const { plan, fields } = view.env.resolveQuery(query, view.env);
   // Spark works such a CTE out once, and each copy here would draw its own values.
   if (++view.uses > 1 && isVolatile(plan)) throw unsupported(`a second use of ${name}, whose values are random,`);
+  if (view.uses > MAX_COPIES) throw unsupported(`using ${name} more than ${MAX_COPIES} times, counting through other CTEs,`);
   return { plan, fields: renamed(fields, name, columns) };
 }
 

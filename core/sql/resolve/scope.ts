@@ -36,8 +36,7 @@ export interface Catalog {
 export interface View {
   definition: ast.NamedQuery;
   env: Env;
-  /** Those that the resolved copies so far have. */
-  uses: number;
+    uses: number;
 }
 
 export interface Env {

@@ -1,5 +1,5 @@
 // A query with the SET and temporary view statements that come before it.
-import { invalid } from '../faults.js';
+import { unsupported } from '../faults.js';
 import { Names } from '../ir/plan.js';
 import type { Token } from '../parse/lexer.js';
 import { parseQuery, type Statement } from '../parse/statements.js';
@@ -29,7 +29,8 @@ export function resolveScript(
     resolveQuery,
   };
   for (const view of setup.filter((statement) => statement.kind === 'view')) {
-    if (env.views.has(view.name) && !view.replace) throw invalid(`the view ${view.name} exists already.`, view.at);
+    // On Spark, the views that name it would change too.
+    if (env.views.has(view.name)) throw unsupported(`defining the view ${view.name} a second time`, view.at);
     env = withView(env, { ...view, query: parseQuery(view.query) });
   }
   return { ...resolveQuery(parseQuery(query), env), names: env.names, timezone: env.timezone };

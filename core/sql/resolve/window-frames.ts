@@ -1,7 +1,7 @@
 import { cast } from '../casts/cast.js';
 import { invalid, unsupported } from '../faults.js';
 import type { Over } from '../functions/definition.js';
-import { converted, type Fragment, joinSql, numberValue, partsOf, type Sql, sql } from '../ir/build.js';
+import { converted, type Fragment, joinSql, numberValue, orderSql, partsOf, type Sql, sql } from '../ir/build.js';
 import { type Expr, node } from '../ir/expr.js';
 import type { SortKey } from '../ir/plan.js';
 import { requireOrderable, sortable } from '../operators/comparisons.js';
@@ -63,11 +63,10 @@ export function resolveWindow(
   if (needsOrder && orderBy.length === 0) throw invalid('this function needs an ORDER BY in its window.', written.at);
   const partition = partitionBy.map((key) => resolve(key));
   const keys = orderBy.map((item) => sortKey(item, resolve(item.value)));
-  const order = keys.map(({ value, descending, nullsFirst }) => {
-    // A key plus its distance must not overflow.
-    const key = frame?.unit === 'RANGE' && types.isIntegral(value.type) ? converted(types.BIGINT, value) : value;
-    return sql`${key} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
-  });
+  // In a RANGE, a key plus its distance must not overflow.
+  const order = keys.map((key) =>
+    orderSql(frame?.unit === 'RANGE' && types.isIntegral(key.value.type) ? { ...key, value: converted(types.BIGINT, key.value) } : key),
+  );
   const clauses = [
     ...(partition.length > 0 ? [sql`PARTITION BY ${partition}`] : []),
     ...(order.length > 0 ? [sql`ORDER BY ${order}`] : []),

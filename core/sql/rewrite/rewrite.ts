@@ -1,3 +1,4 @@
+import { keepRowOrder } from './row-order.js';
 import { type Expr, node, rewriter } from '../ir/expr.js';
 import { mapExpressions, mapInputs, type Names, type Plan } from '../ir/plan.js';
 import { shareRepeats } from './share.js';
@@ -11,7 +12,7 @@ export function rewritePlan(root: Plan, names: Names, timezone: string): Plan {
   );
   const rewrite = (plan: Plan): Plan =>
     shareRepeats(
-      mapExpressions(mapInputs(plan, rewrite), (expr) => inSubqueries(settleZones(expr))),
+      mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) => inSubqueries(settleZones(expr))),
       names,
     );
   return rewrite(root);

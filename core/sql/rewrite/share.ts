@@ -19,6 +19,9 @@ import { itemAt } from '../lists.js';
 /** A constant of up to this many nodes is repeated rather than shared, so that DuckDB can fold it. */
 const SMALL_CONSTANT = 200;
 
+/** DuckDB limits how deep an expression goes, so a long chain such as `a + b + …` is cut into columns. */
+const MAX_HEIGHT = 40;
+
 const isLazy = (expr: Expr): boolean => expr.kind === 'sql' && expr.traits.lazy === true;
 
 /** The operands, each as often as the text holds it. */
@@ -48,23 +51,24 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
   for (const { key } of used) uses.set(key, (uses.get(key) ?? 0) + 1);
   const eager = reach(roots, eagerOperands);
 
-  const facts = new Map<string, { depth: number; constantSize: number; slow: boolean }>();
+  const facts = new Map<string, { depth: number; height: number; constantSize: number; slow: boolean }>();
   const factsOf = ({ key }: Expr) =>
-    facts.get(key) ?? { depth: 0, constantSize: Number.POSITIVE_INFINITY, slow: false };
+    facts.get(key) ?? { depth: 0, height: 0, constantSize: Number.POSITIVE_INFINITY, slow: false };
   const layers: Expr[][] = [];
   for (const expr of all) {
     const isComputed = expr.kind === 'sql' || expr.kind === 'subquery';
-    const depth = Math.max(0, ...expr.args.map((arg) => factsOf(arg).depth));
+    const depth = expr.args.reduce((most, arg) => Math.max(most, factsOf(arg).depth), 0);
+    const height = expr.args.reduce((most, arg) => Math.max(most, factsOf(arg).height + 1), 0);
     const slow =
       (expr.kind === 'sql' && expr.traits.script !== undefined) || eagerOperands(expr).some((arg) => factsOf(arg).slow);
     const constantSize =
       (expr.kind === 'sql' && !expr.volatile) || expr.kind === 'literal'
         ? mentions(expr).reduce((size, arg) => size + factsOf(arg).constantSize, 1)
         : Number.POSITIVE_INFINITY;
-    const worthIt = isComputed && (uses.get(expr.key) ?? 0) > 1 && constantSize > SMALL_CONSTANT;
+    const worthIt = isComputed && (height > MAX_HEIGHT || ((uses.get(expr.key) ?? 0) > 1 && constantSize > SMALL_CONSTANT));
     const bound = mustBind(expr) || (worthIt && (eager.has(expr.key) || !(expr.raises || slow)));
     if (bound) layers[depth] = [...(layers[depth] ?? []), expr];
-    facts.set(expr.key, { depth: depth + Number(bound), constantSize, slow: slow && !bound });
+    facts.set(expr.key, { depth: depth + Number(bound), height: bound ? 0 : height, constantSize, slow: slow && !bound });
   }
   return layers;
 }

@@ -1,0 +1,188 @@
+import { describe, expect, test } from 'vitest';
+import { UsageError } from '../../core/errors.js';
+import { modelsOf, rowsOf } from './support.js';
+
+const into = (table: string, query: string) =>
+  `INSERT OVERWRITE TABLE ${table} PARTITION (dt = '\${bizdate}')\n${query}`;
+const declared = (columns: string, query: string) =>
+  `CREATE TABLE t (${columns}) PARTITIONED BY (dt STRING);\n${into('t', query)}`;
+const today = (table: string) => `SELECT uid FROM ${table} WHERE dt = '\${bizdate}'`;
+
+async function modelOf(text: string, onSpark: string[] = []) {
+  return (await modelsOf({ t: text }, { onSpark })).models[0];
+}
+
+describe('a model file', () => {
+  test('runs as DataWorks users write it', async () => {
+    const { models, notices } = await modelsOf({
+      hits: `CREATE EXTERNAL TABLE IF NOT EXISTS hits (\`uid\` STRING COMMENT'用户', bytes BIGINT) PARTITIONED BY (dt STRING)
+        ROW FORMAT DELIMITED FIELDS TERMINATED BY'|' STORED AS TEXTFILE LOCATION 'oss://bucket/hits/';
+        ALTER TABLE hits ADD IF NOT EXISTS PARTITION (dt = '\${bizdate}') LOCATION 'oss://bucket/hits/\${bizdate}/';`,
+      t: `-- it's a comment; really
+        CREATE TABLE IF NOT EXISTS shop.T (\`time\` STRING COMMENT'时间', dt STRING, n INT) PARTITIONED BY (dt)
+        COMMENT 'Totals' TBLPROPERTIES ('format' = 'paimon');
+        INSERT OVERWRITE TABLE shop.t PARTITION (dt) SELECT uid AS n, sum(bytes) AS time, dt FROM shop.hits GROUP BY uid, dt ORDER BY 1;`,
+    });
+    expect(models).toMatchObject([{ name: 't', comment: 'Totals', dynamicPartition: true }]);
+    expect(models[0].columns).toMatchObject([
+      { name: 'time', comment: '时间' },
+      { name: 'n', type: 'int' },
+    ]);
+    expect(await rowsOf(models[0].duckdb)).toEqual(['["a",301,"20250223"]', '["b",5,"20250222"]']);
+    expect(notices).toEqual([expect.stringContaining('oss://bucket/hits/'), expect.stringContaining('"paimon"')]);
+  });
+
+  test.each([
+    [
+      'WITH before INSERT',
+      `WITH one AS (SELECT 1 AS n) ${into('t', 'WITH two AS (SELECT n + 1 AS n FROM one) SELECT n FROM two')}`,
+      '[2]',
+    ],
+    ['FROM before INSERT', `FROM users ${into('t', 'SELECT gender')}`, '["f"]'],
+    ['CREATE TABLE AS', 'CREATE TABLE t AS SELECT gender FROM users', '["f"]'],
+    ['a list of columns', declared('a INT, b INT, c INT', '(c, a) SELECT 1, 2'), '[2,null,1]'],
+    ['BY NAME', declared('a INT, b INT', 'BY NAME SELECT 1 AS b, 2 AS a'), '[2,1]'],
+    [
+      'a source declared beside it',
+      `CREATE TABLE users (uid STRING); ${declared('a STRING', 'SELECT uid FROM users')}`,
+      '["a"]',
+    ],
+    [
+      "the casts of Spark's INSERT",
+      declared('a STRING, b INT, c DECIMAL(3,1), d VARCHAR(2)', "SELECT 1e7, 2.9, 0.25, 'ab  '"),
+      '["1.0E7",2,0.3,"ab"]',
+    ],
+  ])('may use %s', async (_, text, row) => expect(await rowsOf((await modelOf(text)).duckdb)).toEqual([row]));
+
+  test.each([
+    ['a TINYINT', 'SELECT bytes FROM hits', '300 does not fit a TINYINT'],
+    ['a ARRAY<DECIMAL(2,0)>', 'SELECT array(bytes, NULL) FROM hits', '[300, null] does not fit'],
+    ['a VARCHAR(2)', 'SELECT bytes FROM hits', 'too long for a VARCHAR(2)'],
+  ])('fails the run when a value does not fit %s', async (column, query, message) => {
+    await expect(rowsOf((await modelOf(declared(column, query))).duckdb)).rejects.toThrow(message);
+  });
+
+  test('has a hash that ignores comments, spacing and letter case', async () => {
+    const queries = ["SELECT 'a' AS x", "select /* note */ 'a'\n as x", "SELECT 'A' AS x"];
+    const [first, same, other] = await Promise.all(
+      queries.map(async (query) => (await modelOf(into('t', query))).hash),
+    );
+    expect(same).toBe(first);
+    expect(other).not.toBe(first);
+  });
+
+  test('traces each column to those that it is computed from', async () => {
+    const query = `WITH both AS (SELECT uid, bytes FROM hits UNION ALL SELECT gender, 0 FROM users)
+      SELECT uid, sum(bytes) + (SELECT count(uid) FROM users) AS total, 1 AS one FROM both WHERE bytes > 0 GROUP BY uid`;
+    expect((await modelOf(into('t', query))).lineage).toEqual({
+      uid: [
+        { table: 'hits', column: 'uid' },
+        { table: 'users', column: 'gender' },
+      ],
+      total: [
+        { table: 'hits', column: 'bytes' },
+        { table: 'users', column: 'uid' },
+      ],
+      one: [],
+    });
+  });
+});
+
+describe('the order of models', () => {
+  test('follows the tables that they read, whose columns may come from a query', async () => {
+    const { models } = await modelsOf({
+      a: into('a', today('b')),
+      b: into('b', today('c')),
+      c: into('c', today('hits')),
+    });
+    expect(models.map(({ name }) => name)).toEqual(['c', 'b', 'a']);
+  });
+
+  test('ignores earlier days, of another table or its own', async () => {
+    const week = "SELECT uid FROM t WHERE dt BETWEEN '${bizdate-6}' AND '${bizdate}'";
+    const { models } = await modelsOf({
+      a: into('a', today('t')),
+      t: declared('uid STRING', `${week} UNION SELECT uid FROM a WHERE dt < '\${bizdate}'`),
+    });
+    expect(models.map(({ name }) => name)).toEqual(['t', 'a']);
+  });
+});
+
+describe('a model that is marked for Spark', () => {
+  test('keeps its text, without databases', async () => {
+    const setup = 'SET spark.sql.ansi.enabled = true;\nCREATE TEMP VIEW v AS SELECT * FROM shop.users;\n';
+    const model = await modelOf(
+      setup + declared('a STRING', "SELECT shop.hits.uid -- why\nFROM `shop`.hits, v WHERE hits.dt = '${bizdate}';"),
+      ['t'],
+    );
+    expect(model.duckdb).toBeUndefined();
+    expect(model.spark).toEqual({
+      setup: ['SET spark.sql.ansi.enabled = true', 'CREATE TEMP VIEW v AS SELECT * FROM users'],
+      query: "SELECT hits.uid -- why\nFROM hits, v WHERE hits.dt = '${bizdate}'",
+    });
+  });
+
+  test('has its days and lineage found around a function that only Spark has', async () => {
+    const model = await modelOf(
+      declared('a STRING', "SELECT reflect('java.net.URLDecoder', 'decode', uid) FROM hits WHERE dt = '${bizdate}'"),
+      ['t'],
+    );
+    expect(model.reads).toEqual([{ table: 'hits', days: [{ from: 0, to: 0 }] }]);
+    expect(model.lineage).toEqual({ a: [{ table: 'hits', column: 'uid' }] });
+  });
+
+  test('has its tables found in syntax that only Spark reads', async () => {
+    const model = await modelOf(
+      declared('a STRING', 'SELECT uid FROM db.hits TABLESAMPLE (1 PERCENT) JOIN users USING (uid)'),
+      ['t'],
+    );
+    expect(model.reads).toEqual(['hits', 'users'].map((table) => ({ table, days: [{}] })));
+    expect(model.spark?.query).toContain('FROM hits TABLESAMPLE');
+  });
+
+  test('is still told of an unknown table', async () => {
+    await expect(modelOf(declared('a STRING', 'SELECT uid FROM hitz'), ['t'])).rejects.toThrow(
+      't.sql:3:17  unknown table "hitz"',
+    );
+  });
+});
+
+test.each([
+  [
+    { t: declared('uid STRING', today('a')), a: into('a', today('t')) },
+    'models/t.sql:3:17  these models form a cycle: a reads t reads a.',
+  ],
+  [
+    { t: into('t', today('a')), a: into('a', today('t')) },
+    'models/a.sql:2:17  these models form a cycle: t reads a reads t.',
+  ],
+  [{ t: declared('uid STRING', today('t')) }, 'models/t.sql:3:17  these models form a cycle: t reads t.'],
+  [{ t: declared('uid STRING', 'SELECT uid FROM t') }, 'a cycle: t reads t.'],
+  [{ t: into('t', today('nowhere')) }, 'models/t.sql:2:17  unknown table "nowhere".'],
+  [{ t: into('t', 'SELECT nothing FROM hits') }, 'models/t.sql:2:8  unknown column "nothing" in hits.'],
+  [
+    { t: into('t', today('hits')), u: into('t', today('hits')) },
+    'models/u.sql:1:24  t is written by models/t.sql too.',
+  ],
+  [{ hits: into('hits', today('users')) }, 'hits is a source'],
+  [{ u: into('t', today('hits')) }, 'Rename this one to t.sql.'],
+  [{ t: declared('a INT, b INT', 'SELECT 1') }, 'models/t.sql:2:24  t takes 2 columns (a, b), but the query gives 1.'],
+  [
+    { t: declared('a INT', "SELECT '1'") },
+    'models/t.sql:1:17  "a" is int, and Spark does not store string in it unasked.',
+  ],
+  [{ t: declared('a INT, A INT', 'SELECT 1, 2') }, 'two columns named "A"'],
+  [{ t: into('t', 'SELECT count(*) FROM hits') }, '"count(1)" cannot name a column.'],
+  [{ t: into('t', 'SELECT INTERVAL 1 DAY AS span') }, 'which a table cannot store'],
+  [{ t: into('t', 'SELECT * FROM hits') }, 'the query gives dt.'],
+  [{ t: 'INSERT INTO t SELECT 1 AS a' }, 'write INSERT OVERWRITE'],
+  [{ t: "INSERT OVERWRITE t PARTITION (dt = '20250101') SELECT 1 AS a" }, "a model writes the run's day only."],
+  [{ t: 'CREATE TABLE t (a INT) PARTITIONED BY (dt STRING, hour STRING)' }, 'partitioned by dt alone'],
+  [{ t: 'CREATE TABLE t (a INT)' }, 'nothing fills t.'],
+  [{ t: 'SELECT 1' }, 'a model starts its query with INSERT OVERWRITE TABLE t'],
+  [{ t: '' }, 'models/t.sql:1:1  this file has no CREATE TABLE'],
+])('reports a wrong project by file and line (%#)', async (files, message) => {
+  const refusal = await modelsOf(files).catch((error) => error);
+  expect(refusal).toBeInstanceOf(UsageError);
+  expect(refusal.message).toContain(message);
+});
