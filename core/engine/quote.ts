@@ -7,3 +7,8 @@ export function literal(text: string): string {
 export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
+
+/** A path as a literal that names one file. DuckDB takes a path as a pattern. */
+export function exactPath(path: string): string {
+  return literal(path.replace(/[[*?]/g, '[$&]'));
+}

@@ -1,7 +1,7 @@
 import { fieldExpressions } from '../sources/hive-text.js';
 import type { Column, TableSchema } from '../sql/compiled.js';
 import type { PartitionData } from '../warehouse/partition.js';
-import { identifier, literal } from './quote.js';
+import { exactPath, identifier, literal } from './quote.js';
 
 /** A partition whose files are on this machine. */
 export interface LocalPartition extends PartitionData {
@@ -31,9 +31,6 @@ function project(wanted: Column[], stored: Column[], values: string[]): string {
     })
     .join(', ');
 }
-
-/** DuckDB takes a path as a pattern. */
-const exactPath = (path: string): string => literal(path.replace(/[[*?]/g, '[$&]'));
 
 function scan(table: TableSchema, alike: LocalPartition[]): string {
   const { storage, columns, day } = alike[0] as LocalPartition;

@@ -36,14 +36,14 @@ export async function compileProject(settings: Settings, day?: string): Promise<
     sql: await readSqlFiles(dir, 'udfs'),
     modules: await Promise.all(findFiles(dir, 'udfs', /(?<!\.(d|test))\.ts$/).map((file) => bundleModule(dir, file))),
   };
-  const unread = sources.flatMap(({ source }) => source?.notice ?? []);
+  const ofSources = sources.flatMap(({ source }) => source?.notice ?? []);
   const { models, notices } = await compileModels(
     await readSqlFiles(dir, 'models'),
     { timezone: config.timezone, tables: sources, functions },
     { onSpark: (table) => modelSettings[table]?.engine === 'spark' },
   ).catch((error: unknown) => {
-    // A source without columns is the likely cause of an unknown column.
-    throw error instanceof UsageError ? new UsageError([error.reason, ...unread].join('\n'), error.place) : error;
+    // What was or could not be inferred for a source is the likely cause of an unknown column.
+    throw error instanceof UsageError ? new UsageError([error.reason, ...ofSources].join('\n'), error.place) : error;
   });
   const tables: TableStep[] = [
     ...sources,
@@ -64,7 +64,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
     table.checks = checks.byTable.get(table.name) ?? [];
     table.parents = parentsOf(table);
   }
-  notices.push(...unread, ...checks.notices, ...checkNamedTables(settings, tables));
+  notices.push(...ofSources, ...checks.notices, ...checkNamedTables(settings, tables));
   const steps = inOrder([...tables, ...sinksOf(models)]);
   return { dir, plan: { ...shared, name, steps }, scope, notices };
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { DuckDBConnection, DuckDBType } from '@duckdb/node-api';
 import { withDuckDb } from '../../engine/duckdb.js';
-import { identifier, literal } from '../../engine/quote.js';
+import { exactPath, identifier, literal } from '../../engine/quote.js';
 import { DataError, messageOf } from '../../errors.js';
 import type { Shape } from '../../formats/record.js';
 import { columnOf } from '../../sql/columns.js';
@@ -16,7 +16,6 @@ import type { Reading } from '../reading.js';
 import { sourceNames } from '../source-plan.js';
 import { matchColumns } from './column-names.js';
 import { notePresence } from './presence.js';
-import { exactPath } from './staged-rows.js';
 import { ColumnsGained, drift, writePart } from './write-part.js';
 
 const SPARK_TYPES: Record<string, string> = {
