@@ -1,5 +1,5 @@
 // How functions, operators and casts make expressions.
-import type { SortKey } from './plan.js';
+
 import { createHash } from 'node:crypto';
 import type { ScriptCall } from '../compiled.js';
 import { invalid } from '../faults.js';
@@ -7,6 +7,7 @@ import { itemAt } from '../lists.js';
 import type { ScalarName } from '../runtime/scalars/index.js';
 import { BOOLEAN, type DataType, duckdbType, INT, STRING, VOID } from '../types/data-type.js';
 import { type Expr, type ExprOf, isOperation, node, type Parts, type Traits } from './expr.js';
+import type { SortKey } from './plan.js';
 
 /** DuckDB text with no type of its own. It is pasted where it is used, with no parentheses added. */
 export interface Fragment {
@@ -173,4 +174,10 @@ export function aggregateSql({ name, distinct, filtered, orderBy, args }: ExprOf
 
 export function orderSql({ value, descending, nullsFirst }: SortKey): Fragment {
   return sql`${value} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+}
+
+/** A call with its OVER clause. `partitionKeys` are the plain columns of its PARTITION BY. */
+export function windowCall(type: DataType, call: Fragment, partitionKeys: string[] = []): Expr {
+  const { parts, args } = partsOf(call);
+  return node({ kind: 'window', parts, partitionKeys }, type, args);
 }

@@ -1,11 +1,14 @@
-// Functions that only work OVER a window.
+// Functions that only work with a window.
+
 import { cast } from '../casts/cast.js';
 import { invalid } from '../faults.js';
-import type { CallSite, Definition, FunctionTable } from '../functions/definition.js';
-import { choose, converted, type Fragment, int, nullOf, numberValue, sql } from '../ir/build.js';
+import { type CallSite, type Definition, type FunctionTable, scalar } from '../functions/definition.js';
+import { choose, converted, type Fragment, int, nullOf, numberValue, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { fieldAt, structType } from '../ir/nested.js';
+import { instantAt, localAt, microsOf } from '../ir/zones.js';
 import { itemAt } from '../lists.js';
-import { type DataType, DOUBLE, INT } from '../types/data-type.js';
+import { type DataType, DOUBLE, INT, isTimestamp } from '../types/data-type.js';
 
 function ranking(name: string, type: DataType): Definition {
   return { kind: 'window', signature: '', build: () => (over) => converted(type, over(type, sql`${name}()`)) };
@@ -48,6 +51,11 @@ export const windowFunctions: FunctionTable = {
       (over) =>
         converted(INT, over(INT, sql`ntile(${positive('ntile', buckets)})`)),
   },
+  window_time: scalar('struct', (window) => {
+    const end = fieldAt(window, structType(window).fields.length - 1);
+    if (!isTimestamp(end.type)) throw invalid('window_time takes the result of window() or session_window().');
+    return typed(end.type, (end.type.kind === 'timestamp' ? instantAt : localAt)(sql`${microsOf(end)} - 1`));
+  }),
   lag: offsetRow('lag'),
   lead: offsetRow('lead'),
   nth_value: {

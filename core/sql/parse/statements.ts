@@ -161,7 +161,13 @@ export function parseStatement(tokens: Token[]): Statement {
   if (cursor.sees(...CATALOG_UPKEEP)) return { kind: 'catalog', at };
   if (cursor.accept('ALTER TABLE')) {
     tableName(cursor);
-    cursor.expect('ADD IF NOT EXISTS PARTITION', 'ADD PARTITION', 'DROP IF EXISTS PARTITION', 'RECOVER PARTITIONS');
+    cursor.expect(
+      'ADD IF NOT EXISTS PARTITION',
+      'ADD PARTITION',
+      'DROP IF EXISTS PARTITION',
+      'RECOVER PARTITIONS',
+      'SET TBLPROPERTIES',
+    );
     return { kind: 'catalog', at };
   }
   if (cursor.accept('CACHE TABLE', 'CACHE LAZY TABLE')) {

@@ -58,7 +58,9 @@ function windowedSql(call: ExprOf<'aggregate'>): Fragment {
   return sql`${call.name}_value(${itemAt(call.args, 0)}${call.filtered ? ' IGNORE NULLS' : ''})`;
 }
 
-export function resolveCall(call: ast.Call, scope: Scope, resolve: ArgumentResolver): Expr {
+export function resolveCall(call: ast.Call, around: Scope, resolve: ArgumentResolver): Expr {
+  // Spark lets no window function use the alias of another select item.
+  const scope = call.over ? { ...around, aliases: undefined } : around;
   const one = (expression: ast.Expression, within = scope): Expr => itemAt(resolve([expression], within), 0)[1];
   if (call.name === 'grouping' || call.name === 'grouping_id') {
     const keys = call.args.map((key) => one(key, { ...scope, intercept: undefined }));

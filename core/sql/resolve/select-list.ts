@@ -52,7 +52,11 @@ export function resolveSelectList(items: ast.SelectItem[], scope: Scope): { outp
     } else {
       const value = resolveExpression(expression, { ...scope, aliases });
       if (value.kind === 'callback') throw invalid('a lambda cannot be selected.', at);
-      const output = { at, name: written[0] ?? (isTimeWindow(expression) ? 'window' : columnName(expression)), value };
+      const output = {
+        at,
+        name: written[0] ?? (isTimeWindow(expression) ? expression.name : columnName(expression)),
+        value,
+      };
       outputs.push(output);
       if (written.length > 0) aliases.push(output);
     }

@@ -61,7 +61,7 @@ function withTimeWindow(select: ast.Select, input: Plan, scope: Scope): [Plan, S
   if (!window) return [input, scope];
   const intercept = (expression: ast.Expression): Expr | undefined => {
     if (isTimeWindow(expression)) return window.field.column;
-    const aliases = [{ name: 'window', value: window.field.column }];
+    const aliases = [{ name: window.field.name, value: window.field.column }];
     return expression.kind === 'name' ? findAlias(aliases, expression.parts) : undefined;
   };
   return [window.plan, { ...scope, intercept }];

@@ -1,8 +1,8 @@
 import { cast } from '../casts/cast.js';
 import { invalid, unsupported } from '../faults.js';
 import type { Over } from '../functions/definition.js';
-import { converted, type Fragment, joinSql, numberValue, orderSql, partsOf, type Sql, sql } from '../ir/build.js';
-import { type Expr, node } from '../ir/expr.js';
+import { converted, type Fragment, joinSql, numberValue, orderSql, type Sql, sql, windowCall } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
 import type { SortKey } from '../ir/plan.js';
 import { requireOrderable, sortable } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
@@ -65,7 +65,11 @@ export function resolveWindow(
   const keys = orderBy.map((item) => sortKey(item, resolve(item.value)));
   // In a RANGE, a key plus its distance must not overflow.
   const order = keys.map((key) =>
-    orderSql(frame?.unit === 'RANGE' && types.isIntegral(key.value.type) ? { ...key, value: converted(types.BIGINT, key.value) } : key),
+    orderSql(
+      frame?.unit === 'RANGE' && types.isIntegral(key.value.type)
+        ? { ...key, value: converted(types.BIGINT, key.value) }
+        : key,
+    ),
   );
   const clauses = [
     ...(partition.length > 0 ? [sql`PARTITION BY ${partition}`] : []),
@@ -73,8 +77,5 @@ export function resolveWindow(
     ...(frame ? [frameSql(frame, keys, resolve)] : []),
   ];
   const partitionKeys = partition.flatMap((key) => (key.kind === 'column' ? key.name : []));
-  return (type, call) => {
-    const { parts, args } = partsOf(sql`${call} OVER (${joinSql(clauses, ' ')})`);
-    return node({ kind: 'window', parts, partitionKeys }, type, args);
-  };
+  return (type, call) => windowCall(type, sql`${call} OVER (${joinSql(clauses, ' ')})`, partitionKeys);
 }

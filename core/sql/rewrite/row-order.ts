@@ -1,6 +1,6 @@
 // `collect_list` or `first` over a sorted subquery sees its rows in order on Spark. DuckDB's threads would mix them,
 // so the rows are numbered as they are sorted, and those aggregates are told to go by the number.
-import { orderSql, partsOf, sql } from '../ir/build.js';
+import { orderSql, sql, windowCall } from '../ir/build.js';
 import { type ColumnExpr, type Expr, node } from '../ir/expr.js';
 import { extend, mapExpressions, type Names, type Plan } from '../ir/plan.js';
 import { BIGINT } from '../types/data-type.js';
@@ -9,11 +9,21 @@ const ORDER_SENSITIVE = ['list', 'first', 'last', 'any_value', 'string_agg'];
 
 function numbered(plan: Plan, names: Names): { plan: Plan; position: ColumnExpr } | undefined {
   if (plan.kind === 'sort') {
-    const { parts, args } = partsOf(sql`row_number() OVER (ORDER BY ${plan.keys.map(orderSql)})`);
-    const item = names.item('position', node({ kind: 'window', parts, partitionKeys: [] }, BIGINT, args));
-    return { plan: { ...plan, input: extend(plan.input, [item]), keys: [{ value: item.column, descending: false, nullsFirst: true }] }, position: item.column };
+    const item = names.item(
+      'position',
+      windowCall(BIGINT, sql`row_number() OVER (ORDER BY ${plan.keys.map(orderSql)})`),
+    );
+    return {
+      plan: {
+        ...plan,
+        input: extend(plan.input, [item]),
+        keys: [{ value: item.column, descending: false, nullsFirst: true }],
+      },
+      position: item.column,
+    };
   }
-  if (plan.kind !== 'project' && plan.kind !== 'extend' && plan.kind !== 'filter' && plan.kind !== 'limit') return undefined;
+  if (plan.kind !== 'project' && plan.kind !== 'extend' && plan.kind !== 'filter' && plan.kind !== 'limit')
+    return undefined;
   const below = numbered(plan.input, names);
   if (!below || plan.kind !== 'project') return below && { ...below, plan: { ...plan, input: below.plan } };
   const item = names.item('position', below.position);
@@ -21,11 +31,14 @@ function numbered(plan: Plan, names: Names): { plan: Plan; position: ColumnExpr 
 }
 
 export function keepRowOrder(plan: Plan, names: Names): Plan {
-  const needsOrder = (call: Expr): boolean => call.kind === 'aggregate' && !call.distinct && ORDER_SENSITIVE.includes(call.name);
+  const needsOrder = (call: Expr): boolean =>
+    call.kind === 'aggregate' && !call.distinct && ORDER_SENSITIVE.includes(call.name);
   if (plan.kind !== 'aggregate' || !plan.items.some(({ value }) => needsOrder(value))) return plan;
   const input = numbered(plan.input, names);
   if (!input) return plan;
   return mapExpressions({ ...plan, input: input.plan }, (call) =>
-    call.kind === 'aggregate' && needsOrder(call) ? node({ ...call, orderBy: input.position.name }, call.type, call.args) : call,
+    call.kind === 'aggregate' && needsOrder(call)
+      ? node({ ...call, orderBy: input.position.name }, call.type, call.args)
+      : call,
   );
 }

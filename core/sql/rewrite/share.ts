@@ -65,17 +65,24 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
       (expr.kind === 'sql' && !expr.volatile) || expr.kind === 'literal'
         ? mentions(expr).reduce((size, arg) => size + factsOf(arg).constantSize, 1)
         : Number.POSITIVE_INFINITY;
-    const worthIt = isComputed && (height > MAX_HEIGHT || ((uses.get(expr.key) ?? 0) > 1 && constantSize > SMALL_CONSTANT));
+    const worthIt =
+      isComputed && (height > MAX_HEIGHT || ((uses.get(expr.key) ?? 0) > 1 && constantSize > SMALL_CONSTANT));
     const bound = mustBind(expr) || (worthIt && (eager.has(expr.key) || !(expr.raises || slow)));
     if (bound) layers[depth] = [...(layers[depth] ?? []), expr];
-    facts.set(expr.key, { depth: depth + Number(bound), height: bound ? 0 : height, constantSize, slow: slow && !bound });
+    facts.set(expr.key, {
+      depth: depth + Number(bound),
+      height: bound ? 0 : height,
+      constantSize,
+      slow: slow && !bound,
+    });
   }
   return layers;
 }
 
-/** Puts what has been bound in place of its expression, but not inside a lambda, whose variables may be other ones. */
+/** Puts what has been bound in place of its expression. Inside a lambda the variables may be other ones, so only columns go there. */
 function substitution(bound: Map<string, Expr>): (expr: Expr) => Expr {
-  return rewriter((expr) => bound.get(expr.key) ?? (expr.kind === 'lambda' ? expr : undefined));
+  const columnsOnly = [...bound.values()].every(({ kind }) => kind === 'column');
+  return rewriter((expr) => bound.get(expr.key) ?? (expr.kind === 'lambda' && !columnsOnly ? expr : undefined));
 }
 
 /** Shares within one expression, by a lambda over a list of one item. It is slower than a column, but fits anywhere. */
@@ -112,7 +119,8 @@ function shareWithin(root: Expr, names: Names): Expr {
 function shareAsColumns(input: Plan, roots: Expr[], names: Names, inPlace: Expr[] = []): [Plan, (root: Expr) => Expr] {
   const bound = new Map<string, Expr>();
   // A subquery gets a column too, as DuckDB allows none inside `try` or a lambda.
-  const layers = layersOf(roots, (expr) => expr.kind === 'subquery' && !inPlace.includes(expr));
+  const subqueries = findAll(roots, 'subquery').filter((subquery) => !inPlace.includes(subquery));
+  const layers = layersOf([...subqueries, ...roots], (expr) => expr.kind === 'subquery' && !inPlace.includes(expr));
   let plan = input;
   for (const layer of layers) {
     const values = layer.map(substitution(bound));

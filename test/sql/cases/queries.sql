@@ -197,3 +197,45 @@ SELECT * FROM (SELECT id, dept, pay, name, 'x' AS x FROM emp) UNPIVOT ((a, b) FO
 refused: SELECT * FROM emp TABLESAMPLE (50 PERCENT)
 refused: SELECT java_method('java.lang.Math', 'abs', id) FROM emp
 refused: SELECT * FROM read_csv('users.txt')
+
+-- Words that are keywords elsewhere
+SELECT start, end, t.order, user, timestamp, interval, window, values, left, count, date date, limit, first, all
+  FROM VALUES (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14) t(start, end, order, user, timestamp, interval, window, values, left, count, date, limit, first, all)
+SELECT CASE WHEN end > 1 THEN end ELSE -end END end, count(*) count, max(end) offset FROM VALUES (2) t(end) GROUP BY end
+SELECT 1 year, 2 AS `select`, 'a' AS string, - -1 minus_one, id key FROM emp order_ WHERE order_.id = 1
+
+-- Common shapes
+SELECT a, window.start, count(*) FROM VALUES ('x', '2021-01-01 00:04:30'), ('x', '2021-01-01 00:06:00') t(a, b) GROUP BY a, window(b, '5 minutes') ORDER BY a, start
+SELECT w.start, window_time(w) FROM (SELECT window(at, '1 hour') AS w, count(*) FROM hits GROUP BY w)
+SELECT uid, session_window.start, session_window.end, count(*) FROM hits GROUP BY uid, session_window(at, '20 seconds')
+SELECT session_window(at, '20 seconds') AS s, count(*) FROM hits GROUP BY session_window(at, '20 seconds')
+SELECT session_window, count(*) FROM hits GROUP BY uid IS NULL, session_window(at, '19 seconds')
+SELECT dept, max(struct(pay, name)).name, min(array(pay, id)) FROM emp GROUP BY dept
+SELECT CASE WHEN pay >= 100 THEN 'high' ELSE 'low' END, count(*) FROM emp GROUP BY CASE WHEN pay >= 100 THEN 'high' ELSE 'low' END
+SELECT e.dept, count(*) FROM emp e GROUP BY DEPT ORDER BY e.dept
+SELECT cast(dept AS string) AS d, id > 1 AND id < 4 AS middle, count(*) FROM emp GROUP BY dept, id > 1 AND id < 4
+SELECT s.a, count(*) FROM (SELECT struct(dept AS a) AS s FROM emp) GROUP BY s.a
+SELECT id, pay - lag(pay) OVER (ORDER BY id) AS change, change > 0 AS rose FROM emp
+SELECT id, row_number() OVER (ORDER BY id) AS n, sum(n) OVER (ORDER BY id) AS total FROM emp
+SELECT id * 2 AS twice, sum(twice) OVER (ORDER BY id) FROM emp
+SELECT dept, count(*) AS n, rank() OVER (ORDER BY n) FROM emp GROUP BY dept
+SELECT id FROM emp e WHERE pay = (SELECT max(pay) FROM emp WHERE dept = e.dept) AND EXISTS (SELECT 1 FROM dept d WHERE d.dept = e.dept AND title IN (SELECT title FROM dept WHERE dept < 30))
+SELECT id, CASE WHEN EXISTS (SELECT 1 FROM dept d WHERE d.dept = e.dept) THEN 'known' ELSE 'not' END, coalesce((SELECT sum(id) FROM emp o WHERE o.id < e.id), 0) FROM emp e
+SELECT id FROM emp e WHERE EXISTS (SELECT 1 FROM hits WHERE status + 0 > e.id * 100 AND status + 0 < e.id * 101.5)
+SELECT id, (SELECT count(*) FROM hits WHERE uid = e.id + 2) FROM emp e
+SELECT a.id, b.id FROM emp a LEFT JOIN emp b ON a.id = b.id + 1 AND cast(a.name AS double) IS NULL FULL JOIN dept d ON coalesce(a.dept, b.dept) = d.dept
+SELECT * FROM (SELECT dept, id FROM emp) a JOIN (SELECT dept, title FROM dept) b USING (dept) WHERE b.dept > 10 ORDER BY a.dept, id
+SELECT NULL AS a, id FROM emp UNION ALL SELECT hired, NULL FROM emp
+SELECT struct(1 AS a, 'x' AS b) UNION ALL SELECT struct(2.5 AS a, NULL AS b)
+SELECT count(*), count(NULL), sum(NULL), max(NULL) FROM (SELECT NULL AS a FROM emp) GROUP BY a
+SELECT transform(tags, t -> concat(t, (id + dept) * (id + dept))) FROM emp GROUP BY tags, id, dept
+SELECT transform(array(max(id), min(id)), x -> x / sum(id)) FROM emp
+SELECT (SELECT max(id) FROM emp) AS top, transform(array(1), x -> x + top)
+SELECT date'2025-01-31' + INTERVAL '1 month', date'2025-01-31' + INTERVAL '1 month 1 day'
+SELECT * FROM (SELECT id, dept, pay FROM emp) PIVOT (sum(pay) FOR dept IN (10 a, 20 b)) WHERE a > 0 ORDER BY id
+SELECT `10`, `20` FROM (SELECT dept, pay FROM emp) PIVOT (avg(pay) FOR dept IN (10, 20))
+SELECT id FROM emp WHERE id IN (1, 2) IS TRUE
+SELECT id FROM emp WHERE NOT id IN (1, 2) AND NOT name IS NULL
+SELECT id FROM emp WHERE (id) IN ((SELECT min(id) FROM emp), 3)
+SELECT * FROM (VALUES (1, 'a'), (2, 'b')) AS t(a, b)
+SELECT count(*) FROM ((SELECT id FROM emp) a JOIN (SELECT id FROM emp) b ON a.id = b.id)
