@@ -45,7 +45,7 @@ const TOOLS = {
   },
   time: () => system('time', 'time'),
   'python-lint': () => python('python-lint', 'mypy', 'ruff', 'mypy'),
-  sail: () => python('sail', 'sail', 'pysail==0.7.2', 'pyspark-client'),
+  sail: () => python('sail', 'sail', 'pysail==0.7.2', 'pyspark-client==4.2.0', 'pandas<3'),
   node24: () => node('node24', `node-${process.platform}-${process.arch}`, '24'),
 };
 

@@ -47,9 +47,11 @@ export function printable(text: string): string {
 }
 
 async function* asTable({ columns, batches }: Rows): AsyncIterable<string> {
-  const { default: widthOf } = await import('string-width');
+  // Loading what measures wide characters takes a fifth of a short query, so plain text goes without.
+  let widthOf = (text: string): number => text.length;
   const shown = (cell: Cell): string => (cell === null ? 'NULL' : printable(textOf(cell)));
-  const layOut = (rows: Cell[][]): string => {
+  const layOut = async (rows: Cell[][]): Promise<string> => {
+    if (/[^ -~]/.test([columns, ...rows].flatMap((row) => row.map(shown)).join(''))) widthOf = (await import('string-width')).default;
     const widths = columns.map((name, at) =>
       rows.reduce((widest, row) => Math.max(widest, widthOf(shown(row[at] ?? null))), widthOf(shown(name))),
     );
@@ -64,10 +66,10 @@ async function* asTable({ columns, batches }: Rows): AsyncIterable<string> {
   };
   let held: Cell[][] = [];
   for await (const batch of batches) {
-    if (held.length >= TABLE_BLOCK) yield `${layOut(held.splice(0))}\n`;
+    if (held.length >= TABLE_BLOCK) yield `${await layOut(held.splice(0))}\n`;
     held = held.concat(batch);
   }
-  yield layOut(held);
+  yield await layOut(held);
 }
 
 export async function printRows(rows: Rows, format: RowFormat): Promise<void> {
