@@ -51,7 +51,8 @@ async function* asTable({ columns, batches }: Rows): AsyncIterable<string> {
   let widthOf = (text: string): number => text.length;
   const shown = (cell: Cell): string => (cell === null ? 'NULL' : printable(textOf(cell)));
   const layOut = async (rows: Cell[][]): Promise<string> => {
-    if (/[^ -~]/.test([columns, ...rows].flatMap((row) => row.map(shown)).join(''))) widthOf = (await import('string-width')).default;
+    if (/[^ -~]/.test([columns, ...rows].flatMap((row) => row.map(shown)).join('')))
+      widthOf = (await import('string-width')).default;
     const widths = columns.map((name, at) =>
       rows.reduce((widest, row) => Math.max(widest, widthOf(shown(row[at] ?? null))), widthOf(shown(name))),
     );

@@ -53,7 +53,7 @@ function scan(table: TableSchema, alike: LocalPartition[]): string {
     );
   // Landed text holds no CR, so with that as the delimiter each line is one field.
   const lines = String.raw`read_csv(${files}${named}, columns = {'daybook line': 'VARCHAR'}, auto_detect = false, header = false,
-    delim = chr(13), new_line = '\n', quote = '', escape = '', nullstr = chr(10), compression = 'none', strict_mode = false,
+    delim = chr(13), new_line = '\n', quote = '', escape = '', nullstr = chr(10), compression = 'none',
     max_line_size = ${LINE_BYTES}, buffer_size = ${2 * LINE_BYTES})`;
   const line = '"daybook line"';
   return select(

@@ -19,7 +19,10 @@ import {
 const SHORT_LIVED = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
 const SMALL = 'settings: { spark.sql.shuffle.partitions: 2 }';
 const withSpark = ({ dir }) =>
-  new TestProject(dir, [], { PATH: [resolve('.tools/spark/bin'), process.env.PATH].join(delimiter), JAVA_TOOL_OPTIONS: SHORT_LIVED });
+  new TestProject(dir, [], {
+    PATH: [resolve('.tools/spark/bin'), process.env.PATH].join(delimiter),
+    JAVA_TOOL_OPTIONS: SHORT_LIVED,
+  });
 const enginesOf = (project, tables) => tables.map((table) => project.pointer(table).current.engine);
 
 test('--engine spark publishes the expected rows of the edge day', { timeout: 400_000 }, async () => {
