@@ -1,34 +1,147 @@
-import { unsupported } from '../faults.js';
-import { int, numberValue, sql, text, textValue, typed } from '../ir/build.js';
+// A literal pattern runs in DuckDB for the rows on which RE2 is Java's equal. All else runs in TypeScript.
+import { invalid } from '../faults.js';
+import * as ir from '../ir/build.js';
+import { choose, failingScript, int, numberValue, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { elementAt, makeStruct, mapElements, mapFromEntries } from '../ir/nested.js';
 import { fastExtract, fastRlike, fastSplit } from '../patterns/fast-paths.js';
-import { arrayOf, BOOLEAN, STRING } from '../types/data-type.js';
-import { type FunctionTable, scalar } from './definition.js';
+import { isAscii, test } from '../patterns/fields.js';
+import { type JavaPattern, mayBeEmpty, readPattern, readReplacement, termsIn } from '../regex/java-pattern.js';
+import { likeExpression } from '../regex/like.js';
+import { toJavaScript } from '../regex/to-javascript.js';
+import { toRe2 } from '../regex/to-re2.js';
+import type { ScalarName } from '../runtime/scalars/index.js';
+import { arrayOf, BOOLEAN, type DataType, INT, STRING } from '../types/data-type.js';
+import { lower } from './letter-case.js';
+import { type FunctionTable, fn, scalar } from './definition.js';
 
-/** Only the syntax that Java and RE2 share. */
-function re2(pattern: Expr): Expr {
-  const java = textValue(pattern);
-  if (java === undefined || /\(\?[^:]|\\[^.dw/[\]()|?*+]|[*+?}]\+|&&/.test(java)) throw unsupported('this pattern');
-  return text(java);
+const STRINGS = arrayOf(STRING);
+
+/** DuckDB reads no group beyond this. */
+const MAX_GROUP = 9;
+
+interface Use {
+  scalar: ScalarName;
+  returns: DataType;
+  /** The groups that are read, with 0 for the match itself. Nothing if the call may fail. */
+  groups: (java: JavaPattern) => number[] | undefined;
+  /** Nothing if DuckDB's function differs from Spark's for this pattern. */
+  native?: (re2: Expr, java: JavaPattern) => ir.Sql | undefined;
+}
+
+function matching(use: Use, value: Expr, pattern: Expr, ...rest: Expr[]): Expr {
+  const source = textValue(pattern);
+  const java = source === undefined ? undefined : readPattern(source);
+  const groups = java && use.groups(java);
+  if (!java || !groups) return failingScript(use.scalar, use.returns, value, pattern, ...rest);
+  const general = (): Expr => {
+    // A refusal comes now, with its place, and not in the middle of the run.
+    toJavaScript(java, groups);
+    return ir.script(use.scalar, use.returns, value, pattern, ...rest);
+  };
+  const re2 = groups.every((group) => group <= MAX_GROUP) ? toRe2(java) : undefined;
+  const body = re2 && use.native?.(text(re2.source), java);
+  if (!re2 || !body) return general();
+  const guards = [
+    ...(re2.needsAscii ? [isAscii(value)] : []),
+    ...(re2.needsPlainEnd ? [test(sql`unicode(${value}[-1]) NOT IN (10, 13, 133, 8232, 8233)`)] : []),
+  ];
+  const native = typed(use.returns, body);
+  return guards.length > 0 ? choose([[ir.and(...guards), native]], general()) : native;
+}
+
+/** DuckDB and Java go on differently after an empty match, and DuckDB may forget the text before a later match. */
+const findsAllAlike = ({ root }: JavaPattern): boolean =>
+  !mayBeEmpty(root) && !termsIn(root).some(({ kind }) => kind === 'assertion');
+
+function oneGroup(group: Expr): Use['groups'] {
+  const number = numberValue(group) ?? -1;
+  return ({ groups }) => (number >= 0 && number <= groups.length ? [number] : undefined);
+}
+
+function rlike(value: Expr, pattern: Expr): Expr {
+  const native = (re2: Expr) => sql`regexp_matches(${value}, ${re2})`;
+  const general = matching({ scalar: 'regexFinds', returns: BOOLEAN, groups: () => [], native }, value, pattern);
+  const source = textValue(pattern);
+  return source ? fastRlike(value, source, general) : general;
+}
+
+function extract(value: Expr, pattern: Expr, group = int(1)): Expr {
+  const native = (re2: Expr) => sql`regexp_extract(${value}, ${re2}, ${group})`;
+  const use: Use = { scalar: 'regexExtract', returns: STRING, groups: oneGroup(group), native };
+  const general = matching(use, value, pattern, group);
+  const source = textValue(pattern);
+  const [number] = (source && use.groups(readPattern(source))) || [];
+  return source && number !== undefined ? fastExtract(value, source, number, general) : general;
+}
+
+function extractAll(value: Expr, pattern: Expr, group = int(1)): Expr {
+  const native: Use['native'] = (re2, java) => {
+    const found = typed(STRINGS, sql`regexp_extract_all(${value}, ${re2}, ${group})`);
+    return findsAllAlike(java) ? mapElements(found, (each) => ir.firstPresent(each, text(''))) : undefined;
+  };
+  const use: Use = { scalar: 'regexExtractAll', returns: STRINGS, groups: oneGroup(group), native };
+  return matching(use, value, pattern, group);
+}
+
+function replace(value: Expr, pattern: Expr, replacement: Expr, position = int(1)): Expr {
+  if ((numberValue(position) ?? 1) < 1) throw invalid('the position of regexp_replace must be above 0.');
+  const written = textValue(replacement);
+  const partsFor = (java: JavaPattern) => (written === undefined ? undefined : readReplacement(written, java));
+  const native: Use['native'] = (re2, java) => {
+    if (mayBeEmpty(java.root) || numberValue(position) !== 1) return undefined;
+    const parts = partsFor(java)?.map((part) => (typeof part === 'number' ? `\\${part}` : part.replace('\\', '\\\\')));
+    return parts && sql`regexp_replace(${value}, ${re2}, ${text(parts.join(''))}, 'g')`;
+  };
+  const groups: Use['groups'] = (java) => partsFor(java)?.map((part) => (typeof part === 'number' ? part : 0)).concat(0);
+  return matching({ scalar: 'regexReplace', returns: STRING, groups, native }, value, pattern, replacement, position);
+}
+
+function split(value: Expr, pattern: Expr, limit = int(-1)): Expr {
+  const unlimited = (numberValue(limit) ?? 1) <= 0;
+  const native: Use['native'] = (re2, java) =>
+    unlimited && findsAllAlike(java) ? sql`string_split_regex(${value}, ${re2})` : undefined;
+  const general = matching({ scalar: 'regexSplit', returns: STRINGS, groups: () => [0], native }, value, pattern, limit);
+  const source = textValue(pattern);
+  return source && unlimited ? fastSplit(value, source, general) : general;
+}
+
+function firstPosition(value: Expr, pattern: Expr, group = int(0)): Expr {
+  // Spark gives the place of the whole match, whatever the group.
+  const found = matching({ scalar: 'regexPosition', returns: INT, groups: () => [] }, value, pattern);
+  return choose([[ir.isPresent(group), found]]);
+}
+
+function stringToMap(value: Expr, between = text(','), within = text(':')): Expr {
+  const pairs = failingScript('splitPairs', arrayOf(STRINGS), value, between, within);
+  const entry = (pair: Expr): Expr =>
+    makeStruct(Object.entries({ key: elementAt(pair, int(0)), value: elementAt(pair, int(1)) }));
+  return mapFromEntries(mapElements(pairs, entry));
+}
+
+function like(value: Expr, pattern: Expr, escapeCharacter = text('\\')): Expr {
+  const [source, mark = ''] = [textValue(pattern), textValue(escapeCharacter)];
+  if (mark.length !== 1) throw invalid('the escape of LIKE must be one character.');
+  const unescaped = test(sql`${value} LIKE ${pattern}`);
+  const general = failingScript('matchesLike', BOOLEAN, value, pattern, escapeCharacter);
+  if (source === undefined) return choose([[sql`contains(${pattern}, ${escapeCharacter})`, general]], unescaped);
+  if (!source.includes(mark)) return unescaped;
+  likeExpression(source, mark);
+  return /[^ -~]|[%_]/.test(mark) ? general : test(sql`${value} LIKE ${pattern} ESCAPE ${escapeCharacter}`);
 }
 
 export const regexes: FunctionTable = {
-  rlike: scalar('string, string', (value, pattern) =>
-    fastRlike(value, textValue(pattern) ?? '', typed(BOOLEAN, sql`regexp_matches(${value}, ${re2(pattern)})`)),
-  ),
-  regexp_extract: scalar('string, string, const int?', (value, pattern, group = int(1)) =>
-    fastExtract(
-      value,
-      textValue(pattern) ?? '',
-      numberValue(group) ?? 0,
-      typed(STRING, sql`regexp_extract(${value}, ${re2(pattern)}, ${group})`),
-    ),
-  ),
-  split: scalar('string, string', (value, pattern) =>
-    fastSplit(
-      value,
-      textValue(pattern) ?? '',
-      typed(arrayOf(STRING), sql`string_split_regex(${value}, ${re2(pattern)})`),
-    ),
-  ),
+  like: scalar('string, string, const string?', like),
+  ilike: scalar('string, string, const string?', (value, pattern, mark) => like(lower(value), lower(pattern), mark)),
+  rlike: scalar('string, string', rlike),
+  regexp: scalar('string, string', rlike),
+  regexp_like: scalar('string, string', rlike),
+  regexp_count: fn('string, string', INT, (value, pattern) => sql`len(${extractAll(value, pattern, int(0))})`),
+  regexp_extract: scalar('string, string, int?', extract),
+  regexp_extract_all: scalar('string, string, int?', extractAll),
+  regexp_instr: scalar('string, string, int?', firstPosition),
+  regexp_replace: scalar('string, string, string, const int?', replace),
+  regexp_substr: fn('string, string', STRING, (value, pattern) => sql`nullif(${extract(value, pattern, int(0))}, '')`),
+  split: scalar('string, string, int?', split),
+  str_to_map: scalar('string, string?, string?', stringToMap),
 };

@@ -1,0 +1,27 @@
+// DuckDB changes case one character for one. Java looks at context, and may change the length.
+import { choose, script, sql, text, textValue, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { isAscii } from '../patterns/fields.js';
+import { STRING } from '../types/data-type.js';
+
+/** The Latin, Greek and Cyrillic letters. RE2 would take milliseconds of every query to compile all of Unicode's. */
+const LETTERS = String.raw`A-Za-zÀ-ÖØ-öø-ʯΆΈ-ԯḀ-ᾼῂ-ῌῐ-ῴῶ-ῼ`;
+const UNCASED = String.raw`0-9\x{300}-\x{36f}`;
+const JOINERS = String.raw`\-_.'"`;
+const WORD_END = `$|[^${LETTERS}${UNCASED}${JOINERS}]|[${JOINERS}](?:$|[^${LETTERS}])`;
+
+/** A sigma that is the last letter of a word, and not the first. */
+const FINAL_SIGMA = `([${LETTERS}][${UNCASED}]*|[${LETTERS}][${JOINERS}])Σ([${UNCASED}]+(?:$|[^${LETTERS}${UNCASED}])|${WORD_END})`;
+
+export function lower(value: Expr): Expr {
+  const written = textValue(value);
+  if (written !== undefined && !written.includes('Σ')) return text(written.toLowerCase());
+  const prepared = sql`regexp_replace(replace(${value}, 'İ', ${text('i\u0307')}), ${text(FINAL_SIGMA)}, '\1ς\2', 'g')`;
+  return typed(STRING, sql`lower(CASE WHEN ${isAscii(value)} THEN ${value} ELSE ${prepared} END)`);
+}
+
+export function upper(value: Expr): Expr {
+  const written = textValue(value);
+  if (written !== undefined) return text(written.toUpperCase());
+  return choose([[isAscii(value), typed(STRING, sql`upper(${value})`)]], script('upperCase', STRING, value));
+}

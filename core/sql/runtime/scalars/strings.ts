@@ -1,0 +1,97 @@
+import { bytesOf, wellFormed } from '../java/strings.js';
+import { plain, type Scalar } from './scalar.js';
+
+function sliceBytes(bytes: Uint8Array, position: number, length: number): Uint8Array {
+  const start = position < 0 ? bytes.length + position : Math.max(position - 1, 0);
+  return bytes.subarray(Math.max(start, 0), Math.max(start + length, 0));
+}
+
+function padBytes(bytes: Uint8Array, length: number, pad: Uint8Array, side: string): Uint8Array {
+  if (length <= bytes.length || pad.length === 0) return bytes.subarray(0, Math.max(length, 0));
+  const filler = Buffer.alloc(length - bytes.length, pad);
+  return Buffer.concat(side === 'lpad' ? [filler, bytes] : [bytes, filler]);
+}
+
+function searchBytes(value: Uint8Array, part: Uint8Array, where: string): boolean {
+  const bytes = bytesOf(value);
+  if (where === 'contains') return bytes.includes(part);
+  return (where === 'prefix' ? bytes.subarray(0, part.length) : bytes.subarray(bytes.length - part.length)).equals(part);
+}
+
+function substringIndex(value: string, delimiter: string, count: number): string {
+  if (delimiter === '' || count === 0) return '';
+  let at = count > 0 ? -1 : value.length;
+  for (let left = Math.abs(count); left > 0; left--) {
+    if (count < 0 && at === 0) return value;
+    at = count > 0 ? value.indexOf(delimiter, at + 1) : value.lastIndexOf(delimiter, at - 1);
+    if (at < 0) return value;
+  }
+  return count > 0 ? value.slice(0, at) : value.slice(at + delimiter.length);
+}
+
+/** Java's title case of one UTF-16 unit, which never makes two of it and leaves Georgian alone. */
+function titleCase(letter: string): string {
+  const digraph = 'ǆǉǌǳ'.indexOf(letter);
+  if (digraph >= 0) return 'ǅǈǋǲ'.charAt(digraph);
+  if (/[ᾀ-ᾇᾐ-ᾗᾠ-ᾧᾳῃῳ]/.test(letter)) return String.fromCharCode(letter.charCodeAt(0) + (letter < 'ᾳ' ? 8 : 9));
+  const upper = letter.toUpperCase();
+  return upper.length > 1 || /[ა-ჿ]/.test(letter) ? letter : upper;
+}
+
+function editDistance(first: string, second: string): number {
+  const letters = [...second];
+  let row = Array.from({ length: letters.length + 1 }, (_, at) => at);
+  for (const letter of first) {
+    const above = row;
+    let left = (above[0] ?? 0) + 1;
+    row = [left];
+    for (const [at, other] of letters.entries()) {
+      left = Math.min(left + 1, (above[at + 1] ?? 0) + 1, (above[at] ?? 0) + Number(letter !== other));
+      row.push(left);
+    }
+  }
+  return row.at(-1) ?? 0;
+}
+
+/** For A to Z. 0 parts equal codes, and 7 does not. */
+const SOUNDEX_CODES = '01230127022455012623017202';
+
+function soundex(value: string): string {
+  if (!/^[a-z]/i.test(value)) return value;
+  const codeOf = (letter: string): string =>
+    /[a-z]/i.test(letter) ? SOUNDEX_CODES.charAt((letter.charCodeAt(0) & 31) - 1) : '0';
+  const [first, ...rest] = [...value].map(codeOf);
+  const codes = `${first}${rest.join('').replaceAll('7', '')}`.replace(/(.)\1+/g, '$1').slice(1);
+  return (value.charAt(0).toUpperCase() + codes.replaceAll('0', '')).padEnd(4, '0').slice(0, 4);
+}
+
+function luhnCheck(digits: string): boolean {
+  if (!/^\d+$/.test(digits)) return false;
+  const terms = [...digits].reverse().map((digit, at) => Number(digit) * (1 + (at % 2)));
+  return terms.reduce((sum, term) => sum + (term > 9 ? term - 9 : term), 0) % 10 === 0;
+}
+
+/** An empty mark keeps the character. Spark looks at UTF-16 units, so one beyond U+FFFF is two "other" ones. */
+function mask(value: string, upper: string, lower: string, digit: string, other: string): string {
+  const markOf = (unit: string): string => {
+    if (/\p{Lu}/u.test(unit)) return upper;
+    if (/\p{Ll}/u.test(unit)) return lower;
+    return /\p{Nd}/u.test(unit) ? digit : other;
+  };
+  return wellFormed(value.replace(/./gs, (unit) => markOf(unit) || unit));
+}
+
+export const stringScalars = {
+  capitalizeWords: plain((value: string) => value.replace(/(?<=^| )[^ ]/g, titleCase)),
+  editDistance: plain(editDistance),
+  joinStrings: plain((by: string, items: (string | null)[]) => items.filter((item) => item !== null).join(by)),
+  luhnCheck: plain(luhnCheck),
+  mask: plain(mask),
+  padBytes: plain(padBytes),
+  reverseString: plain((value: string) => [...value].reverse().join('')),
+  searchBytes: plain(searchBytes),
+  sliceBytes: plain(sliceBytes),
+  soundex: plain(soundex),
+  substringIndex: plain(substringIndex),
+  upperCase: plain((value: string) => value.toUpperCase()),
+} satisfies Record<string, Scalar>;
