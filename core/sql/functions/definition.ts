@@ -2,9 +2,10 @@
 import { cast } from '../casts/cast.js';
 import { castsImplicitly } from '../casts/coerce.js';
 import { invalid, unsupported } from '../faults.js';
-import { converted, type Fragment, type Sql, typed } from '../ir/build.js';
+import { converted, type Fragment, type Sql, script, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { typeFromText } from '../parse/types.js';
+import type { ScalarName } from '../runtime/scalars/index.js';
 import * as types from '../types/data-type.js';
 import { decimalFor } from '../types/widening.js';
 
@@ -54,6 +55,11 @@ export function fn(signature: string, returns: types.DataType, body: Builder<Sql
 /** A row that works out its own type, or picks among forms. */
 export function scalar(signature: string, build: Builder<Expr>): Definition {
   return { kind: 'scalar', signature, build: (args) => build(...args) };
+}
+
+/** A row that hands its arguments to a TypeScript function that cannot fail. */
+export function scripted(signature: string, returns: types.DataType, name: ScalarName): Definition {
+  return scalar(signature, (...args) => script(name, returns, ...args));
 }
 
 /** A row whose result is made from `aggregate()` calls. */

@@ -5,7 +5,7 @@ import { isAscii } from '../patterns/fields.js';
 import { STRING } from '../types/data-type.js';
 
 /** The Latin, Greek and Cyrillic letters. RE2 would take milliseconds of every query to compile all of Unicode's. */
-const LETTERS = String.raw`A-Za-zÀ-ÖØ-öø-ʯΆΈ-ԯḀ-ᾼῂ-ῌῐ-ῴῶ-ῼ`;
+const LETTERS = 'A-Za-zÀ-ÖØ-öø-ʯΆΈ-ԯḀ-ᾼῂ-ῌῐ-ῴῶ-ῼ';
 const UNCASED = String.raw`0-9\x{300}-\x{36f}`;
 const JOINERS = String.raw`\-_.'"`;
 const WORD_END = `$|[^${LETTERS}${UNCASED}${JOINERS}]|[${JOINERS}](?:$|[^${LETTERS}])`;

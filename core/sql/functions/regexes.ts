@@ -1,5 +1,5 @@
 // A literal pattern runs in DuckDB for the rows on which RE2 is Java's equal. All else runs in TypeScript.
-import { invalid } from '../faults.js';
+import { invalid, unsupported } from '../faults.js';
 import * as ir from '../ir/build.js';
 import { choose, failingScript, int, numberValue, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
@@ -12,8 +12,8 @@ import { toJavaScript } from '../regex/to-javascript.js';
 import { toRe2 } from '../regex/to-re2.js';
 import type { ScalarName } from '../runtime/scalars/index.js';
 import { arrayOf, BOOLEAN, type DataType, INT, STRING } from '../types/data-type.js';
-import { lower } from './letter-case.js';
 import { type FunctionTable, fn, scalar } from './definition.js';
+import { lower } from './letter-case.js';
 
 const STRINGS = arrayOf(STRING);
 
@@ -93,7 +93,10 @@ function replace(value: Expr, pattern: Expr, replacement: Expr, position = int(1
     const parts = partsFor(java)?.map((part) => (typeof part === 'number' ? `\\${part}` : part.replace('\\', '\\\\')));
     return parts && sql`regexp_replace(${value}, ${re2}, ${text(parts.join(''))}, 'g')`;
   };
-  const groups: Use['groups'] = (java) => partsFor(java)?.map((part) => (typeof part === 'number' ? part : 0)).concat(0);
+  const groups: Use['groups'] = (java) =>
+    partsFor(java)
+      ?.map((part) => (typeof part === 'number' ? part : 0))
+      .concat(0);
   return matching({ scalar: 'regexReplace', returns: STRING, groups, native }, value, pattern, replacement, position);
 }
 
@@ -101,7 +104,12 @@ function split(value: Expr, pattern: Expr, limit = int(-1)): Expr {
   const unlimited = (numberValue(limit) ?? 1) <= 0;
   const native: Use['native'] = (re2, java) =>
     unlimited && findsAllAlike(java) ? sql`string_split_regex(${value}, ${re2})` : undefined;
-  const general = matching({ scalar: 'regexSplit', returns: STRINGS, groups: () => [0], native }, value, pattern, limit);
+  const general = matching(
+    { scalar: 'regexSplit', returns: STRINGS, groups: () => [0], native },
+    value,
+    pattern,
+    limit,
+  );
   const source = textValue(pattern);
   return source && unlimited ? fastSplit(value, source, general) : general;
 }
@@ -124,7 +132,14 @@ function like(value: Expr, pattern: Expr, escapeCharacter = text('\\')): Expr {
   if (mark.length !== 1) throw invalid('the escape of LIKE must be one character.');
   const unescaped = test(sql`${value} LIKE ${pattern}`);
   const general = failingScript('matchesLike', BOOLEAN, value, pattern, escapeCharacter);
-  if (source === undefined) return choose([[sql`contains(${pattern}, ${escapeCharacter})`, general]], unescaped);
+  if (source === undefined) {
+    return choose([[sql`${isAscii(pattern)} AND NOT contains(${pattern}, ${escapeCharacter})`, unescaped]], general);
+  }
+  if (/[^\0-\uffff]/u.test(source)) {
+    if (value.constant) return general;
+    // Whether Spark finds such a character depends on how it plans the query.
+    throw unsupported('LIKE with a character beyond U+FFFF in its pattern (contains and RLIKE take one)');
+  }
   if (!source.includes(mark)) return unescaped;
   likeExpression(source, mark);
   return /[^ -~]|[%_]/.test(mark) ? general : test(sql`${value} LIKE ${pattern} ESCAPE ${escapeCharacter}`);

@@ -48,7 +48,7 @@ function substring(value: Expr, position: Expr, length = MAX_INT): Expr {
 }
 
 function concat(...values: Expr[]): Expr {
-  if (values.some(({ type }) => type.kind === 'array')) {
+  if (values.length > 0 && values.every(({ type }) => type.kind === 'array')) {
     const arrays = unify('the arguments of concat', values);
     const joined = typed(arrays[0]?.type ?? STRING, sql`list_concat(${arrays})`);
     return choose([[ir.and(...arrays.map(ir.isPresent)), joined]]);
@@ -56,7 +56,8 @@ function concat(...values: Expr[]): Expr {
   const parts = alike(values);
   const written = parts.map(textValue);
   if (!parts.some(isBinary) && !written.includes(undefined)) return text(written.join(''));
-  return typed(parts.some(isBinary) ? BINARY : STRING, joinSql(parts, ' || '));
+  // Beside a constant NULL, `||` loses its type.
+  return ir.converted(parts.some(isBinary) ? BINARY : STRING, joinSql(parts, ' || '));
 }
 
 function concatWith(separator: Expr, ...values: Expr[]): Expr {
@@ -140,7 +141,9 @@ function reverse(value: Expr): Expr {
 function levenshtein(a: Expr, b: Expr, most?: Expr): ir.Sql {
   const ofBytes = ir.converted(INT, sql`levenshtein(${a}, ${b})`);
   const distance = choose([[ir.and(isAscii(a), isAscii(b)), ofBytes]], script('editDistance', INT, a, b));
-  return most ? sql`CASE WHEN ${distance} <= ${most} THEN ${distance} WHEN ${distance} > ${most} THEN -1 END` : distance;
+  return most
+    ? sql`CASE WHEN ${distance} <= ${most} THEN ${distance} WHEN ${distance} > ${most} THEN -1 END`
+    : distance;
 }
 
 function mask(value: Expr, ...given: Expr[]): Expr {
@@ -150,7 +153,11 @@ function mask(value: Expr, ...given: Expr[]): Expr {
 }
 
 const length = fn('string|binary', INT, lengthOf);
-const character = fn('bigint', STRING, (code) => sql`CASE WHEN ${code} < 0 THEN '' ELSE chr(CAST(${code} & 255 AS INTEGER)) END`);
+const character = fn(
+  'bigint',
+  STRING,
+  (code) => sql`CASE WHEN ${code} < 0 THEN '' ELSE chr(CAST(${code} & 255 AS INTEGER)) END`,
+);
 
 export const strings: FunctionTable = {
   ascii: fn('string', INT, (value) => sql`ascii(${value})`),
@@ -190,7 +197,11 @@ export const strings: FunctionTable = {
   repeat: fn('string, int', STRING, (value, count) => sql`repeat(${value}, ${count})`),
   replace: fn('string, string, string?', STRING, (value, from, to = text('')) => sql`replace(${[value, from, to]})`),
   reverse: scalar('string|array', reverse),
-  right: fn('string, int', STRING, (value, count) => sql`right(${value}, CASE WHEN ${count} < 0 THEN 0 ELSE ${count} END)`),
+  right: fn(
+    'string, int',
+    STRING,
+    (value, count) => sql`right(${value}, CASE WHEN ${count} < 0 THEN 0 ELSE ${count} END)`,
+  ),
   rpad: padding('rpad'),
   rtrim: trimming('rtrim'),
   soundex: scripted('string', STRING, 'soundex'),

@@ -1,8 +1,11 @@
 import { invalid } from '../faults.js';
 
-/** A LIKE pattern as a JavaScript expression. Fails where Spark does, on an escape before an ordinary character. */
+/**
+ * A LIKE pattern as a JavaScript expression. Fails where Spark does, on an escape before an ordinary character.
+ * Spark quotes each UTF-16 unit by itself, so a character beyond U+FFFF in a pattern matches nothing.
+ */
 export function likeExpression(pattern: string, escapeCharacter: string): RegExp {
-  const characters = [...pattern];
+  const characters = pattern.split('');
   let source = '';
   for (let at = 0; at < characters.length; at++) {
     const escaped = characters[at] === escapeCharacter;

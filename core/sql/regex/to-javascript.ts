@@ -7,8 +7,7 @@ const LINE_END = String.raw`[\n\r\x85\u2028\u2029]`;
 const NOT_INSIDE_CRLF = String.raw`(?!(?<=\r)\n)`;
 const UNICODE_WORD = String.raw`[\p{Alphabetic}\p{M}\p{Nd}\p{Pc}\p{Join_Control}]`;
 
-const boundary = (before: string, after: string): string =>
-  `(?:(?<=${before})(?!${after})|(?<!${before})(?=${after}))`;
+const boundary = (before: string, after: string): string => `(?:(?<=${before})(?!${after})|(?<!${before})(?=${after}))`;
 
 const ASSERTIONS: Record<Assertion, string> = {
   start: '(?:^)',

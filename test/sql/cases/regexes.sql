@@ -2,6 +2,7 @@
 {'a_c', 'abc', 'a_😀', 'a_é'} LIKE 'a\\__'
 {'a%', 'ab', 'a\\'} LIKE 'a/%' ESCAPE '/'
 'ab' LIKE 'a\\b'
+refused: {'😀', 'a'} LIKE '%😀%'
 {'ABC', 'Éa', NULL, 'İ'} ILIKE {'a_c', 'é%', '_'}
 {'abc', 'abc\n', 'abc\r\n', 'abc\n\n', '', NULL, 'abc\u2028'} RLIKE '^abc$'
 {'é a', 'éa', 'a', 'ba', 'a\u0301', '_a'} RLIKE r'\ba\b'
@@ -25,7 +26,7 @@ regexp_extract_all({'baaac', '', 'aa'}, {'a*', '^a', r'\b'}, 0)
 regexp_replace({'baaac', '', NULL, 'a😀', 'a b\n'}, {'a', 'a*', '', NULL, '^', '$', r'\s+', '(?=a)', '.', r'\B'}, {'-', '', '[$0]', NULL})
 regexp_replace({'ab ab', '', NULL, 'b'}, '(a)?(b)', r'$2\$\\$1$10')
 regexp_replace({'aaa', ' a a ', 'a a\n'}, r'^a|^\s+|\s+$', '')
-regexp_replace({'ab ab', 'éab'}, r'\b(?<first>a)', '${first}${first}')
+regexp_replace({'ab ab', 'éab'}, r'\b(?<first>a)', '$' || '{first}$1')
 regexp_replace({'13812345678', '中文 text'}, r'(\d{3})\d{4}(\d{4})|[\u4e00-\u9fa5]', '$1****$2')
 regexp_replace({'héllo, wörld 1', '😀'}, r'[^\p{L}\p{N}]', '_')
 regexp_replace({'abab', '', 'a', '😀ab'}, '^b|a', 'x', 2)

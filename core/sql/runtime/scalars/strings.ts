@@ -14,8 +14,10 @@ function padBytes(bytes: Uint8Array, length: number, pad: Uint8Array, side: stri
 
 function searchBytes(value: Uint8Array, part: Uint8Array, where: string): boolean {
   const bytes = bytesOf(value);
-  if (where === 'contains') return bytes.includes(part);
-  return (where === 'prefix' ? bytes.subarray(0, part.length) : bytes.subarray(bytes.length - part.length)).equals(part);
+  if (where === 'contains') return bytes.includes(bytesOf(part));
+  return (where === 'prefix' ? bytes.subarray(0, part.length) : bytes.subarray(bytes.length - part.length)).equals(
+    part,
+  );
 }
 
 function substringIndex(value: string, delimiter: string, count: number): string {
