@@ -18,6 +18,10 @@ export function markForSweep(store: ObjectStore, day: string): Promise<void> {
 
 export async function sweep({ plan, store, warehouse, locks }: Services, run: Run, now = Date.now()): Promise<void> {
   const cutoff = now - plan.keepReplacedDays * DAY_MS;
+  // No run lasts a day, so an older partial write has lost its writer.
+  const partial = (await store.list(PREFIX.partial)).filter(({ modified }) => modified.getTime() < now - DAY_MS);
+  if (partial.length > 0) await store.remove(partial.map(({ key }) => key));
+
   const markers = await store.list(PREFIX.sweeps);
   const dayOf = (key: string): string => key.slice(PREFIX.sweeps.length, -'.json'.length);
   // The run's own day is always swept: each rerun renews its marker, which might otherwise never fall due.

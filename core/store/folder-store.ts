@@ -5,10 +5,8 @@ import { dirname, join, relative, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isError } from '../errors.js';
 import { withLock } from './file-lock.js';
+import { PREFIX } from './layout.js';
 import type { ListedObject, ObjectStore, StoredObject } from './object-store.js';
-
-/** Where a write lies until it is whole. A killed process leaves its part here, for the sweep to remove. */
-export const PARTIAL_PREFIX = '_partial/';
 
 /** Lets the producer of a stream work on while earlier blocks are being written. */
 const WRITE_AHEAD_BYTES = 16 << 20;
@@ -77,7 +75,7 @@ export class FolderStore implements ObjectStore {
     for (const key of keys) {
       await rm(this.address(key), { force: true });
       // As in S3, a prefix goes with its last object. The folder of partial writes is in use at any moment.
-      if (!key.startsWith(PARTIAL_PREFIX)) await rmdir(dirname(this.address(key))).catch(() => undefined);
+      if (!key.startsWith(PREFIX.partial)) await rmdir(dirname(this.address(key))).catch(() => undefined);
     }
   }
 
@@ -99,7 +97,7 @@ export class FolderStore implements ObjectStore {
   }
 
   private async replace(key: string, fill: (partial: string) => Promise<void>): Promise<void> {
-    const partial = this.address(`${PARTIAL_PREFIX}${randomUUID()}`);
+    const partial = this.address(`${PREFIX.partial}${randomUUID()}`);
     const path = this.address(key);
     await mkdir(dirname(partial), { recursive: true });
     try {

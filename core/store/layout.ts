@@ -12,4 +12,6 @@ export const PREFIX = {
   locks: 'locks/',
   /** Days that may have files to remove, by when they ran. */
   sweeps: 'sweeps/',
+  /** In a folder, where a write lies until it is whole. A killed process leaves its part here. */
+  partial: '_partial/',
 } as const;

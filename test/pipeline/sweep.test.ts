@@ -10,6 +10,7 @@ test("replaced and abandoned files go after their time, by another day's run, an
   for (let round = 0; round < 2; round++) await runInProcess(project.dir, { bizdate: DAY, select: 'one' });
   const services = await servicesOf(project.dir);
   await services.store.write(`tables/one/${DAY}/abandoned/part-0.parquet`, 'x');
+  await services.store.write('_partial/killed', 'x');
   const files = async () => (await services.store.list('tables/one/')).map(({ key }) => key);
   const later = { bizdate: '20250401', execution: 'later' };
 
@@ -19,7 +20,7 @@ test("replaced and abandoned files go after their time, by another day's run, an
   await sweep(services, later, Date.now() + 7.1 * DAY_MS);
   expect(await files()).toEqual([project.pointer('one').current.files[0].key]);
   expect(project.pointer('one').replaced).toEqual([]);
-  expect(await services.store.list('sweeps/')).toEqual([]);
+  for (const prefix of ['sweeps/', '_partial/']) expect(await services.store.list(prefix)).toEqual([]);
   expect(await project.rows('one')).toEqual([{ n: 1 }]);
 });
 
