@@ -4,6 +4,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     setupFiles: ['test/support/environment.ts'],
+    // Vitest would leave one core idle, and most tests here wait on another process.
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 180_000,
     projects: [
