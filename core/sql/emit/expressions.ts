@@ -3,7 +3,7 @@ import { aggregateSql, type Fragment, partsOf } from '../ir/build.js';
 import { type Expr, type ExprOf, isOperation, type Parts } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
 import { itemAt } from '../lists.js';
-import { duckdbType, isNested } from '../types/data-type.js';
+import { duckdbType } from '../types/data-type.js';
 
 /** On one line, since the SELECT around it gets indented. */
 function literal(text: string): string {
@@ -44,11 +44,11 @@ function isClosed(parts: Parts): boolean {
   return /^\w+$/.test(shape);
 }
 
-/** When an operand folds to NULL, DuckDB's functions on nested values give a NULL of no type, or of the wrong one. */
-function mayLoseType({ type, args }: Expr): boolean {
+/** When an operand folds to NULL, many of DuckDB's functions give a NULL of no type, or of the wrong one. */
+function mayLoseType({ args, parts }: ExprOf<'sql' | 'window'>): boolean {
   const mayFoldToNull = (arg: Expr): boolean =>
-    arg.kind === 'literal' ? arg.value === null : arg.kind === 'sql' && arg.constant && arg.free.length === 0;
-  return args.some(mayFoldToNull) && (isNested(type) || args.some((arg) => isNested(arg.type)));
+    arg.kind === 'literal' ? arg.value === null : arg.kind === 'sql' && arg.constant && arg.traits.op !== 'bizdate';
+  return args.some(mayFoldToNull) && !(/^(TRY_)?CAST\(/.test(String(parts[0])) && isClosed(parts));
 }
 
 /** Writes the plan of a subquery. */
@@ -86,8 +86,7 @@ export function expressionSql(expr: Expr, query: PlanWriter): string {
     case 'lambda':
       return `lambda ${expr.variables.join(', ')}: ${first()}`;
     case 'subquery': {
-      const lead =
-        expr.form === 'in' ? `${first()} IN ` : expr.form === 'exists' ? 'EXISTS ' : '';
+      const lead = expr.form === 'in' ? `${first()} IN ` : expr.form === 'exists' ? 'EXISTS ' : '';
       return `${lead}(${query(expr.plan)})`;
     }
     case 'callback':

@@ -1,6 +1,6 @@
 // Typed expressions with every name resolved and every cast spelled out. Equal expressions have equal keys, so a
 // tree is really a graph: an operand may be used many times, and rewrite/share.ts still has it computed once.
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { ScriptCall } from '../compiled.js';
 import { type DataType, typeName } from '../types/data-type.js';
 import type { Plan } from './plan.js';
@@ -69,40 +69,47 @@ export type Expr = Shape & {
 export type ExprOf<Kind extends Expr['kind']> = Extract<Expr, { kind: Kind }>;
 export type ColumnExpr = ExprOf<'column'>;
 
-const NOT_IN_KEY = new Set([
-  'type',
-  'args',
-  'key',
-  'raises',
-  'volatile',
-  'constant',
-  'free',
-  'plan',
-  'written',
-  'traits',
-]);
+/** What tells a node from others of its kind, type and operands. */
+function identity(shape: Shape): unknown {
+  switch (shape.kind) {
+    case 'literal':
+      return shape.value;
+    case 'column':
+    case 'variable':
+      return shape.name;
+    case 'sql':
+      return [shape.parts, shape.id];
+    case 'window':
+      return shape.parts;
+    case 'lambda':
+      return shape.variables;
+    case 'callback':
+      return shape.arity;
+    case 'aggregate':
+      return [shape.name, shape.distinct, shape.filtered, shape.orderBy];
+    case 'subquery':
+      return shape.id;
+  }
+}
+
+const MAY_BE_CONSTANT = ['literal', 'sql', 'lambda', 'variable'];
 
 export function node<S extends Shape>(shape: S, type: DataType, args: Expr[] = []): ExprOf<S['kind']> {
   const own: Shape = shape;
-  const identity = [typeName(type), Object.entries(own).filter(([name]) => !NOT_IN_KEY.has(name))];
   const traits = own.kind === 'sql' ? own.traits : {};
-  const free = new Set(own.kind === 'variable' ? [own.name] : args.flatMap((arg) => arg.free));
-  if (own.kind === 'lambda') for (const name of own.variables) free.delete(name);
-  const expr: Expr = {
-    ...own,
+  const used = own.kind === 'variable' ? [own.name] : [...new Set(args.flatMap((arg) => arg.free))];
+  const description = `${own.kind} ${typeName(type)} ${JSON.stringify(identity(own))}`;
+  // Object.assign is several times faster here than a spread.
+  const expr: Expr = Object.assign({}, own, {
     type,
     args,
-    key: createHash('sha1')
-      .update(JSON.stringify([identity, args.map((arg) => arg.key)]))
-      .digest('base64'),
+    key:
+      args.length > 0 ? hash('sha1', JSON.stringify([description, args.map(({ key }) => key)]), 'base64') : description,
     raises: traits.raises === true || args.some((arg) => arg.raises),
     volatile: traits.volatile === true || args.some((arg) => arg.volatile),
-    constant:
-      ['literal', 'sql', 'lambda', 'variable'].includes(own.kind) &&
-      !traits.volatile &&
-      args.every((arg) => arg.constant),
-    free: [...free],
-  };
+    constant: MAY_BE_CONSTANT.includes(own.kind) && !traits.volatile && args.every((arg) => arg.constant),
+    free: own.kind === 'lambda' ? used.filter((name) => !own.variables.includes(name)) : used,
+  });
   return expr as ExprOf<S['kind']>;
 }
 

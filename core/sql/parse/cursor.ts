@@ -28,7 +28,10 @@ export class Cursor {
   }
 
   sees(...phrases: string[]): boolean {
-    return phrases.some((phrase) => phrase.split(' ').every((text, at) => spells(this.peek(at), text)));
+    const { value } = this.peek();
+    return phrases.some(
+      (phrase) => phrase.startsWith(value) && phrase.split(' ').every((text, at) => spells(this.peek(at), text)),
+    );
   }
 
   /** Passes the first of the phrases that comes next, and returns it. */

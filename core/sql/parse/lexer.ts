@@ -94,9 +94,9 @@ export function tokenize(source: SqlFile): Token[] {
   const tokens: Token[] = [];
   for (let start = 0; tokens.at(-1)?.kind !== 'end'; ) {
     const offset = skipSpace(source, start);
-    const token = readToken(source, offset, offset === start && isName(tokens.at(-1)));
-    tokens.push({ ...token, source, offset, lead: source.text.slice(start, offset) });
-    start = offset + token.raw.length;
+    const { kind, raw, value } = readToken(source, offset, offset === start && isName(tokens.at(-1)));
+    tokens.push({ kind, raw, value, source, offset, lead: source.text.slice(start, offset) });
+    start = offset + raw.length;
   }
   return tokens;
 }

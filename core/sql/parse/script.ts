@@ -18,6 +18,7 @@ export function settingOf(statement: Token[]): { key: string; value: string } | 
 }
 
 function fillVariables(statement: Token[], variables: Map<string, string>): Token[] {
+  if (!statement.some(({ raw }) => raw.includes('${'))) return statement;
   const fill = (token: Token): string =>
     token.raw.replace(VARIABLE, (written, name: string) => {
       const value = variables.get(name) ?? (BIZDATE.test(written) ? written : undefined);

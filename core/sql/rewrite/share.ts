@@ -87,6 +87,7 @@ function substitution(bound: Map<string, Expr>): (expr: Expr) => Expr {
 
 /** Shares within one expression, by a lambda over a list of one item. It is slower than a column, but fits anywhere. */
 function shareWithin(root: Expr, names: Names): Expr {
+  if (root.args.length === 0) return root;
   const inBranches = rewriter((expr) => {
     if (expr.kind !== 'lambda' && !isLazy(expr)) return undefined;
     const eager = eagerOperands(expr).length;

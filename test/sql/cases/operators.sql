@@ -180,3 +180,6 @@ if({true, false}, named_struct('a', 1, 'B', array(2)), NULL).b[0]
 {array(named_struct('a', 1), NULL)}.a
 {map('k', 1)}.k
 SELECT struct(1, a, a + 1, a AS b), (a, 'x'), struct(*), struct(a, a) IS NULL FROM VALUES (1) t(a)
+
+-- Found by the generator
+SELECT -cast(cast(NULL AS date) AS decimal(12,3)), cast(cast(split(split('a', ',')[1], ',') AS array<int>) AS string) || 0.001
