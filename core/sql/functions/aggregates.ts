@@ -1,15 +1,21 @@
+// Counts, sums, extremes and collected values. statistics.ts and percentiles.ts hold the other aggregates.
 import { cast } from '../casts/cast.js';
 import { tryCast, wrapInteger } from '../casts/numbers.js';
-import { aggregate, and, converted, isPresent, sql, typed } from '../ir/build.js';
-import type { Expr } from '../ir/expr.js';
-import { makeStruct } from '../ir/nested.js';
+import { invalid } from '../faults.js';
+import { aggregate, and, choose, converted, firstPresent, isPresent, sql, typed } from '../ir/build.js';
+import { type Expr, node } from '../ir/expr.js';
+import { makeArray, makeStruct } from '../ir/nested.js';
 import { itemAt } from '../lists.js';
+import { arithmetic } from '../operators/arithmetic.js';
 import { requireOrderable, sortable } from '../operators/comparisons.js';
 import { decimalArithmetic } from '../operators/decimals.js';
-import { BIGINT, DOUBLE, decimal, isFloating, isIntegral, isNested } from '../types/data-type.js';
+import * as types from '../types/data-type.js';
+import { BIGINT, BOOLEAN, DOUBLE, decimal, isFloating, isIntegral, isNested } from '../types/data-type.js';
 import { aggregating, type Definition, type FunctionTable } from './definition.js';
 
-function count(...values: Expr[]): Expr {
+export const SUMMABLE = 'numeric|dayTime|yearMonth';
+
+export function count(...values: Expr[]): Expr {
   if (values.length === 1) return aggregate('count', BIGINT, values);
   const row = makeStruct(values.map((value, at) => [`f${at}`, value]));
   return aggregate('count', BIGINT, [row], and(...values.map(isPresent)));
@@ -23,17 +29,31 @@ function sum(value: Expr): Expr {
   return isIntegral(type) ? wrapInteger(BIGINT, total) : converted(type, total, { raises: true });
 }
 
-function average(value: Expr): Expr {
+function sumOrNull(value: Expr): Expr {
   const { type } = value;
-  if (type.kind !== 'decimal')
-    return typed(DOUBLE, sql`CAST(${aggregate('sum', DOUBLE, [value])} AS DOUBLE) / ${count(value)}`);
-  return decimalArithmetic(
-    '/',
-    sum(value),
-    cast(count(value), decimal(20, 0)),
-    decimal(type.precision + 4, type.scale + 4),
-  );
+  if (!isIntegral(type) && !types.isInterval(type)) return sum(value);
+  return tryCast(isIntegral(type) ? BIGINT : type, aggregate('sum', type, [value]));
 }
+
+function decimalAverage(value: Expr, { precision, scale }: types.DecimalType): Expr {
+  const type = decimal(precision + 4, scale + 4);
+  if (type.precision > 15) return decimalArithmetic('/', sum(value), cast(count(value), decimal(20, 0)), type);
+  // Spark averages short decimals as doubles, which decides how a half is rounded.
+  const unscaled = sql`CAST(${aggregate('sum', value.type, [value])} * ${10 ** scale} AS HUGEINT)`;
+  return cast(typed(DOUBLE, sql`CAST(${unscaled} AS DOUBLE) / ${count(value)} / 1e${scale}`), type);
+}
+
+function averageBy(total: typeof sum, value: Expr): Expr {
+  const { type } = value;
+  if (type.kind === 'decimal') return decimalAverage(value, type);
+  if (types.isInterval(type)) {
+    const whole = total(value);
+    return choose([[isPresent(whole), arithmetic('/', whole, count(value))]]);
+  }
+  return typed(DOUBLE, sql`CAST(${aggregate('sum', DOUBLE, [value])} AS DOUBLE) / ${count(value)}`);
+}
+
+export const average = (value: Expr): Expr => averageBy(sum, value);
 
 function extreme(name: 'min' | 'max'): Definition {
   return aggregating('any', (value) => {
@@ -43,26 +63,78 @@ function extreme(name: 'min' | 'max'): Definition {
   });
 }
 
-function endRow(name: 'first' | 'last'): Definition {
-  return {
-    kind: 'aggregate',
-    signature: 'any, const boolean?',
-    build: (args, { ignoreNulls }) => {
-      const [value, flag] = [itemAt(args, 0), args[1]];
-      const skipsNulls = ignoreNulls || (flag?.kind === 'literal' && flag.value === true);
-      return aggregate(name, value.type, [value], skipsNulls ? isPresent(value) : undefined);
-    },
-  };
+function extremeBy(name: 'min' | 'max'): Definition {
+  return aggregating('any, any', (value, order) => {
+    requireOrderable(`${name}_by`, order.type);
+    // In a list, a NULL value is not skipped. As a list, a decimal is not compared as a double.
+    const key = order.type.kind === 'decimal' ? makeArray(order.type, [order]) : sortable(order);
+    const boxed = makeArray(value.type, [value]);
+    return typed(value.type, sql`${aggregate(`arg_${name}`, boxed.type, [boxed, key], isPresent(order))}[1]`);
+  });
 }
+
+const endRow = (name: 'first' | 'last'): Definition => ({
+  kind: 'aggregate',
+  signature: 'any, const boolean?',
+  build: (args, { ignoreNulls }) => {
+    const [value, flag] = [itemAt(args, 0), args[1]];
+    const skipsNulls = ignoreNulls || (flag?.kind === 'literal' && flag.value === true);
+    return aggregate(name, value.type, [value], skipsNulls ? isPresent(value) : undefined);
+  },
+});
+
+/** The values that are not NULL, or NULL if there are none. */
+export const listOf = (value: Expr) => aggregate('list', types.arrayOf(value.type), [value], isPresent(value));
+
+const orEmpty = (list: Expr, element: types.DataType): Expr => firstPresent(list, makeArray(element, []));
+const collectList = aggregating('any', (value) => orEmpty(listOf(value), value.type));
+
+/** Spark promises no order. Sorting makes ours the same on every run. */
+function collectSet(value: Expr): Expr {
+  if (types.holdsType(value.type, ({ kind }) => kind === 'map')) throw invalid('collect_set cannot take a map.');
+  const list = listOf(value);
+  return orEmpty(
+    typed(list.type, sql`list_sort(${node({ ...list, distinct: true }, list.type, list.args)})`),
+    value.type,
+  );
+}
+
+/** The exact count, which is within any error that may be asked for. */
+function countDistinct(value: Expr): Expr {
+  return node({ ...aggregate('count', BIGINT, [value]), distinct: true }, BIGINT, [value]);
+}
+
+const sameTyped = (name: string, signature: string): Definition =>
+  aggregating(signature, (value) => converted(value.type, aggregate(name, value.type, [value])));
 
 export const aggregates: FunctionTable = {
   count: aggregating('any, any...', count),
-  sum: aggregating('numeric|dayTime|yearMonth', sum),
-  avg: aggregating('numeric', average),
+  count_if: aggregating('boolean', (test) => count(typed(BOOLEAN, sql`nullif(${test}, false)`))),
+  approx_count_distinct: aggregating('any, double?', countDistinct),
+  sum: aggregating(SUMMABLE, sum),
+  try_sum: aggregating(SUMMABLE, sumOrNull),
+  avg: aggregating(SUMMABLE, average),
+  mean: aggregating(SUMMABLE, average),
+  try_avg: aggregating(SUMMABLE, (value) => averageBy(sumOrNull, value)),
   min: extreme('min'),
   max: extreme('max'),
+  min_by: extremeBy('min'),
+  max_by: extremeBy('max'),
+  mode: sameTyped('mode', 'any'),
   first: endRow('first'),
   first_value: endRow('first'),
+  any_value: endRow('first'),
   last: endRow('last'),
   last_value: endRow('last'),
+  collect_list: collectList,
+  array_agg: collectList,
+  collect_set: aggregating('any', collectSet),
+  bool_and: sameTyped('bool_and', 'boolean'),
+  every: sameTyped('bool_and', 'boolean'),
+  bool_or: sameTyped('bool_or', 'boolean'),
+  any: sameTyped('bool_or', 'boolean'),
+  some: sameTyped('bool_or', 'boolean'),
+  bit_and: sameTyped('bit_and', 'integral'),
+  bit_or: sameTyped('bit_or', 'integral'),
+  bit_xor: sameTyped('bit_xor', 'integral'),
 };

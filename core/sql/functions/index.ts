@@ -5,8 +5,15 @@ import { generators } from '../operators/generators.js';
 import { windowFunctions } from '../operators/windows.js';
 import { aggregates } from './aggregates.js';
 import { collections } from './collections.js';
+import { dateParts } from './date-parts.js';
+import { dateText } from './date-text.js';
+import { dates } from './dates.js';
 import type { Definition, FunctionTable } from './definition.js';
+import { mathematics } from './mathematics.js';
+import { percentiles } from './percentiles.js';
 import { regexes } from './regexes.js';
+import { rounding } from './rounding.js';
+import { statistics } from './statistics.js';
 import { strings } from './strings.js';
 
 /** Every Spark function that runs on DuckDB, under the heading that the manual gives its family. */
@@ -17,8 +24,15 @@ export const FAMILIES: Record<string, FunctionTable> = {
   Conversions: conversions,
   Strings: strings,
   'Regular expressions': regexes,
+  Mathematics: mathematics,
+  Rounding: rounding,
+  'Dates and times': dates,
+  'Parts of dates': dateParts,
+  'Dates as text': dateText,
   Collections: collections,
   Aggregates: aggregates,
+  Statistics: statistics,
+  Percentiles: percentiles,
   'Window functions': windowFunctions,
   Generators: generators,
 };

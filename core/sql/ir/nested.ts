@@ -20,6 +20,12 @@ export function makeArray(element: types.DataType, items: Expr[]): Expr {
   return (items.length > 0 ? typed : converted)(types.arrayOf(element), sql`[${items}]`);
 }
 
+/** The items of an array that `makeArray` made, or nothing for any other. */
+export function itemsOf(array: Expr): Expr[] | undefined {
+  if (array.kind !== 'sql' || array.parts[0] !== '[' || array.parts.at(-1) !== ']') return undefined;
+  return array.parts.flatMap((part) => (typeof part === 'number' ? itemAt(array.args, part) : []));
+}
+
 export function makeStruct(fields: [name: string, value: Expr][]): Expr {
   if (fields.length === 0) throw unsupported('a struct with no fields');
   const type = types.structOf(fields.map(([name, value]) => ({ name, type: value.type })));

@@ -1,13 +1,17 @@
 import { arithmeticScalars } from './arithmetic.js';
 import { castScalars } from './casts.js';
+import { dateScalars } from './dates.js';
+import { mathematicsScalars } from './mathematics.js';
 import { regexScalars } from './regexes.js';
 import { stringScalars } from './strings.js';
 
 export const SCALARS = {
+  ...arithmeticScalars,
+  ...castScalars,
+  ...dateScalars,
+  ...mathematicsScalars,
   ...regexScalars,
   ...stringScalars,
-  ...castScalars,
-  ...arithmeticScalars,
 };
 
 export type ScalarName = keyof typeof SCALARS;

@@ -1,0 +1,66 @@
+// Spread, correlation and regression. All rest on DuckDB's covariance, since its variance fails on NaN and infinity.
+import { unsupported } from '../faults.js';
+import { aggregate, and, choose, isPresent, type Sql, script, sql, text, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { itemAt } from '../lists.js';
+import { DOUBLE } from '../types/data-type.js';
+import { average, count, listOf } from './aggregates.js';
+import { aggregating, type Definition, type FunctionTable } from './definition.js';
+
+type Basis = 'pop' | 'samp';
+
+const covariance = (a: Expr, b: Expr, basis: Basis = 'pop'): Expr => aggregate(`covar_${basis}`, DOUBLE, [a, b]);
+const variance = (basis: Basis): Definition => aggregating('double', (x) => covariance(x, x, basis));
+const deviation = (basis: Basis): Definition =>
+  aggregating('double', (x) => typed(DOUBLE, sql`sqrt(abs(${covariance(x, x, basis)}))`));
+
+const shape = (name: 'skewness' | 'kurtosis'): Definition =>
+  aggregating('double', (x) => script('distributionShape', DOUBLE, text(name), listOf(x)));
+
+/** `build` is given each value as NULL wherever the other is. */
+function paired(build: (y: Expr, x: Expr) => Sql, signature = 'double, double'): Definition {
+  return {
+    kind: 'aggregate',
+    signature,
+    build: (args, { distinct }) => {
+      if (distinct) throw unsupported('DISTINCT in an aggregate of pairs');
+      const whole = (at: number): Expr => choose([[and(...args.map(isPresent)), itemAt(args, at)]]);
+      const result = build(whole(0), whole(1));
+      return 'pieces' in result ? typed(DOUBLE, result) : result;
+    },
+  };
+}
+
+/** The sum of the products of each pair's distances from the means. */
+const comoment = (a: Expr, b: Expr): Expr => typed(DOUBLE, sql`${covariance(a, b)} * ${count(a)}`);
+const slope = (y: Expr, x: Expr): Expr => typed(DOUBLE, sql`${comoment(x, y)} / nullif(${comoment(x, x)}, 0)`);
+const correlation = (y: Expr, x: Expr): Expr =>
+  typed(DOUBLE, sql`${comoment(y, x)} / nullif(sqrt(abs(${comoment(y, y)} * ${comoment(x, x)})), 0)`);
+
+export const statistics: FunctionTable = {
+  variance: variance('samp'),
+  var_samp: variance('samp'),
+  var_pop: variance('pop'),
+  std: deviation('samp'),
+  stddev: deviation('samp'),
+  stddev_samp: deviation('samp'),
+  stddev_pop: deviation('pop'),
+  skewness: shape('skewness'),
+  kurtosis: shape('kurtosis'),
+  covar_pop: paired(covariance),
+  covar_samp: paired((a, b) => covariance(a, b, 'samp')),
+  corr: paired(correlation),
+  regr_count: paired((y) => count(y), 'numeric, numeric'),
+  regr_avgx: paired((_, x) => average(x), 'numeric, numeric'),
+  regr_avgy: paired((y) => average(y), 'numeric, numeric'),
+  regr_sxx: paired((_, x) => comoment(x, x)),
+  regr_syy: paired((y) => comoment(y, y)),
+  regr_sxy: paired(comoment),
+  regr_slope: paired(slope),
+  regr_intercept: paired((y, x) => sql`${average(y)} - ${slope(y, x)} * ${average(x)}`),
+  // Spark 3.5 has the two special cases the other way round from the SQL standard.
+  regr_r2: paired(
+    (y, x) => sql`CASE WHEN ${comoment(y, y)} = 0 THEN NULL WHEN ${comoment(x, x)} = 0 THEN 1
+      ELSE ${correlation(y, x)} * ${correlation(y, x)} END`,
+  ),
+};
