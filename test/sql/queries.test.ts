@@ -34,6 +34,10 @@ describe('a query', () => {
     expect(await run("SELECT * FROM (SELECT 'a\n  b\r', '\\n')")).toEqual([JSON.stringify(['a\n  b\r', '\n'])]);
   });
 
+  test('keeps a byte-order mark at the start of a string', async () => {
+    expect(await run("SELECT '\\uFEFFa'")).toEqual(['["\uFEFFa"]']);
+  });
+
   test('fails when a row fails, however late it comes', async () => {
     await expect(run("SELECT if(id = 400000, raise_error('too late'), id) FROM range(400001)")).rejects.toThrow(
       'too late',

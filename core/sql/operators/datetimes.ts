@@ -1,6 +1,6 @@
 // Arithmetic on dates, timestamps and intervals.
 import { cast } from '../casts/cast.js';
-import { converted, failingScript, type Sql, sql, text, typed } from '../ir/build.js';
+import { constant, converted, failingScript, numberValue, type Sql, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { instantAt, localAt, microsOf, toInstant, toLocal } from '../ir/zones.js';
 import * as types from '../types/data-type.js';
@@ -25,7 +25,11 @@ function addInterval(start: Expr, interval: Expr): Expr | undefined {
   if (isDate && type.kind === 'dayTime' && type.to === 'day') return typed(DATE, sql`${start} + ${days}`);
   const timestamp = types.isTimestamp(start.type) ? start : cast(start, TIMESTAMP);
   if (type.kind === 'dayTime') {
-    const sum = shiftTimestamp(timestamp, sql`to_days(${days})`, sql`${interval} % ${MICROS_IN.day}`);
+    const isShort =
+      Math.abs(numberValue(interval) ?? Number.NaN) < MICROS_IN.day && timestamp.type.kind === 'timestamp';
+    const sum = isShort
+      ? instantAt(sql`${microsOf(timestamp)} + ${interval}`)
+      : shiftTimestamp(timestamp, sql`to_days(${days})`, sql`${interval} % ${MICROS_IN.day}`);
     return isDate ? sum : cast(sum, start.type);
   }
   const calendar = sql`date_trunc('day', ${interval})`;
@@ -42,6 +46,11 @@ function difference(a: Expr, b: Expr): Expr {
   return typed(DAY_TIME, sql`${wallClock(a)} - ${wallClock(b)}`);
 }
 
+function negated(interval: Expr): Expr {
+  const count = textValue(interval);
+  return count === undefined ? typed(interval.type, sql`-${interval}`) : constant(interval.type, -BigInt(count));
+}
+
 const isSpan = ({ type }: Expr): boolean => isInterval(type) || type.kind === 'interval';
 const isMoment = ({ type }: Expr): boolean => isDatetime(type) || type.kind === 'string';
 
@@ -50,7 +59,7 @@ function addOrSubtract(operator: '+' | '-', a: Expr, b: Expr): Expr | undefined 
   if (common && (isSpan(a) || isSpan(b))) {
     return typed(common, sql`${cast(a, common)} ${operator} ${cast(b, common)}`, { raises: true });
   }
-  if (isMoment(a) && isSpan(b)) return addInterval(a, operator === '+' ? b : typed(b.type, sql`-${b}`));
+  if (isMoment(a) && isSpan(b)) return addInterval(a, operator === '+' ? b : negated(b));
   const isDays = (types.isIntegral(b.type) && b.type.kind !== 'bigint') || b.type.kind === 'void';
   if (a.type.kind === 'date' && isDays) return typed(DATE, sql`${a} ${operator} ${cast(b, types.INT)}`);
   if (operator === '+' || b.type.kind === 'string' || (a.type.kind === 'string' && b.type.kind !== 'date'))

@@ -1,6 +1,5 @@
 // DuckDB's values as plain JavaScript, and back.
 import * as DuckDB from '@duckdb/node-api';
-import { textDecoder } from '@duckdb/node-api/lib/vectors/dataAccessors.js';
 import { itemAt } from '../lists.js';
 import { type DataType, duckdbFieldNames, innerTypes } from '../types/data-type.js';
 
@@ -11,10 +10,6 @@ import { type DataType, duckdbFieldNames, innerTypes } from '../types/data-type.
  * an array of `[key, value]`.
  */
 export type Value = null | boolean | number | bigint | string | Uint8Array | Value[];
-
-// The library's decoder drops U+FEFF from the start of every string that it reads.
-const faithfulDecoder = new TextDecoder('utf-8', { ignoreBOM: true });
-textDecoder.decode = faithfulDecoder.decode.bind(faithfulDecoder);
 
 type Reader = (value: DuckDB.DuckDBValue) => Value;
 type Writer = (value: Value) => DuckDB.DuckDBValue;
