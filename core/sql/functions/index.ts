@@ -4,11 +4,13 @@ import { conditionals, conversions } from '../operators/conditionals.js';
 import { generators } from '../operators/generators.js';
 import { windowFunctions } from '../operators/windows.js';
 import { aggregates } from './aggregates.js';
-import { collections } from './collections.js';
+import { arrays } from './arrays.js';
 import { dateParts } from './date-parts.js';
 import { dateText } from './date-text.js';
 import { dates } from './dates.js';
 import type { Definition, FunctionTable } from './definition.js';
+import { lambdas } from './lambdas.js';
+import { maps } from './maps.js';
 import { mathematics } from './mathematics.js';
 import { percentiles } from './percentiles.js';
 import { regexes } from './regexes.js';
@@ -29,7 +31,9 @@ export const FAMILIES: Record<string, FunctionTable> = {
   'Dates and times': dates,
   'Parts of dates': dateParts,
   'Dates as text': dateText,
-  Collections: collections,
+  Arrays: arrays,
+  'Maps and structs': maps,
+  Lambdas: lambdas,
   Aggregates: aggregates,
   Statistics: statistics,
   Percentiles: percentiles,

@@ -54,6 +54,15 @@ export function mapElements(array: Expr, change: (element: Expr, position: Expr)
   return typed(types.arrayOf(body.type), sql`list_transform(${array}, ${body})`);
 }
 
+/** Computes a value once for a body that uses it inside a lambda, where it would be computed for each element. */
+export function withValue(value: Expr, body: (value: Expr) => Expr): Expr {
+  if (value.kind === 'column' || value.kind === 'variable') return body(value);
+  return elementAt(
+    mapElements(makeArray(value.type, [value]), (bound) => body(bound)),
+    int(0),
+  );
+}
+
 /** An array of structs with the fields `key` and `value`. */
 export function entriesOf(map: Expr): Expr {
   const { key, value } = mapType(map);

@@ -7,9 +7,9 @@ SELECT g, sum(i), sum(m), sum(s), avg(i), mean(m), avg(s), avg(DISTINCT i), avg(
 SELECT count_if(b), sum(i), avg(m), collect_list(i), collect_set(i), bool_and(b), median(i), stddev(d), mode(i), percentile_approx(i, array(0.5)), approx_count_distinct(i), max_by(i, d), skewness(d), regr_count(i, d) FROM t WHERE id < 0
 SELECT g, count_if(b), count_if(DISTINCT b), count_if(i > 0) FILTER (WHERE id > 1), bool_and(b), every(b), bool_or(b), any(b), some(b), bit_and(i), bit_or(i), bit_xor(i), bit_xor(DISTINCT i) FROM t GROUP BY g
 SELECT g, max_by(s, d), min_by(i, d), max_by(i, d), max_by(array(id), m + id), min_by(id, struct(i, id)), mode(i), approx_count_distinct(s), approx_count_distinct(i, 0.01) FROM t GROUP BY g
--- SELECT g, sort_array(collect_list(i)), sort_array(array_agg(s)), sort_array(collect_set(i)), size(collect_list(DISTINCT i)), size(collect_set(struct(i))) FROM t GROUP BY g
+SELECT g, sort_array(collect_list(i)), sort_array(array_agg(s)), sort_array(collect_set(i)), size(collect_list(DISTINCT i)), size(collect_set(struct(i))) FROM t GROUP BY g
 SELECT any_value(i), any_value(i, true), first(i) IGNORE NULLS FROM t WHERE id IN (3, 4)
--- SELECT id, collect_list(i) OVER w, sort_array(collect_set(i) OVER w), count_if(b) OVER w, avg(m) OVER w, max_by(s, d) OVER w, median(i) OVER (PARTITION BY g), percentile_approx(i, 0.5) OVER w FROM t WINDOW w AS (PARTITION BY g ORDER BY id)
+SELECT id, collect_list(i) OVER w, sort_array(collect_set(i) OVER w), count_if(b) OVER w, avg(m) OVER w, max_by(s, d) OVER w, median(i) OVER (PARTITION BY g), percentile_approx(i, 0.5) OVER w FROM t WINDOW w AS (PARTITION BY g ORDER BY id)
 SELECT try_sum(x), sum(x), try_avg(x) FROM VALUES (9223372036854775807L), (1L) AS v(x)
 SELECT avg(x), sum(x), try_avg(x), median(x), percentile(x, array(0.3)), percentile_approx(x, 0.5), mode(x) FROM VALUES (INTERVAL 1 MONTH), (INTERVAL 4 MONTH), (INTERVAL 4 MONTH), (INTERVAL 1 YEAR) AS v(x)
 SELECT avg(x), median(x) FROM VALUES (INTERVAL 1 SECOND), (INTERVAL 10 SECOND) AS v(x)

@@ -2,6 +2,7 @@ import { MICROS_IN } from '../../types/data-type.js';
 import { daysOf, instantOf, type Zone, zoneNamed } from '../java/calendar.js';
 import { dateReader } from '../java/date-reading.js';
 import { dateWriter } from '../java/date-writing.js';
+import { remembering } from '../java/strings.js';
 import { plain, type Scalar } from './scalar.js';
 
 function requireZone(name: string): Zone {
@@ -10,26 +11,16 @@ function requireZone(name: string): Zone {
   return zone;
 }
 
-/** Patterns may come from a column, but there are few different ones. */
-function perPattern<T>(prepare: (pattern: string) => T): (pattern: string) => T {
-  const known = new Map<string, T>();
-  return (pattern) => {
-    const prepared = known.get(pattern) ?? prepare(pattern);
-    if (!known.has(pattern) && known.size < 1000) known.set(pattern, prepared);
-    return prepared;
-  };
-}
-
 export const dateScalars = {
   writeTimestamp: {
     bind: ({ timezone }) => {
-      const writerFor = perPattern((pattern) => dateWriter(pattern, timezone, requireZone(timezone)));
+      const writerFor = remembering((pattern) => dateWriter(pattern, timezone, requireZone(timezone)));
       return (instant: bigint, pattern: string) => writerFor(pattern)(instant);
     },
   },
   readTimestamp: {
     bind: ({ returns, timezone }) => {
-      const readerFor = perPattern(dateReader);
+      const readerFor = remembering(dateReader);
       return (text: string, pattern: string) => {
         const reading = readerFor(pattern)(text);
         if (!reading || returns.kind === 'timestamp_ntz') return reading?.local ?? null;

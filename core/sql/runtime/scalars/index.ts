@@ -1,4 +1,5 @@
 import { arithmeticScalars } from './arithmetic.js';
+import { arrayScalars } from './arrays.js';
 import { castScalars } from './casts.js';
 import { dateScalars } from './dates.js';
 import { mathematicsScalars } from './mathematics.js';
@@ -7,6 +8,7 @@ import { stringScalars } from './strings.js';
 
 export const SCALARS = {
   ...arithmeticScalars,
+  ...arrayScalars,
   ...castScalars,
   ...dateScalars,
   ...mathematicsScalars,
