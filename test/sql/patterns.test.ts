@@ -77,7 +77,7 @@ test('splitting on a text equals the pattern', async () => {
 test('computes what is written many times once, with no TypeScript', async () => {
   const { sql, scripts } = await compile(`SELECT split(uid, '##@@')[0], split(uid, '##@@')[1],
     CASE WHEN lower(uid) RLIKE 'a|b' THEN 1 WHEN lower(uid) RLIKE 'c' THEN 2 END FROM hits`);
-  expect(sql.match(/string_split\(|regexp/g)).toEqual(['string_split(']);
+  expect(sql.match(/string_split\w*\(|regexp_matches/g)).toEqual(['string_split(']);
   expect(sql.match(/contains\(shared/g)).toHaveLength(3);
   expect(scripts).toBeUndefined();
 });
