@@ -45,7 +45,7 @@ function isClosed(parts: Parts): boolean {
 }
 
 /** When an operand folds to NULL, many of DuckDB's functions give a NULL of no type, or of the wrong one. */
-function mayLoseType({ args, parts }: ExprOf<'sql' | 'window'>): boolean {
+function mayLoseType({ args, parts }: ExprOf<'sql'>): boolean {
   const mayFoldToNull = (arg: Expr): boolean =>
     arg.kind === 'literal' ? arg.value === null : arg.kind === 'sql' && arg.constant && arg.traits.op !== 'bizdate';
   return args.some(mayFoldToNull) && !(/^(TRY_)?CAST\(/.test(String(parts[0])) && isClosed(parts));
@@ -75,8 +75,9 @@ export function expressionSql(expr: Expr, query: PlanWriter): string {
     case 'column':
     case 'variable':
       return expr.name;
-    case 'sql':
-    case 'window': {
+    case 'window':
+      return filled(expr, query);
+    case 'sql': {
       const [day] = isOperation(expr, 'bizdate') ? expr.args : [];
       if (day?.kind === 'literal') return literal(String(day.value));
       return mayLoseType(expr) ? `CAST(${filled(expr, query)} AS ${duckdbType(expr.type)})` : filled(expr, query);

@@ -2,10 +2,11 @@ import { cast } from '../casts/cast.js';
 import { decimalOperand, listTypes, unify } from '../casts/coerce.js';
 import { invalid } from '../faults.js';
 import { type Definition, type FunctionTable, scalar } from '../functions/definition.js';
-import { and, choose, isMissing, isPresent, not, or, sql, typed } from '../ir/build.js';
+import { and, choose, constant, isMissing, isPresent, not, or, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { fieldAt, makeStruct, mapElements, structType } from '../ir/nested.js';
 import { itemAt } from '../lists.js';
+import { parseDecimal, tenTo } from '../runtime/java/big-decimal.js';
 import * as types from '../types/data-type.js';
 import { BOOLEAN, type DataType, isNumeric } from '../types/data-type.js';
 import { tightestType, widerDecimal } from '../types/widening.js';
@@ -61,7 +62,19 @@ export function asGroupKey(what: string, value: Expr): Expr {
   return types.isFloating(value.type) ? typed(value.type, sql`${value} + 0`) : value;
 }
 
+/** Spark settles the order of an integer and a literal beyond BIGINT without looking at the integer, NULL or not. */
+function beyondIntegers(literal: Expr, other: Expr): number {
+  const isWritten = literal.kind === 'literal' && literal.written && literal.type.kind === 'decimal';
+  const value = isWritten && types.isIntegral(other.type) ? parseDecimal(String(literal.value)) : undefined;
+  if (!value) return 0;
+  const unit = tenTo(value.scale);
+  return Number(value.digits > (2n ** 63n - 1n) * unit) - Number(value.digits < -(2n ** 63n) * unit);
+}
+
 export function compare(comparator: Comparator, first: Expr, second: Expr): Expr {
+  const order =
+    comparator === '=' || comparator === '<=>' ? 0 : beyondIntegers(first, second) - beyondIntegers(second, first);
+  if (order !== 0) return constant(BOOLEAN, order > 0 === comparator.startsWith('>'));
   const type = comparisonType(comparator, first, second);
   if (!type) throw invalid(`"${comparator}" cannot compare ${listTypes([first, second])}.`);
   requireOrderable(`"${comparator}"`, type);

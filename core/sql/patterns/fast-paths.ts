@@ -20,9 +20,12 @@ function searches(value: Expr, pieces: Piece[], spelling: (written: string) => s
 }
 
 function searchAll(value: Expr, pattern: string, spelling: (written: string) => string): Expr | undefined {
-  const found = simplePattern(pattern)?.map((pieces) => searches(value, pieces, spelling));
-  const tests = found?.flatMap((each) => each ?? []) ?? [];
-  return !found || found.includes(undefined) || tests.length > MAX_SEARCHES ? undefined : or(...tests);
+  const alternatives = simplePattern(pattern);
+  const found = alternatives?.map((pieces) => searches(value, pieces, spelling));
+  if (!found || found.includes(undefined)) return undefined;
+  // A prefix costs next to nothing.
+  const scans = found.filter((_, at) => alternatives?.[at]?.[0]?.kind !== 'start').flat();
+  return scans.length > MAX_SEARCHES ? undefined : or(...found.flatMap((tests) => tests ?? []));
 }
 
 export function fastRlike(value: Expr, pattern: string, general: Expr): Expr {

@@ -239,3 +239,6 @@ SELECT id FROM emp WHERE NOT id IN (1, 2) AND NOT name IS NULL
 SELECT id FROM emp WHERE (id) IN ((SELECT min(id) FROM emp), 3)
 SELECT * FROM (VALUES (1, 'a'), (2, 'b')) AS t(a, b)
 SELECT count(*) FROM ((SELECT id FROM emp) a JOIN (SELECT id FROM emp) b ON a.id = b.id)
+
+-- Found by the generator
+SELECT id, sum(tinyint(id * 25)) OVER (ORDER BY map('k', 1)['k']) FROM emp
