@@ -31,7 +31,9 @@ export function backfillMachine(
         TimeoutSeconds: DAY_SECONDS + 60,
         // A child's output would fill the 256 KiB that the Map may return.
         ResultSelector: { passed: true },
-        Retry: [backoff(['StepFunctions.ExecutionLimitExceededException', 'StepFunctions.AWSStepFunctionsException'], 5, 5)],
+        Retry: [
+          backoff(['StepFunctions.ExecutionLimitExceededException', 'StepFunctions.AWSStepFunctionsException'], 5, 5),
+        ],
         Catch: [{ ErrorEquals: ['States.ALL'], ResultPath: '$.caught', Next: 'Note the failed day' }],
         End: true,
       },

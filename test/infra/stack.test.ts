@@ -208,6 +208,15 @@ describe('the functions', () => {
     });
   });
 
+  test('no SQL parser ships with them', () => {
+    const holdsParser = (folder) =>
+      readdirSync(folder, { recursive: true }).some(
+        (name) =>
+          name.endsWith('.js') && readFileSync(join(folder, name), 'utf8').includes('a query, SET, CREATE TABLE'),
+      );
+    expect([holdsParser('dist/chunks'), holdsParser('dist/lambda')]).toEqual([true, false]);
+  });
+
   test('each handler loads from the synthesized asset, and so does DuckDB', async () => {
     const functions = Object.values(sample.template.findResources('AWS::Lambda::Function')).map(
       ({ Properties }) => Properties,

@@ -12,14 +12,16 @@ def quoted(text: str) -> str:
 
 
 def main(request: Path, answer: Path) -> None:
-    spark = SparkSession.builder.master("local[1]").config("spark.ui.enabled", "false").enableHiveSupport().getOrCreate()
+    builder = SparkSession.builder.master("local[1]").config("spark.ui.enabled", "false")
+    spark = builder.enableHiveSupport().getOrCreate()
     rows = {}
     for table in json.loads(request.read_text(encoding="utf-8")):
         columns = ", ".join(f"{name} STRING" for name in table["columns"])
         properties = ", ".join(f"{quoted(key)} = {quoted(value)}" for key, value in table["parameters"].items())
         spark.sql(
             f"CREATE EXTERNAL TABLE {table['name']} ({columns}) "
-            f"ROW FORMAT SERDE 'org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe' WITH SERDEPROPERTIES ({properties}) "
+            "ROW FORMAT SERDE 'org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe' "
+            f"WITH SERDEPROPERTIES ({properties}) "
             f"STORED AS TEXTFILE LOCATION {quoted(table['location'])}"
         )
         rows[table["name"]] = [list(row) for row in spark.table(table["name"]).collect()]
