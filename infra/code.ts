@@ -1,5 +1,5 @@
-import { cpSync, existsSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { cpSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import type * as iam from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
@@ -11,6 +11,30 @@ import { LAMBDA_BINDINGS, lambdaDuckDb } from './duckdb-binary.js';
 import { allow } from './grants.js';
 import type { CompiledPlan } from './load-plan.js';
 import { inTemporaryFolder } from './temporary-folder.js';
+
+/** What Lambda allows a function's code, unzipped. */
+const MOST_BYTES = 250 * 2 ** 20;
+
+/** The data that SQL functions read goes into the package, and the plan points there. */
+function writePlan(folder: string, deployed: DeployedPlan): void {
+  const text = JSON.stringify(deployed, function ship(this: object, key: string, value: unknown) {
+    if (key !== 'dataFolder' || typeof value !== 'string' || !('returns' in this)) return value;
+    const shipped = `data/${basename(value)}`;
+    cpSync(value, join(folder, shipped), { recursive: true, dereference: true, force: false });
+    return shipped;
+  });
+  writeFileSync(join(folder, PLAN_FILE), text);
+}
+
+function checkSize(folder: string): void {
+  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' });
+  const bytes = paths.reduce((sum, path) => sum + statSync(join(folder, path)).size, 0);
+  if (bytes > MOST_BYTES) {
+    throw new UsageError(
+      `The functions' code and data take ${Math.ceil(bytes / 2 ** 20)} MiB, and Lambda allows 250. Install an older, smaller version of the region data, or import less in udfs/.`,
+    );
+  }
+}
 
 /** What a deploy uploads: one package for all functions, and each local file that a source reads. */
 export class Code extends Construct {
@@ -37,10 +61,8 @@ export class Code extends Construct {
         dereference: true,
       });
       writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module' }));
-      writeFileSync(
-        join(folder, PLAN_FILE),
-        JSON.stringify({ plan, assetKeys, displayQueries } satisfies DeployedPlan),
-      );
+      writePlan(folder, { plan, assetKeys, displayQueries });
+      checkSize(folder);
       return new Asset(this, 'Functions', { path: folder });
     });
     this.assetBucketName = this.archive.s3BucketName;

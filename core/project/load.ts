@@ -33,6 +33,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
   const { sources: _, models: modelSettings, ...shared } = config;
   const sources = await planSources(settings, day);
   const functions = {
+    projectDir: dir,
     sql: await readSqlFiles(dir, 'udfs'),
     modules: await Promise.all(findFiles(dir, 'udfs', /(?<!\.(d|test))\.ts$/).map((file) => bundleModule(dir, file))),
   };

@@ -43,6 +43,8 @@ export interface ScriptCall {
   args: DataType[];
   returns: DataType;
   module?: UserModule;
+  /** Where the files that it reads are: a full path, or one from the root of Daybook's package. */
+  dataFolder?: string;
 }
 
 export interface CompiledQuery {
@@ -90,8 +92,8 @@ export interface SqlFile {
 export interface SqlScope {
   timezone: string;
   tables: TableSchema[];
-  /** The files of `udfs/`. */
-  functions: { sql: SqlFile[]; modules: UserModule[] };
+  /** The files of `udfs/`, and the folder from which the packages that functions need are found. */
+  functions: { sql: SqlFile[]; modules: UserModule[]; projectDir?: string };
 }
 
 export interface CompiledModels {

@@ -13,9 +13,9 @@ type Run = (...args: Value[]) => Value;
 const registered = new WeakMap<DuckDBConnection, Map<string, Run>>();
 
 export async function registerScript(connection: DuckDBConnection, call: ScriptCall, timezone: string): Promise<void> {
-  const { id, name, module, args, returns } = call;
+  const { id, name, module, args, returns, dataFolder } = call;
   const scalar: Scalar = module ? userScalar(module, name) : SCALARS[name as ScalarName];
-  const bound = (await scalar.bind({ args, returns, timezone })) as Run;
+  const bound = (await scalar.bind({ args, returns, timezone, dataFolder })) as Run;
   const runs = registered.get(connection) ?? new Map<string, Run>();
   const isNew = !runs.has(id);
   registered.set(connection, runs.set(id, bound));

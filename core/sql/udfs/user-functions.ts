@@ -4,10 +4,11 @@ import { FUNCTIONS } from '../functions/index.js';
 import type { Token } from '../parse/lexer.js';
 import { macroExpander } from './expand.js';
 import { readMacros } from './macros.js';
+import { regionFunctions } from './regions.js';
 import { readScriptFunctions } from './script-functions.js';
 
 export interface UserFunctions {
-  /** Spark's functions, and the project's TypeScript ones. */
+  /** Spark's functions, and the TypeScript ones: those for regions, and the project's. */
   functions: ReadonlyMap<string, Definition>;
   /** The names of the TypeScript ones. */
   duckdbOnly: ReadonlySet<string>;
@@ -15,11 +16,12 @@ export interface UserFunctions {
   expand(statement: Token[]): Token[];
 }
 
-export async function loadUserFunctions({ sql, modules }: SqlScope['functions']): Promise<UserFunctions> {
+export async function loadUserFunctions({ sql, modules, projectDir }: SqlScope['functions']): Promise<UserFunctions> {
   const macros = readMacros(sql, (name) => FUNCTIONS.has(name));
-  const scripts = await readScriptFunctions(modules, (name) => FUNCTIONS.has(name) || macros.has(name));
+  const own = await readScriptFunctions(modules, (name) => FUNCTIONS.has(name) || macros.has(name));
+  const scripts = new Map([...regionFunctions(projectDir), ...own]);
   return {
-    functions: scripts.size > 0 ? new Map([...FUNCTIONS, ...scripts]) : FUNCTIONS,
+    functions: new Map([...FUNCTIONS, ...scripts]),
     duckdbOnly: new Set(scripts.keys()),
     expand: macroExpander(macros),
   };

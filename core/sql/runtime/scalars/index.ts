@@ -4,6 +4,7 @@ import { castScalars } from './casts.js';
 import { dateScalars } from './dates.js';
 import { mathematicsScalars } from './mathematics.js';
 import { regexScalars } from './regexes.js';
+import { regionScalars } from './regions.js';
 import { stringScalars } from './strings.js';
 
 export const SCALARS = {
@@ -13,6 +14,7 @@ export const SCALARS = {
   ...dateScalars,
   ...mathematicsScalars,
   ...regexScalars,
+  ...regionScalars,
   ...stringScalars,
 };
 

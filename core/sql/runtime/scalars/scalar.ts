@@ -5,6 +5,7 @@ export interface ScalarContext {
   args: DataType[];
   returns: DataType;
   timezone: string;
+  dataFolder?: string | undefined;
 }
 
 /** A function that DuckDB calls for each row. runtime/values.ts says how each type crosses over. */
