@@ -16,6 +16,8 @@ export interface CallSite {
   /** The name that each argument would have as a struct's field, if it is a column or a field. */
   argumentNames: (string | undefined)[];
   timezone: string;
+  /** If the last argument is a call of `map`, as options are written, this gives that call's arguments. */
+  lastMapArguments?: () => Expr[];
 }
 
 /** The rows that a generator makes of one row: one for each element of `array`. */

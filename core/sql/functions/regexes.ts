@@ -59,14 +59,14 @@ function oneGroup(group: Expr): Use['groups'] {
   return ({ groups }) => (number >= 0 && number <= groups.length ? [number] : undefined);
 }
 
-function rlike(value: Expr, pattern: Expr): Expr {
+export function rlike(value: Expr, pattern: Expr): Expr {
   const native = (re2: Expr) => sql`regexp_matches(${value}, ${re2})`;
   const general = matching({ scalar: 'regexFinds', returns: BOOLEAN, groups: () => [], native }, value, pattern);
   const source = textValue(pattern);
   return source ? fastRlike(value, source, general) : general;
 }
 
-function extract(value: Expr, pattern: Expr, group = int(1)): Expr {
+export function extract(value: Expr, pattern: Expr, group = int(1)): Expr {
   const native = (re2: Expr) => sql`regexp_extract(${value}, ${re2}, ${group})`;
   const use: Use = { scalar: 'regexExtract', returns: STRING, groups: oneGroup(group), native };
   const general = matching(use, value, pattern, group);

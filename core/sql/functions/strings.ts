@@ -47,7 +47,7 @@ function substring(value: Expr, position: Expr, length = MAX_INT): Expr {
   );
 }
 
-function concat(...values: Expr[]): Expr {
+export function concat(...values: Expr[]): Expr {
   if (values.length > 0 && values.every(({ type }) => type.kind === 'array')) {
     const arrays = unify('the arguments of concat', values);
     const joined = typed(arrays[0]?.type ?? STRING, sql`list_concat(${arrays})`);

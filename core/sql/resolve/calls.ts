@@ -26,7 +26,10 @@ function argumentsOf(call: ast.Call, signature: string, scope: Scope, resolve: A
   const countsRows = call.name === 'count' && first?.kind === 'star' && !second && !call.distinct;
   const named = countsRows && first.qualifier.length === 0 ? [[undefined, int(1)] as const] : resolve(call.args, scope);
   const args = named.map(([, value]) => value);
+  const last = call.args.at(-1);
+  const isMap = last?.kind === 'call' && last.name === 'map';
   const site = {
+    lastMapArguments: isMap ? () => resolve(last.args, scope).map(([, value]) => value) : undefined,
     distinct: call.distinct === true,
     ignoreNulls: call.ignoreNulls === true,
     argumentNames: named.map(([name]) => name),

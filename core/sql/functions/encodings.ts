@@ -1,0 +1,79 @@
+import { cast } from '../casts/cast.js';
+import { unify } from '../casts/coerce.js';
+import { invalid, unsupported } from '../faults.js';
+import * as ir from '../ir/build.js';
+import { choose, failingScript, nullOf, sql, text, textValue, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { itemAt } from '../lists.js';
+import { compare } from '../operators/comparisons.js';
+import { charsetNamed, UTF_8 } from '../runtime/java/charsets.js';
+import { BINARY, STRING } from '../types/data-type.js';
+import { type FunctionTable, fitArguments, fn, scalar } from './definition.js';
+
+function isUtf8(name: Expr): boolean {
+  const written = textValue(name);
+  if (written !== undefined && !charsetNamed(written)) throw unsupported(`the character set ${written}`);
+  return charsetNamed(written ?? '') === UTF_8;
+}
+
+function decodeText(bytes: Expr, charset: Expr): Expr {
+  const general = failingScript('decodeText', STRING, bytes, charset);
+  if (!isUtf8(charset)) return general;
+  return bytes.raises || bytes.volatile ? general : ir.firstPresent(typed(STRING, sql`try(decode(${bytes}))`), general);
+}
+
+/** With more than two arguments it is another function: a CASE in which NULL equals NULL. */
+function decode(...args: Expr[]): Expr {
+  if (args.length === 2) {
+    const fitted = fitArguments('decode', 'binary, string', args);
+    return decodeText(itemAt(fitted, 0), itemAt(fitted, 1));
+  }
+  const searches = args.filter((_, at) => at % 2 === 1 && at < args.length - 1);
+  const otherwise = args.length % 2 === 0 ? itemAt(args, -1) : nullOf(STRING);
+  const results = unify('the results of decode', [...searches.map((_, at) => itemAt(args, 2 * at + 2)), otherwise]);
+  return choose(
+    searches.map((search, at) => [compare('<=>', itemAt(args, 0), search), itemAt(results, at)]),
+    results.at(-1),
+  );
+}
+
+const unhex = (digits: Expr): Expr =>
+  typed(BINARY, sql`CASE WHEN regexp_full_match(${digits}, '[0-9a-fA-F]*') THEN unhex(${digits}) END`);
+
+const READERS = new Map<string, (value: Expr) => Expr>([
+  ['hex', unhex],
+  ['utf-8', (value) => cast(value, BINARY)],
+  ['utf8', (value) => cast(value, BINARY)],
+  ['base64', (value) => ir.script('fromStrictBase64', BINARY, value)],
+]);
+
+function tryToBinary(value: Expr, format = text('hex')): Expr {
+  return READERS.get(textValue(format)?.toLowerCase() ?? '')?.(value) ?? nullOf(BINARY);
+}
+
+function toBinary(value: Expr, format = text('hex')): Expr {
+  const name = textValue(format)?.toLowerCase();
+  if (name === undefined) return nullOf(BINARY);
+  if (!READERS.has(name)) throw invalid('the format of to_binary must be hex, utf-8, utf8 or base64.');
+  const failure = ir.raise(BINARY, sql`'to_binary cannot read ' || ${value}`);
+  return choose([[ir.isPresent(value), ir.firstPresent(tryToBinary(value, format), failure)]]);
+}
+
+/** Spark breaks the text into lines of 76 characters, as in mail. */
+function base64(bytes: Expr): ir.Sql {
+  const lineEnd = text('\r\n');
+  return sql`rtrim(regexp_replace(to_base64(${bytes}), '.{76}', '\0' || ${lineEnd}, 'g'), ${lineEnd})`;
+}
+
+export const encodings: FunctionTable = {
+  base64: fn('binary', STRING, base64),
+  decode: scalar('any, any, any...', decode),
+  encode: scalar('string, string', (value, charset) =>
+    isUtf8(charset) ? cast(value, BINARY) : failingScript('encodeText', BINARY, value, charset),
+  ),
+  hex: fn('bigint|binary|string', STRING, (value) => sql`hex(${value})`),
+  to_binary: scalar('string, const string?', toBinary),
+  try_to_binary: scalar('string, const string?', tryToBinary),
+  unbase64: scalar('string', (value) => failingScript('fromBase64', BINARY, value)),
+  unhex: scalar('string', unhex),
+};

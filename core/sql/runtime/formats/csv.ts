@@ -1,0 +1,79 @@
+// One line of CSV, as univocity reads and writes it with Spark's settings.
+import { bitsOf, type DataType, isDatetime, isFloating, type StructType } from '../../types/data-type.js';
+import { fitDecimal, parseDecimal } from '../java/big-decimal.js';
+import { trim } from '../java/datetime-text.js';
+import type { Value } from '../values.js';
+import { datetimeReader, failsFast, fieldWriter, type Options, type Settings } from './options.js';
+
+const separatorOf = (options: Options): string => (options.sep ?? options.delimiter ?? ',').replace('\\t', '\t');
+
+/** An empty field is null. Univocity's ways with a stray quote are not followed, so such a line fails the query. */
+export function splitLine(line: string, options: Options): (string | null)[] {
+  const separator = separatorOf(options);
+  const fields: (string | null)[] = [];
+  for (let at = 0; at <= line.length; ) {
+    const [enclosed, body = ''] = /^"((?:[^"\\]|\\.)*)"/s.exec(line.slice(at)) ?? [];
+    const next = line.indexOf(separator, at + (enclosed?.length ?? 0));
+    const written = line.slice(at, next < 0 ? undefined : next);
+    if (written.startsWith('"') ? written !== enclosed : /[\n\r\0]/.test(written)) {
+      throw new Error(`a CSV line with a stray quote or line end is not supported on DuckDB: ${line.slice(0, 200)}`);
+    }
+    fields.push((enclosed ? body.replace(/\\(["\\])/g, '$1') : written) || null);
+    at += written.length + separator.length;
+  }
+  return fields;
+}
+
+export function doubleOfField(field: string): number | undefined {
+  if (/^-?Inf$/.test(field)) return Number(`${field}inity`);
+  const number = /^[+-]?(NaN|Infinity|(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?[fFdD]?)$/.exec(trim(field));
+  return number ? Number.parseFloat(number[0]) : undefined;
+}
+
+function fieldReader(type: DataType, settings: Settings): (field: string) => Value | undefined {
+  if (type.kind === 'string') return String;
+  if (isFloating(type)) return doubleOfField;
+  if (isDatetime(type)) return datetimeReader(type, settings);
+  return (field) => {
+    if (type.kind === 'boolean') return /^(true|false)$/i.test(field) ? /^t/i.test(field) : undefined;
+    if (type.kind === 'decimal') {
+      const value = parseDecimal(field.replaceAll(',', ''));
+      return value && fitDecimal(value, type);
+    }
+    if (!/^[+-]?\d+$/.test(field) || BigInt.asIntN(bitsOf(type), BigInt(field)) !== BigInt(field)) return undefined;
+    return type.kind === 'bigint' ? BigInt(field) : Number(field);
+  };
+}
+
+export function csvReader({ fields }: StructType, settings: Settings): (line: string) => Value {
+  const readers = fields.map(({ type }) => fieldReader(type, settings));
+  return (line) => {
+    const written = splitLine(line, settings.options);
+    let fits = written.length === fields.length;
+    const values = readers.map((read, at) => {
+      const field = written[at] ?? null;
+      if (field === null || field === settings.options.nullvalue) return null;
+      const value = read(field) ?? null;
+      fits &&= value !== null;
+      return value;
+    });
+    if (!fits && failsFast(settings)) throw new Error(`from_csv cannot read ${line.slice(0, 200)}`);
+    return values;
+  };
+}
+
+export function csvWriter({ fields }: StructType, settings: Settings): (values: Value[]) => Value {
+  const separator = separatorOf(settings.options);
+  const writers = fields.map(({ type }) => fieldWriter(type, settings));
+  const enclosed = (field: string, isFirst: boolean): string => {
+    const plain = field !== '' && !field.includes(separator) && !/["\n\r]/.test(field) && !(isFirst && field[0] === '#');
+    return plain ? field : `"${field.replace(/["\\]/g, '\\$&')}"`;
+  };
+  return (values) => {
+    const written = writers.map((write, at) => {
+      const value = values[at] ?? null;
+      return value === null ? '' : enclosed(trim(write(value)), at === 0);
+    });
+    return written.join(separator) || null;
+  };
+}

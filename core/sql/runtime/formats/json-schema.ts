@@ -1,0 +1,58 @@
+// The type that schema_of_json sees in a document.
+import * as types from '../../types/data-type.js';
+import { type DataType, DOUBLE, STRING, VOID } from '../../types/data-type.js';
+import { isNumber, isObject, type Json } from './json-text.js';
+
+const sortedStruct = (fields: types.StructField[]): DataType =>
+  types.structOf(fields.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name)));
+
+function merged(a: DataType, b: DataType): DataType {
+  if (a.kind === 'void' || types.sameType(a, b)) return b;
+  if (b.kind === 'void') return a;
+  if (a.kind === 'array' && b.kind === 'array') return types.arrayOf(merged(a.element, b.element));
+  if (a.kind === 'struct' && b.kind === 'struct') {
+    const fields = new Map<string, DataType>();
+    for (const { name, type } of [...a.fields, ...b.fields]) fields.set(name, merged(fields.get(name) ?? VOID, type));
+    return sortedStruct([...fields].map(([name, type]) => ({ name, type })));
+  }
+  if (!types.isNumeric(a) || !types.isNumeric(b)) return STRING;
+  if (a.kind === 'double' || b.kind === 'double') return DOUBLE;
+  return types.decimal(Math.max(...[a, b].map((type) => (type.kind === 'decimal' ? type.precision : 20))), 0);
+}
+
+export function wholeNumberType(written: string): DataType {
+  const value = BigInt(written);
+  if (BigInt.asIntN(64, value) === value) return types.BIGINT;
+  const digits = String(value).replace('-', '').length;
+  return digits > types.MAX_PRECISION ? DOUBLE : types.decimal(digits, 0);
+}
+
+function inferred(json: Json): DataType {
+  if (json === null || json === '') return VOID;
+  if (Array.isArray(json)) return types.arrayOf(json.map(inferred).reduce(merged, VOID));
+  if (isObject(json)) return sortedStruct(json.members.map(([name, value]) => ({ name, type: inferred(value) })));
+  if (isNumber(json)) return /^-?\d+$/.test(json.written) ? wholeNumberType(json.written) : DOUBLE;
+  return typeof json === 'string' ? STRING : types.BOOLEAN;
+}
+
+/** Nothing is left of a struct with no fields. */
+function settled(type: DataType): DataType | undefined {
+  if (type.kind === 'array') {
+    const element = settled(type.element);
+    return element && types.arrayOf(element);
+  }
+  if (type.kind !== 'struct') return type.kind === 'void' ? STRING : type;
+  const fields = type.fields.flatMap(({ name, type: own }) => {
+    const inner = settled(own);
+    return name && inner ? { name, type: inner } : [];
+  });
+  return fields.length > 0 ? types.structOf(fields) : undefined;
+}
+
+export function typeOfJson(json: Json): DataType {
+  const type = inferred(json);
+  const empty = types.structOf([]);
+  if (type.kind === 'array' && type.element.kind === 'struct') return settled(type) ?? types.arrayOf(empty);
+  if (type.kind === 'array') return settled(type) ?? types.arrayOf(STRING);
+  return settled(type) ?? empty;
+}

@@ -1,0 +1,50 @@
+// Text as bytes and bytes as text, in addresses too.
+import { type Charset, charsetNamed, UTF_8 } from '../java/charsets.js';
+import { bytesOf } from '../java/strings.js';
+import { readUri, type UriParts } from '../java/uri.js';
+import { plain, type Scalar } from './scalar.js';
+
+function charset(name: string): Charset {
+  const found = charsetNamed(name);
+  if (!found) throw new Error(`the character set ${name} is not supported on DuckDB`);
+  return found;
+}
+
+/** Java's MIME decoder skips foreign characters, but is strict about the end. */
+function fromBase64(text: string): Uint8Array {
+  const [, body = '', padding = ''] = /^([^=]*)(.*)$/s.exec(text) ?? [];
+  const digits = body.replace(/[^A-Za-z\d+/]/g, '');
+  const ending = [/^$/, undefined, /^(==[^A-Za-z\d+/]*)?$/, /^(=[^A-Za-z\d+/]*)?$/][digits.length % 4];
+  if (!ending?.test(padding)) throw new Error(`'${text.slice(0, 200)}' is not base64`);
+  return Buffer.from(digits, 'base64');
+}
+
+function fromStrictBase64(text: string): Uint8Array | null {
+  const digits = text.replace(/\s/g, '');
+  const isValid = /^[A-Za-z\d+/]*={0,2}$/.test(digits) && (digits.includes('=') ? digits.length % 4 === 0 : digits.length % 4 !== 1);
+  return isValid ? Buffer.from(digits, 'base64') : null;
+}
+
+function urlEncode(text: string): string {
+  const escaped = (mark: string): string => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`;
+  return encodeURIComponent(text).replace(/[!'()~]/g, escaped).replaceAll('%20', '+');
+}
+
+function urlDecode(text: string): string {
+  if (/%(?![\da-f]{2})/i.test(text)) throw new Error(`url_decode cannot read '${text.slice(0, 200)}'`);
+  return text.replaceAll('+', ' ').replace(/(%..)+/g, (run) => UTF_8.decode(Buffer.from(run.replaceAll('%', ''), 'hex')));
+}
+
+function urlPart(address: string, part: keyof UriParts): string | null {
+  return (/^[A-Z]+$/.test(part) ? readUri(address)?.[part] : undefined) ?? null;
+}
+
+export const encodingScalars = {
+  decodeText: plain((bytes: Uint8Array, name: string) => charset(name).decode(bytesOf(bytes))),
+  encodeText: plain((text: string, name: string) => charset(name).encode(text)),
+  fromBase64: plain(fromBase64),
+  fromStrictBase64: plain(fromStrictBase64),
+  urlDecode: plain(urlDecode),
+  urlEncode: plain(urlEncode),
+  urlPart: plain(urlPart),
+} satisfies Record<string, Scalar>;
