@@ -70,8 +70,13 @@ function toJson(options: Options, value: Expr): Expr {
   // Spark's text for a struct as a key depends on how it holds the row, unless all is constant.
   const isPlainKey = (key: DataType): boolean =>
     value.constant && key.kind === 'struct' ? !types.innerTypes(key).some(hasNoText) : !hasNoText(key);
-  if (!types.isNested(value.type)) throw invalid('to_json takes a struct, an array or a map.');
-  refuseTypes('to_json', value.type, (type) => type.kind === 'interval' || (type.kind === 'map' && !isPlainKey(type.key)));
+  if (!types.isNested(value.type) && value.type.kind !== 'void')
+    throw invalid('to_json takes a struct, an array or a map.');
+  refuseTypes(
+    'to_json',
+    value.type,
+    (type) => type.kind === 'interval' || (type.kind === 'map' && !isPlainKey(type.key)),
+  );
   return failingScript('toJson', STRING, value, text(JSON.stringify(options)));
 }
 
@@ -110,7 +115,8 @@ function schemaOfJson(options: Options, value: Expr): Expr {
 
 function typeOfField(field: string | null): DataType {
   if (field === null) return STRING;
-  if (/^[+-]?\d+$/.test(field)) return BigInt.asIntN(32, BigInt(field)) === BigInt(field) ? INT : wholeNumberType(field);
+  if (/^[+-]?\d+$/.test(field))
+    return BigInt.asIntN(32, BigInt(field)) === BigInt(field) ? INT : wholeNumberType(field);
   const isDate = /^\d{4}-\d\d-\d\d$/.test(field) && readDate(field) !== null;
   const isTimestamp = readTimestamp(field, 'UTC') !== null;
   if (isDate) return types.DATE;
@@ -123,7 +129,10 @@ function typeOfField(field: string | null): DataType {
 
 function schemaOfCsv(options: Options, value: Expr): Expr {
   if (/^$|["\n\r]/.test(sampleOf(value))) throw unsupported('schema_of_csv of a line that is empty or has quotes');
-  const fields = splitLine(sampleOf(value), options).map((field, at) => ({ name: `_c${at}`, type: typeOfField(field) }));
+  const fields = splitLine(sampleOf(value), options).map((field, at) => ({
+    name: `_c${at}`,
+    type: typeOfField(field),
+  }));
   return text(ddl(types.structOf(fields)));
 }
 
@@ -164,7 +173,11 @@ function jsonTuple(value: Expr, ...names: Expr[]): Generated {
 
 export const documents: FunctionTable = {
   from_csv: withOptions('string, const string', { ...DATETIMES, ...SEPARATORS, mode: MODE, nullvalue: ANY }, fromCsv),
-  from_json: withOptions('string, const string', { ...DATETIMES, mode: MODE, allowunquotedcontrolchars: FLAG }, fromJson),
+  from_json: withOptions(
+    'string, const string',
+    { ...DATETIMES, mode: MODE, allowunquotedcontrolchars: FLAG },
+    fromJson,
+  ),
   get_json_object: scalar('string, string', getJsonObject),
   json_array_length: scalar('string', (value) => script('jsonArrayLength', INT, value)),
   json_object_keys: scalar('string', (value) => script('jsonKeys', arrayOf(STRING), value)),

@@ -9,14 +9,20 @@ import { dateParts } from './date-parts.js';
 import { dateText } from './date-text.js';
 import { dates } from './dates.js';
 import type { Definition, FunctionTable } from './definition.js';
+import { documents } from './documents.js';
+import { encodings } from './encodings.js';
+import { formatting } from './formatting.js';
+import { hashes } from './hashes.js';
 import { lambdas } from './lambdas.js';
 import { maps } from './maps.js';
 import { mathematics } from './mathematics.js';
+import { miscellaneous } from './miscellaneous.js';
 import { percentiles } from './percentiles.js';
 import { regexes } from './regexes.js';
 import { rounding } from './rounding.js';
 import { statistics } from './statistics.js';
 import { strings } from './strings.js';
+import { urls } from './urls.js';
 
 /** Every Spark function that runs on DuckDB, under the heading that the manual gives its family. */
 export const FAMILIES: Record<string, FunctionTable> = {
@@ -26,6 +32,12 @@ export const FAMILIES: Record<string, FunctionTable> = {
   Conversions: conversions,
   Strings: strings,
   'Regular expressions': regexes,
+  Formatting: formatting,
+  'JSON and CSV': documents,
+  URLs: urls,
+  Hashes: hashes,
+  Encodings: encodings,
+  Miscellaneous: miscellaneous,
   Mathematics: mathematics,
   Rounding: rounding,
   'Dates and times': dates,

@@ -7,7 +7,7 @@ import { datetimeReader, failsFast, fieldWriter, type Options, type Settings } f
 
 const separatorOf = (options: Options): string => (options.sep ?? options.delimiter ?? ',').replace('\\t', '\t');
 
-/** An empty field is null. Univocity's ways with a stray quote are not followed, so such a line fails the query. */
+/** An empty field with no quotes is null. Univocity's ways with a stray quote are not followed, so such a line fails the query. */
 export function splitLine(line: string, options: Options): (string | null)[] {
   const separator = separatorOf(options);
   const fields: (string | null)[] = [];
@@ -18,7 +18,7 @@ export function splitLine(line: string, options: Options): (string | null)[] {
     if (written.startsWith('"') ? written !== enclosed : /[\n\r\0]/.test(written)) {
       throw new Error(`a CSV line with a stray quote or line end is not supported on DuckDB: ${line.slice(0, 200)}`);
     }
-    fields.push((enclosed ? body.replace(/\\(["\\])/g, '$1') : written) || null);
+    fields.push(enclosed ? body.replace(/\\(["\\])/g, '$1') : written || null);
     at += written.length + separator.length;
   }
   return fields;
@@ -52,7 +52,7 @@ export function csvReader({ fields }: StructType, settings: Settings): (line: st
     let fits = written.length === fields.length;
     const values = readers.map((read, at) => {
       const field = written[at] ?? null;
-      if (field === null || field === settings.options.nullvalue) return null;
+      if (field === null || field === (settings.options.nullvalue ?? '')) return null;
       const value = read(field) ?? null;
       fits &&= value !== null;
       return value;
@@ -65,14 +65,16 @@ export function csvReader({ fields }: StructType, settings: Settings): (line: st
 export function csvWriter({ fields }: StructType, settings: Settings): (values: Value[]) => Value {
   const separator = separatorOf(settings.options);
   const writers = fields.map(({ type }) => fieldWriter(type, settings));
-  const enclosed = (field: string, isFirst: boolean): string => {
-    const plain = field !== '' && !field.includes(separator) && !/["\n\r]/.test(field) && !(isFirst && field[0] === '#');
+  const enclosed = (field: string, startsComment: boolean): string => {
+    const plain = field !== '' && !field.includes(separator) && !/["\n\r]/.test(field) && !startsComment;
     return plain ? field : `"${field.replace(/["\\]/g, '\\$&')}"`;
   };
   return (values) => {
     const written = writers.map((write, at) => {
       const value = values[at] ?? null;
-      return value === null ? '' : enclosed(trim(write(value)), at === 0);
+      if (value === null) return '';
+      const field = write(value);
+      return enclosed(trim(field), at === 0 && field.startsWith('#'));
     });
     return written.join(separator) || null;
   };

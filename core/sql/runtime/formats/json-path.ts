@@ -8,8 +8,11 @@ export const EVERY = -1;
 
 /** Nothing for a path that finds nothing in any document. Spark reads `.*`, but never matches it. */
 export function readPath(path: string): Step[] | undefined {
-  const found = [...path.slice(1).matchAll(/\[(?:(\*)|\s*(\d+))\]|\.(?!\*)\s*([^.[\s][^.[]*)|\s*\['(?!\*')\s*([^'?]+)'\]/gy)];
-  if (`$${found.map(([written]) => written).join('')}` !== path) return undefined;
+  const found = [
+    ...path.slice(1).matchAll(/\[(?:(\*)|\s*(\d+))\]|\.(?!\*)\s*([^.[\s][^.[]*)|\s*\['(?!\*')\s*([^'?]+)'\]/gy),
+  ];
+  const read = found.reduce((length, [written]) => length + written.length, 1);
+  if (!path.startsWith('$') || /\S/.test(path.slice(read))) return undefined;
   return found.map(([, star, position, dotted, bracketed]) => dotted ?? bracketed ?? (star ? EVERY : Number(position)));
 }
 
@@ -29,7 +32,12 @@ function followEvery(items: Json[], rest: Step[], style: Style, output: Output):
   const flattens = rest[0] === EVERY;
   const alwaysArray = flattens || style === 'quoted';
   const inner: Output = { values: [], toBytes: alwaysArray && output.toBytes };
-  const count = followEach(items, rest.slice(Number(flattens)), flattens || style === 'flat' ? 'flat' : 'quoted', inner);
+  const count = followEach(
+    items,
+    rest.slice(Number(flattens)),
+    flattens || style === 'flat' ? 'flat' : 'quoted',
+    inner,
+  );
   if (alwaysArray || count > 1) output.values.push(`[${inner.values}]`);
   else if (count === 1) output.values.push(inner.values.join());
   return count > 0;

@@ -53,6 +53,5 @@ export function typeOfJson(json: Json): DataType {
   const type = inferred(json);
   const empty = types.structOf([]);
   if (type.kind === 'array' && type.element.kind === 'struct') return settled(type) ?? types.arrayOf(empty);
-  if (type.kind === 'array') return settled(type) ?? types.arrayOf(STRING);
-  return settled(type) ?? empty;
+  return settled(type) ?? (type.kind === 'struct' ? empty : STRING);
 }

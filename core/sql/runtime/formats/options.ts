@@ -1,5 +1,62 @@
-// The options of the JSON and CSV functions, and the dates and times that they govern.
-import type { DataType } from '../../types/data-type.js';
+// The options of the JSON and CSV functions, and the fields whose text they govern.
+import { type DataType, isDatetime, MICROS_IN } from '../../types/data-type.js';
+import { floorDiv, instantOf, type Zone, zoneNamed } from '../java/calendar.js';
+import { dateReader } from '../java/date-reading.js';
+import { dateWriter } from '../java/date-writing.js';
+import { readDate, readTimestamp } from '../java/datetime-text.js';
+import { textWriter } from '../scalars/casts.js';
+import type { Value } from '../values.js';
 
 /** By their names in lower case. */
 export type Options = Partial<Record<string, string>>;
+
+export interface Settings {
+  options: Options;
+  timezone: string;
+}
+
+export const failsFast = ({ options }: Settings): boolean => options.mode === 'failfast';
+
+const patternFor = ({ kind }: DataType, { options }: Settings): string | undefined =>
+  options[`${kind.replace('_', '')}format`];
+
+function zoneFor({ kind }: DataType, { options, timezone }: Settings): [name: string, zone: Zone] {
+  const name = kind === 'timestamp' ? (options.timezone ?? timezone) : 'UTC';
+  const zone = zoneNamed(name);
+  if (!zone) throw new Error(`there is no time zone called ${name}`);
+  return [name, zone];
+}
+
+function dateOfField(text: string): number | null {
+  const days = readDate(text.replace('GMT', ''));
+  if (days === null && /^\s*\d+-\d+-\d/.test(text)) {
+    throw new Error(`'${text}' is not a date. Spark 3 fails on it too, since Spark 2 read it`);
+  }
+  return days;
+}
+
+/** Gives null for text that does not fit. */
+export function datetimeReader(type: DataType, settings: Settings): (text: string) => Value {
+  const pattern = patternFor(type, settings);
+  const [name, zone] = zoneFor(type, settings);
+  if (pattern === undefined) {
+    if (type.kind === 'timestamp') return (text) => readTimestamp(text.replace('GMT', ''), name);
+    if (type.kind === 'date') return dateOfField;
+    return (text) => (/:\d\d?(\.\d*)?\s*[a-z+-]/i.test(text) ? null : readTimestamp(text, undefined));
+  }
+  const read = dateReader(pattern);
+  return (text) => {
+    const reading = read(text);
+    if (!reading) return null;
+    if (type.kind === 'date') return Number(floorDiv(reading.local, MICROS_IN.day));
+    if (type.kind === 'timestamp') return instantOf(reading.local, reading.zone ?? zone);
+    return reading.zone ? null : reading.local;
+  };
+}
+
+export function fieldWriter(type: DataType, settings: Settings): (value: Value) => string {
+  if (!isDatetime(type)) return textWriter(type) as (value: Value) => string;
+  const time = type.kind === 'date' ? '' : `'T'HH:mm:ss.SSS${type.kind === 'timestamp' ? 'XXX' : ''}`;
+  const write = dateWriter(patternFor(type, settings) ?? `yyyy-MM-dd${time}`, ...zoneFor(type, settings));
+  return (value) => write(typeof value === 'bigint' ? value : BigInt(Number(value)) * MICROS_IN.day);
+}

@@ -53,7 +53,7 @@ function calendarIntervalText([months, days, micros]: [number, number, bigint]):
   return terms.join(' ') || '0 seconds';
 }
 
-function writerOf(type: DataType | undefined): (value: never) => string {
+export function textWriter(type: DataType | undefined): (value: never) => string {
   switch (type?.kind) {
     case 'decimal':
       return (digits: bigint) => decimalText({ digits, scale: type.scale });
@@ -66,8 +66,11 @@ function writerOf(type: DataType | undefined): (value: never) => string {
       return (count: number | bigint) => intervalText({ type, count: BigInt(count) });
     case 'interval':
       return calendarIntervalText;
+    case 'float':
+    case 'double':
+      return (value: number) => floatingText(value, type.kind === 'float');
     default:
-      return (value: number) => floatingText(value, type?.kind === 'float');
+      return String;
   }
 }
 
@@ -83,7 +86,7 @@ function toDecimal<T>(textOf: (value: T) => string): Scalar {
 }
 
 export const castScalars = {
-  valueToString: { bind: ({ args }) => writerOf(args[0]) },
+  valueToString: { bind: ({ args }) => textWriter(args[0]) },
   doubleToDecimal: toDecimal((value: number) => floatingText(value)),
   stringToDecimal: toDecimal((text: string) => asciiDigits(trim(text))),
   stringToFloating: plain(readFloating),

@@ -2,12 +2,20 @@ import { arithmeticScalars } from './arithmetic.js';
 import { arrayScalars } from './arrays.js';
 import { castScalars } from './casts.js';
 import { dateScalars } from './dates.js';
+import { documentScalars } from './documents.js';
+import { encodingScalars } from './encodings.js';
+import { formattingScalars } from './formatting.js';
+import { hashScalars } from './hashes.js';
 import { mathematicsScalars } from './mathematics.js';
 import { regexScalars } from './regexes.js';
 import { regionScalars } from './regions.js';
 import { stringScalars } from './strings.js';
 
 export const SCALARS = {
+  ...formattingScalars,
+  ...hashScalars,
+  ...encodingScalars,
+  ...documentScalars,
   ...arithmeticScalars,
   ...arrayScalars,
   ...castScalars,

@@ -1,0 +1,53 @@
+// Each literal format is read here once, so that a fault in it is found before the query runs.
+import { invalid, unsupported } from '../faults.js';
+import { choose, failingScript, firstPresent, isPresent, raise, script, sql, textValue } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import { readPicture } from '../runtime/formats/number-picture.js';
+import { readDecimalFormat } from '../runtime/java/decimal-format.js';
+import { formatter } from '../runtime/java/formatter.js';
+import { isInterval, isNested, isNumeric, STRING, typeName } from '../types/data-type.js';
+import { type FunctionTable, scalar } from './definition.js';
+
+function formatString(format: Expr, ...values: Expr[]): Expr {
+  const types = values.map(({ type }) => type);
+  const odd = types.find((type) => isNested(type) || isInterval(type) || ['binary', 'interval'].includes(type.kind));
+  if (odd) throw unsupported(`formatting a value of type ${typeName(odd)}`);
+  formatter(textValue(format) ?? '', types);
+  return failingScript('formatString', STRING, format, ...values);
+}
+
+function formatNumber(value: Expr, format: Expr): Expr {
+  if (!isNumeric(value.type) && value.type.kind !== 'void') throw invalid('format_number takes a number.');
+  if (format.type.kind === 'string') readDecimalFormat(textValue(format) ?? '');
+  return failingScript('formatNumber', STRING, value, format);
+}
+
+function pictureOf(format: Expr) {
+  const written = textValue(format);
+  if (written === undefined) throw invalid('a number format cannot be NULL.');
+  return readPicture(written);
+}
+
+const tryToNumber = (value: Expr, format: Expr): Expr =>
+  failingScript('readNumber', pictureOf(format).type, value, format);
+
+function toNumber(value: Expr, format: Expr): Expr {
+  const number = tryToNumber(value, format);
+  const failure = raise(number.type, sql`${value} || ' does not fit the number format ' || ${format}`);
+  return choose([[isPresent(value), firstPresent(number, failure)]]);
+}
+
+const toChar = scalar('decimal, const string', (value, format) => {
+  if (textValue(format) !== undefined) pictureOf(format);
+  return script('writeNumber', STRING, value, format);
+});
+
+export const formatting: FunctionTable = {
+  format_number: scalar('any, int|string', formatNumber),
+  format_string: scalar('string, any...', formatString),
+  printf: scalar('string, any...', formatString),
+  to_char: toChar,
+  to_number: scalar('string, const string', toNumber),
+  to_varchar: toChar,
+  try_to_number: scalar('string, const string', tryToNumber),
+};
