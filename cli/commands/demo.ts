@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { addDays, daysBetween, yesterdayIn } from '../../core/days.js';
 import { DataError, UsageError } from '../../core/errors.js';
+import { readWindows } from '../../core/orders/board.js';
+import { generateOrders } from '../../core/orders/generate.js';
 import { executionName, runDay } from '../follow.js';
 import { addCommand, type ProjectOptions } from '../options.js';
 import { showProgress } from '../output/terminal.js';
@@ -28,9 +30,9 @@ export function addDemoCommand(program: Command): void {
           );
         }
         const bizdate = yesterdayIn(workspace.timezone);
-        const { generateOrders } = await import('../../core/orders/generate.js');
-        const hour = 3_600_000;
-        await generateOrders(workspace.orders, { until: Math.floor(Date.now() / hour) * hour });
+        // Orders come once, so that a second demo shows the same totals.
+        const { rows: windows } = await readWindows(workspace.orders, {});
+        if (windows.length === 0) await generateOrders(workspace.orders, { until: Date.now() });
 
         const week = await withWeekOfVisits(workspace, bizdate);
         await fillEarlierDays(week, bizdate);
