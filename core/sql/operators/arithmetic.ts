@@ -46,7 +46,7 @@ export function arithmetic(operator: DecimalOperator, first: Expr, second: Expr)
   }
   const [a, b] = numericOperands(operator, first, second);
   if (a.type.kind === 'decimal') return decimalArithmetic(operator, a, b);
-  if (operator === '/') return typed(DOUBLE, sql`${cast(a, DOUBLE)} / nullif(${cast(b, DOUBLE)}, 0)`);
+  if (operator === '/') return typed(DOUBLE, sql`${cast(first, DOUBLE)} / nullif(${cast(second, DOUBLE)}, 0)`);
   if (!isIntegral(a.type))
     return typed(a.type, operator === '%' ? sql`${a} % nullif(${b}, 0)` : sql`${a} ${operator} ${b}`);
   if (operator !== '%') return integerArithmetic(operator, a, b);
@@ -81,7 +81,7 @@ function attempted(operator: '+' | '-' | '*' | '/'): Definition {
       return typed(result.type, sql`try(${result})`);
     }
     const [a, b] = numericOperands(operator, first, second);
-    if (operator === '/' || !isIntegral(a.type)) return arithmetic(operator, a, b);
+    if (operator === '/' || !isIntegral(a.type)) return arithmetic(operator, first, second);
     const exact = sql`CAST(${a} AS ${roomyInteger(a.type)}) ${operator} ${b}`;
     return typed(a.type, sql`TRY_CAST(${exact} AS ${types.duckdbType(a.type)})`);
   });

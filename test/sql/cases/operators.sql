@@ -185,3 +185,4 @@ SELECT struct(1, a, a + 1, a AS b), (a, 'x'), struct(*), struct(a, a) IS NULL FR
 SELECT -cast(cast(NULL AS date) AS decimal(12,3)), cast(cast(split(split('a', ',')[1], ',') AS array<int>) AS string) || 0.001
 {1L, int(NULL)} < 12345678901234567890
 -9223372036854775808.5 >= {1Y, tinyint(NULL)}
+{-2147483647, 16777217} / {1F}
