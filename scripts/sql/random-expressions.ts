@@ -66,7 +66,7 @@ const FORMS: Record<Sort, string[]> = {
     datediff(#date, #date); floor(#num); ceil(#num); unix_timestamp(cast(#time AS timestamp)); array_max(#list)`),
   num: each(`(#num + #num); (#num - #num); (#num * #num); (#num / #num); (#num % #num); (#int / #int); (#num * #int); (#int - #num)
     (#str + #num); (- #num); cast(#any AS double); cast(#num AS float); cast(#any AS decimal(12,3)); cast(#num AS decimal(38,10))
-    cast(#num AS decimal(4,1)); round(#num, 1); round(#num); bround(#num, 2); abs(#num); sign(#num); sqrt(#num); nanvl(#num, #num)`),
+    cast(#num AS decimal(4,1)); round(#num, 1); round(#num); bround(#num, 2); abs(#num); sign(#num); sqrt(#num); nanvl(double(#num), #num)`),
   str: each(`cast(#any AS string); cast(#num AS string); cast(#list AS string); (#str || #any); concat_ws('-', #str, #str); upper(#str)
     lower(#str); trim(#str); substr(#str, 2, 3); substr(#str, #int); lpad(#str, 5, #str); replace(#str, #str, #str); reverse(#str)
     split(#str, ',')[1]; regexp_extract(#str, '([0-9]+)', 1); regexp_replace(#str, '[a-c.]', '_'); md5(cast(#str AS string))

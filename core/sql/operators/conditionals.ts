@@ -1,5 +1,6 @@
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
+import { unsupported } from '../faults.js';
 import { type Definition, type FunctionTable, fn, scalar } from '../functions/definition.js';
 import { choose, firstPresent, isPresent, nullOf, raise, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
@@ -31,6 +32,14 @@ function extreme(name: 'greatest' | 'least'): Definition {
   });
 }
 
+function nanvl(value: Expr, standIn: Expr): Expr {
+  // Spark then takes the result for a FLOAT or for a DOUBLE, depending on what stands around the call.
+  if (value.type.kind === 'float' && standIn.type.kind !== 'float')
+    throw unsupported('nanvl of a FLOAT and another type');
+  const type = value.type.kind === 'float' ? types.FLOAT : types.DOUBLE;
+  return choose([[sql`isnan(${cast(value, type)})`, cast(standIn, type)]], cast(value, type));
+}
+
 const castTo = (type: types.DataType): Definition => scalar('any', (value) => cast(value, type));
 const failure = (message: Expr): Expr => raise(types.VOID, firstPresent(message, text('null')));
 
@@ -42,10 +51,7 @@ export const conditionals: FunctionTable = {
   nvl2: scalar('any, any, any', (value, yes, no) => caseWhen([[isPresent(value), yes]], no)),
   nullif: scalar('any, any', (a, b) => choose([[compare('=', a, b), nullOf(a.type)]], a)),
   isnan: fn('double|float', types.BOOLEAN, (value) => sql`coalesce(isnan(${value}), false)`),
-  nanvl: scalar('double|float, double|float', (...args) => {
-    const values = unify('the arguments', args);
-    return choose([[sql`isnan(${itemAt(values, 0)})`, itemAt(values, 1)]], itemAt(values, 0));
-  }),
+  nanvl: scalar('numeric, numeric', nanvl),
   greatest: extreme('greatest'),
   least: extreme('least'),
   raise_error: scalar('string', failure),

@@ -8,7 +8,7 @@ import { DATE, DAY_TIME, isDatetime, isInterval, MICROS_IN, TIMESTAMP, TIMESTAMP
 import { decimalFor, tightestType } from '../types/widening.js';
 
 /** Adds a DuckDB interval on the wall clock, then microseconds of elapsed time. */
-export function shiftTimestamp(timestamp: Expr, calendar: Sql, micros: Sql = sql`0`): Expr {
+function shiftTimestamp(timestamp: Expr, calendar: Sql, micros: Sql = sql`0`): Expr {
   const local = typed(TIMESTAMP_NTZ, sql`${toLocal(timestamp)} + ${calendar}`);
   if (timestamp.type.kind === 'timestamp_ntz') return localAt(sql`${microsOf(local)} + ${micros}`);
   return instantAt(sql`${microsOf(toInstant(local, timestamp))} + ${micros}`);

@@ -64,7 +64,7 @@ const tableName = (cursor: Cursor): string => (cursor.dottedName().at(-1) ?? '')
 
 const comment = (cursor: Cursor): string | undefined => cursor.accept('COMMENT') && cursor.string();
 
-export function parseColumnDefinition(cursor: Cursor): ColumnDefinition {
+function parseColumnDefinition(cursor: Cursor): ColumnDefinition {
   const at = cursor.peek();
   const name = cursor.name();
   const limited = cursor.sees('CHAR', 'CHARACTER', 'VARCHAR');

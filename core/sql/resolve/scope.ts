@@ -36,7 +36,7 @@ export interface Catalog {
 export interface View {
   definition: ast.NamedQuery;
   env: Env;
-    uses: number;
+  uses: number;
 }
 
 export interface Env {
@@ -95,7 +95,7 @@ function findField(fields: Field[], parts: string[]): { field: Field; length: nu
   return undefined;
 }
 
-export function findColumn(fields: Field[], parts: string[]): Expr | undefined {
+function findColumn(fields: Field[], parts: string[]): Expr | undefined {
   const found = findField(fields, parts);
   return found && parts.slice(found.length).reduce<Expr>(fieldOf, found.field.column);
 }

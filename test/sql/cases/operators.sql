@@ -186,3 +186,4 @@ SELECT -cast(cast(NULL AS date) AS decimal(12,3)), cast(cast(split(split('a', ',
 {1L, int(NULL)} < 12345678901234567890
 -9223372036854775808.5 >= {1Y, tinyint(NULL)}
 {-2147483647, 16777217} / {1F}
+refused: 2147483647 - nanvl(1.5F, 2.5)
