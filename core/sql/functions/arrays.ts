@@ -4,7 +4,16 @@ import { invalid, unsupported } from '../faults.js';
 import * as ir from '../ir/build.js';
 import { and, choose, converted, isPresent, raise, type Sql, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { elementAt, elementType, fieldsOf, makeArray, makeStruct, mapElements, withValue } from '../ir/nested.js';
+import {
+  elementAt,
+  elementType,
+  fieldAt,
+  fieldsOf,
+  makeArray,
+  makeStruct,
+  mapElements,
+  withValue,
+} from '../ir/nested.js';
 import { itemAt } from '../lists.js';
 import { condition, requireOrderable, sortable } from '../operators/comparisons.js';
 import * as types from '../types/data-type.js';
@@ -28,20 +37,34 @@ export function keep(items: Expr, test: (element: Expr, position: Expr) => Expr)
   return typed(items.type, sql`list_filter(${items}, ${body})`);
 }
 
-/** An element's position from 1, or NULL. In Spark's sets NULL equals NULL, but -0.0 is not 0.0. */
-function positionInSet(items: Expr, element: Expr): Sql {
-  if (!types.isFloating(element.type)) return sql`list_position(${items}, ${element})`;
-  const signed = (x: Expr): Expr =>
-    makeStruct(Object.entries({ x, minus: typed(BOOLEAN, sql`${x} = 0 AND signbit(${x})`) }));
-  return sql`list_position(${mapElements(items, signed)}, ${signed(element)})`;
+/** What stands for an element in a set. To Spark, -0.0 is not 0.0 there. */
+function identity(x: Expr): Expr {
+  if (!types.isFloating(x.type)) return x;
+  return makeStruct(Object.entries({ x, minus: typed(BOOLEAN, sql`${x} = 0 AND signbit(${x})`) }));
 }
 
-/** The first of each set of equal elements, in their order. */
+const identities = (items: Expr): Expr => (types.isFloating(elementType(items)) ? mapElements(items, identity) : items);
+
+function distinctBySorting(items: Expr): Expr {
+  const numbered = mapElements(items, (element, at) => makeStruct(Object.entries({ element: identity(element), at })));
+  const firsts = withValue(typed(numbered.type, sql`list_sort(${numbered})`), (runs) =>
+    keep(runs, (each, at) => {
+      const before = fieldAt(typed(each.type, sql`${runs}[${at}]`), 0);
+      return typed(BOOLEAN, sql`${at} = 0 OR ${fieldAt(each, 0)} IS DISTINCT FROM ${before}`);
+    }),
+  );
+  const positions = mapElements(firsts, (each) => converted(BIGINT, sql`${fieldAt(each, 1)} + 1`));
+  return typed(items.type, sql`list_select(${items}, list_sort(${positions}))`);
+}
+
+/** The first of each set of equal elements, in their order. A search for each is quicker only in a short array. */
 export function distinct(array: Expr): Expr {
   requireOrderable('a set of elements', array.type);
-  return withValue(array, (items) =>
-    keep(items, (element, at) => typed(BOOLEAN, sql`${positionInSet(items, element)} = ${at} + 1`)),
-  );
+  return withValue(array, (items) => {
+    const isFirst = (element: Expr, at: Expr): Expr =>
+      typed(BOOLEAN, sql`list_position(${identities(items)}, ${identity(element)}) = ${at} + 1`);
+    return choose([[sql`len(${items}) > 200`, distinctBySorting(items)]], keep(items, isFirst));
+  });
 }
 
 export function meetingType(what: string, a: DataType, b: DataType, widen = widerTypeKeepingStrings): DataType {
@@ -60,11 +83,10 @@ function alike(items: Expr, element: Expr): [Expr, Expr] {
 const withElement = (build: (items: Expr, element: Expr) => Expr): Definition =>
   scalar('array, any', (items, element) => build(...alike(items, element)));
 
-function searching(build: (items: Expr, element: Expr) => Expr): Definition {
-  return scalar('array, any', (items, element) => {
-    if (element.type.kind === 'void') throw invalid('an array cannot be searched for a bare NULL.');
-    return build(...alike(items, element));
-  });
+function contains(array: Expr, wanted: Expr): Expr {
+  if (wanted.type.kind === 'void') throw invalid('array_contains cannot look for a bare NULL.');
+  const [items, element] = alike(array, wanted);
+  return typed(BOOLEAN, sql`list_contains(${items}, ${element}) OR CASE WHEN NOT ${hasNulls(items)} THEN false END`);
 }
 
 function ofTwoArrays(build: (a: Expr, b: Expr) => Expr): Definition {
@@ -77,7 +99,9 @@ function ofTwoArrays(build: (a: Expr, b: Expr) => Expr): Definition {
 
 /** The elements of `a` that are in `b`, or that are not. */
 const sifted = (a: Expr, b: Expr, test: 'IS NULL' | 'IS NOT NULL'): Expr =>
-  withValue(b, (others) => keep(a, (element) => typed(BOOLEAN, sql`${positionInSet(others, element)} ${test}`)));
+  withValue(identities(b), (others) =>
+    keep(a, (element) => typed(BOOLEAN, sql`list_position(${others}, ${identity(element)}) ${test}`)),
+  );
 
 const overlap = (a: Expr, b: Expr): Expr =>
   typed(
@@ -204,10 +228,8 @@ export const arrays: FunctionTable = {
   array_size: fn('array', INT, (items) => sql`len(${items})`),
   get: scalar('array, int', elementAt),
   slice: scalar('array, int, int', slice),
-  array_contains: searching((items, element) =>
-    typed(BOOLEAN, sql`list_contains(${items}, ${element}) OR CASE WHEN NOT ${hasNulls(items)} THEN false END`),
-  ),
-  array_position: searching((items, element) =>
+  array_contains: scalar('array, any', contains),
+  array_position: withElement((items, element) =>
     given([items, element], converted(BIGINT, sql`coalesce(list_position(${items}, ${element}), 0)`)),
   ),
   array_append: withElement((items, element) => given([items], joined(items, array(element)))),

@@ -7,6 +7,7 @@ import type { Expr } from '../ir/expr.js';
 import { instantAt, localAt, microsOf, toInstant, toLocal } from '../ir/zones.js';
 import { itemAt } from '../lists.js';
 import { arithmetic } from '../operators/arithmetic.js';
+import { zoneNamed } from '../runtime/java/calendar.js';
 import * as types from '../types/data-type.js';
 import { BIGINT, DATE, DOUBLE, INT, MICROS_IN, TIMESTAMP, TIMESTAMP_NTZ } from '../types/data-type.js';
 import { byName } from './date-parts.js';
@@ -87,7 +88,13 @@ function unitsBetween(unit: Expr, first: Expr, last: Expr): Expr {
   return typed(BIGINT, sql`(${packed(to)} - ${packed(from)}) // ${32 * Number(size)}`);
 }
 
-const wallClockIn = (instant: Expr, zone: Expr): Expr => failingScript('wallClockIn', TIMESTAMP_NTZ, instant, zone);
+/** DuckDB knows the zones that are named for a city, but reads offsets and short names in its own way. */
+function wallClockIn(instant: Expr, zone: Expr): Expr {
+  const name = textValue(zone) ?? '';
+  if (name.includes('/') && zoneNamed(name)) return typed(TIMESTAMP_NTZ, sql`timezone(${zone}, ${instant})`);
+  return failingScript('wallClockIn', TIMESTAMP_NTZ, instant, zone);
+}
+
 const instantIn = (local: Expr, zone: Expr): Expr => failingScript('instantIn', TIMESTAMP, local, zone);
 
 function convertZone(...args: Expr[]): Expr {

@@ -27,11 +27,16 @@ function round(mode: RoundingMode, value: Expr, scale: Expr): Expr {
     if (value.type.kind !== 'decimal' || value.type.scale <= places) return cast(value, type);
     return mode === 'halfUp' ? tryCast(type, sql`round(${value}, ${places})`) : slow;
   }
-  if (places > 22) return slow;
-  const shifted = typed(DOUBLE, sql`${value} * 1e${places}`);
-  const isFarFromHalf = sql`abs(${shifted}) < 1e11 AND abs(${shifted} - round(${shifted})) < 0.4999`;
+  if (places > 15) return slow;
+  // With so few digits, a double prints as a half exactly when it is the double nearest to that half.
+  const below = typed(DOUBLE, sql`floor(abs(${value}) * 1e${places})`);
+  const half = typed(DOUBLE, sql`(${below} + 0.5) / 1e${places}`);
+  const goesUp = sql`abs(${value}) > ${half} OR abs(${value}) = ${half} AND ${mode === 'halfUp' ? 'true' : sql`${below} % 2 = 1`}`;
   return choose([
-    [isFarFromHalf, typed(DOUBLE, sql`round(${shifted}) / 1e${places} + 0`)],
+    [
+      sql`${below} < 1e13`,
+      typed(DOUBLE, sql`sign(${value}) * (${below} + CAST(${goesUp} AS INTEGER)) / 1e${places} + 0`),
+    ],
     [isPresent(value), slow],
   ]);
 }

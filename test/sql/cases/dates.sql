@@ -56,6 +56,7 @@ SELECT to_timestamp('12', 'hh'), to_timestamp('24', 'kk'), to_timestamp('2024 As
 unix_timestamp({'2024-02-29 10:00:00', '1969-12-31 23:59:59', '2024-02-29', '', NULL})
 from_utc_timestamp({'2024-03-10 10:30:00', '2024-11-03 08:30:00', '1900-01-01', NULL}, {'America/Los_Angeles', 'Asia/Shanghai', 'GMT+8', '-03:30', 'PST', 'UTC', NULL})
 to_utc_timestamp({'2024-03-10 02:30:00', '2024-11-03 01:30:00', NULL}, {'America/Los_Angeles', 'Asia/Kolkata', '+8'})
+from_utc_timestamp({'1500-03-01', '1900-01-01', '1988-07-01', '2100-07-01', NULL}, 'Asia/Shanghai')
 from_utc_timestamp('2024-01-01', 'Mars/Olympus')
 months_between({'2024-03-31', '2024-02-29 10:00:00', '1997-02-28 10:30:00', NULL}, {'2024-02-29', '2024-01-31 23:00:00', '1996-10-30', '2025-05-29'}, {true, false})
 timestampdiff(MONTH, {'2024-01-31 10:00:00', '2024-03-31 00:00:00', NULL}, {'2024-02-29 10:00:00', '2024-03-31 09:00:00', '2024-03-31 10:00:00', '2023-12-31 11:00:00', '2023-12-31 10:00:00'})
