@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { DataError } from '../core/errors.js';
 import { selectSteps } from '../core/project/graph.js';
 import type { Project } from '../core/project/load.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DataError } from './errors.js';
 
 /** Where a password or token is kept. With both given, the environment comes first. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { finishBackfill, planBackfill } from '../core/pipeline/backfill.js';
 import { refusal } from '../core/pipeline/start-run.js';
 import { StartEvent, step } from './step.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { failureStep } from '../core/pipeline/failure-step.js';
 import { anyStepNamed } from '../core/project/graph.js';
 import { StepEvent, step } from './step.js';

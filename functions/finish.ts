@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { finishRun } from '../core/pipeline/finish-run.js';
 import { Run } from '../core/runs/run.js';
 import { step } from './step.js';

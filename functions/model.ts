@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { modelStep } from '../core/pipeline/model-step.js';
 import { runStep } from '../core/pipeline/run-step.js';
 import { publishFromSpark } from '../core/pipeline/spark-step.js';

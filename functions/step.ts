@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Services } from '../core/pipeline/services.js';
 import { Run } from '../core/runs/run.js';
 

@@ -11,7 +11,7 @@ import { showProgress } from '../output/terminal.js';
 import { SAMPLE_LOG, sampleVisits } from '../sample/visits.js';
 import { STATE_FOLDER } from '../targets/local.js';
 import { type Workspace, withWorkspace } from '../workspace.js';
-import { printQuery } from './query.js';
+import { compileIn, printQuery } from './query.js';
 
 const LOG_TABLE = 'ods_raw_log_d_spark';
 
@@ -37,14 +37,13 @@ export function addDemoCommand(program: Command): void {
         const week = await withWeekOfVisits(workspace, bizdate);
         await fillEarlierDays(week, bizdate);
         await runDay(week, { bizdate, select: [], resync: true });
-        const { scope } = await week.project();
         for (const [title, query] of Object.entries({
           'Top visitors': TOP_VISITORS,
           'Top spenders': TOP_SPENDERS,
           'Order totals': ORDER_TOTALS,
         })) {
           console.log(`\n${title}`);
-          await printQuery(week, scope, query, { format: 'table', date: bizdate });
+          await printQuery(week, await compileIn(week, query), { format: 'table', date: bizdate });
         }
       }),
   );

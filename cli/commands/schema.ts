@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander';
-import { z } from 'zod';
+import * as z from 'zod';
 import { ChecksFile } from '../../core/checks/config.js';
 import { Config } from '../../core/project/config.js';
 import { addCommand } from '../options.js';

@@ -1,5 +1,5 @@
 // What each route answers. The OpenAPI description and the page's types are both made from these.
-import { z } from 'zod';
+import * as z from 'zod';
 
 const text = z.string();
 const day = text.describe('yyyymmdd');

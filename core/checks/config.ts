@@ -1,5 +1,5 @@
 // The shape of checks.yaml.
-import { z } from 'zod';
+import * as z from 'zod';
 
 const common = {
   name: z.string().min(1).optional().describe('What summaries call the check'),

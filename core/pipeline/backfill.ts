@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { addDays, daysBetween } from '../days.js';
 import { UsageError } from '../errors.js';
 import { selectSteps } from '../project/graph.js';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { yesterdayIn } from '../days.js';
 import { DaybookError, UsageError } from '../errors.js';
 import { selectSteps } from '../project/graph.js';

@@ -1,5 +1,5 @@
 // The shape of daybook.yaml. The descriptions become the JSON Schema that editors show.
-import { z } from 'zod';
+import * as z from 'zod';
 import { isDay } from '../days.js';
 import { SourceConfig } from '../sources/config.js';
 import { NAME_PATTERN, NAME_RULE } from './names.js';

@@ -8,8 +8,7 @@ import { planSource } from '../sources/plan.js';
 import { compileModels } from '../sql/compile-models.js';
 import type { CompiledModel, SqlScope, TableRead } from '../sql/compiled.js';
 import { suggest } from '../text/suggest.js';
-import { bundleModule } from '../user-modules.js';
-import { findFiles, readSqlFiles } from './files.js';
+import { readFunctions, readSqlFiles } from './files.js';
 import { mayReadRunDay } from './graph.js';
 import type { ModelStep, Plan, SinkStep, SourceStep, Step, TableStep } from './plan.js';
 import { CONFIG_FILE, loadSettings, type Settings } from './settings.js';
@@ -32,11 +31,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
   const { dir, name, config } = settings;
   const { sources: _, models: modelSettings, ...shared } = config;
   const sources = await planSources(settings, day);
-  const functions = {
-    projectDir: dir,
-    sql: await readSqlFiles(dir, 'udfs'),
-    modules: await Promise.all(findFiles(dir, 'udfs', /(?<!\.(d|test))\.ts$/).map((file) => bundleModule(dir, file))),
-  };
+  const functions = await readFunctions(dir);
   const ofSources = sources.flatMap(({ source }) => source?.notice ?? []);
   const { models, notices } = await compileModels(
     await readSqlFiles(dir, 'models'),

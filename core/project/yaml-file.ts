@@ -1,5 +1,5 @@
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, type SchemaOptions } from 'yaml';
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageOf, type Place, UsageError } from '../errors.js';
 import { suggest } from '../text/suggest.js';
 

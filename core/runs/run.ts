@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Day, EngineChoice } from '../project/config.js';
 import type { CheckResult, Malformed, Partition } from '../warehouse/partition.js';
 

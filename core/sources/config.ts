@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { SecretRef } from '../secrets.js';
 
 const name = z.string().min(1);

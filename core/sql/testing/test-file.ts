@@ -1,5 +1,5 @@
 // A file of tests/, named for its model: each test's title, the rows that it is given and the rows that it expects.
-import { z } from 'zod';
+import * as z from 'zod';
 import { isDay } from '../../days.js';
 import { UsageError } from '../../errors.js';
 import { parseYaml, type YamlFile } from '../../project/yaml-file.js';
