@@ -17,7 +17,8 @@ function formatString(format: Expr, ...values: Expr[]): Expr {
 }
 
 function formatNumber(value: Expr, format: Expr): Expr {
-  if (!isNumeric(value.type) && value.type.kind !== 'void') throw invalid('format_number takes a number.');
+  const fits = (isNumeric(value.type) || value.type.kind === 'void') && /^(int|string|void)$/.test(format.type.kind);
+  if (!fits) throw invalid('format_number takes a number, then an INT or a pattern.');
   if (format.type.kind === 'string') readDecimalFormat(textValue(format) ?? '');
   return failingScript('formatNumber', STRING, value, format);
 }
@@ -43,7 +44,7 @@ const toChar = scalar('decimal, const string', (value, format) => {
 });
 
 export const formatting: FunctionTable = {
-  format_number: scalar('any, int|string', formatNumber),
+  format_number: scalar('any, any', formatNumber),
   format_string: scalar('string, any...', formatString),
   printf: scalar('string, any...', formatString),
   to_char: toChar,

@@ -5,6 +5,7 @@ import { generators } from '../operators/generators.js';
 import { windowFunctions } from '../operators/windows.js';
 import { aggregates } from './aggregates.js';
 import { arrays } from './arrays.js';
+import { ciphers } from './ciphers.js';
 import { dateParts } from './date-parts.js';
 import { dateText } from './date-text.js';
 import { dates } from './dates.js';
@@ -32,6 +33,7 @@ export const FAMILIES: Record<string, FunctionTable> = {
   Conversions: conversions,
   Strings: strings,
   'Regular expressions': regexes,
+  Encryption: ciphers,
   Formatting: formatting,
   'JSON and CSV': documents,
   URLs: urls,

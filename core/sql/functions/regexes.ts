@@ -60,7 +60,8 @@ function oneGroup(group: Expr): Use['groups'] {
 }
 
 export function rlike(value: Expr, pattern: Expr): Expr {
-  const native = (re2: Expr) => sql`regexp_matches(${value}, ${re2})`;
+  // The group keeps DuckDB from rewriting the pattern as LIKE, which loses an anchor that is not at its end.
+  const native = (re2: Expr) => sql`regexp_matches(${value}, ${text(`(${textValue(re2)})`)})`;
   const general = matching({ scalar: 'regexFinds', returns: BOOLEAN, groups: () => [], native }, value, pattern);
   const source = textValue(pattern);
   return source ? fastRlike(value, source, general) : general;

@@ -35,3 +35,8 @@ parse_url({'http://a/?q=1&qq=%20&q=3&e=&f', 'http://a/', NULL}, {'QUERY', 'HOST'
 parse_url({'http://a/?aq=0&q=1', 'http://a/?q=', 'http://a/?r=1'}, 'QUERY', 'q')
 array(current_database(), current_schema(), current_catalog())
 SELECT count(DISTINCT u) AS n, min(length(u)) AS size FROM (SELECT uuid() AS u FROM range(5))
+aes_encrypt({'é😀', '', NULL}, {'0123456789abcdef', repeat('k', 32), NULL}, 'ecb')
+array(aes_encrypt({'a', ''}, repeat('k', 24), 'CBC', 'PKCS', repeat('v', 16)), aes_encrypt({'a', ''}, repeat('k', 16), 'GCM', 'DEFAULT', repeat('v', 12), 'more'))
+aes_decrypt(aes_encrypt({'é😀', '', NULL}, repeat('k', 16)), repeat('k', 16))
+try_aes_decrypt({'', 'short', repeat('x', 16), repeat('x', 32), NULL}, {repeat('k', 16), 'k'}, {'GCM', 'CBC', 'ECB', 'x'})
+aes_encrypt('a', 'k')

@@ -1,6 +1,6 @@
 format_number({12332.123456D, 0.125D, 0.15D, 2.5D, -0.001D, -0.0D, 1e23D, 0.005D, 0.0005D, 0.00015D, 1.005D, double('nan'), double('-inf'), NULL}, {0, 1, 2, 3, 4, -1, NULL})
 format_number({1234.5, 1235.5, -0.004, 0}, {0, 2})
-array(format_number({9223372036854775807, -5}, 1), format_number(1.1F, 10), format_number(1, 2L), format_number(NULL, 1))
+array(format_number({9223372036854775807, -5}, 1), format_number(1.1F, 10), format_number(1, NULL), format_number(NULL, 1))
 format_number('1234.5', 1)
 format_number({12332.126D, 0.5D, 0D, -7D}, {'#.##', '#,###.00', '.##', '000.0', '$#,##0', '0.0%', '#', '#.', '', '#,##,##0 é', '##################.###', NULL})
 format_string('%s|%5s|%-5s|%.1s|%S|%b', {'é😀', '', NULL}, {1, NULL}, 1.50, 'abc', 'é', {false, NULL})

@@ -61,3 +61,4 @@ soundex({'Miller', 'Ashcraft', 'Tymczak', 'pfister', 'Honeyman', 'Hh', 'Wb b', '
 luhn_check({'79927398713', '79927398714', '', NULL, '0', ' 0', 'é'})
 mask({'AbCD123-@$#', '', NULL, 'Éé😀٣ª中'})
 array(mask({'Ab1-😀', NULL}, 'Q', NULL, 'd', 'o'), mask('Ab1-', NULL), mask('Ab1', 'Q', 'q'))
+sentences({'Hi there! Good morning.', '', NULL, 'It\'s 3.5 well-known cafés, e.g. these. Why? 50% of $5'})

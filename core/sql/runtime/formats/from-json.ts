@@ -20,13 +20,19 @@ function integerOf(json: Json, bits: number): Value | undefined {
 
 function floatingOf(json: Json): number | undefined {
   if (isNumber(json)) return json.written === '-0' ? 0 : doubleOf(json);
-  return typeof json === 'string' && /^(NaN|[+-]?Infinity|[+-]INF)$/.test(json) ? doubleOf({ written: json }) : undefined;
+  return typeof json === 'string' && /^(NaN|[+-]?Infinity|[+-]INF)$/.test(json)
+    ? doubleOf({ written: json })
+    : undefined;
 }
 
 function bytesOf(json: Json): Value | undefined {
-  const isBase64 = typeof json === 'string' && /^(\s*[A-Za-z\d+/]{4})*\s*([A-Za-z\d+/]{2}[A-Za-z\d+/=]=\s*)?$/.test(json);
+  const isBase64 =
+    typeof json === 'string' && /^(\s*[A-Za-z\d+/]{4})*\s*([A-Za-z\d+/]{2}[A-Za-z\d+/=]=\s*)?$/.test(json);
   return isBase64 ? Buffer.from(json, 'base64') : undefined;
 }
+
+/** Spark 1 wrote dates so, and Spark still reads them. */
+const dayCount = (text: string): number | undefined => (/^[+-]?\d{1,9}$/.test(text) ? Number(text) : undefined);
 
 const whole = (parts: (Value | undefined)[]): Value[] | undefined =>
   parts.includes(undefined) ? undefined : (parts as Value[]);
@@ -59,15 +65,18 @@ function presentReader(type: DataType, settings: Settings): Reader {
       return bytesOf;
     case 'decimal':
       return (json) => {
-        const value = parseDecimal(isNumber(json) ? json.written : typeof json === 'string' ? json.replaceAll(',', '') : '');
+        const value = parseDecimal(
+          isNumber(json) ? json.written : typeof json === 'string' ? json.replaceAll(',', '') : '',
+        );
         return (value && fitDecimal(value, type)) ?? undefined;
       };
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz': {
       const read = datetimeReader(type, settings);
+      const countsDays = type.kind === 'date' && settings.options.dateformat === undefined;
       return (json) => {
-        if (typeof json === 'string') return read(json) ?? undefined;
+        if (typeof json === 'string') return read(json) ?? (countsDays ? dayCount(json) : undefined);
         const seconds = type.kind === 'timestamp' ? integerOf(json, 64) : undefined;
         return typeof seconds === 'bigint' ? BigInt.asIntN(64, seconds * 1_000_000n) : undefined;
       };
@@ -78,7 +87,8 @@ function presentReader(type: DataType, settings: Settings): Reader {
     }
     case 'map': {
       const read = readerOf(type.value, settings);
-      return (json) => (isObject(json) ? whole(json.members.map(([key, value]) => whole([key, read(value)]))) : undefined);
+      return (json) =>
+        isObject(json) ? whole(json.members.map(([key, value]) => whole([key, read(value)]))) : undefined;
     }
     case 'struct':
       return structReader(type, settings);

@@ -41,6 +41,7 @@ export function numberReader({
   return (text) => {
     const [, whole, fraction = ''] = shape.exec(text)?.map((part) => part.replace(/\s/g, '')) ?? [];
     if (whole === undefined || fraction.length > type.scale || text.includes('<') !== text.includes('>')) return null;
+    if (groups.length === 0 && fraction && !text.includes('.')) throw new Error(`'${text}' has no point`);
     const sizes = whole.split(',').map(({ length }) => length);
     const fits = groups.every((group, at) => {
       const size = sizes[sizes.length - groups.length + at] ?? 0;

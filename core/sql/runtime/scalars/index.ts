@@ -1,6 +1,7 @@
 import { arithmeticScalars } from './arithmetic.js';
 import { arrayScalars } from './arrays.js';
 import { castScalars } from './casts.js';
+import { cipherScalars } from './ciphers.js';
 import { dateScalars } from './dates.js';
 import { documentScalars } from './documents.js';
 import { encodingScalars } from './encodings.js';
@@ -12,6 +13,7 @@ import { regionScalars } from './regions.js';
 import { stringScalars } from './strings.js';
 
 export const SCALARS = {
+  ...cipherScalars,
   ...formattingScalars,
   ...hashScalars,
   ...encodingScalars,

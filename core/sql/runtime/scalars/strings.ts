@@ -1,3 +1,4 @@
+import { sentences } from '../java/sentences.js';
 import { bytesOf, wellFormed } from '../java/strings.js';
 import { plain, type Scalar } from './scalar.js';
 
@@ -92,6 +93,7 @@ export const stringScalars = {
   padBytes: plain(padBytes),
   reverseString: plain((value: string) => [...value].reverse().join('')),
   searchBytes: plain(searchBytes),
+  sentences: plain(sentences),
   sliceBytes: plain(sliceBytes),
   soundex: plain(soundex),
   substringIndex: plain(substringIndex),
