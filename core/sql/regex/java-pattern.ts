@@ -16,7 +16,7 @@ export type Assertion =
   | 'unicodeBoundary';
 
 export type Term =
-  | { kind: 'set'; set: CharacterSet }
+  | { kind: 'set'; set: CharacterSet; isDot?: true }
   | { kind: 'sequence' | 'choice'; terms: Term[] }
   | { kind: 'group'; number: number; body: Term }
   | { kind: 'repeat'; min: number; max: number; lazy: boolean; body: Term }
@@ -30,6 +30,8 @@ export interface JavaPattern {
   root: Term;
   /** Each group's name, if it has one, from group 1. */
   groups: (string | undefined)[];
+  /** Java searches by UTF-16 units, unless a literal or a class can match a character beyond U+FFFF. */
+  skipsPairs: boolean;
 }
 
 const CONTROLS: Record<string, number> = { t: 9, n: 10, f: 12, r: 13, a: 7, e: 27 };
@@ -115,7 +117,7 @@ class PatternReader {
     if (this.take(/^\$/)) return this.has('m') ? assertion(unix ? 'unixLineEnd' : 'lineEnd') : this.lastLineEnd();
     if (this.take(/^\./)) {
       const lineEnds = unix ? sets.setOf('\n') : sets.LINE_ENDS;
-      return { kind: 'set', set: this.has('s') ? sets.EVERYTHING : sets.complement(lineEnds) };
+      return { kind: 'set', set: this.has('s') ? sets.EVERYTHING : sets.complement(lineEnds), isDot: true };
     }
     if (this.take(/^[?*+{]/)) this.fail('a repetition is malformed or follows nothing');
     return this.escapedTerm() ?? { kind: 'set', set: this.namedSet() ?? this.range(this.character()) };
@@ -207,7 +209,10 @@ class PatternReader {
 
 export function readPattern(source: string): JavaPattern {
   const reader = new PatternReader(source);
-  return { source, root: reader.whole(), groups: reader.groups };
+  const root = reader.whole();
+  const isWide = (term: Term): boolean =>
+    term.kind === 'set' && !term.isDot && term.set.some(([, last]) => last > 0xffff);
+  return { source, root, groups: reader.groups, skipsPairs: termsIn(root).some(isWide) };
 }
 
 export function partsOf(term: Term): Term[] {

@@ -9,7 +9,9 @@ const TOKEN = new RegExp(String.raw`[#$](?=\d)${RUN}|(?=${LETTER}|\d)(?:${WORD})
 const SENTENCE = /.*?(?:[!?][!?.)\]}"']*\s*|\.+\s+(?=[A-ZÀ-ÖØ-Þ]))|.+/gs;
 
 /** Java's rules for other scripts, and for a full stop among other marks, are not followed. */
-const UNKNOWN = new RegExp(String.raw`[^\t\n\r -~À-ÖØ-öø-ÿ]|(?<!${LETTER}|[\d.])\.|\.\.\d|\.(?!\.*\s*(?:${LETTER}|\d|$))`);
+const UNKNOWN = new RegExp(
+  String.raw`[^\t\n\r -~À-ÖØ-öø-ÿ]|(?<!${LETTER}|[\d.])\.|\D\.\d|\.(?!\.*\s*(?:${LETTER}|\d|$))`,
+);
 
 export function sentences(text: string): string[][] {
   if (UNKNOWN.test(text)) throw new Error(`sentences is not supported on DuckDB for the text '${text.slice(0, 200)}'`);

@@ -13,13 +13,13 @@ const likesOf = remembering((escapeCharacter) => remembering((pattern) => likeEx
 
 function* matches(value: string, source: string, wanted: number[]): Generator<RegExpExecArray, undefined> {
   const expression = expressionsOf(source)(`[${wanted}]`);
+  const insidePair = (at: number): boolean => (value.codePointAt(at - 1) ?? 0) > 0xffff;
   for (let from = 0; from <= value.length; ) {
     // After an empty match Java moves on by one UTF-16 unit, even into a surrogate pair.
-    const insidePair = (value.codePointAt(from - 1) ?? 0) > 0xffff;
     expression.lastIndex = from;
-    const match = expression.exec(insidePair ? `${value.slice(0, from - 1)}\ufffd${value.slice(from)}` : value);
+    const match = expression.exec(insidePair(from) ? `${value.slice(0, from - 1)}\ufffd${value.slice(from)}` : value);
     if (!match) return;
-    yield match;
+    if (match.index === from || !insidePair(match.index) || !patternOf(source).skipsPairs) yield match;
     from = match.index + (match[0].length || 1);
   }
 }
