@@ -30,7 +30,8 @@ interface Row<Kind, Result> {
   kind: Kind;
   /**
    * Such as `string, int, int?`. A parameter is a type, or one of `any`, `numeric`, `integral`, `decimal`, `array`,
-   * `map`, `struct`, `yearMonth`, `dayTime` and `lambda`. With `a|b`, an argument of neither type is cast to the first
+   * `map`, `struct`, `yearMonth`, `dayTime`, `lambda` and `exact string`, to which only NULL is cast.
+   * With `a|b`, an argument of neither type is cast to the first
    * that it can be. `const` before it asks for a literal; `?` after it makes it optional, and `...` repeats it.
    */
   signature: string;
@@ -86,6 +87,10 @@ const ofKind = (standIn: types.DataType): Family => ({
 
 const FAMILIES: Record<string, Family> = {
   any: { has: () => true, standIn: (from) => from },
+  'exact string': {
+    has: ({ kind }) => kind === 'string',
+    standIn: (from) => (from.kind === 'void' ? types.STRING : types.VOID),
+  },
   numeric: { has: types.isNumeric, standIn: () => types.DOUBLE },
   integral: { has: types.isIntegral, standIn: (from) => (from.kind === 'void' ? types.INT : types.VOID) },
   decimal: { has: ({ kind }) => kind === 'decimal', standIn: decimalFor },

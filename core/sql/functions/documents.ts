@@ -12,7 +12,15 @@ import type { Options } from '../runtime/formats/options.js';
 import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';
 import * as types from '../types/data-type.js';
 import { arrayOf, type DataType, INT, STRING } from '../types/data-type.js';
-import { type CallSite, type Definition, type FunctionTable, type Generated, generator, scalar } from './definition.js';
+import {
+  type CallSite,
+  type Definition,
+  type FunctionTable,
+  type Generated,
+  generator,
+  scalar,
+  scripted,
+} from './definition.js';
 
 const ANY = /^/;
 const FLAG = /^(true|false)$/i;
@@ -174,13 +182,13 @@ function jsonTuple(value: Expr, ...names: Expr[]): Generated {
 export const documents: FunctionTable = {
   from_csv: withOptions('string, const string', { ...DATETIMES, ...SEPARATORS, mode: MODE, nullvalue: ANY }, fromCsv),
   from_json: withOptions(
-    'string, const string',
+    'exact string, const string',
     { ...DATETIMES, mode: MODE, allowunquotedcontrolchars: FLAG },
     fromJson,
   ),
-  get_json_object: scalar('string, string', getJsonObject),
-  json_array_length: scalar('string', (value) => script('jsonArrayLength', INT, value)),
-  json_object_keys: scalar('string', (value) => script('jsonKeys', arrayOf(STRING), value)),
+  get_json_object: scalar('exact string, exact string', getJsonObject),
+  json_array_length: scripted('exact string', INT, 'jsonArrayLength'),
+  json_object_keys: scripted('exact string', arrayOf(STRING), 'jsonKeys'),
   json_tuple: generator('any, any, any...', jsonTuple),
   schema_of_csv: withOptions('const string', SEPARATORS, schemaOfCsv),
   schema_of_json: withOptions('const string', { allownumericleadingzeros: FLAG }, schemaOfJson),

@@ -159,5 +159,5 @@ export const regexes: FunctionTable = {
   regexp_replace: scalar('string, string, string, const int?', replace),
   regexp_substr: fn('string, string', STRING, (value, pattern) => sql`nullif(${extract(value, pattern, int(0))}, '')`),
   split: scalar('string, string, int?', split),
-  str_to_map: scalar('string, string?, string?', stringToMap),
+  str_to_map: scalar('exact string, exact string?, exact string?', stringToMap),
 };

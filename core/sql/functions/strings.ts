@@ -205,7 +205,7 @@ export const strings: FunctionTable = {
   rpad: padding('rpad'),
   rtrim: trimming('rtrim'),
   sentences: scalar('string', (value) => ir.failingScript('sentences', arrayOf(arrayOf(STRING)), value)),
-  soundex: scripted('string', STRING, 'soundex'),
+  soundex: scripted('exact string', STRING, 'soundex'),
   space: fn('int', STRING, (count) => sql`repeat(' ', ${count})`),
   split_part: scalar('string, string, int', splitPart),
   startswith: searching('prefix'),

@@ -14,7 +14,7 @@ function parseUrl(address: Expr, part: Expr, key?: Expr): Expr {
 }
 
 export const urls: FunctionTable = {
-  parse_url: scalar('string, string, string?', parseUrl),
+  parse_url: scalar('exact string, exact string, exact string?', parseUrl),
   url_decode: scalar('string', (value) => failingScript('urlDecode', STRING, value)),
   url_encode: scripted('string', STRING, 'urlEncode'),
 };
