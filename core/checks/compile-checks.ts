@@ -4,6 +4,7 @@ import { describePlace, type Place, UsageError } from '../errors.js';
 import { parseYaml } from '../project/yaml-file.js';
 import { compileQuery } from '../sql/compile-query.js';
 import type { SqlScope } from '../sql/compiled.js';
+import { quotedName, stringLiteral } from '../sql/spark-quote.js';
 import { readTextFile } from '../text/read-text-file.js';
 import { suggest } from '../text/suggest.js';
 import type { Check } from './check.js';
@@ -48,11 +49,8 @@ async function compileCheck(table: string, config: CheckConfig, scope: SqlScope,
   return { kind: 'query', name: config.name ?? title, blocking, query };
 }
 
-const quoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
-
-/** `$` is escaped as well, so that a value is never taken for `${bizdate}`. */
 function sparkLiteral(value: string | number | boolean): string {
-  return typeof value === 'string' ? `'${value.replace(/['\\]/g, '\\$&').replaceAll('$', '\\u0024')}'` : String(value);
+  return typeof value === 'string' ? stringLiteral(value) : String(value);
 }
 
 /** Each kind of check as Spark SQL. As in SQL's own constraints, a NULL offends only `not_null`. */
@@ -60,16 +58,16 @@ function offendingRows(
   table: string,
   config: Exclude<CheckConfig, { check: 'has_rows' | 'row_count' }>,
 ): { title: string; text: string } {
-  const dayOf = (name: string): string => `${quoted(name)} WHERE dt = '\${bizdate}'`;
+  const dayOf = (name: string): string => `${quotedName(name)} WHERE dt = '\${bizdate}'`;
   const where = (condition: string): string => `SELECT * FROM ${dayOf(table)} AND (${condition})`;
   switch (config.check) {
     case 'not_null':
       return {
         title: `${config.column.join(', ')} not null`,
-        text: where(config.column.map((name) => `${quoted(name)} IS NULL`).join(' OR ')),
+        text: where(config.column.map((name) => `${quotedName(name)} IS NULL`).join(' OR ')),
       };
     case 'unique': {
-      const key = config.column.map(quoted);
+      const key = config.column.map(quotedName);
       const filled = key.map((name) => `${name} IS NOT NULL`).join(' AND ');
       return {
         title: `${config.column.join(', ')} unique`,
@@ -79,13 +77,13 @@ function offendingRows(
     case 'accepted_values':
       return {
         title: `${config.column} has accepted values`,
-        text: where(`${quoted(config.column)} NOT IN (${config.values.map(sparkLiteral)})`),
+        text: where(`${quotedName(config.column)} NOT IN (${config.values.map(sparkLiteral)})`),
       };
     case 'range': {
       // A bound with a fraction makes Spark compare text as a double; against an integer it would cut "0.5" to 0.
       const bound = (value: string | number | boolean): string =>
         Number.isSafeInteger(value) ? `${value}.0` : sparkLiteral(value);
-      const name = quoted(config.column);
+      const name = quotedName(config.column);
       const within = [
         ...(config.min === undefined ? [] : [`${name} >= ${bound(config.min)}`]),
         ...(config.max === undefined ? [] : [`${name} <= ${bound(config.max)}`]),
@@ -96,7 +94,7 @@ function offendingRows(
       };
     }
     case 'references': {
-      const [name, target] = [quoted(config.column), quoted(config.to ?? config.column)];
+      const [name, target] = [quotedName(config.column), quotedName(config.to ?? config.column)];
       return {
         title: `${config.column} references ${config.table}`,
         text: `SELECT * FROM (${where(`${name} IS NOT NULL`)}) child

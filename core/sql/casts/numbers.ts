@@ -18,8 +18,9 @@ export function wrapInteger(type: DataType, wide: Sql): Expr {
   );
 }
 
+/** Beside a constant, DuckDB's optimizer drops a bare TRY_CAST, and with it the NULL for a value that does not fit. */
 export function tryCast(type: DataType, value: Sql): Expr {
-  return typed(type, sql`TRY_CAST(${value} AS ${duckdbType(type)})`);
+  return typed(type, sql`coalesce(TRY_CAST(${value} AS ${duckdbType(type)}), NULL)`);
 }
 
 /** Division that rounds down, by a positive constant. */

@@ -1,6 +1,6 @@
 import { cast } from '../casts/cast.js';
 import { decimalOperand, listTypes } from '../casts/coerce.js';
-import { roomyInteger, wrapInteger } from '../casts/numbers.js';
+import { roomyInteger, tryCast, wrapInteger } from '../casts/numbers.js';
 import { invalid, unsupported } from '../faults.js';
 import { type Definition, type FunctionTable, scalar } from '../functions/definition.js';
 import { constant, converted, script, sql, text, textValue, typed } from '../ir/build.js';
@@ -83,7 +83,7 @@ function attempted(operator: '+' | '-' | '*' | '/'): Definition {
     const [a, b] = numericOperands(operator, first, second);
     if (operator === '/' || !isIntegral(a.type)) return arithmetic(operator, first, second);
     const exact = sql`CAST(${a} AS ${roomyInteger(a.type)}) ${operator} ${b}`;
-    return typed(a.type, sql`TRY_CAST(${exact} AS ${types.duckdbType(a.type)})`);
+    return tryCast(a.type, exact);
   });
 }
 

@@ -187,3 +187,6 @@ SELECT -cast(cast(NULL AS date) AS decimal(12,3)), cast(cast(split(split('a', ',
 -9223372036854775808.5 >= {1Y, tinyint(NULL)}
 {-2147483647, 16777217} / {1F}
 refused: 2147483647 - nanvl(1.5F, 2.5)
+try_add({9223372036854775807L, 1L}, 1) = 0
+cast({9999999999.0, 1.0} AS decimal(4,1)) > 100.0
+try_cast({9999999999L, 1L} AS int) IN (1, 2)
