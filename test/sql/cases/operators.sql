@@ -190,3 +190,20 @@ refused: 2147483647 - nanvl(1.5F, 2.5)
 try_add({9223372036854775807L, 1L}, 1) = 0
 cast({9999999999.0, 1.0} AS decimal(4,1)) > 100.0
 try_cast({9999999999L, 1L} AS int) IN (1, 2)
+
+-- Casts beside a constant, which DuckDB's optimizer may move
+cast({1, 10} AS string) = '01'
+cast({1.50, 10.00} AS string) > '1.5'
+cast({1.54, 1.55} AS decimal(3,1)) = 1.5
+cast({2, 0} AS boolean) = true
+cast({true, false} AS int) < 2
+{1, 2} > 1.5
+{9007199254740993L, 1L} = 9007199254740992D
+cast({0.1D, 1D} AS float) = 0.1F
+{2147483647, 1} + 1 > 5
+{1, 3} * 2 = 3
+{1.5, 2.5} + 1 > 2.55
+zone: America/Los_Angeles
+cast(cast({1762072200, 1762075800} AS timestamp) AS timestamp_ntz) = timestamp_ntz'2025-11-02 01:30:00'
+cast(cast({1762072200, 1762075800, 1762074900} AS timestamp) AS timestamp_ntz) > timestamp_ntz'2025-11-02 01:20:00'
+cast({timestamp'2025-02-23 23:00:00', timestamp'2025-02-24 00:00:00'} AS date) <= '2025-02-23'
