@@ -77,6 +77,7 @@ const bitAt = scalar('integral, int', (value, position) =>
   ),
 );
 
+const BITMAP_BITS = 32_768;
 const UNIFORM = random(sql`random()`);
 const SCALE = 'double|dayTime|yearMonth';
 
@@ -132,4 +133,10 @@ export const mathematics: FunctionTable = {
   bit_count: fn('integral|boolean', INT, (value) => sql`bit_count(CAST(${value} AS BIGINT))`),
   bit_get: bitAt,
   getbit: bitAt,
+  bitmap_bit_position: fn('bigint', BIGINT, (n) => sql`abs((${n} - CAST(${n} > 0 AS INTEGER)) % ${BITMAP_BITS})`),
+  bitmap_bucket_number: fn(
+    'bigint',
+    BIGINT,
+    (n) => sql`CASE WHEN ${n} > 0 THEN 1 + (${n} - 1) // ${BITMAP_BITS} ELSE ${n} // ${BITMAP_BITS} END`,
+  ),
 };

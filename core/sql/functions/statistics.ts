@@ -1,8 +1,10 @@
-// Spread, correlation and regression. All rest on DuckDB's covariance, since its variance fails on NaN and infinity.
+// Spread, correlation and regression. A variance is a covariance here, since DuckDB's own fails on NaN and infinity.
 import { unsupported } from '../faults.js';
 import { aggregate, and, choose, isPresent, type Sql, script, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { makeArray } from '../ir/nested.js';
 import { itemAt } from '../lists.js';
+import type { RegressionFigure } from '../runtime/scalars/statistics.js';
 import { DOUBLE } from '../types/data-type.js';
 import { average, count, listOf } from './aggregates.js';
 import { aggregating, type Definition, type FunctionTable } from './definition.js';
@@ -33,9 +35,13 @@ function paired(build: (y: Expr, x: Expr) => Sql, signature = 'double, double'):
 
 /** The sum of the products of each pair's distances from the means. */
 const comoment = (a: Expr, b: Expr): Expr => typed(DOUBLE, sql`${covariance(a, b)} * ${count(a)}`);
-const slope = (y: Expr, x: Expr): Expr => typed(DOUBLE, sql`${comoment(x, y)} / nullif(${comoment(x, x)}, 0)`);
 const correlation = (y: Expr, x: Expr): Expr =>
   typed(DOUBLE, sql`${comoment(y, x)} / nullif(sqrt(abs(${comoment(y, y)} * ${comoment(x, x)})), 0)`);
+
+const regression = (figure: RegressionFigure): Definition =>
+  paired((y, x) =>
+    script('regression', DOUBLE, text(figure), listOf(choose([[isPresent(y), makeArray(DOUBLE, [y, x])]]))),
+  );
 
 export const statistics: FunctionTable = {
   variance: variance('samp'),
@@ -53,14 +59,10 @@ export const statistics: FunctionTable = {
   regr_count: paired((y) => count(y), 'numeric, numeric'),
   regr_avgx: paired((_, x) => average(x), 'numeric, numeric'),
   regr_avgy: paired((y) => average(y), 'numeric, numeric'),
-  regr_sxx: paired((_, x) => comoment(x, x)),
-  regr_syy: paired((y) => comoment(y, y)),
-  regr_sxy: paired(comoment),
-  regr_slope: paired(slope),
-  regr_intercept: paired((y, x) => sql`${average(y)} - ${slope(y, x)} * ${average(x)}`),
-  // Spark 3.5 has the two special cases the other way round from the SQL standard.
-  regr_r2: paired(
-    (y, x) => sql`CASE WHEN ${comoment(y, y)} = 0 THEN NULL WHEN ${comoment(x, x)} = 0 THEN 1
-      ELSE ${correlation(y, x)} * ${correlation(y, x)} END`,
-  ),
+  regr_sxx: regression('sxx'),
+  regr_syy: regression('syy'),
+  regr_sxy: regression('sxy'),
+  regr_slope: regression('slope'),
+  regr_intercept: regression('intercept'),
+  regr_r2: regression('r2'),
 };

@@ -51,5 +51,6 @@ SELECT shiftleft(1Y, 9), shiftright('8', 1), shiftleft(1.9, 1), bit_count(true),
 bit_count({0, 7, -1, NULL})
 bit_get({11, -1, NULL}, {0, 2, 31, NULL})
 getbit(1, 32)
+SELECT n, bitmap_bit_position(n), bitmap_bucket_number(n) FROM VALUES (0), (1), (32768), (32769), (-1), (-32768), (-9223372036854775808), (NULL) AS t(n)
 SELECT min(a) >= 0, max(b) < 1, abs(avg(c)) < 1, count(DISTINCT a) FROM (SELECT rand() a, random() b, randn() c FROM range(100))
 refused: rand(42)

@@ -10,21 +10,23 @@ import { hashScalars } from './hashes.js';
 import { mathematicsScalars } from './mathematics.js';
 import { regexScalars } from './regexes.js';
 import { regionScalars } from './regions.js';
+import { statisticsScalars } from './statistics.js';
 import { stringScalars } from './strings.js';
 
 export const SCALARS = {
-  ...cipherScalars,
-  ...formattingScalars,
-  ...hashScalars,
-  ...encodingScalars,
-  ...documentScalars,
   ...arithmeticScalars,
   ...arrayScalars,
   ...castScalars,
+  ...cipherScalars,
   ...dateScalars,
+  ...documentScalars,
+  ...encodingScalars,
+  ...formattingScalars,
+  ...hashScalars,
   ...mathematicsScalars,
   ...regexScalars,
   ...regionScalars,
+  ...statisticsScalars,
   ...stringScalars,
 };
 

@@ -121,26 +121,9 @@ function widthBucket(value: number, first: number, last: number, buckets: bigint
   return BigInt(Math.trunc((Number(buckets) * (value - first)) / (last - first)) || 0) + 1n;
 }
 
-/** The central moments are updated one value at a time, as Spark does. */
-function distributionShape(name: 'skewness' | 'kurtosis', values: number[]): number | null {
-  let [n, mean, m2, m3, m4] = [0, 0, 0, 0, 0];
-  for (const value of values) {
-    const delta = value - mean;
-    const step = delta / ++n;
-    const [delta2, step2] = [delta * delta, step * step];
-    mean += step;
-    m2 += delta * (delta - step);
-    m3 = m3 - 3 * step * m2 + delta * (delta2 - step2);
-    m4 = m4 - 4 * step * m3 - 6 * step2 * m2 + delta * (delta * delta2 - step * step2);
-  }
-  if (m2 === 0) return null;
-  return name === 'skewness' ? (Math.sqrt(n) * m3) / Math.sqrt(m2 * m2 * m2) : (n * m4) / (m2 * m2) - 3;
-}
-
 export const mathematicsScalars = {
   strictMath: plain((name: StrictFunction, a: number, b: number) => STRICT[name](a, b)),
   round: { bind: ({ args, returns }) => rounder(args[1], returns) },
   convertBase: plain(convertBase),
   widthBucket: plain(widthBucket),
-  distributionShape: plain(distributionShape),
 } satisfies Record<string, Scalar>;
