@@ -1,6 +1,6 @@
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
-import { invalid } from '../faults.js';
+import { invalid, unsupported } from '../faults.js';
 import * as ir from '../ir/build.js';
 import { choose, int, joinSql, numberValue, script, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
@@ -152,6 +152,11 @@ function mask(value: Expr, ...given: Expr[]): Expr {
   return script('mask', STRING, value, ...marks.map(text));
 }
 
+function sentences(value: Expr, language?: Expr): Expr {
+  if (!/^(en)?$/i.test(textValue(language) ?? '')) throw unsupported('sentences in any language but English');
+  return ir.failingScript('sentences', arrayOf(arrayOf(STRING)), value);
+}
+
 const length = fn('string|binary', INT, lengthOf);
 const character = fn(
   'bigint',
@@ -204,7 +209,7 @@ export const strings: FunctionTable = {
   ),
   rpad: padding('rpad'),
   rtrim: trimming('rtrim'),
-  sentences: scalar('string', (value) => ir.failingScript('sentences', arrayOf(arrayOf(STRING)), value)),
+  sentences: scalar('string, const string?, const string?', sentences),
   soundex: scripted('exact string', STRING, 'soundex'),
   space: fn('int', STRING, (count) => sql`repeat(' ', ${count})`),
   split_part: scalar('string, string, int', splitPart),

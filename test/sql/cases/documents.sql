@@ -38,6 +38,8 @@ schema_of_json('{"b":1,"a b":[1,2.5],"c":null,"d":[],"e":{},"f":[1,1234567890123
 array(schema_of_json(''), schema_of_json('[]'), schema_of_json('{}'), schema_of_json('1'), schema_of_json('[{}]'), schema_of_json('null'), schema_of_json('[[{}]]'), schema_of_json('[01]', map('allowNumericLeadingZeros', 'true')))
 from_csv({'1,a,0.5', '', NULL, ',,', '1', '1,a,2,3', 'x,"a,\\"b",1e3', ' 1, a , 2 ', '+1,"",NaN', '1.0,é😀,-Inf', '#1,a"b,1d', '3000000000,a\\b,', ' '}, 'a INT, b STRING, c DOUBLE')
 from_csv({'TRUE;1,234.567;2024-01-02;2024-01-02 03:04:05', 'yes;x;x;x', 'NA;NA;2024-1-2;2024'}, 'a BOOLEAN, b DECIMAL(6,2), c DATE, d TIMESTAMP', map('sep', ';', 'nullValue', 'NA'))
+from_csv({'"a""b",c', '"a,b', '"a"b,c', '"a" ,c', '"a"",b",c', 'a\nb,c\r\n', '"', ' "a,b",c'}, 'a STRING, b STRING, c STRING')
+from_json({'{"a":1,"b":[1,]}', '{"a":1,"b":[1,2}', '{"a":1,"b":[1,', '{"a":1,}', '{"a":1,"c":{"x":1,}}', '{"a":1,"b":bad}'}, 'a INT, b ARRAY<INT>')
 from_csv({'NA,,""', 'a,b,c'}, 'a STRING, b STRING, c STRING', map('nullValue', 'NA'))
 to_csv(named_struct('a', {'', NULL, ' a b ', 'a,b', 'a"b', 'a\\b', '#a', 'a\nb', 'a\\,b', ' ', 'é😀', 'a\rb', 'a\tb', ' #'}, 'b', {1e10D, NULL}))
 to_csv(named_struct('a', {'', NULL, 'a'}))

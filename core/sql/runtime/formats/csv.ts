@@ -7,19 +7,27 @@ import { datetimeReader, failsFast, fieldWriter, type Options, type Settings } f
 
 const separatorOf = (options: Options): string => (options.sep ?? options.delimiter ?? ',').replace('\\t', '\t');
 
-/** An empty field with no quotes is null. Univocity's ways with a stray quote are not followed, so such a line fails the query. */
+/** `tail` follows the closing quote. Where it is more than spaces or quotes, the quotes were part of the text. */
+function enclosedField(body: string, tail: string): string {
+  const text = body.replace(/\\(["\\])/g, '$1');
+  if (trim(tail) === '') return text;
+  return /^"+$/.test(tail) ? text + tail : `"${text}"${tail}`;
+}
+
+/** An empty field with no quotes is null. */
 export function splitLine(line: string, options: Options): (string | null)[] {
   const separator = separatorOf(options);
   const fields: (string | null)[] = [];
   for (let at = 0; at <= line.length; ) {
-    const [enclosed, body = ''] = /^"((?:[^"\\]|\\.)*)"/s.exec(line.slice(at)) ?? [];
-    const next = line.indexOf(separator, at + (enclosed?.length ?? 0));
-    const written = line.slice(at, next < 0 ? undefined : next);
-    if (written.startsWith('"') ? written !== enclosed : /[\n\r\0]/.test(written)) {
-      throw new Error(`a CSV line with a stray quote or line end is not supported on DuckDB: ${line.slice(0, 200)}`);
+    const [enclosed = '', body = ''] = /^"(?!$)((?:[^"\\]|\\.)*)"?/s.exec(line.slice(at)) ?? [];
+    const next = line.indexOf(separator, at + enclosed.length);
+    const tail = line.slice(at + enclosed.length, next < 0 ? undefined : next);
+    // Univocity has further ways with stray quotes and escapes, which are not followed.
+    if (enclosed && /\\|^"+\s|^\s+"|^""./s.test(tail)) {
+      throw new Error(`a CSV line with such stray quotes is not supported on DuckDB: ${line.slice(0, 200)}`);
     }
-    fields.push(enclosed ? body.replace(/\\(["\\])/g, '$1') : written || null);
-    at += written.length + separator.length;
+    fields.push(enclosed ? enclosedField(body, tail) : tail || null);
+    at += enclosed.length + tail.length + separator.length;
   }
   return fields;
 }

@@ -108,7 +108,11 @@ export function jsonReader(type: DataType, settings: Settings): (text: string) =
   const controlCharacters = settings.options.allowunquotedcontrolchars === 'true';
   return (text) => {
     if (/^[ \t\n\r]*$/.test(text)) return null;
-    const json = readJson(text, { nonFinite: true, controlCharacters });
+    const onResumable = (member: string | undefined): void => {
+      if (type.kind !== 'struct' || !type.fields.some(({ name }) => name === member)) return;
+      throw new Error(`from_json on DuckDB cannot tell what Spark would keep of the malformed ${text.slice(0, 200)}`);
+    };
+    const json = readJson(text, { nonFinite: true, controlCharacters, onResumable });
     const value = json === undefined ? undefined : read(takesLoneObject && isObject(json) ? [json] : json);
     if (value !== undefined) return value;
     if (failsFast(settings)) throw new Error(`from_json cannot read ${text.slice(0, 200)}`);

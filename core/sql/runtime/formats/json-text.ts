@@ -15,6 +15,8 @@ export type Json = null | boolean | string | JsonNumber | Json[] | JsonObject;
 export interface Leniency {
   controlCharacters?: boolean;
   nonFinite?: boolean;
+  /** Told of malformed text, if Jackson might read on after the fault. */
+  onResumable?: (outermostMember: string | undefined) => void;
 }
 
 export const isObject = (json: Json | undefined): json is JsonObject => typeof json === 'object' && !!json && 'members' in json;
@@ -38,6 +40,9 @@ function unescaped(_: string, hex?: string, letter?: string): string {
 
 class JsonReader {
   private at = 0;
+  /** What would close each array and object that is open. */
+  private readonly closers: string[] = [];
+  outermostMember: string | undefined;
 
   constructor(
     private readonly text: string,
@@ -78,16 +83,26 @@ class JsonReader {
   private listUntil<T>(close: string, item: () => T): T[] {
     const items: T[] = [];
     if (this.accept(close)) return items;
+    this.closers.push(close);
     do items.push(item());
     while (this.accept(','));
     if (!this.accept(close)) throw MALFORMED;
+    this.closers.pop();
     return items;
   }
 
   private member(depth: number): [string, Json] {
     const name = this.string();
+    if (depth === 1) this.outermostMember = name;
     if (!this.accept(':')) throw MALFORMED;
     return [name, this.value(depth)];
+  }
+
+  /** Jackson drops the word or mark at fault. Each level that Spark is reading then tries once to go on. */
+  mayResume(): boolean {
+    const rest = this.text.slice(this.at);
+    if (this.closers.length < 2 || !rest.includes('}')) return false;
+    return this.closers.join('') !== '}]' || /^([\w+-]*.?)\s*[,\]]/s.test(rest.replace(/^[,\]]/, '?'));
   }
 
   value(depth: number): Json {
@@ -106,11 +121,13 @@ class JsonReader {
 
 /** The first value in the text, whatever follows it, or nothing if that is malformed. */
 export function readJson(text: string, leniency: Leniency = {}): Json | undefined {
+  const reader = new JsonReader(text, leniency);
   try {
-    return new JsonReader(text, leniency).value(0);
+    return reader.value(0);
   } catch (error) {
-    if (error === MALFORMED) return undefined;
-    throw error;
+    if (error !== MALFORMED) throw error;
+    if (leniency.onResumable && reader.mayResume()) leniency.onResumable(reader.outermostMember);
+    return undefined;
   }
 }
 
