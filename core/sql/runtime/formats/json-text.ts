@@ -19,7 +19,8 @@ export interface Leniency {
   onResumable?: (outermostMember: string | undefined) => void;
 }
 
-export const isObject = (json: Json | undefined): json is JsonObject => typeof json === 'object' && !!json && 'members' in json;
+export const isObject = (json: Json | undefined): json is JsonObject =>
+  typeof json === 'object' && !!json && 'members' in json;
 export const isNumber = (json: Json): json is JsonNumber => typeof json === 'object' && !!json && 'written' in json;
 export const isWhole = (json: Json): json is JsonNumber => isNumber(json) && /^-?\d+$/.test(json.written);
 export const doubleOf = ({ written }: JsonNumber): number => Number(written.replace('INF', 'Infinity'));
