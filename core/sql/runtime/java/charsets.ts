@@ -11,13 +11,17 @@ const LOST = '\ufffd';
 export const UTF_8: Charset = {
   encode: bytesOf,
   // Java counts an encoded surrogate as one fault, where Node counts each byte.
-  decode: (bytes) => Buffer.from(bytes.toString('latin1').replace(/\xed[\xa0-\xbf][\x80-\xbf]?/g, '\xff'), 'latin1').toString(),
+  decode: (bytes) =>
+    Buffer.from(bytes.toString('latin1').replace(/\xed[\xa0-\xbf][\x80-\xbf]?/g, '\xff'), 'latin1').toString(),
 };
 
 function singleByte(last: number): Charset {
   const held = (text: string, otherwise: string): string =>
     [...text].map((character) => (character.charCodeAt(0) > last ? otherwise : character)).join('');
-  return { encode: (text) => Buffer.from(held(text, '?'), 'latin1'), decode: (bytes) => held(bytes.toString('latin1'), LOST) };
+  return {
+    encode: (text) => Buffer.from(held(text, '?'), 'latin1'),
+    decode: (bytes) => held(bytes.toString('latin1'), LOST),
+  };
 }
 
 function utf16(bigEndian: boolean): Charset {
@@ -26,7 +30,9 @@ function utf16(bigEndian: boolean): Charset {
     encode: (text) => ordered(Buffer.from(text, 'utf16le')),
     decode(bytes) {
       const units = ordered(bytes.subarray(0, bytes.length & ~1)).toString('utf16le') + LOST.repeat(bytes.length % 2);
-      return units.replace(/[\ud800-\udbff].?|[\udc00-\udfff]/gs, (pair) => (/\p{Surrogate}/u.test(pair) ? LOST : pair));
+      return units.replace(/[\ud800-\udbff].?|[\udc00-\udfff]/gs, (pair) =>
+        /\p{Surrogate}/u.test(pair) ? LOST : pair,
+      );
     },
   };
 }

@@ -36,6 +36,7 @@ export function readUri(address: string): UriParts | undefined {
   if (PROTOCOL && !rest.startsWith('/')) return rest && ANY_PART.test(rest) ? { PROTOCOL, REF } : undefined;
   const [, authority, FILE, path = '', QUERY] = /^(?:\/\/([^/?]*))?(([^?]*)(?:\?(.*))?)$/s.exec(rest) ?? [];
   const server = authority ? serverOf(authority) : {};
-  if (!server || (rest === '//' && REF === undefined) || !PATH.test(path) || !ANY_PART.test(QUERY ?? '')) return undefined;
+  if (!server || (rest === '//' && REF === undefined) || !PATH.test(path) || !ANY_PART.test(QUERY ?? ''))
+    return undefined;
   return { PROTOCOL, AUTHORITY: authority || undefined, ...server, PATH: path, QUERY, FILE, REF };
 }

@@ -21,18 +21,23 @@ function fromBase64(text: string): Uint8Array {
 
 function fromStrictBase64(text: string): Uint8Array | null {
   const digits = text.replace(/\s/g, '');
-  const isValid = /^[A-Za-z\d+/]*={0,2}$/.test(digits) && (digits.includes('=') ? digits.length % 4 === 0 : digits.length % 4 !== 1);
+  const isValid =
+    /^[A-Za-z\d+/]*={0,2}$/.test(digits) && (digits.includes('=') ? digits.length % 4 === 0 : digits.length % 4 !== 1);
   return isValid ? Buffer.from(digits, 'base64') : null;
 }
 
 function urlEncode(text: string): string {
   const escaped = (mark: string): string => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`;
-  return encodeURIComponent(text).replace(/[!'()~]/g, escaped).replaceAll('%20', '+');
+  return encodeURIComponent(text)
+    .replace(/[!'()~]/g, escaped)
+    .replaceAll('%20', '+');
 }
 
 function urlDecode(text: string): string {
   if (/%(?![\da-f]{2})/i.test(text)) throw new Error(`url_decode cannot read '${text.slice(0, 200)}'`);
-  return text.replaceAll('+', ' ').replace(/(%..)+/g, (run) => UTF_8.decode(Buffer.from(run.replaceAll('%', ''), 'hex')));
+  return text
+    .replaceAll('+', ' ')
+    .replace(/(%..)+/g, (run) => UTF_8.decode(Buffer.from(run.replaceAll('%', ''), 'hex')));
 }
 
 function urlPart(address: string, part: keyof UriParts): string | null {

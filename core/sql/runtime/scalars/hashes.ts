@@ -38,7 +38,8 @@ function xxHash64(bytes: Buffer, seed: bigint): bigint {
   let hash = seed + P5;
   if (bytes.length >= 32) {
     let lanes = [seed + P1 + P2, seed + P2, seed, seed - P1];
-    for (; at + 32 <= bytes.length; at += 32) lanes = lanes.map((lane, n) => round(lane, bytes.readBigUInt64LE(at + 8 * n)));
+    for (; at + 32 <= bytes.length; at += 32)
+      lanes = lanes.map((lane, n) => round(lane, bytes.readBigUInt64LE(at + 8 * n)));
     hash = [1n, 7n, 12n, 18n].reduce((sum, by, n) => sum + rotate64(itemAt(lanes, n), by), 0n);
     for (const lane of lanes) hash = (hash ^ round(0n, lane)) * P1 + P4;
   }
@@ -56,7 +57,12 @@ function xxHash64(bytes: Buffer, seed: bigint): bigint {
 function shortestBytes(value: bigint): Buffer {
   let size = 1;
   while (BigInt.asIntN(8 * size, value) !== value) size++;
-  return Buffer.from(BigInt.asUintN(8 * size, value).toString(16).padStart(2 * size, '0'), 'hex');
+  return Buffer.from(
+    BigInt.asUintN(8 * size, value)
+      .toString(16)
+      .padStart(2 * size, '0'),
+    'hex',
+  );
 }
 
 function hashedBytes(value: Value, type: DataType): Buffer {
@@ -86,7 +92,11 @@ function chained<Hash extends Value>(mix: (bytes: Buffer, seed: Hash) => Hash, s
 }
 
 function sha2(bytes: Uint8Array, bits: number): string | null {
-  return [0, 224, 256, 384, 512].includes(bits) ? createHash(`sha${bits || 256}`).update(bytes).digest('hex') : null;
+  return [0, 224, 256, 384, 512].includes(bits)
+    ? createHash(`sha${bits || 256}`)
+        .update(bytes)
+        .digest('hex')
+    : null;
 }
 
 export const hashScalars = {
