@@ -10,8 +10,10 @@ import { instantAt, localAt, microsOf } from '../ir/zones.js';
 import { itemAt } from '../lists.js';
 import { type DataType, DOUBLE, INT, isTimestamp } from '../types/data-type.js';
 
+/** The ranks take arguments and ignore them. */
 function ranking(name: string, type: DataType): Definition {
-  return { kind: 'window', signature: '', build: () => (over) => converted(type, over(type, sql`${name}()`)) };
+  const signature = name.endsWith('rank') ? 'any...' : '';
+  return { kind: 'window', signature, build: () => (over) => converted(type, over(type, sql`${name}()`)) };
 }
 
 function positive(name: string, value: Expr): Expr {

@@ -167,6 +167,8 @@ SELECT id FROM emp WHERE row_number() OVER (ORDER BY id) = 1
 SELECT row_number() OVER () FROM emp
 SELECT count(DISTINCT dept) OVER () FROM emp
 
+SELECT id, rank(name) OVER w, dense_rank(name) OVER w, percent_rank(name) OVER w FROM emp WINDOW w AS (ORDER BY pay)
+
 -- Generators
 SELECT id, tag FROM emp LATERAL VIEW explode(tags) t AS tag
 SELECT id, t.* FROM emp LATERAL VIEW OUTER posexplode(tags) t
