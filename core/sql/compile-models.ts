@@ -87,7 +87,7 @@ export async function compileModels(
 ): Promise<CompiledModels> {
   const { functions, duckdbOnly, expand } = await loadUserFunctions(scope.functions);
   const landed = new Set(scope.tables.map(({ name }) => name));
-const all = sources.map((source) => readModelFile(source, expand, landed));
+  const all = sources.map((source) => readModelFile(source, expand, landed));
   const schemas = new Map<string, TableSchema>(scope.tables.map((table) => [table.name, table]));
   checkOwners(all, landed);
   const files = new Map(all.filter(({ insert }) => insert).map((file) => [file.table, file]));

@@ -20,7 +20,10 @@ test.each([
   ["dt IN ('${bizdate}', '20250101')", [...TODAY, { from: '20250101', to: '20250101' }]],
   ["dt = '${bizdate}' OR (dt = '${bizdate-7}' AND uid = 'a')", [...TODAY, { from: -7, to: -7 }]],
   ["dt >= date_format(date_sub(to_date('${bizdate}', 'yyyyMMdd'), 6), 'yyyyMMdd')", [{ from: -6 }]],
-  ["dt = replace(date_add(from_unixtime(unix_timestamp('${bizdate-1}', 'yyyyMMdd')), -1), '-', '')", [{ from: -2, to: -2 }]],
+  [
+    "dt = replace(date_add(from_unixtime(unix_timestamp('${bizdate-1}', 'yyyyMMdd')), -1), '-', '')",
+    [{ from: -2, to: -2 }],
+  ],
   ["dt = '${bizdate}' OR uid = 'a'", ALL],
   ["dt <> '${bizdate}'", ALL],
   ["dt >= '202502'", ALL],
@@ -31,12 +34,18 @@ test.each([
 
 test.each([
   ["SELECT * FROM (SELECT dt AS day, count(*) FROM hits GROUP BY dt) WHERE day = '${bizdate}'", { hits: TODAY }],
-  ["SELECT * FROM (SELECT dt FROM hits UNION SELECT dt FROM users) WHERE dt = '${bizdate}'", { hits: TODAY, users: TODAY }],
+  [
+    "SELECT * FROM (SELECT dt FROM hits UNION SELECT dt FROM users) WHERE dt = '${bizdate}'",
+    { hits: TODAY, users: TODAY },
+  ],
   ["SELECT * FROM (SELECT * FROM hits LIMIT 1) WHERE dt = '${bizdate}'", { hits: ALL }],
   ["SELECT * FROM (SELECT dt, lag(uid) OVER (ORDER BY dt) FROM hits) WHERE dt = '${bizdate}'", { hits: ALL }],
   ["SELECT * FROM (SELECT dt, count(*) OVER (PARTITION BY dt) FROM hits) WHERE dt = '${bizdate}'", { hits: TODAY }],
   ["SELECT * FROM hits h LEFT JOIN users u ON h.dt = u.dt WHERE h.dt = '${bizdate}'", { hits: TODAY, users: TODAY }],
-  ["SELECT * FROM hits h LEFT JOIN users u ON h.dt = '${bizdate}' AND u.dt = '${bizdate}'", { hits: ALL, users: TODAY }],
+  [
+    "SELECT * FROM hits h LEFT JOIN users u ON h.dt = '${bizdate}' AND u.dt = '${bizdate}'",
+    { hits: ALL, users: TODAY },
+  ],
   ["SELECT * FROM hits h FULL JOIN users u ON h.dt = '${bizdate}' AND u.dt = '${bizdate}'", { hits: ALL, users: ALL }],
   ["SELECT * FROM hits h ANTI JOIN users u ON h.dt = u.dt AND u.dt = '${bizdate}'", { hits: ALL, users: TODAY }],
   ["SELECT * FROM hits WHERE uid IN (SELECT uid FROM users WHERE dt = '${bizdate}')", { hits: ALL, users: TODAY }],
@@ -52,10 +61,17 @@ test('never leaves out a day that changes the result', async () => {
     return fc.tuple(one, fc.constantFrom('AND', 'AND', 'OR'), one).map((parts) => parts.join(' '));
   };
   const join = fc.constantFrom('', 'LEFT', 'RIGHT', 'FULL');
-  const inner = fc.constantFrom('hits', "(SELECT * FROM hits WHERE dt = '${bizdate}')", '(SELECT dt FROM hits GROUP BY ROLLUP (dt))');
+  const inner = fc.constantFrom(
+    'hits',
+    "(SELECT * FROM hits WHERE dt = '${bizdate}')",
+    '(SELECT dt FROM hits GROUP BY ROLLUP (dt))',
+  );
   const query = fc
     .tuple(inner, join, condition('h.dt', 'u.dt'), condition('h.dt', 'u.dt'))
-    .map(([left, type, on, where]) => `SELECT h.dt, u.dt FROM ${left} h ${type} JOIN users u ON ${on} WHERE ${where} ORDER BY 1, 2`);
+    .map(
+      ([left, type, on, where]) =>
+        `SELECT h.dt, u.dt FROM ${left} h ${type} JOIN users u ON ${on} WHERE ${where} ORDER BY 1, 2`,
+    );
   const days = [-2, -1, 0, 1].map((offset) => addDays('20250223', offset));
   const view = (table: string, kept: string[]) =>
     `CREATE TEMP VIEW ${table} AS SELECT explode(CAST(array(${kept.map((each) => `'${each}'`)}) AS array<string>)) AS dt;`;
@@ -63,7 +79,12 @@ test('never leaves out a day that changes the result', async () => {
   await fc.assert(
     fc.asyncProperty(query, async (text) => {
       const { reads } = await compile(text);
-      const pruned = reads.map(({ table, days: ranges }) => view(table, days.filter((each) => covers(ranges, '20250223', each))));
+      const pruned = reads.map(({ table, days: ranges }) =>
+        view(
+          table,
+          days.filter((each) => covers(ranges, '20250223', each)),
+        ),
+      );
       expect(await run(pruned.join('') + text)).toEqual(await run(view('hits', days) + view('users', days) + text));
     }),
     { seed: 1, numRuns: 40 },

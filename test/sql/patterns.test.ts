@@ -13,14 +13,20 @@ import { compile } from './support.js';
 const [VALUE, GENERAL] = ['s', 'general'].map((name) => node({ kind: 'column', name }, STRING));
 
 function reference(java: string): RegExp {
-  const meanings = { '.': '[^\\n\\r\\u0085\\u2028\\u2029]', '\\S': '[^ \\t-\\r]', $: '(?=(?:\\r\\n|[\\n\\r\\u0085\\u2028\\u2029])?$)' };
+  const meanings = {
+    '.': '[^\\n\\r\\u0085\\u2028\\u2029]',
+    '\\S': '[^ \\t-\\r]',
+    $: '(?=(?:\\r\\n|[\\n\\r\\u0085\\u2028\\u2029])?$)',
+  };
   const source = java.replace('(?i)', '').replace(/\[.*?\]|\\.|[.$]/g, (token) => meanings[token] ?? token);
   return new RegExp(source, java.startsWith('(?i)') ? 'i' : '');
 }
 
 const word = fc.constantFrom('a', 'ab', 'B', 'a:', '', 'é', 'K', 'k', 'b\n', '\r', '\t', '\u2028', '|', '.');
 const values = fc.sample(
-  fc.tuple(fc.array(word, { maxLength: 5 }), fc.constantFrom(' ', ' ', '/', '')).map(([words, mark]) => words.join(mark)),
+  fc
+    .tuple(fc.array(word, { maxLength: 5 }), fc.constantFrom(' ', ' ', '/', ''))
+    .map(([words, mark]) => words.join(mark)),
   { seed: 1, numRuns: 400 },
 );
 
@@ -39,7 +45,9 @@ async function check(
       const answers = values.map((value) => expected(reference(pattern), value));
       const rows = `SELECT unnest(CAST(CAST($1 AS JSON) AS VARCHAR[])) AS s,
         unnest(CAST(CAST(${literal(JSON.stringify(answers))} AS JSON) AS ${typeof answers[0] === 'boolean' ? 'BOOLEAN' : 'VARCHAR'}[])) AS general`;
-      const result = await connection.runAndReadAll(`SELECT ${expressionSql(form, String)} FROM (${rows})`, [JSON.stringify(values)]);
+      const result = await connection.runAndReadAll(`SELECT ${expressionSql(form, String)} FROM (${rows})`, [
+        JSON.stringify(values),
+      ]);
       const pairs = (found: unknown[]) => values.map((value, at) => [value, found[at]]);
       expect(pairs(result.getRowsJson().flat()), pattern).toEqual(pairs(answers));
     }
@@ -57,10 +65,27 @@ test('picking a field by splitting equals the pattern', async () => {
     return fc.tuple(others, run, others).map(([before, kept, after]) => [...before, `(${kept})`, ...after].join(mark));
   });
   const extract = (pattern: RegExp, value: string) => pattern.exec(value)?.[1] ?? '';
-  expect(await check(anchored(fields), (pattern) => fastExtract(VALUE, pattern, 1, GENERAL), extract)).toBeGreaterThan(150);
+  expect(await check(anchored(fields), (pattern) => fastExtract(VALUE, pattern, 1, GENERAL), extract)).toBeGreaterThan(
+    150,
+  );
 });
 
-const piece = fc.constantFrom('a', 'b', 'k', 'é', ' ', '\\.', '\\|', '[ab]', 'b?', '(a|B)', '(?:ab|:)', '.*', '|', '\\t');
+const piece = fc.constantFrom(
+  'a',
+  'b',
+  'k',
+  'é',
+  ' ',
+  '\\.',
+  '\\|',
+  '[ab]',
+  'b?',
+  '(a|B)',
+  '(?:ab|:)',
+  '.*',
+  '|',
+  '\\t',
+);
 const plain = fc.array(piece, { minLength: 1, maxLength: 3 }).map((pieces) => pieces.join(''));
 
 test('searching for texts equals the pattern', async () => {

@@ -14,8 +14,16 @@ describe('a SQL function', () => {
 
   test.each([
     ['casts its arguments and result', "SELECT KB('1250'), kb(1 + 2, 2) * 2", ['[1.3,3.0]']],
-    ['may aggregate, and call another', 'SELECT uid, total_kb(bytes) FROM hits GROUP BY uid ORDER BY 1', ['["a","3.0"]', '["b","0.1"]']],
-    ['does not capture a column in its lambda', "SELECT add_all(array(1, 2), bytes) FROM hits WHERE uid = 'b'", ['[[6,7]]']],
+    [
+      'may aggregate, and call another',
+      'SELECT uid, total_kb(bytes) FROM hits GROUP BY uid ORDER BY 1',
+      ['["a","3.0"]', '["b","0.1"]'],
+    ],
+    [
+      'does not capture a column in its lambda',
+      "SELECT add_all(array(1, 2), bytes) FROM hits WHERE uid = 'b'",
+      ['[[6,7]]'],
+    ],
     ['may give a table', "SELECT x.size FROM hits_of('b') x", ['["5"]']],
   ])('%s', async (_, text, rows) => expect(await run(text, scope)).toEqual(rows));
 
@@ -28,7 +36,8 @@ describe('a SQL function', () => {
 
   test('changes the hash of the models that call it', async () => {
     const hashWith = async (body: string) =>
-      (await modelsOf(model('SELECT f() AS x'), { scope: withSql(`CREATE FUNCTION f() RETURN ${body}`) })).models[0].hash;
+      (await modelsOf(model('SELECT f() AS x'), { scope: withSql(`CREATE FUNCTION f() RETURN ${body}`) })).models[0]
+        .hash;
     expect(await hashWith('1')).not.toBe(await hashWith('2'));
   });
 
@@ -39,7 +48,9 @@ describe('a SQL function', () => {
     ['CREATE FUNCTION f(a INT, b INT) RETURN a', 'query:1:8  f takes 2 arguments, not 1.'],
     ['CREATE FUNCTION lower(a INT) RETURN a', "lower is one of Spark's functions."],
     ["CREATE FUNCTION f AS 'com.example.F'", 'a Java class cannot be used'],
-  ])('is refused: %s', (text, message) => expect(compile('SELECT f(1) FROM hits', withSql(text))).rejects.toThrow(message));
+  ])('is refused: %s', (text, message) =>
+    expect(compile('SELECT f(1) FROM hits', withSql(text))).rejects.toThrow(message),
+  );
 });
 
 describe('a TypeScript function', () => {
@@ -54,7 +65,9 @@ describe('a TypeScript function', () => {
   });
 
   test('fails the query when it returns another type', async () => {
-    await expect(run('SELECT wrong()', scope)).rejects.toThrow('udfs/own.ts: wrong failed: it returned number 1.5, which is no int');
+    await expect(run('SELECT wrong()', scope)).rejects.toThrow(
+      'udfs/own.ts: wrong failed: it returned number 1.5, which is no int',
+    );
   });
 
   test('keeps its model off Spark', async () => {
@@ -64,6 +77,8 @@ describe('a TypeScript function', () => {
   });
 
   test('must declare its types', async () => {
-    await expect(compile('SELECT 1', withCode('export const f = (x) => x'))).rejects.toThrow('udfs/own.ts  f: write it as');
+    await expect(compile('SELECT 1', withCode('export const f = (x) => x'))).rejects.toThrow(
+      'udfs/own.ts  f: write it as',
+    );
   });
 });

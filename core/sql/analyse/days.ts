@@ -10,7 +10,6 @@ import { bizdateOffset } from '../parse/lexer.js';
 /** By column: a row is needed only if the column, when it holds a day, holds one of these. NULL never passes. */
 type Limits = Map<string, DayRange[]>;
 
-
 const withoutCast = (value: Expr): Expr => (isOperation(value, 'digits') ? itemAt(value.args, 0) : value);
 
 function boundOf(operand: Expr): DayBound | undefined {

@@ -1,6 +1,7 @@
 // Writes a plan as nested SELECTs, with as many steps in each as SQL's order of clauses allows.
-import { orderSql, typed } from '../ir/build.js';
+
 import { identifier } from '../../engine/quote.js';
+import { orderSql } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import type { Item, Plan, PlanOf } from '../ir/plan.js';
 import { expressionSql, fragmentSql } from './expressions.js';
@@ -73,7 +74,9 @@ function selectOf(plan: Plan): Select {
       return { ...openFor('DISTINCT', plan.input), DISTINCT: ' DISTINCT' };
     case 'sort': {
       // A bare number here would be a position.
-      const keys = plan.keys.filter(({ value }) => value.kind !== 'literal').map((key) => fragmentSql(orderSql(key), planSql));
+      const keys = plan.keys
+        .filter(({ value }) => value.kind !== 'literal')
+        .map((key) => fragmentSql(orderSql(key), planSql));
       const plain = plan.keys.every(({ value }) => value.kind === 'column');
       return { ...openFor(plain ? 'ORDER BY' : 'SELECT', plan.input), 'ORDER BY': keys.join(', ') };
     }

@@ -70,7 +70,11 @@ function checkInsert({ overwrite, partition, at }: Insert): void {
   }
 }
 
-export function readModelFile(source: SqlFile, expand: (statement: Token[]) => Token[], sources: ReadonlySet<string>): ModelFile {
+export function readModelFile(
+  source: SqlFile,
+  expand: (statement: Token[]) => Token[],
+  sources: ReadonlySet<string>,
+): ModelFile {
   const table = (source.file.split('/').at(-1) ?? '').replace(/\.sql$/i, '').toLowerCase();
   const model: ModelFile = { source, table, at: { source, offset: 0 }, setup: [] };
   for (const tokens of splitStatements(source).map(expand)) {
@@ -79,8 +83,8 @@ export function readModelFile(source: SqlFile, expand: (statement: Token[]) => T
     if (kind === 'set' || kind === 'view') {
       if (!model.insert) model.setup.push({ statement, tokens });
     } else if (kind === 'createTable') {
- // A script may declare the sources that it reads, and daybook.yaml has done so already.
- if (statement.table !== table && sources.has(statement.table) && !statement.query) continue;
+      // A script may declare the sources that it reads, and daybook.yaml has done so already.
+      if (statement.table !== table && sources.has(statement.table) && !statement.query) continue;
       if (model.create)
         throw invalid('a model creates one table. Give each a file of its own, or use a temporary view.', at);
       Object.assign(model, { at, create: statement, columns: declaredColumns(statement) });

@@ -52,7 +52,9 @@ function fits(value: Expr, field: Expr, { run, endings }: Segment, separator: st
     const longEnough = run.mayBeEmpty ? [] : [test(sql`strlen(${field}) > ${Buffer.byteLength(ending)}`)];
     return and(...longEnough, ...(ending ? [test(sql`suffix(${field}, ${text(ending)})`)] : []));
   });
-  return [...(run.mayBeEmpty && endings.includes('') ? [] : [or(...shapes)]), ...lacks(
+  return [
+    ...(run.mayBeEmpty && endings.includes('') ? [] : [or(...shapes)]),
+    ...lacks(
       value,
       field,
       [...run.excluded].filter((character) => character !== separator),

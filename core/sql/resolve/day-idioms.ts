@@ -17,7 +17,9 @@ function daysIn(node: Expression | undefined): number | undefined {
   if (node?.kind !== 'literal' || node.dated) return undefined;
   const { type, value } = node;
   const days = type.kind === 'dayTime' && type.to === 'day' ? Number(value) / Number(MICROS_IN.day) : Number(value);
-  return (type.kind === 'int' || (type.kind === 'dayTime' && type.to === 'day')) && Math.abs(days) < 100_000 ? days : undefined;
+  return (type.kind === 'int' || (type.kind === 'dayTime' && type.to === 'day')) && Math.abs(days) < 100_000
+    ? days
+    : undefined;
 }
 
 function afterCall(name: string, { form, offset }: Day, rest: Expression[]): Day | undefined {
@@ -26,9 +28,18 @@ function afterCall(name: string, { form, offset }: Day, rest: Expression[]): Day
   const as = (result: Day['form'] | undefined): Day | undefined => result && { form: result, offset };
   const results: Record<Day['form'], Record<string, Day['form']>> = {
     digits: { 'to_date(yyyyMMdd)': 'date', 'to_timestamp(yyyyMMdd)': 'moment', 'unix_timestamp(yyyyMMdd)': 'seconds' },
-    seconds: { 'from_unixtime()': 'moment', 'from_unixtime(yyyy-MM-dd)': 'moment', 'from_unixtime(yyyyMMdd)': 'digits' },
+    seconds: {
+      'from_unixtime()': 'moment',
+      'from_unixtime(yyyy-MM-dd)': 'moment',
+      'from_unixtime(yyyyMMdd)': 'digits',
+    },
     moment: { 'to_date()': 'date', 'date_format(yyyyMMdd)': 'digits' },
-    date: { 'to_date()': 'date', 'date_format(yyyyMMdd)': 'digits', 'replace(-|)': 'digits', 'regexp_replace(-|)': 'digits' },
+    date: {
+      'to_date()': 'date',
+      'date_format(yyyyMMdd)': 'digits',
+      'replace(-|)': 'digits',
+      'regexp_replace(-|)': 'digits',
+    },
   };
   const days = rest.length === 1 ? daysIn(rest[0]) : undefined;
   if (days === undefined) return as(results[form][call]);
@@ -51,5 +62,11 @@ function dayOf(node: Expression | undefined): Day | undefined {
 export function asBizdate(node: Expression): Literal | undefined {
   const day = node.kind === 'call' ? dayOf(node) : undefined;
   if (day?.form !== 'digits') return undefined;
-  return { kind: 'literal', at: node.at, type: STRING, value: `\${bizdate${day.offset < 0 ? '' : '+'}${day.offset}}`, dated: true };
+  return {
+    kind: 'literal',
+    at: node.at,
+    type: STRING,
+    value: `\${bizdate${day.offset < 0 ? '' : '+'}${day.offset}}`,
+    dated: true,
+  };
 }

@@ -1,4 +1,3 @@
-import { asBizdate } from './day-idioms.js';
 import { cast } from '../casts/cast.js';
 import { castsImplicitly } from '../casts/coerce.js';
 import { attempt, invalid, located, unsupported } from '../faults.js';
@@ -14,6 +13,7 @@ import { nameOf } from '../parse/lexer.js';
 import { isIntegral, typeName, VOID } from '../types/data-type.js';
 import { type ArgumentResolver, resolveCall } from './calls.js';
 import { ownName } from './column-names.js';
+import { asBizdate } from './day-idioms.js';
 import { fieldOf, fieldsOfTable, findName, type Scope, unknownColumn } from './scope.js';
 import { resolveSubquery } from './subqueries.js';
 
@@ -149,7 +149,10 @@ function opaque(expression: ast.Expression, scope: Scope): Expr | undefined {
 
 export function resolveExpression(expression: ast.Expression, scope: Scope): Expr {
   const resolve = (): Expr =>
-    located(expression.at, () => scope.intercept?.(expression) ?? resolveNode(asBizdate(expression) ?? withoutTruthTest(expression), scope));
+    located(
+      expression.at,
+      () => scope.intercept?.(expression) ?? resolveNode(asBizdate(expression) ?? withoutTruthTest(expression), scope),
+    );
   return (scope.env.lenient && (attempt(resolve) ?? opaque(expression, scope))) || resolve();
 }
 

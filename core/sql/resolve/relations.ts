@@ -35,7 +35,8 @@ function resolveView(view: View): Resolved {
   const { plan, fields } = view.env.resolveQuery(query, view.env);
   // Spark works such a CTE out once, and each copy here would draw its own values.
   if (++view.uses > 1 && isVolatile(plan)) throw unsupported(`a second use of ${name}, whose values are random,`);
-  if (view.uses > MAX_COPIES) throw unsupported(`using ${name} more than ${MAX_COPIES} times, counting through other CTEs,`);
+  if (view.uses > MAX_COPIES)
+    throw unsupported(`using ${name} more than ${MAX_COPIES} times, counting through other CTEs,`);
   return { plan, fields: renamed(fields, name, columns) };
 }
 

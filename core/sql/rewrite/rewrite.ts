@@ -1,6 +1,6 @@
-import { keepRowOrder } from './row-order.js';
 import { type Expr, node, rewriter } from '../ir/expr.js';
 import { mapExpressions, mapInputs, type Names, type Plan } from '../ir/plan.js';
+import { keepRowOrder } from './row-order.js';
 import { shareRepeats } from './share.js';
 import { zoneRewriter } from './zones.js';
 
