@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { DataError } from '../core/errors.js';
+import { DataError, UsageError } from '../core/errors.js';
 import { loadSettings } from '../core/project/settings.js';
 import type { ProjectOptions } from './options.js';
 import { stackNameFor } from './workspace.js';
@@ -19,6 +19,11 @@ export async function synthesize(
   options: ProjectOptions,
   contents: 'project' | 'empty' = 'project',
 ): Promise<Assembly> {
+  if (options.stack) {
+    throw new UsageError(
+      '--stack names a stack of your own CDK app, which may hold more than Daybook. Deploy and destroy it with that app.',
+    );
+  }
   const settings = await loadSettings(options.project);
   const stackName = stackNameFor(settings, options);
   const outdir = join(settings.dir, 'cdk.out');

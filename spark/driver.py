@@ -22,6 +22,8 @@ Json = dict[str, Any]
 
 JOB_FORMAT = 1
 
+TRANSIENT = re.compile(r"ExecutorLostFailure|FetchFailed|Socket\w*Exception|SdkClientException|Status Code: 5\d\d")
+
 # The dialect that Daybook promises, and Parquet that DuckDB and Athena read alike. A project cannot change these.
 FIXED_SETTINGS = {
     "spark.sql.ansi.enabled": "false",
@@ -125,6 +127,11 @@ def build(spark: SparkSession, job: Json) -> int:
     return spark.read.schema(ddl(job["columns"])).parquet(exact(job["output"])).count()
 
 
+def is_transient(error: Exception) -> bool:
+    """A fault of the network, of S3 or of a worker. The job then fails, and the state machine starts it again."""
+    return isinstance(error, Py4JJavaError) and TRANSIENT.search(str(error)) is not None
+
+
 def reason_of(error: Exception) -> str:
     """The innermost cause, without the plan or the stack."""
     if not isinstance(error, Py4JJavaError):
@@ -149,6 +156,8 @@ def main() -> None:
     try:
         result: Json = {"rows": build(spark, job)}
     except (PySparkException, Py4JJavaError) as error:
+        if is_transient(error):
+            raise
         result = {"error": reason_of(error)[:2000]}
     write_json(spark, job["result"], result)
 

@@ -84,10 +84,11 @@ export function stepStates(plan: Plan, step: Step, next: string, resources: Dail
       },
       TimeoutSeconds: DAY_SECONDS,
       ResultPath: null,
-      // The driver reports a fault in the SQL or the data through its result, so what fails here is Glue itself.
+      // The driver reports a fault in the SQL or the data through its result, so what fails here is Glue, S3 or a worker.
       Retry: [
         backoff(['Glue.ConcurrentRunsExceededException', 'Glue.ResourceNumberLimitExceededException'], 30, 30),
         backoff(['Glue.AWSGlueException', 'Glue.InternalServiceException', 'Glue.OperationTimeoutException'], 3, 10),
+        backoff(['States.TaskFailed'], 1, 10),
       ],
       Catch: [onFailure],
       Next: publish,

@@ -4,7 +4,7 @@ import { backfillDays, childName } from '../../core/pipeline/backfill.js';
 import { backfillConcurrency, daysDependOnEachOther, selectSteps, withDescendants } from '../../core/project/graph.js';
 import type { Project } from '../../core/project/load.js';
 import type { Plan } from '../../core/project/plan.js';
-import { tableDays } from '../../core/runs/status.js';
+import { lastRun, tableDays } from '../../core/runs/status.js';
 import { compileAndNotify, executionName, follow } from '../follow.js';
 import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';
 import { failuresOf, reportRun } from '../output/summary.js';
@@ -57,8 +57,12 @@ async function workByDay(
   for (const day of days) {
     // A step may also have failed after its switch, or be a sink, which has no partition to look at.
     const failures = (await workspace.runs.day(day))?.failures ?? {};
+    // A killed run has left no word of what it did not finish.
+    const last = await lastRun({ ...workspace, plan }, day);
+    const killed = last?.state === 'failed' && !last.finishedAt;
     const due = selected.filter(
-      (step) => outdated.has(`${step.kind === 'sink' ? step.model : step.name}/${day}`) || step.name in failures,
+      (step) =>
+        killed || outdated.has(`${step.kind === 'sink' ? step.model : step.name}/${day}`) || step.name in failures,
     );
     if (due.length > 0)
       work.set(

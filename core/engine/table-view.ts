@@ -26,7 +26,13 @@ function project(wanted: Column[], stored: Column[], values: string[]): string {
   return wanted
     .map(({ name, duckdbType }) => {
       const at = stored.findIndex((column) => column.name.toLowerCase() === name.toLowerCase());
-      const value = stored[at]?.duckdbType === duckdbType ? `CAST(${values[at]}` : `TRY_CAST(${values[at] ?? 'NULL'}`;
+      const from = stored[at]?.duckdbType;
+      // After a change of type, Spark cuts a fraction off where DuckDB would round it.
+      const cut = duckdbType.includes('INT') && /^(DOUBLE|FLOAT|DECIMAL)[^[]*$/.test(from ?? '');
+      const value =
+        from === duckdbType
+          ? `CAST(${values[at]}`
+          : `TRY_CAST(${cut ? `trunc(${values[at]})` : (values[at] ?? 'NULL')}`;
       return `${value} AS ${duckdbType}) AS ${identifier(name)}`;
     })
     .join(', ');

@@ -5,7 +5,16 @@ import { best, encodeLeaders, type Spender } from './leaderboard.js';
 import { getRows, PARTITION, putRow } from './ledger.js';
 import { readDecimal } from './money.js';
 import { keyProblem } from './order.js';
-import { type Item, type Key, keyOf, type OrderTables, scanAll, TABLE_COLUMNS, type Write } from './tables.js';
+import {
+  type Item,
+  inChunks,
+  type Key,
+  keyOf,
+  type OrderTables,
+  scanAll,
+  TABLE_COLUMNS,
+  type Write,
+} from './tables.js';
 import { NO_ORDERS, type Totals, totalsAttributes } from './totals.js';
 
 export const ORDER_SINKS = [
@@ -15,6 +24,8 @@ export const ORDER_SINKS = [
 
 export type SinkName = (typeof ORDER_SINKS)[number]['name'];
 
+const WRITES_PER_CONFIRMATION = 2000;
+
 type Row = readonly (string | null)[];
 
 export interface SinkJob {
@@ -23,6 +34,8 @@ export interface SinkJob {
   rows: AsyncIterable<Row[]>;
   /** When the orders were synced, as ISO text, for the board to show. By default, now. */
   asOf?: string;
+  /** Called between writes. It throws if the caller has lost its lock. */
+  confirmLock?: () => Promise<void>;
 }
 
 export interface SinkResult {
@@ -52,41 +65,50 @@ function signature({ count, totalPrice }: Item): string {
   return `${count?.N} ${price?.exact && price.units}`;
 }
 
-async function publishUsers(tables: OrderTables, rows: SinkJob['rows'], summary: Item): Promise<SinkResult> {
+async function publishUsers(tables: OrderTables, { rows, confirmLock }: SinkJob, summary: Item): Promise<SinkResult> {
   const table = 'OrderBatchSink';
   // What the table holds for each user, until the model names them: then null.
   const stored = new Map<string, string | null>();
   for await (const items of scanAll(tables, table)) {
     for (const item of items) stored.set(keyOf(table, item)[0], signature(item));
   }
-  const result = { rows: 0, written: 0, removed: 0 };
+  // Nothing is written until every row has proved sound, so a bad one cannot leave the table between two days.
+  const changed: Spender[] = [];
+  let count = 0;
   let leaders: Spender[] = [];
   for await (const batch of rows) {
-    const spenders = batch.map(([userId, count, price]) => ({
+    const spenders = batch.map(([userId, orders, price]) => ({
       userId: userId ?? '',
-      ...readTotals(table, count, price),
+      ...readTotals(table, orders, price),
     }));
-    const writes = spenders.flatMap(({ userId, ...totals }): Write[] => {
+    for (const spender of spenders) {
+      const { userId } = spender;
       const held = stored.get(userId);
       const problem = held === null ? `the user ${JSON.stringify(userId)} has two rows` : keyProblem([userId, '-']);
       if (problem) throw new DataError(`${table} takes one row for each user, but ${problem}.`);
       stored.set(userId, null);
-      const put = { UserId: { S: userId }, ...totalsAttributes(totals) };
-      return held === signature(put) ? [] : [{ table, put }];
-    });
-    await tables.write(writes);
+      if (held !== signature(totalsAttributes(spender))) changed.push(spender);
+    }
     leaders = best(leaders, spenders);
-    result.rows += batch.length;
-    result.written += writes.length;
+    count += batch.length;
   }
-  const removals: Write[] = [];
-  for (const [userId, held] of stored) if (held !== null) removals.push({ table, remove: [userId] });
-  await tables.write(removals);
-  await tables.write([putRow(summaryKey(table), { ...summary, leaders: { S: encodeLeaders(leaders) } })]);
-  return { ...result, removed: removals.length };
+  const gone = [...stored.keys()].filter((userId) => stored.get(userId) !== null);
+  const writeAll = async <T>(items: T[], writeOf: (item: T) => Write): Promise<void> => {
+    for (const chunk of inChunks(items, WRITES_PER_CONFIRMATION)) {
+      await confirmLock?.();
+      await tables.write(chunk.map(writeOf));
+    }
+  };
+  await writeAll(changed, (spender) => ({
+    table,
+    put: { UserId: { S: spender.userId }, ...totalsAttributes(spender) },
+  }));
+  await writeAll(gone, (userId) => ({ table, remove: [userId] }));
+  await writeAll([leaders], () => putRow(summaryKey(table), { ...summary, leaders: { S: encodeLeaders(leaders) } }));
+  return { rows: count, written: changed.length, removed: gone.length };
 }
 
-async function publishTotal(tables: OrderTables, rows: SinkJob['rows'], summary: Item): Promise<SinkResult> {
+async function publishTotal(tables: OrderTables, { rows, confirmLock }: SinkJob, summary: Item): Promise<SinkResult> {
   const table = 'OrderTotalSink';
   let totals: Totals | undefined;
   for await (const batch of rows) {
@@ -102,6 +124,7 @@ async function publishTotal(tables: OrderTables, rows: SinkJob['rows'], summary:
     .filter((item) => item.count?.N !== put.count?.N)
     .map((item): Write => ({ table, remove: keyOf(table, item) }));
   const puts: Write[] = stored.some((item) => signature(item) === signature(put)) ? [] : [{ table, put }];
+  await confirmLock?.();
   // The count is the key, so the old row goes and the new one comes at once. Only strangers leave more than one.
   await tables.write(removals.slice(1));
   const swap = [...removals.slice(0, 1), ...puts, putRow(summaryKey(table), { ...summary, ...put })];
@@ -113,8 +136,9 @@ async function publishTotal(tables: OrderTables, rows: SinkJob['rows'], summary:
 export async function publishSink(
   tables: OrderTables,
   sink: SinkName,
-  { bizdate, rows, asOf = new Date().toISOString() }: SinkJob,
+  job: SinkJob,
 ): Promise<SinkResult | { newerDay: string }> {
+  const { bizdate, asOf = new Date().toISOString() } = job;
   const claimKey: Key = [PARTITION.state, `${sink} day`];
   const [claim] = await getRows(tables, [claimKey]);
   const newest = claim?.bizdate?.S ?? '';
@@ -122,5 +146,5 @@ export async function publishSink(
   // Claimed first, so that an old day cannot write over the part that a newer one finished before a crash.
   if (newest < bizdate) await tables.write([putRow(claimKey, { bizdate: { S: bizdate } })]);
   const summary = { bizdate: { S: bizdate }, asOf: { S: asOf } };
-  return (sink === 'OrderBatchSink' ? publishUsers : publishTotal)(tables, rows, summary);
+  return (sink === 'OrderBatchSink' ? publishUsers : publishTotal)(tables, job, summary);
 }

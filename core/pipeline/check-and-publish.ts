@@ -1,6 +1,7 @@
 import { runChecks } from '../checks/run-checks.js';
-import { asPermanent } from '../engine/engine-errors.js';
+import { asPermanent, isExhaustion } from '../engine/engine-errors.js';
 import { type Session, withSession } from '../engine/session.js';
+import { DataError } from '../errors.js';
 import { tablesOf } from '../project/graph.js';
 import type { TableStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
@@ -26,7 +27,13 @@ export async function check(
 ): Promise<CheckResult[]> {
   const { services, step } = context;
   if (!session && step.checks.some(({ kind }) => kind === 'query'))
-    return inSession(context, (own) => check(context, staged, own));
+    return inSession(context, (own) => check(context, staged, own)).catch((error: unknown) => {
+      if (!isExhaustion(error)) throw error;
+      throw new DataError(
+        `the tables that the checks of ${step.name} read do not fit one function. Remove the checks that are queries, or raise aws.diskMb.`,
+        { file: 'checks.yaml' },
+      );
+    });
   return runChecks(step.checks, {
     staged,
     warehouse: services.warehouse,

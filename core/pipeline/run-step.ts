@@ -3,6 +3,7 @@ import { DaybookError } from '../errors.js';
 import { selectSteps, withDescendants } from '../project/graph.js';
 import type { Step } from '../project/plan.js';
 import type { Run, StepOutcome } from '../runs/run.js';
+import { changedInput, resolveInputs } from '../warehouse/inputs.js';
 import type { Partition } from '../warehouse/partition.js';
 import type { Services } from './services.js';
 
@@ -49,9 +50,9 @@ export async function endStep(
 }
 
 /** A Lambda can outlive its stopped execution, and by then another run may have the day. */
-export async function confirmLock({ services, run }: StepContext): Promise<void> {
-  if (!(await services.locks.isHeldBy(run.bizdate, run.execution)))
-    throw new DaybookError(`This run no longer holds ${run.bizdate}.`);
+export async function confirmLock({ services, run }: StepContext, lock = run.bizdate): Promise<void> {
+  if (!(await services.locks.isHeldBy(lock, run.execution)))
+    throw new DaybookError(`This run no longer holds ${lock}.`);
 }
 
 async function whyNotRun({ services: { plan, runs }, run, step }: StepContext): Promise<StepOutcome | undefined> {
@@ -71,6 +72,11 @@ async function whyNotRun({ services: { plan, runs }, run, step }: StepContext): 
 async function rollBack(context: StepContext): Promise<StepOutcome> {
   const { services, run, step } = context;
   await confirmLock(context);
-  const partition = await services.warehouse.rollBack(step.name, run.bizdate, run.execution);
+  // A descendant follows its parent to the version that was built from it, however many reruns ago that was.
+  const parents = await Promise.all(step.parents.map((parent) => services.runs.step(run, parent)));
+  const follows = step.kind === 'model' && parents.some((parent) => parent?.status === 'rolled back');
+  const inputs = follows ? await resolveInputs(services.warehouse, step, run.bizdate) : undefined;
+  const fits = inputs && ((partition: Partition): boolean => changedInput(partition, inputs) === undefined);
+  const partition = await services.warehouse.rollBack(step.name, run.bizdate, run.execution, fits);
   return { ...outcomeOf('rolled back', partition), reason: `back to the version of ${partition.publishedAt}` };
 }

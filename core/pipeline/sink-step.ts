@@ -43,7 +43,12 @@ export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutc
     const bizdate = [run.bizdate, today].sort()[0] ?? today;
     const result = await inSession(context, async (session) => {
       await session.attach(step.model, [partition]);
-      return publishSink(orders, step.name, { bizdate, asOf, rows: textRows(session.connection, step) });
+      return publishSink(orders, step.name, {
+        bizdate,
+        asOf,
+        confirmLock: () => confirmLock(context, step.name),
+        rows: textRows(session.connection, step),
+      });
     });
     if ('newerDay' in result)
       return { status: 'kept', reason: `kept, as it holds the newer totals of ${result.newerDay}` };

@@ -41,6 +41,7 @@ export async function startRun(services: Services, input: unknown, execution: st
 
   const startedAt = new Date().toISOString();
   const holder = await locks.take(bizdate, execution);
+  if (holder?.brief) throw new Error(`Another run is removing the old files of ${bizdate}.`); // So it is retried.
   if (holder) {
     // Nobody watches a scheduled run, so it waits its turn. A person is told.
     if (run.scheduledTime) return { next: 'wait' };

@@ -29,15 +29,14 @@ export async function sweep({ plan, store, warehouse, locks }: Services, run: Ru
 
   for (const day of [run.bizdate, ...due.slice(0, DAYS_PER_SWEEP).map(({ key }) => dayOf(key))]) {
     // With the day's lock, no run can be between writing its files and naming them in a pointer.
-    if (await locks.take(day, run.execution)) continue;
     try {
+      if (await locks.take(day, run.execution, { brief: true })) continue;
       const waiting = await Promise.all(tablesOf(plan).map(({ name }) => sweepPartition(warehouse, name, day, cutoff)));
       if (!waiting.includes(true)) await store.remove([`${PREFIX.sweeps}${day}.json`]);
-    } catch (error) {
-      // A pointer that cannot be read keeps its files, and must not fail every other day's run.
-      if (!(error instanceof DataError)) throw error;
-    } finally {
       if (day !== run.bizdate) await locks.release(day, run.execution);
+    } catch (error) {
+      // A record that cannot be read keeps its day's files, and must not fail every other day's run.
+      if (!(error instanceof DataError)) throw error;
     }
   }
 }

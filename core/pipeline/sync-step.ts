@@ -13,6 +13,8 @@ import { type Handover, outcomeOf, type StepContext } from './run-step.js';
 /** A sync reads for this share of its call. The rest is for closing its files and checking them. */
 const READING_SHARE = 0.7;
 
+const KEPT = 'kept as it landed; --resync reads it again';
+
 interface SyncProgress {
   startedAt: number;
   version: string;
@@ -26,12 +28,16 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
   const access: SourceAccess = { bizdate: run.bizdate, timezone: plan.timezone, files, secrets };
 
   const earlier = await services.warehouse.pointer(step.name, run.bizdate);
-  // A pointer that this run switched is an attempt that failed afterwards, not history.
-  if (earlier && earlier.value.run !== run.execution && !run.resync) {
+  // This run has already switched the pointer, and failed only afterwards.
+  if (earlier?.value.run === run.execution) return outcomeOf('published', earlier.value.current);
+  if (earlier && !run.resync) {
     const landed = earlier.value.current;
-    if (run.missing) return outcomeOf('current', landed);
-    if (run.select.length > 0)
-      return { ...outcomeOf('kept', landed), reason: 'kept as it landed; --resync reads it again' };
+    if (run.missing) {
+      const lastAttemptFailed = (await runs.day(run.bizdate))?.failures[step.name] !== undefined;
+      if (!lastAttemptFailed) return outcomeOf('current', landed);
+    } else if (run.select.length > 0) {
+      return { ...outcomeOf('kept', landed), reason: KEPT };
+    }
     if (!step.dated) return keep(context, landed, access);
   }
 
@@ -77,7 +83,7 @@ async function keep(
   const changed = landed.hash !== step.hash ? `The source's settings have` : differs ? `${step.origin} has` : undefined;
   return {
     ...outcomeOf('kept', landed),
-    reason: 'kept as it landed; --resync reads it again',
+    reason: KEPT,
     warnings: changed ? [`${changed} changed since this day landed. Give --resync to replace the day.`] : [],
   };
 }

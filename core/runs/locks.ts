@@ -5,10 +5,12 @@ import { encodeRecord, readRecord } from '../store/records.js';
 export interface Holder {
   execution: string;
   since: string;
+  /** Held for moments only, so worth waiting for. */
+  brief?: boolean;
 }
 
 /** Whether an execution is still going: Step Functions knows on AWS, and the operating system on a laptop. */
-export type IsRunning = (execution: string) => Promise<boolean>;
+export type IsRunning = (execution: string, since?: string) => Promise<boolean>;
 
 /** Named locks, each held by an execution. A lock needs no expiry, since it is free once its holder has ended. */
 export class Locks {
@@ -18,12 +20,14 @@ export class Locks {
   ) {}
 
   /** Takes the lock, or gives who holds it. Its holder may take it again. */
-  async take(name: string, execution: string): Promise<Holder | undefined> {
+  async take(name: string, execution: string, { brief }: Pick<Holder, 'brief'> = {}): Promise<Holder | undefined> {
     for (;;) {
       const { holder, etag } = await this.read(name);
       if (holder?.execution === execution) return undefined;
-      if (holder && (await this.isRunning(holder.execution))) return holder;
-      const mine = { holder: { execution, since: new Date().toISOString() } };
+      // A bucket can outlive its stack, and the executions of a machine that is gone cannot be asked about.
+      const sameMachine = holder && machineOf(holder.execution) === machineOf(execution);
+      if (sameMachine && (await this.isRunning(holder.execution, holder.since))) return holder;
+      const mine = { holder: { execution, since: new Date().toISOString(), brief } };
       if (await this.store.swap(keyOf(name), encodeRecord(mine), etag)) return undefined;
     }
   }
@@ -43,4 +47,5 @@ export class Locks {
   }
 }
 
+const machineOf = (execution: string): string => execution.slice(0, execution.lastIndexOf(':') + 1);
 const keyOf = (name: string): string => `${PREFIX.locks}${name}.json`;

@@ -32,11 +32,15 @@ export function inputVersions(inputs: Input[], day: string): Record<string, stri
   );
 }
 
+/** The first input that is not as it was when a partition was built. */
+export function changedInput(partition: Partition, inputs: Input[]): string | undefined {
+  const versions = inputVersions(inputs, partition.day);
+  return Object.keys(versions).find((table) => partition.inputs[table] !== versions[table]);
+}
+
 /** Why a model's partition is not what a run would give now, if it is not. */
 export function whyStale(partition: Partition, model: CompiledModel, inputs: Input[]): string | undefined {
   if (partition.hash !== model.hash) return 'its SQL has changed';
-  const changed = Object.entries(inputVersions(inputs, partition.day)).find(
-    ([table, digest]) => partition.inputs[table] !== digest,
-  );
-  return changed && `${changed[0]} has changed`;
+  const changed = changedInput(partition, inputs);
+  return changed && `${changed} has changed`;
 }

@@ -79,17 +79,33 @@ export class Warehouse {
     await this.switchTo({ current: partition, replaced: [...outgoing, ...replaced], run }, seen);
   }
 
-  /** Returns to the version before. Each further run goes one further back; a retry within a run does not. */
-  async rollBack(table: string, day: string, run: string): Promise<Partition> {
+  /**
+   * Returns to the version before or, given `fits`, to the newest that fits. Each further run goes further back; a
+   * retry within a run does not.
+   */
+  async rollBack(
+    table: string,
+    day: string,
+    run: string,
+    fits?: (partition: Partition) => boolean,
+  ): Promise<Partition> {
     const seen = await this.pointer(table, day);
     if (!seen) throw new DataError(`${table} has no partition for ${day}.`);
     const { current, replaced } = seen.value;
-    if (seen.value.run === run) return current;
-    const earlier = replaced.find(({ rolledBack }) => !rolledBack);
-    if (!earlier) throw new DataError(`${table} has no earlier version of ${day} to return to.`);
-    const others = replaced.filter((entry) => entry !== earlier);
-    const withdrawn = { partition: current, at: now(), rolledBack: true };
-    await this.switchTo({ current: earlier.partition, replaced: [withdrawn, ...others], run }, seen);
+    if (seen.value.run === run || fits?.(current)) return current;
+    const at = replaced.findIndex(({ partition, rolledBack }) => !rolledBack && (fits?.(partition) ?? true));
+    const earlier = replaced[at];
+    if (!earlier) {
+      const rebuild = fits
+        ? ` None was built from its inputs as they are now, so rebuild it with --select ${table}+.`
+        : '';
+      throw new DataError(`${table} has no earlier version of ${day} to return to.${rebuild}`);
+    }
+    const withdrawn = [{ partition: current, at: now() }, ...replaced.slice(0, at)].map((entry) => ({
+      ...entry,
+      rolledBack: true,
+    }));
+    await this.switchTo({ current: earlier.partition, replaced: [...withdrawn, ...replaced.slice(at + 1)], run }, seen);
     return earlier.partition;
   }
 

@@ -106,8 +106,8 @@ test('a dynamic partition takes the run day only', async () => {
   expect(await project.json('query', 'SELECT * FROM days')).toEqual([{ n: 1, dt: DAY }]);
 });
 
-test('a column added to a model reads as NULL on older days', async () => {
-  const project = TestProject.sample(model('wide', 'a INT', 'SELECT 1'));
+test('a column added to a model reads as NULL on older days, and a changed one is cast as Spark casts', async () => {
+  const project = TestProject.sample(model('wide', 'a DOUBLE', 'SELECT 1.7'));
   await project.ok('backfill', '--from', '20250221', '--to', '20250222', '--select', 'wide');
   await project
     .write(model('wide', 'b STRING, a BIGINT', "SELECT 'x', 2"))
@@ -144,6 +144,40 @@ test('rollback goes back one version at a time, the raw file too', async () => {
   expect((await project.states())[`${DWD}/${DAY}`]).toBe('stale');
 });
 
+test('rolling back with descendants takes each to the version that was built from its parent', async () => {
+  const project = await published();
+  await project.write({ [LOG]: logLines(DAY, ['c']) }).ok('run', '--date', DAY, '--resync');
+  await project.ok('run', '--date', DAY);
+  await project.ok('rollback', `${RAW}+`, '--date', DAY);
+  expect(await visitors(project)).toEqual(['a', 'b']);
+  expect(new Set(Object.values(await project.states()))).toEqual(new Set(['published']));
+});
+
+test('--missing reads a dated source again when its last sync failed', async () => {
+  const file = `logs/${DAY}.txt`;
+  const project = await published({
+    'daybook.yaml': configWith({ log: 'logs/${bizdate}.txt' }),
+    [file]: logLines(DAY, ['a']),
+  });
+  expect(await project.write({ [file]: '' }).call('run', '--date', DAY)).toMatchObject({ code: 1 });
+  await project.write({ [file]: logLines(DAY, ['c']) }).ok('run', '--date', DAY, '--missing');
+  expect(await visitors(project)).toEqual(['c']);
+});
+
+test('a bad row late in the totals leaves the order table as it was', async () => {
+  const totals = model(
+    'order_batch_sink',
+    'UserId STRING, count BIGINT, totalPrice DECIMAL(38,4)',
+    'SELECT string(least(id, 4998)), 1, 1 FROM range(5000)',
+  );
+  const project = TestProject.sample({ 'models/orders/order_batch_sink.sql': Object.values(totals)[0] });
+  expect(await project.call('run', '--date', DAY, '--select', 'order_batch_sink')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('two rows'),
+  });
+  expect(await project.json('orders', 'show', 'OrderBatchSink')).toEqual([]);
+});
+
 test('a second run of a day is told who holds it, until Ctrl-C ends the first', async () => {
   let stall = true;
   const server = createServer((_, response) => stall || response.end(logLines(DAY, ['a']))).listen(0, '127.0.0.1');
@@ -163,7 +197,8 @@ test('a second run of a day is told who holds it, until Ctrl-C ends the first', 
     expect(await first.ended).toMatchObject({ signal: 'SIGINT', stderr: expect.stringContaining('Stopped.') });
     expect((await project.ok('status')).stdout).toContain('stopped before it finished');
     stall = false;
-    await project.ok('run', '--date', DAY);
+    const mended = await project.ok('backfill', '--from', DAY, '--to', DAY, '--missing');
+    expect(mended.stdout).toContain('    OrderBatchSink');
   } finally {
     server.closeAllConnections();
     server.close();

@@ -13,6 +13,7 @@ test.each([
   [['run', '--select', 'dwd_log_info_di_sprak'], /Did you mean "dwd_log_info_di_spark"/],
   [['backfill', '--from', '20250302', '--to', '20250301'], /before it starts/],
   [['backfill', '--from', '20000101', '--to', '20250301'], /at most 1830 days/],
+  [['destroy', '--yes', '--stack', 'Other'], /your own CDK app/],
   [['query', 'DROP TABLE ads_user_info_1d_spark'], /query:1:1/],
 ])('%j exits 2 with a plain message', async (args, message) => {
   const { code, stdout, stderr } = await project.call(...args);

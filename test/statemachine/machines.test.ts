@@ -125,7 +125,7 @@ describe("a model's routes, with Lambda and Glue mocked", () => {
       ['m', HAND, REGISTER],
     ],
     ['a transient fault lasts', { m: fail('Error') }, ['m', 'm', 'm', 'm', FAILURE]],
-    ['the Glue job fails', { m: toSpark, [GLUE]: fail('States.TaskFailed') }, ['m', GLUE, FAILURE]],
+    ['the Glue job fails', { m: toSpark, [GLUE]: fail('States.TaskFailed') }, ['m', GLUE, GLUE, FAILURE]],
     [
       'Glue is busy once',
       { m: toSpark, [GLUE]: vi.fn(done).mockImplementationOnce(fail('Glue.ConcurrentRunsExceededException')) },
