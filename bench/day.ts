@@ -7,7 +7,7 @@ import { fillBizdate } from '../core/days.js';
 import { withDuckDb } from '../core/engine/duckdb.js';
 import { stepNamed } from '../core/project/graph.js';
 import { loadProject } from '../core/project/load.js';
-import { type Figures, freshProject, HOME, measure, printTable, runDay, summarize } from './measure.js';
+import { type Figures, freshProject, HOME, measure, printTable, runDay, summarize, warm } from './measure.js';
 import { DAY, inCombinedFormat, workload } from './workload.js';
 
 const LAYERS = ['dwd_log_info_di_spark', 'dws_user_info_all_di_spark', 'ads_user_info_1d_spark'];
@@ -86,6 +86,8 @@ const chosen = Object.entries(CONTENDERS).filter(
 const runs = chosen.map((): Figures[] => []);
 for (let round = 0; round < Number(values.runs ?? 3); round++) {
   for (const [index, [name, { run }]] of chosen.entries()) {
+    // Otherwise the first in a round would fetch the input from disk, and the rest would find it in memory.
+    await warm(name === 'combined' ? await inCombinedFormat(data) : files.log);
     const figures = await run();
     runs[index]?.push(figures);
     console.error(`${name}: ${figures.seconds.toFixed(1)} s, ${Math.round(figures.peakMb)} MB`);

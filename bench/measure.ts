@@ -1,6 +1,6 @@
 // Times whole processes, as a user would see them.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, createReadStream, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DAY } from './workload.js';
@@ -27,6 +27,12 @@ export function measure(command: string[], env: Record<string, string> = {}): Fi
   const seconds = (performance.now() - startedAt) / 1000;
   if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error ?? (stdout + stderr).slice(-3000)}`);
   return { seconds, peakMb: Number(readFileSync(report, 'utf8')) / 1024 };
+}
+
+/** Reads a file into the operating system's cache, and lets earlier writes reach the disk. */
+export async function warm(path: string): Promise<void> {
+  spawnSync('sync');
+  for await (const _ of createReadStream(path, { highWaterMark: 1 << 22 }));
 }
 
 /** The median time, and the highest peak. */
