@@ -13,6 +13,7 @@ import type { Storage } from '../warehouse/partition.js';
 import { checkConfig, checkFields } from './check-config.js';
 import { LOG_FORMATS, type SourceConfig } from './config.js';
 import type { SourceNeeds } from './contract.js';
+import type { SourceDeclaration } from './declaration.js';
 import { onAnyDay } from './inputs/glob.js';
 import { findLocalFiles, localPattern } from './inputs/local-input.js';
 import { safeAddress } from './inputs/secrecy.js';
@@ -28,6 +29,8 @@ export interface PlanContext {
   /** The day to infer a new source's columns from. */
   bizdate: string;
   secrets: Secrets;
+  /** The source's CREATE TABLE, if the project has one. */
+  declared?: SourceDeclaration;
 }
 
 const RAW_LOG = 'ods_raw_log_d_spark';
