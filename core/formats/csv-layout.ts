@@ -1,7 +1,7 @@
 // Finds the separator and the header of separated text from its first lines.
 import { DataError } from '../errors.js';
 import { type CsvLayout, type CsvRow, CsvScanner, type Dialect } from './csv.js';
-import { type NameSetting, nameKey, quoted } from './record.js';
+import { type HiveDialect, type NameSetting, nameKey, quoted } from './record.js';
 
 export interface CsvSettings extends Partial<Dialect> {
   header?: boolean;
@@ -9,6 +9,7 @@ export interface CsvSettings extends Partial<Dialect> {
   skipLines?: number;
   nullValue?: string;
   ragged?: boolean;
+  nested?: HiveDialect;
 }
 
 export interface CsvExpectations {
@@ -109,6 +110,7 @@ export function findCsvLayout(text: string, settings: CsvSettings, expected: Csv
     ...reading.dialect,
     nullValue: settings.nullValue ?? '',
     ragged: settings.ragged ?? false,
+    nested: settings.nested,
   };
 
   const [first] = reading.rows;

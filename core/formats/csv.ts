@@ -1,7 +1,7 @@
 import { DataError } from '../errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
 import { type BlockParser, LineJoiner } from './block-parser.js';
-import type { Shape, TableRecord } from './record.js';
+import type { HiveDialect, Shape, TableRecord } from './record.js';
 
 export interface Dialect {
   separator: string;
@@ -22,6 +22,7 @@ export interface CsvLayout extends Dialect {
   nullValue: string;
   /** Whether a record may have fewer or more fields than there are names. */
   ragged: boolean;
+  nested?: HiveDialect;
 }
 
 export interface CsvRow {
@@ -146,7 +147,7 @@ export class CsvParser implements BlockParser<TableRecord[]> {
   ) {
     this.joiner = new LineJoiner(file);
     this.scanner = new CsvScanner(layout, file, line);
-    this.shape = { names: layout.names, fixed: true, separator: layout.separator };
+    this.shape = { names: layout.names, fixed: true, separator: layout.separator, nested: layout.nested };
   }
 
   get line(): number {

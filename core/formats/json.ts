@@ -15,12 +15,16 @@ function stringOf(json: string): string {
   return json.includes('\\') ? Buffer.from(JSON.parse(json)).toString() : json.slice(1, -1);
 }
 
-/** An object's members as they are written, since JSON.parse would round long numbers. Trusts the text to be JSON. */
-function membersOf(text: string, place: Place): { names: string[]; written: string[] } {
+/**
+ * An object's members or an array's items as they are written, since JSON.parse would round long numbers. Trusts the
+ * text to be JSON.
+ */
+export function membersOf(text: string, place: Place, isRecord = true): { names: string[]; written: string[] } {
   const names: string[] = [];
   const written: string[] = [];
   let depth = 0;
   let valueStart = -1;
+  let isArray = false;
   for (let at = 0; at < text.length && at >= 0; at++) {
     const character = text[at];
     if (character === '"') {
@@ -32,14 +36,16 @@ function membersOf(text: string, place: Place): { names: string[]; written: stri
       if (++depth > LIMITS.jsonDepth) {
         throw new DataError(`is nested deeper than the limit of ${LIMITS.jsonDepth} levels.`, place);
       }
+      if (depth === 1 && character === '[') [isArray, valueStart] = [true, at + 1];
     } else if (character === ':' && depth === 1) {
       valueStart = at + 1;
     } else if (character === ',' || character === '}' || character === ']') {
       if (depth === 1 && valueStart >= 0) {
-        if (written.push(text.slice(valueStart, at).trim()) > LIMITS.columns) {
+        const value = text.slice(valueStart, at).trim();
+        if (value && written.push(value) > LIMITS.columns && isRecord && !isArray) {
           throw new DataError(TOO_MANY_COLUMNS, place);
         }
-        valueStart = -1;
+        valueStart = isArray ? at + 1 : -1;
       }
       if (character !== ',') depth--;
     }
@@ -57,6 +63,14 @@ function compact(json: string): string {
   return json.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1');
 }
 
+/** A nested value stays JSON text. */
+export function valueOfJson(json: string): Value {
+  const [first] = json;
+  if (first === '"') return stringOf(json);
+  if (first === '{' || first === '[') return compact(json);
+  return json === 'null' ? null : json;
+}
+
 /** Makes records of JSON objects. Nested values stay JSON text. */
 export class JsonObjects {
   private readonly shapes = new Map<string, Shape>();
@@ -69,11 +83,8 @@ export class JsonObjects {
     if (problem) return { line, shape: NO_SHAPE, values: [], text, problem };
     let kinds = '';
     const values = written.map((json): Value => {
-      const [first] = json;
-      kinds += first === '"' ? 't' : '-';
-      if (first === '"') return stringOf(json);
-      if (first === '{' || first === '[') return compact(json);
-      return json === 'null' ? null : json;
+      kinds += json[0] === '"' ? 't' : '-';
+      return valueOfJson(json);
     });
     const key = kinds + names.join('');
     let shape = this.shapes.get(key);
@@ -87,14 +98,18 @@ export class JsonObjects {
   }
 }
 
-function problemOf(text: string): string | undefined {
-  if (!text.trimStart().startsWith('{')) return 'not a JSON object';
+export function isJson(text: string): boolean {
   try {
     JSON.parse(text);
-    return undefined;
+    return true;
   } catch {
-    return 'not valid JSON';
+    return false;
   }
+}
+
+function problemOf(text: string): string | undefined {
+  if (!text.trimStart().startsWith('{')) return 'not a JSON object';
+  return isJson(text) ? undefined : 'not valid JSON';
 }
 
 /** One object a line. */

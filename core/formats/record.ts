@@ -1,5 +1,15 @@
 export type Value = string | null;
 
+/** How Hive's text separates and escapes its values. */
+export interface HiveDialect {
+  /** Between fields, and then for each level of nesting. */
+  separators: string[];
+  nullValue: string;
+  /** Stands before a separator or itself. Before `n` or `r` it makes a line end. */
+  escape?: string;
+  lastTakesRest: boolean;
+}
+
 /** What the values of a record are. Records of one kind share one object, so work on it can be done once. */
 export interface Shape {
   names: string[];
@@ -9,6 +19,12 @@ export interface Shape {
   fixed: boolean;
   /** What separates the fields, where numbers may be written as people write them. */
   separator?: string;
+  /** Set where values are read by Hive's rules. */
+  hive?: HiveDialect;
+  /** Set where a CSV file writes nested values as Hive does, and not as JSON. */
+  nested?: HiveDialect;
+  /** How many of the names are the file's own, where folders add others. */
+  own?: number;
 }
 
 export interface TableRecord {

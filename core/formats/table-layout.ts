@@ -1,11 +1,12 @@
 import type { BlockParser } from './block-parser.js';
 import { type CsvLayout, CsvParser } from './csv.js';
 import { type CsvExpectations, type CsvSettings, findCsvLayout } from './csv-layout.js';
+import { type HiveLayout, HiveParser } from './hive-lines.js';
 import { JsonLinesParser, JsonStreamParser } from './json.js';
 import type { TableRecord } from './record.js';
 
 /** How a text file holds its records. It is plain JSON, so that a paused sync can take it along. */
-export type TableLayout = CsvLayout | { format: 'jsonl' } | { format: 'json' };
+export type TableLayout = CsvLayout | HiveLayout | { format: 'jsonl' } | { format: 'json' };
 
 export interface TableSettings extends CsvSettings {
   /** `json` and `jsonl` mean the same: the content shows which it is. */
@@ -35,5 +36,6 @@ export function findTableLayout(head: string, settings: TableSettings, expected:
 /** `line` counts the lines that an earlier parser has finished. */
 export function tableParser(layout: TableLayout, file: string, line: number): BlockParser<TableRecord[]> {
   if (layout.format === 'csv') return new CsvParser(layout, file, line);
+  if (layout.format === 'hive') return new HiveParser(layout, file, line);
   return layout.format === 'jsonl' ? new JsonLinesParser(file, line) : new JsonStreamParser(file);
 }

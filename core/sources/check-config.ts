@@ -77,6 +77,11 @@ function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
   }
 }
 
+export async function checkEncoding(encoding: string | undefined): Promise<void> {
+  if (!encoding || (await isKnownEncoding(encoding))) return;
+  throw new UsageError(`unknown encoding "${encoding}". Some known ones are utf-8, utf-16le, gbk and windows-1252.`);
+}
+
 export async function checkConfig(config: SourceConfig, kind: SourcePlan['kind']): Promise<void> {
   checkAddress(config);
   checkRelevance(config, kind);
@@ -87,11 +92,7 @@ export async function checkConfig(config: SourceConfig, kind: SourcePlan['kind']
       );
     }
   }
-  if (config.encoding && !(await isKnownEncoding(config.encoding))) {
-    throw new UsageError(
-      `unknown encoding "${config.encoding}". Some known ones are utf-8, utf-16le, gbk and windows-1252.`,
-    );
-  }
+  await checkEncoding(config.encoding);
   if (config.quote && config.separator?.includes(config.quote))
     throw new UsageError('"separator" must not hold the quote.');
   if (config.logFormat) logFormatReader(config.logFormat, config.fields);

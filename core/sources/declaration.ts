@@ -19,3 +19,39 @@ export interface SourceDeclaration {
    */
   properties: Record<string, string>;
 }
+
+/** How a declaration says that its text files are written. */
+export interface RowFormat {
+  /** Absent where it says nothing of text, as with STORED AS PARQUET. `unknown` is a SerDe that is not read. */
+  form?: 'delimited' | 'multiDelimited' | 'openCsv' | 'sparkCsv' | 'json' | 'unknown';
+  /** The properties that bear on reading. */
+  properties: Record<string, string>;
+}
+
+const SERDES: [RegExp, RowFormat['form']][] = [
+  [/LazySimpleSerDe$/i, 'delimited'],
+  [/MultiDelimitSerDe$/i, 'multiDelimited'],
+  [/OpenCSVSerde$/i, 'openCsv'],
+  [/JsonSerDe$/i, 'json'],
+  [/(Parquet\w*|Orc|Avro|Columnar)SerDe$/i, undefined],
+  [/./, 'unknown'],
+];
+
+const READING_PROPERTY =
+  /\.delim$|^(serialization|skip|mapping)\.|^(separator|quote|escape)char$|^(sep|delimiter|header|quote|escape|nullvalue|encoding)$/;
+
+export function rowFormatOf({ serde, storedAs = '', delimited, properties: all }: SourceDeclaration): RowFormat {
+  const properties = Object.fromEntries(
+    Object.entries(all)
+      .filter(([key]) => READING_PROPERTY.test(key))
+      .sort(([a], [b]) => (a < b ? -1 : 1)),
+  );
+  if (serde) return { form: SERDES.find(([name]) => name.test(serde))?.[1], properties };
+  if (/^json(file)?$/.test(storedAs)) return { form: 'json', properties };
+  if (storedAs === 'csv') return { form: 'sparkCsv', properties };
+  const isText = delimited || storedAs === 'textfile' || storedAs === 'text' || 'field.delim' in properties;
+  return { form: isText ? 'delimited' : undefined, properties };
+}
+
+export const declaredEncoding = (format: RowFormat | undefined): string | undefined =>
+  format?.properties['serialization.encoding'] ?? format?.properties.encoding;

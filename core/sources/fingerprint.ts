@@ -20,6 +20,11 @@ export class BoundedHash {
     if (!this.full) this.hash.update(bytes);
   }
 
+  /** For content that does not pass through here. */
+  giveUp(): void {
+    this.size = Number.POSITIVE_INFINITY;
+  }
+
   digest(): string | undefined {
     return this.full ? undefined : this.hash.digest('hex');
   }

@@ -3,25 +3,25 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { isError, messageOf, UsageError } from '../errors.js';
-import { nameKey } from '../formats/record.js';
 import type { SecretRef, Secrets } from '../secrets.js';
 import { columnOf } from '../sql/columns.js';
 import type { Column } from '../sql/compiled.js';
 import { readTextFile } from '../text/read-text-file.js';
 import { bundleModule } from '../user-modules.js';
 import type { Storage } from '../warehouse/partition.js';
-import { checkConfig, checkFields } from './check-config.js';
+import { checkConfig, checkEncoding, checkFields } from './check-config.js';
 import { LOG_FORMATS, type SourceConfig } from './config.js';
 import type { SourceNeeds } from './contract.js';
-import type { SourceDeclaration } from './declaration.js';
+import { declaredEncoding, type RowFormat, rowFormatOf, type SourceDeclaration } from './declaration.js';
+import { foldersOf } from './inputs/folders.js';
 import { onAnyDay } from './inputs/glob.js';
 import { findLocalFiles, localPattern } from './inputs/local-input.js';
 import { safeAddress } from './inputs/secrecy.js';
 import { USER_SEPARATOR } from './read-users.js';
-import { isMySql, isParquet, type SourcePlan } from './source-plan.js';
+import { isMySql, type SourcePlan } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
 import { rememberColumns, rememberedColumns, schemaFile } from './table/schema-file.js';
-import { isScalarType } from './table/value-reader.js';
+import { isReadableType } from './table/value-reader.js';
 
 export interface PlanContext {
   projectDir: string;
@@ -65,31 +65,40 @@ function givenColumns(kind: SourcePlan['kind'], config: SourceConfig): Column[] 
   });
 }
 
-function checkColumns({ columns, config }: SourcePlan): void {
+function checkColumns({ columns, dayColumn }: SourcePlan): void {
   const seen = new Set<string>();
   for (const { name, type } of columns) {
-    if (name.toLowerCase() === 'dt') {
-      throw new UsageError('dt is the partition column. Choose another name, and add "fields: { NAME: dt }".');
-    }
-    if (seen.has(nameKey(name))) throw new UsageError(`the name of the column ${name} is too like that of another.`);
-    seen.add(nameKey(name));
-    if (!isParquet(config) && !isScalarType(type)) {
+    const lower = name.toLowerCase();
+    if (lower === dayColumn) {
       throw new UsageError(
-        `only Parquet can fill the column ${name} as ${type}. Make it a string, which holds JSON as it is.`,
+        `${lower} is the partition column. Choose another name, and add "fields: { NAME: ${lower} }".`,
       );
     }
+    if (seen.has(lower)) throw new UsageError(`the name of the column ${name} is too like that of another.`);
+    seen.add(lower);
+    if (!isReadableType(type)) throw new UsageError(`no source can fill the column ${name} as ${type}.`);
   }
 }
 
-async function needsOf(config: SourceConfig, projectDir: string): Promise<SourceNeeds> {
+async function needsOf(config: SourceConfig, projectDir: string, isDeclared: boolean): Promise<SourceNeeds> {
   const { from, module, headers, parameters, password } = config;
   const isLocal = !module && (from.startsWith('file://') || !/^\w\w+:\/\//.test(from));
   const settings = [password, ...Object.values(headers ?? {}), ...Object.values(parameters ?? {})];
   const objects = onAnyDay(from.slice('s3://'.length), '*').replace(/\{[^}]*\}|[*?]+/g, '*');
+  const granted = objects.replace(/^[^/]*$/, '$&/').replace(/\/$/, '/*');
+  const pattern = isLocal ? onAnyDay(localPattern(from)) : undefined;
+  // The address may name a folder, whose files lie at any depth.
+  const patterns = pattern === undefined ? [] : [pattern, pattern.replace(/\/?$/, '/**')];
+  const files = await Promise.all(patterns.map((each) => findLocalFiles(projectDir, each)));
+  const isRead = (file: string): boolean => isDeclared || /=[^/]*\/[^/]*$/.test(file);
   return {
     network: isMySql(config) ? 'database' : 'public',
-    localFiles: isLocal ? await findLocalFiles(projectDir, onAnyDay(localPattern(from))) : [],
-    s3Objects: from.startsWith('s3://') ? [objects.replace(/^[^/]*$/, '$&/').replace(/\/$/, '/*')] : [],
+    localFiles: [...new Set([...(files[0] ?? []), ...(files[1] ?? []).filter(isRead)])],
+    s3Objects: !from.startsWith('s3://')
+      ? []
+      : isDeclared && !granted.endsWith('*')
+        ? [granted, `${granted}/*`]
+        : [granted],
     secrets: settings.filter((value): value is SecretRef => typeof value === 'object'),
   };
 }
@@ -106,10 +115,11 @@ async function authoritiesOf({ tls }: SourceConfig, projectDir: string): Promise
 }
 
 /** How the source is reached does not change what lands. */
-function hashOf(config: SourceConfig, timezone: string, code: string | undefined): string {
+function hashOf(config: SourceConfig, timezone: string, code: string | undefined, rowFormat?: RowFormat): string {
   const { comment, password, headers, timeoutSeconds, tls, maxMalformed, mode, ...shaping } = config;
   const settings = Object.entries(shaping).sort(([a], [b]) => (a < b ? -1 : 1));
-  const text = JSON.stringify([settings, mode === 'DROPMALFORMED', timezone, code]);
+  const declared = rowFormat?.form || Object.keys(rowFormat?.properties ?? {}).length > 0 ? [rowFormat] : [];
+  const text = JSON.stringify([settings, mode === 'DROPMALFORMED', timezone, code, ...declared]);
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 
@@ -151,26 +161,36 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
 
 /** Reads the source only when its columns are neither declared nor remembered. */
 export async function planSource(name: string, config: SourceConfig, context: PlanContext): Promise<SourcePlan> {
-  const { projectDir, timezone } = context;
+  const { projectDir, timezone, declared } = context;
   const kind = kindOf(name, config);
   await checkConfig(config, kind);
   const given = givenColumns(kind, config);
   const module = config.module === undefined ? undefined : await bundleModule(projectDir, config.module);
+  const remembered = given ? undefined : await rememberedColumns(projectDir, name);
+  const shaping = given || remembered || !declared?.columns.length ? undefined : declared;
+  const rowFormat = shaping && rowFormatOf(shaping);
+  const dayColumn = declared ? (declared.partitionColumn?.toLowerCase() ?? '') : 'dt';
+  const needs = await needsOf(config, projectDir, shaping !== undefined);
+  const hasDayFolders = (file: string): boolean =>
+    foldersOf(file, config.from).some((folder) => folder.found && folder.name.toLowerCase() === dayColumn);
   const source: SourcePlan = {
     name,
-    comment: config.comment,
-    ...((given ? undefined : await rememberedColumns(projectDir, name)) ?? { columns: given ?? [], since: {} }),
+    comment: config.comment ?? declared?.comment,
+    ...(remembered ?? { columns: given ?? shaping?.columns ?? [], since: {} }),
+    rowFormat,
+    dayColumn,
     origin: safeAddress(config.from),
-    dated: `${config.from}${config.query}`.includes('${bizdate'),
+    dated: `${config.from}${config.query}`.includes('${bizdate') || (!!shaping && needs.localFiles.some(hasDayFolders)),
     storage: storageOf(name, kind),
-    hash: hashOf(config, timezone, module?.code),
-    needs: await needsOf(config, projectDir),
+    hash: hashOf(config, timezone, module?.code, rowFormat),
+    needs,
     kind,
     config,
-    inferred: given === undefined,
+    inferred: !given && !shaping,
     module,
     authorities: await authoritiesOf(config, projectDir),
   };
+  await checkEncoding(declaredEncoding(rowFormat));
   checkColumns(source);
   checkFields(source);
   return source.columns.length > 0 ? source : withInferredColumns(source, context);

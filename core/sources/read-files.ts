@@ -1,15 +1,28 @@
 import { DataError } from '../errors.js';
 import { type BlockParser, withHead } from '../formats/block-parser.js';
-import { type Decoding, decodingWarnings, readSavedText, type SavedText } from '../text/saved-text.js';
+import { decompress } from '../text/decompress.js';
+import {
+  type Decoding,
+  decodingWarnings,
+  isParquetHead,
+  readContent,
+  readSavedText,
+  type SavedText,
+} from '../text/saved-text.js';
+import { declaredEncoding } from './declaration.js';
 import { FilesFingerprint } from './fingerprint.js';
 import { findInputs } from './inputs/find-inputs.js';
+import type { Folder } from './inputs/input.js';
 import type { Batch, Reading } from './reading.js';
-import { nameSetting } from './source-plan.js';
+import { isParquet, nameSetting } from './source-plan.js';
+import { hiveDialect } from './table/declared-layout.js';
 
 /** How to read one kind of text. A layout is plain JSON, so that a paused sync can take it along. */
 export interface TextFormat<Layout, Output> {
-  findLayout(head: string, file: string): Layout;
-  parser(layout: Layout, file: string, line: number): BlockParser<Output>;
+  findLayout(head: string, file: string, folders: Folder[]): Layout;
+  parser(layout: Layout, file: string, line: number, folders: Folder[]): BlockParser<Output>;
+  /** Takes a file that turns out to be Parquet. Without it, such a file is refused. */
+  parquet?(chunks: AsyncIterable<Buffer>, file: string, folders: Folder[]): Promise<Output>;
 }
 
 interface FilePosition<Layout> {
@@ -23,9 +36,9 @@ export async function* readFiles<Layout, Output>(
   reading: Reading,
   format: TextFormat<Layout, Output>,
 ): AsyncIterable<Batch<Output>> {
-  const { config } = reading.source;
+  const { config, rowFormat } = reading.source;
   const start = reading.position as FilePosition<Layout> | undefined;
-  const inputs = (await findInputs(config, reading.access)).filter(({ name }) => name >= (start?.file ?? ''));
+  const inputs = (await findInputs(reading.source, reading.access)).filter(({ name }) => name >= (start?.file ?? ''));
   const changed = (file: string): DataError =>
     new DataError('changed while it was read in parts. Run the day again once it is complete.', { file });
   if (start && inputs[0]?.name !== start.file) throw changed(start.file);
@@ -36,7 +49,7 @@ export async function* readFiles<Layout, Output>(
   reading.position = undefined;
 
   for (const [index, input] of inputs.entries()) {
-    const file = input.name;
+    const { name: file, folders = [] } = input;
     if (index > 0 && Date.now() >= reading.pauseAt) return pause({ file });
     const within = index === 0 ? start?.within : undefined;
     const opened = await input.open(within?.offset ?? 0);
@@ -44,14 +57,21 @@ export async function* readFiles<Layout, Output>(
     const text: SavedText = {
       file,
       offset: within?.offset,
-      decoding: within?.decoding ?? { encoding: config.encoding, replaced: 0 },
+      decoding: within?.decoding ?? { encoding: config.encoding ?? declaredEncoding(rowFormat), replaced: 0 },
+      separators: rowFormat && hiveDialect(reading.source, rowFormat).separators.slice(0, 8).join(''),
       nameEncoding: (encoding) => `Give ${nameSetting('encoding', encoding)}, or whichever it is.`,
     };
     try {
       if (within && within.version !== version) throw changed(file);
-      const blocks = readSavedText(fingerprint.through(opened), text);
+      const chunks = fingerprint.through(opened);
+      const content = within ? undefined : await decompress(chunks, file);
+      if (content && format.parquet && (isParquet(config) || isParquetHead(content.head))) {
+        yield { file, output: await format.parquet(content.all, file, folders) };
+        continue;
+      }
+      const blocks = content ? readContent(content, text) : readSavedText(chunks, text);
       const parse = async function* (layout: Layout, rest: typeof blocks): AsyncIterable<Batch<Output>> {
-        const parser = format.parser(layout, file, within?.line ?? 0);
+        const parser = format.parser(layout, file, within?.line ?? 0, folders);
         for await (const { bytes, resumeAt: offset } of rest) {
           yield { file, output: parser.push(bytes) };
           if (seekable && version && offset && offset < size && parser.idle && Date.now() >= reading.pauseAt) {
@@ -61,7 +81,7 @@ export async function* readFiles<Layout, Output>(
         yield { file, output: parser.end() };
       };
       if (within) yield* parse(within.layout, blocks);
-      else yield* withHead(blocks, file, (head, all) => parse(format.findLayout(head, file), all));
+      else yield* withHead(blocks, file, (head, all) => parse(format.findLayout(head, file, folders), all));
     } finally {
       opened.close();
     }

@@ -1,10 +1,13 @@
-import { findTableLayout, type TableSettings, tableParser } from '../formats/table-layout.js';
-
+import { perShape, type Shape, type TableRecord } from '../formats/record.js';
+import { findTableLayout, type TableLayout, type TableSettings, tableParser } from '../formats/table-layout.js';
+import type { Folder } from './inputs/input.js';
 import { readMySql } from './mysql/read-mysql.js';
 import { readFiles } from './read-files.js';
 import { readModule } from './read-module.js';
 import type { Batch, Reading } from './reading.js';
-import { isMySql, nameSetting, sourceNames } from './source-plan.js';
+import { isMySql, nameSetting, type SourcePlan, sourceNames } from './source-plan.js';
+import { findDeclaredLayout } from './table/declared-layout.js';
+import { fetchParquet, type ParquetFile } from './table/parquet-file.js';
 
 /** The records of a source that is not made of files. */
 export function readRows(reading: Reading): AsyncIterable<Batch> | undefined {
@@ -13,15 +16,59 @@ export function readRows(reading: Reading): AsyncIterable<Batch> | undefined {
   return isMySql(config) ? readMySql(reading) : undefined;
 }
 
-export function readRecords(reading: Reading): AsyncIterable<Batch> {
+/**
+ * The folders that add a field to a file's own. One that the address spells out is no column to infer, as in Spark,
+ * but it may fill a declared one.
+ */
+export function addedFolders({ inferred }: SourcePlan, { names }: Shape, folders: Folder[] = []): Folder[] {
+  const own = new Set(names.map((name) => name.toLowerCase()));
+  return folders.filter(({ name, found }) => (found || !inferred) && !own.has(name.toLowerCase()));
+}
+
+export function shapeWithFolders(shape: Shape, added: Folder[]): Shape {
+  if (added.length === 0) return shape;
+  return { ...shape, names: [...shape.names, ...added.map(({ name }) => name)], own: shape.names.length };
+}
+
+function folderAdder(source: SourcePlan, folders: Folder[]): (record: TableRecord) => TableRecord {
+  const extend = perShape((shape) => {
+    const added = addedFolders(source, shape, folders);
+    return { shape: shapeWithFolders(shape, added), values: added.map(({ value }) => value) };
+  });
+  return (record) => {
+    const { shape, values } = extend(record.shape);
+    return { ...record, shape, values: [...record.shape.names.map((_, at) => record.values[at] ?? null), ...values] };
+  };
+}
+
+/** A table's records, or for Parquet a whole file on the disk, which is there until the next batch is asked for. */
+export function readRecords(reading: Reading): AsyncIterable<Batch<TableRecord[] | ParquetFile>> {
   const { source, warn } = reading;
   const names = sourceNames(source);
   return (
     readRows(reading) ??
-    readFiles(reading, {
-      findLayout: (head, file) =>
-        findTableLayout(head, source.config as TableSettings, { file, names, nameSetting, warn }),
-      parser: tableParser,
+    readFiles<TableLayout, TableRecord[] | ParquetFile>(reading, {
+      findLayout(head, file, folders) {
+        const expected = { file, names, nameSetting, warn };
+        if (source.rowFormat) return findDeclaredLayout(head, source, folders, expected);
+        return findTableLayout(head, source.config as TableSettings, expected);
+      },
+      parser(layout, file, line, folders) {
+        const parser = tableParser(layout, file, line);
+        if (folders.length === 0) return parser;
+        const add = folderAdder(source, folders);
+        return {
+          get line() {
+            return parser.line;
+          },
+          get idle() {
+            return parser.idle;
+          },
+          push: (block) => parser.push(block).map(add),
+          end: () => parser.end().map(add),
+        };
+      },
+      parquet: (chunks, file, folders) => fetchParquet(chunks, file, folders, reading),
     })
   );
 }

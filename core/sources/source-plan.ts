@@ -2,6 +2,7 @@ import type { NameSetting } from '../formats/record.js';
 import type { UserModule } from '../user-modules.js';
 import type { SourceConfig } from './config.js';
 import type { SourceTable } from './contract.js';
+import type { RowFormat } from './declaration.js';
 
 /** All that a sync needs to know. It ships to Lambda, so it holds no secret. */
 export interface SourcePlan extends SourceTable {
@@ -12,6 +13,10 @@ export interface SourcePlan extends SourceTable {
   inferred: boolean;
   /** The day on which each inferred column was first seen. */
   since: Record<string, string>;
+  /** Set when the columns come from a CREATE TABLE. */
+  rowFormat?: RowFormat;
+  /** The name that the day takes, and so no column may. In lower case, and empty where the table has no such column. */
+  dayColumn: string;
   module?: UserModule;
   /** The certificates that `tls.ca` names. */
   authorities?: string;
@@ -28,9 +33,17 @@ export function isParquet({ from, format, module }: SourceConfig): boolean {
 }
 
 /** What the source calls each column. */
-export function sourceNames({ columns, config }: SourcePlan): string[] {
+export function sourceNames({ columns, config, rowFormat }: SourcePlan): string[] {
   const fields = Object.entries(config.fields ?? {});
-  return columns.map(({ name }) => fields.find(([column]) => column.toLowerCase() === name.toLowerCase())?.[1] ?? name);
+  return columns.map(({ name }) => {
+    const lower = name.toLowerCase();
+    // OpenX's JsonSerDe renames a key by a property.
+    return (
+      fields.find(([column]) => column.toLowerCase() === lower)?.[1] ??
+      rowFormat?.properties[`mapping.${lower}`] ??
+      name
+    );
+  });
 }
 
 export const nameSetting: NameSetting = (setting, value) =>

@@ -11,9 +11,8 @@ import { type LogProfile, readLog } from './log/read-log.js';
 import { readMySql } from './mysql/read-mysql.js';
 import { readUsers } from './read-users.js';
 import type { Reading } from './reading.js';
-import { isMySql, isParquet, type SourcePlan } from './source-plan.js';
+import { isMySql, type SourcePlan } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
-import { landParquet } from './table/land-parquet.js';
 import { landRecords } from './table/land-records.js';
 import { judgePresence, noPresence, type Presence } from './table/presence.js';
 import { rememberColumns, schemaFile } from './table/schema-file.js';
@@ -45,10 +44,10 @@ const freshCursor = (columns?: Column[]): Cursor => ({
 });
 
 function land(reading: Reading, landing: Landing, cursor: Cursor): Promise<void> {
-  const { kind, config } = reading.source;
+  const { kind } = reading.source;
   if (kind === 'log') return landText(readLog(reading, cursor.log), landing);
   if (kind === 'users') return landText(readUsers(reading), landing);
-  return isParquet(config) ? landParquet(reading, landing) : landRecords(reading, landing);
+  return landRecords(reading, landing);
 }
 
 /** Reads from the cursor until the source ends or time is up. */
@@ -87,8 +86,7 @@ async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promi
     const next = 'projectDir' in job.files ? `Commit ${file}.` : `To query them, add them to ${file} and deploy.`;
     warn(`New columns, which are NULL on earlier days: ${listed}. ${next}`);
   }
-  const isHashed = start.position === undefined && !isParquet(source.config);
-  const contentHash = isHashed ? content.digest() : undefined;
+  const contentHash = start.position === undefined ? content.digest() : undefined;
   return {
     files: counts.files,
     rows: counts.rows,
@@ -144,7 +142,7 @@ export async function fingerprintSource(planned: SourcePlan, access: SourceAcces
   const source = { ...planned, config: { ...planned.config, timeoutSeconds: 5 } };
   try {
     if (source.module) return undefined;
-    if (!isMySql(source.config)) return await FilesFingerprint.of(await findInputs(source.config, access));
+    if (!isMySql(source.config)) return await FilesFingerprint.of(await findInputs(source, access));
     const reading: Reading = { source, access, scratch: '', pauseAt: FOREVER, warn: () => undefined };
     for await (const _ of readMySql(reading, true));
     return reading.fingerprint;

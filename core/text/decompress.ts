@@ -39,11 +39,16 @@ async function* gunzip(chunks: AsyncIterable<Buffer>, file: string): AsyncIterab
   }
 }
 
+/** A file's bytes once they are no longer compressed. */
+export interface Content {
+  /** The first 4 KB. */
+  head: Buffer;
+  all: AsyncIterable<Buffer>;
+  compressed: boolean;
+}
+
 /** Undoes gzip, which is known by its first bytes and not by the file's name. */
-export async function decompress(
-  chunks: AsyncIterable<Buffer>,
-  file: string,
-): Promise<{ head: Buffer; all: AsyncIterable<Buffer>; compressed: boolean }> {
+export async function decompress(chunks: AsyncIterable<Buffer>, file: string): Promise<Content> {
   let bytesRead = 0;
   async function* counted(): AsyncIterable<Buffer> {
     for await (const chunk of chunks) {

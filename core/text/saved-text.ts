@@ -3,7 +3,7 @@ import { isAscii } from 'node:buffer';
 import { DataError } from '../errors.js';
 import { BLOCK_BYTES, CR, closing, countOf, LF } from './chunks.js';
 import { type Decoder, decoderFor, loadEncodings, REPLACEMENT } from './decoder.js';
-import { decompress } from './decompress.js';
+import { type Content, decompress } from './decompress.js';
 import { guessEncoding, markedEncoding } from './guess-encoding.js';
 import { LIMITS } from './limits.js';
 
@@ -30,6 +30,8 @@ export interface SavedText {
   nameEncoding: (encoding: string) => string;
   /** Where in the file the chunks start. */
   offset?: number;
+  /** Control characters that are no sign of binary data in this file. */
+  separators?: string;
 }
 
 const BOM = Buffer.from('\uFEFF');
@@ -42,7 +44,10 @@ const NOT_TEXT: [RegExp, string][] = [
   [/^fd377a585a00/, 'compressed with xz. Only gzip is read'],
   [/^28b52ffd/, 'compressed with Zstandard. Only gzip is read'],
   [/^1f8b/, 'compressed with gzip over and over'],
-  [/^5041523115/, 'a Parquet file, which only a source with "format: parquet" reads'],
+  [/^5041523115/, 'a Parquet file, where text was expected'],
+  [/^4f5243(0[0-8a]|1[0-9a-f])/, 'an ORC file, which cannot be read. Export the table as Parquet or text'],
+  [/^4f626a01/, 'an Avro file, which cannot be read. Export the table as Parquet or text'],
+  [/^(53455106|52434601)/, 'a SequenceFile or RCFile, which cannot be read. Export the table as Parquet or text'],
   [/^255044462d/, 'a PDF document, where text was expected'],
   [/^.{514}7573746172(00|2020)/, 'a tar archive. Unpack it'],
 ];
@@ -161,14 +166,24 @@ async function* decodeBlocks(chunks: AsyncIterable<Buffer>, text: SavedText, see
 /** Reads a file that may be compressed, in any encoding and with any line ends, as blocks of UTF-8. */
 export async function* readSavedText(chunks: AsyncIterable<Buffer>, text: SavedText): AsyncIterable<TextBlock> {
   if (text.offset) return yield* decodeBlocks(chunks, text, true);
-  const { head, all, compressed } = await decompress(chunks, text.file);
+  yield* readContent(await decompress(chunks, text.file), text);
+}
+
+/** A file without rows goes straight from its mark to its footer, which starts as a page does. */
+export const isParquetHead = (head: Buffer): boolean => head.toString('latin1', 0, 5) === 'PAR1\x15';
+
+/** The same, for a file that is already unpacked. */
+export async function* readContent({ head, all, compressed }: Content, text: SavedText): AsyncIterable<TextBlock> {
   yield* closing(all, () => {
     const start = head.toString('hex', 0, 300);
     const other = NOT_TEXT.find(([magic]) => magic.test(start));
     if (other) throw new DataError(`is ${other[1]}.`, { file: text.file });
     text.decoding.encoding = markedEncoding(head) ?? text.decoding.encoding;
     // Random bytes have twice this share of control characters, and text next to none.
-    const controls = head.filter((byte) => (byte > 1 && byte < 9) || (byte > 13 && byte < 27)).length;
+    const isControl = (byte: number): boolean => (byte > 1 && byte < 9) || (byte > 13 && byte < 27);
+    const controls = head.filter(
+      (byte) => isControl(byte) && !text.separators?.includes(String.fromCharCode(byte)),
+    ).length;
     if (!text.decoding.encoding && controls > 20 + head.length / 25) {
       throw new DataError('is binary data, not text.', { file: text.file });
     }

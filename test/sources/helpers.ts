@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { withDuckDb } from '../../core/engine/duckdb.js';
+import { exactPath } from '../../core/engine/quote.js';
 import { tableQuery } from '../../core/engine/table-view.js';
 import { environmentSecrets } from '../../core/secrets.js';
 import { SourceConfig } from '../../core/sources/config.js';
@@ -18,8 +19,23 @@ export const fixture = (name) => readFileSync(new URL(`../fixtures/edge-day/${na
 export const rawLine = (uid = 'u1', agent = 'curl/8') =>
   `192.0.2.1##@@${uid}##@@2025022310:00:00##@@GET / HTTP/1.1##@@200##@@5##@@-##@@${agent}`;
 
+/** A DuckDB value as JSON: a struct as a list, a map as sorted pairs, and a time as microseconds since the epoch. */
+function plain(value) {
+  if (value === null || typeof value === 'boolean' || typeof value === 'string') return value;
+  if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (value.items) return value.items.map(plain);
+  if (Array.isArray(value.entries)) return value.entries.map((entry) => [plain(entry.key), plain(entry.value)]).sort();
+  if (value.entries) return Object.values(value.entries).map(plain);
+  if (value.bytes) return Buffer.from(value.bytes).toString('hex');
+  return String(value.micros ?? value);
+}
+
 /** A project folder with these files, whose sources can be planned and synced. */
-export function project(files = {}, { timezone = 'UTC', bizdate = DAY, assets = undefined } = {}) {
+export function project(
+  files = {},
+  { timezone = 'UTC', bizdate = DAY, assets = undefined, declared = undefined } = {},
+) {
   const dir = scratchFolder();
   const store = new FolderStore(join(dir, '.daybook'));
   const access = { bizdate, timezone, secrets: environmentSecrets, files: assets ? { assets } : { projectDir: dir } };
@@ -33,7 +49,7 @@ export function project(files = {}, { timezone = 'UTC', bizdate = DAY, assets = 
   // A plan and a cursor reach a Lambda as JSON.
   const viaJson = (value) => JSON.parse(JSON.stringify(value));
   const plan = async (name, config) =>
-    viaJson(await planSource(name, SourceConfig.parse(config), { ...access, projectDir: dir }));
+    viaJson(await planSource(name, SourceConfig.parse(config), { ...access, projectDir: dir, declared }));
 
   /** With `pausing`, time is always up, so the sync stops wherever it can. `between` runs at each pause. */
   async function sync(name, config, { pausing = false, between = () => undefined } = {}) {
@@ -60,6 +76,13 @@ export function project(files = {}, { timezone = 'UTC', bizdate = DAY, assets = 
           .split('\n')
           .slice(0, -1)
           .map((line) => JSON.parse(line)),
+      /** The rows of the landed Parquet files, as plain values. */
+      values: () =>
+        withDuckDb({ scratch: dir, timezone: 'UTC' }, async (connection) =>
+          (await connection.runAndReadAll(`FROM read_parquet([${paths.map(exactPath)}], hive_partitioning = false)`))
+            .getRows()
+            .map((row) => row.map(plain)),
+        ),
       /** The rows as a query sees them, each value as text. */
       table: () =>
         withDuckDb({ scratch: dir, timezone: 'UTC' }, async (connection) => {

@@ -18,7 +18,7 @@ test.each([
   [USERS, { from: 'mysql://me@db/shop/users', tls: { ca: 'absent.pem' } }, 'absent.pem'],
   ['t', { from: 'a', columns: { n: 'integr' } }, 'the column n'],
   ['t', { from: 'a', columns: { dt: 'string' } }, 'partition column'],
-  ['t', { from: 'a', columns: { tags: 'array<string>' } }, 'only Parquet'],
+  ['t', { from: 'a', columns: { waits: 'array<interval day>' } }, 'no source can fill'],
   ['newer', { from: 'a' }, 'newer Daybook'],
 ])('%s refuses %j', async (name, config, message) => {
   const shop = project({ 'schemas/newer.json': '{"version": 2}' });

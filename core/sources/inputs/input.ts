@@ -1,7 +1,16 @@
+/** A folder such as region=eu, above a file. */
+export interface Folder {
+  name: string;
+  value: string | null;
+  /** Whether a wildcard or a listing found it. Otherwise the address spells it out. */
+  found: boolean;
+}
+
 /** One file of a source, wherever it lies. */
 export interface Input {
   /** Fit for messages: without passwords or tokens. */
   name: string;
+  folders?: Folder[];
   open(offset: number): Promise<OpenInput>;
 }
 

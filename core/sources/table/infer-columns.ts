@@ -4,11 +4,10 @@ import { nameKey, perShape, type Shape } from '../../formats/record.js';
 import { columnOf } from '../../sql/columns.js';
 import type { Column } from '../../sql/compiled.js';
 import { LIMITS, TOO_MANY_COLUMNS } from '../../text/limits.js';
-import { readRecords } from '../read-records.js';
+import { addedFolders, readRecords, shapeWithFolders } from '../read-records.js';
 import type { Reading } from '../reading.js';
-import { isParquet, type SourcePlan, sourceNames } from '../source-plan.js';
+import { type SourcePlan, sourceNames } from '../source-plan.js';
 import { columnNames, matchColumns } from './column-names.js';
-import { parquetShapes } from './land-parquet.js';
 import { TypeGuess } from './type-guess.js';
 
 /** In a file that commas separate, `"1,5"` is more likely a list than a number. */
@@ -42,20 +41,25 @@ export async function inferColumns(reading: Reading): Promise<Column[]> {
   });
 
   let [good, bad] = [0, 0];
-  if (isParquet(source.config)) for await (const shape of parquetShapes(reading)) guessesFor(shape);
-  else {
-    for await (const { output, shape: stated } of readRecords(reading)) {
-      if (stated) guessesFor(stated);
-      for (const { shape, values, problem } of output) {
-        if (problem) bad++;
-        else {
-          good++;
-          for (const { at, guess, isText } of guessesFor(shape)) if (values[at] != null) guess.see(values[at], isText);
-        }
+  for await (const { output, shape: stated } of readRecords(reading)) {
+    if (stated) guessesFor(stated);
+    if (!Array.isArray(output)) {
+      const folders = addedFolders(source, output.shape, output.folders);
+      for (const { at, guess } of guessesFor(shapeWithFolders(output.shape, folders))) {
+        const value = folders[at - output.types.length]?.value;
+        if (value) guess.see(value, false);
       }
-      // A database has stated its types.
-      if (stated) break;
+      continue;
     }
+    for (const { shape, values, problem } of output) {
+      if (problem) bad++;
+      else {
+        good++;
+        for (const { at, guess, isText } of guessesFor(shape)) if (values[at] != null) guess.see(values[at], isText);
+      }
+    }
+    // A database has stated its types.
+    if (stated) break;
   }
   // What a broken file suggests must not be remembered.
   if (bad / (good + bad) > (source.config.maxMalformed ?? 0.5) && known.length === 0) return [];

@@ -3,13 +3,16 @@ import { withDuckDb } from '../../engine/duckdb.js';
 import { identifier } from '../../engine/quote.js';
 
 import { perShape, quoted, type Shape, type TableRecord, textOf, type Value } from '../../formats/record.js';
+import { typeFromText } from '../../sql/parse/types.js';
 import type { Landing } from '../landing.js';
 import { readRecords } from '../read-records.js';
 import type { Reading } from '../reading.js';
 import { nameSetting, sourceNames } from '../source-plan.js';
 import type { BadRecord } from '../tally.js';
 import { matchColumns } from './column-names.js';
-import { notePresence, type Presence } from './presence.js';
+import { landParquet } from './land-parquet.js';
+import { typedCell } from './nested-values.js';
+import { hasNoColumn, notePresence, type Presence } from './presence.js';
 import { StagedRows } from './staged-rows.js';
 import { type Converter, ValueReader } from './value-reader.js';
 import { ColumnsGained, drift, writePart } from './write-part.js';
@@ -18,13 +21,15 @@ const TOTAL = /^(grand )?totals?:?$|^(sum|summe|gesamt|合计|总计)$/i;
 
 /** Turns the records of one file into rows of the table. */
 class RowMaker {
-  private converters: (Converter | undefined)[] | undefined;
+  private converters: (Converter<Value> | undefined)[] | undefined;
   private readonly matchFor: (shape: Shape) => ReturnType<typeof matchColumns>;
 
   constructor(
     private readonly reading: Reading,
     readonly file: string,
     presence: Presence,
+    /** The columns whose misfits have been named. */
+    private readonly doubted: Set<string>,
   ) {
     const names = sourceNames(reading.source);
     this.matchFor = perShape((shape) => {
@@ -42,8 +47,9 @@ class RowMaker {
       // A database writes numbers in one way.
       const decimal = first.shape.fixed && first.shape.types ? '.' : source.config.decimal;
       const values = new ValueReader(
-        { ...source.config, decimal, timezone: access.timezone, nameSetting },
+        { ...source.config, decimal, timezone: access.timezone, nameSetting, rounds: source.rowFormat !== undefined },
         first.shape.separator,
+        first.shape,
       );
       this.converters = source.columns.map(({ type }) => values.converterFor(type));
     }
@@ -59,11 +65,11 @@ class RowMaker {
   }
 
   /** Converts the row in place, and gives the reason if the record is malformed. */
-  private convert(record: TableRecord, row: Value[], converters: (Converter | undefined)[]): string | undefined {
+  private convert(record: TableRecord, row: Value[], converters: (Converter<Value> | undefined)[]): string | undefined {
     const { source } = this.reading;
     const { places, others } = this.matchFor(record.shape);
     let reason = record.problem;
-    if (places.length > 0 && places.every((at) => at < 0)) reason ??= "it has none of the table's columns";
+    if (hasNoColumn(places, record.shape)) reason ??= "it has none of the table's columns";
     if (!reason && source.inferred && others.length > 0 && source.columns.length > 0) throw new ColumnsGained();
     const place = { file: this.file, line: record.line };
     const isSound = !reason;
@@ -72,13 +78,21 @@ class RowMaker {
       const text = row[at];
       if (!converter || text == null) continue;
       const { name, type } = source.columns[at] as (typeof source.columns)[number];
-      if (type !== 'binary' && text.trim() === '') {
+      if (type !== 'binary' && text.trim() === '' && !(record.shape.hive && type.includes('<'))) {
         row[at] = null;
         continue;
       }
-      row[at] = converter.convert(text, place) ?? null;
-      if (row[at] !== null) continue;
+      const converted = converter.convert(text, place);
+      row[at] = converted ?? null;
+      if (converted !== undefined) continue;
       const misfit = `${quoted(text)} does not fit the column ${name}, which is ${type}`;
+      // Hive reads such a value as NULL. It is malformed only for a source that says what to do with those.
+      if (record.shape.hive && source.config.mode === undefined && source.config.maxMalformed === undefined) {
+        if (!this.doubted.has(name))
+          this.reading.warn(`${this.file}:${record.line} ${misfit}. Such values are NULL, as in Hive.`);
+        this.doubted.add(name);
+        continue;
+      }
       // A database's own oddity, such as the date 0000-00-00, is no change of type.
       const isStated = record.shape.types?.[places[at] as number] === type;
       if (isSound && source.inferred && !isStated) throw drift(source, misfit, place);
@@ -88,16 +102,34 @@ class RowMaker {
   }
 }
 
-/** Lands CSV, JSON, MySQL or a module's rows as one typed Parquet file. */
+/** Lands a table as typed Parquet: one file for each that is Parquet already, and one for the records between them. */
 export async function landRecords(reading: Reading, landing: Landing): Promise<void> {
   const { source, scratch, access } = reading;
   const { tally, content, presence } = landing;
-  const staged = new StagedRows(join(scratch, 'rows.jsonl'));
+  let staged: StagedRows | undefined;
+  const flush = async (): Promise<void> => {
+    const from = await (staged ?? new StagedRows(join(scratch, 'rows.jsonl'))).table();
+    staged = undefined;
+    if (source.columns.length === 0) return;
+    const columns = source.columns.map(
+      ({ name, type }, at) => `${typedCell(`cells[${at + 1}]`, typeFromText(type))} AS ${identifier(name)}`,
+    );
+    await withDuckDb({ scratch, timezone: access.timezone }, (connection) =>
+      writePart(connection, `SELECT ${columns.join(', ')} FROM ${from}`, landing),
+    );
+  };
 
+  const doubted = new Set<string>();
   let maker: RowMaker | undefined;
   let last: { file: string; record: TableRecord } | undefined;
   for await (const { file, output } of readRecords(reading)) {
-    if (maker?.file !== file) maker = new RowMaker(reading, file, presence);
+    if (!Array.isArray(output)) {
+      if (staged) await flush();
+      content.giveUp();
+      await landParquet(file, output, reading, landing);
+      continue;
+    }
+    if (maker?.file !== file) maker = new RowMaker(reading, file, presence, doubted);
     const rows: Value[][] = [];
     const malformed: BadRecord[] = [];
     for (const { record, row, reason } of maker.make(output)) {
@@ -107,19 +139,12 @@ export async function landRecords(reading: Reading, landing: Landing): Promise<v
     }
     tally.counts.rows += rows.length;
     await tally.setAside(malformed);
+    staged ??= new StagedRows(join(scratch, 'rows.jsonl'));
     content.add(await staged.add(rows));
   }
-  const from = await staged.table();
-  if (source.columns.length === 0) return;
+  if (staged || tally.counts.files.length === 0) await flush();
 
   if (last?.record.shape.separator && TOTAL.test(last.record.values.find(Boolean) ?? '')) {
     reading.warn(`${last.file}:${last.record.line} looks like a row of totals. It was read as a record.`);
   }
-  const columns = source.columns.map(({ name, type, duckdbType }, at) => {
-    const cell = `cells[${at + 1}]`;
-    return `${type === 'binary' ? `from_base64(${cell})` : `CAST(${cell} AS ${duckdbType})`} AS ${identifier(name)}`;
-  });
-  await withDuckDb({ scratch, timezone: access.timezone }, (connection) =>
-    writePart(connection, `SELECT ${columns.join(', ')} FROM ${from}`, landing),
-  );
 }

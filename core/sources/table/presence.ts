@@ -27,6 +27,11 @@ export function missingColumn(source: SourcePlan, column: number, shape: Shape, 
   );
 }
 
+/** Whether the record itself, its folders aside, has none of the table's columns. */
+export function hasNoColumn(places: number[], { names, own = names.length }: Shape): boolean {
+  return places.includes(-1) && places.every((at) => at < 0 || at >= own);
+}
+
 /** `places` says where each column stands in the shape. Throws for a header that has none of them. */
 export function notePresence(
   presence: Presence,
@@ -35,7 +40,7 @@ export function notePresence(
   shape: Shape,
   file: string,
 ): void {
-  if (shape.fixed && places.length > 0 && places.every((at) => at < 0)) throw missingColumn(source, 0, shape, file);
+  if (shape.fixed && hasNoColumn(places, shape)) throw missingColumn(source, 0, shape, file);
   const named = new Set(presence.named);
   for (const [column, at] of places.entries()) {
     if (at >= 0 && !named.has(column)) presence.named.push(column);

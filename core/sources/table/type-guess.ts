@@ -17,6 +17,8 @@ const EVERYDAY_NUMBER = /^-?(?:0|[1-9]\d{0,12})(?:\.\d{1,4})?$/;
 
 export const NOT_FINITE = /^(nan|[-+]?inf(inity)?)$/i;
 
+export const INTEGER_BITS: Record<string, number> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
+
 export const fitsInteger = (digits: string, bits: number): boolean =>
   BigInt.asIntN(bits, BigInt(digits)) === BigInt(digits);
 

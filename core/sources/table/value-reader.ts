@@ -1,34 +1,39 @@
 import { DataError, type Place } from '../../errors.js';
+import { hiveNesting } from '../../formats/hive-lines.js';
+import { JSON_NESTING } from '../../formats/nested.js';
 import { type DecimalMark, digitsOf, NumberReader } from '../../formats/numbers.js';
-import { type NameSetting, quoted } from '../../formats/record.js';
+import { type NameSetting, quoted, type Shape, type Value } from '../../formats/record.js';
 import { type DateOrder, TimeReader, type WrittenTime } from '../../formats/times.js';
-import { fitsInteger, NOT_FINITE } from './type-guess.js';
+import { ZoneClock } from '../../formats/zone-clock.js';
+import { typeFromText } from '../../sql/parse/types.js';
+import { holdsType, isInterval } from '../../sql/types/data-type.js';
+import { hiveValue, isoOf, roundedDecimal } from './hive-values.js';
+import { nestedConverter } from './nested-values.js';
+import { fitsInteger, INTEGER_BITS, NOT_FINITE } from './type-guess.js';
 
 export interface ValueSettings {
   timezone: string;
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
   nameSetting: NameSetting;
+  /** Whether a decimal with too many places is rounded, as Hive and Spark do. Otherwise it does not fit. */
+  rounds?: boolean;
 }
 
 /** Turns written text into the text that DuckDB casts to a type, or into nothing if it does not fit the type. */
-export interface Converter {
+export interface Converter<Text = string> {
   /** Shows it a value ahead of time, which may settle how others are written. */
   learn(text: string): void;
-  convert(text: string, place: Place): string | undefined;
+  convert(text: string, place: Place): Text | undefined;
 }
 
-const INTEGER_BITS: Record<string, number> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 const BOOLEANS = new Map([
   ...['true', 't', 'yes', 'y', '1'].map((word) => [word, 'true'] as const),
   ...['false', 'f', 'no', 'n', '0'].map((word) => [word, 'false'] as const),
 ]);
 
-/** The types that text can be read as. */
-export const isScalarType = (type: string): boolean =>
-  /^(string|boolean|binary|date|timestamp(_ntz)?|float|double|decimal\(.*|(tiny|small|big)?int)$/.test(type);
-
-const isoOf = (ms: number): string => new Date(ms).toISOString().replace(/^\+0?|\.000Z$/g, '');
+export const isReadableType = (type: string): boolean =>
+  !holdsType(typeFromText(type), (inner) => isInterval(inner) || inner.kind === 'interval' || inner.kind === 'void');
 
 /** Reads the values of one file. A value that can be read in two ways stops it, with the setting that settles it. */
 export class ValueReader {
@@ -38,6 +43,7 @@ export class ValueReader {
   constructor(
     private readonly settings: ValueSettings,
     separator: string | undefined,
+    private readonly form: Pick<Shape, 'hive' | 'nested'> = {},
   ) {
     this.numbers = new NumberReader(settings.decimal, separator);
     this.times = new TimeReader(settings.timezone, settings.dateOrder);
@@ -76,12 +82,13 @@ export class ValueReader {
   }
 
   /** Gives nothing for a string, which needs no converting. */
-  converterFor(type: string): Converter | undefined {
+  converterFor(type: string): Converter<Value> | undefined {
     const simple = (convert: Converter['convert']): Converter => ({ learn: () => undefined, convert });
     const micros = ({ fraction }: WrittenTime): string => fraction.padEnd(6, '0').slice(0, 6);
+    if (type === 'string') return undefined;
+    if (type.includes('<')) return this.nested(type);
+    if (this.form.hive) return simple(hiveValue(type, new ZoneClock(this.settings.timezone)));
     switch (type) {
-      case 'string':
-        return undefined;
       case 'boolean':
         return simple((text) => BOOLEANS.get(text.trim().toLowerCase()));
       case 'binary':
@@ -100,9 +107,26 @@ export class ValueReader {
         const { learn, convert } = this.number((plain) => (Number.isFinite(round(Number(plain))) ? plain : undefined));
         return { learn, convert: (text, place) => (NOT_FINITE.test(text) ? text : convert(text, place)) };
       }
-      default:
-        return this.number(exactFit(type));
+      default: {
+        const exact = exactFit(type);
+        const rounds = this.settings.rounds && type.startsWith('decimal');
+        return this.number(rounds ? (plain) => exact(plain) ?? roundedDecimal(plain, type) : exact);
+      }
     }
+  }
+
+  private nested(type: string): Converter<Value> {
+    const { hive, nested = hive } = this.form;
+    const converterFor = (inner: string): Converter<Value> | undefined => this.converterFor(inner);
+    const json = nestedConverter(typeFromText(type), { nesting: JSON_NESTING, converterFor, lenient: false });
+    if (!nested) return json;
+    const separated = nestedConverter(typeFromText(type), {
+      nesting: hiveNesting(nested),
+      converterFor,
+      lenient: !!hive,
+    });
+    if (hive) return separated;
+    return { ...json, convert: (text, place) => json.convert(text, place) ?? separated.convert(text, place) };
   }
 }
 
