@@ -14,6 +14,18 @@ const OVER_THE_TABLE = [
   'SELECT #same AS k, z + pos AS x FROM v LATERAL VIEW {|OUTER} posexplode(#list) r AS pos, z',
   'SELECT #same@p AS k, (SELECT {max(#any@q)|count(*)} FROM v q WHERE q.{i|s|b} = p.{i|n} AND q.id >= 0) AS x FROM v p',
   'SELECT #same@p AS k, id AS x FROM v p WHERE {|NOT} EXISTS (SELECT 1 FROM v q WHERE q.{i|l|m} {=|>} p.{y|d|n} AND #bool@q)',
+  'SELECT #same AS k, {sum|max}(if({lag|lead}(#int) OVER (ORDER BY id) > #int, 1, 0)) OVER ({|PARTITION BY id - rank() OVER (ORDER BY #any)} ORDER BY id) AS x FROM v',
+  'SELECT #same AS k, {count(*)|sum(id)} OVER ({|PARTITION BY b} ORDER BY {id|l|i} {|DESC} {|NULLS LAST} RANGE BETWEEN {UNBOUNDED PRECEDING|-2 FOLLOWING|CURRENT ROW} AND {3 FOLLOWING|-90 PRECEDING|CURRENT ROW}) AS x FROM v',
+  'SELECT k, z + x AS x FROM (SELECT #same AS k, explode{|_outer}(#list) AS z, {count(*) OVER (PARTITION BY #any)|dense_rank() OVER (ORDER BY id)|z * 2|explode(a)} AS x FROM v)',
+  'SELECT k, coalesce(yes, no) AS x FROM (SELECT #same AS k, id < 4 AS z, {s|e|t} AS given FROM v WHERE id IN (1, 3, 4) AND {id <> 1|id <> 3}) PIVOT ({first|last}(given) FOR z IN (true AS yes, false AS no))',
+  'SELECT k, {y * i|i * y|i + (y + id)|id > i|i < id|CAST(i AS INT)|if(i > 0, 1, 0)} AS x FROM (SELECT *, #same AS k FROM v) GROUP BY {ROLLUP|CUBE} (k, y, i, id, {i * y|id + i + y|i < id|int(i)|CASE WHEN i > 0 THEN 1 ELSE 0 END})',
+  'SELECT k, {i|i + 1} AS x FROM (SELECT #same AS k, id AS i, id AS j FROM v) GROUP BY {ROLLUP|CUBE} (k, j, i, {x|2|i + 1})',
+  'SELECT k, {z|NOT z|z = false|z IS NULL|if(NOT z, 1, 2)|NOT (z OR b)} AS x FROM (SELECT {|DISTINCT} #same AS k, b, {i|l|y} {|NOT} IN (SELECT {i|y|id} FROM v WHERE id {<|>} 1) AS z FROM v) {|WHERE NOT z|WHERE z OR b}',
+  'SELECT #same@p AS k, q.id AS x FROM v p {|LEFT|RIGHT|FULL} JOIN v q ON p.id = q.id AND ({p.i|q.i|q.i + q.id} {|NOT} IN (SELECT {y|id} FROM v)) {IS NULL|IS NOT TRUE|= false}',
+  'SELECT #same@p AS k, id AS x FROM v p WHERE {|NOT} {EXISTS|id IN|0 IN} (SELECT {count(*)|min(q.id)} FROM v q WHERE q.{i|y} = p.id {|HAVING count(*) < 2})',
+  'SELECT #same@p AS k, (SELECT {count(*)|max(z)} FROM (SELECT {count(*)|min(q.id)} AS z FROM v q WHERE q.i = p.id) {|l SEMI JOIN v r ON r.y = z|l ANTI JOIN v r ON r.y = z}) AS x FROM v p',
+  'SELECT #same@p AS k, count(*) AS x FROM v p GROUP BY 1 HAVING {|NOT} EXISTS (SELECT 1 FROM v q WHERE q.{i|y} {=|>} {max(p.id)|sum(p.y)})',
+  'SELECT #same AS k, (SELECT i FROM v ORDER BY all {|DESC} LIMIT 1) AS x FROM (SELECT *, 0 AS all FROM v)',
   'SELECT #same AS k, id AS x FROM v WHERE #same {|NOT} IN (SELECT k FROM (#query)) {|OR #bool}',
 ];
 

@@ -30,6 +30,8 @@ export interface Call extends Node {
   /** In lower case. */
   name: string;
   args: Expression[];
+  /** Arguments written as `name => value`, which follow the others. */
+  named?: { name: string; value: Expression }[];
   distinct?: boolean;
   filter?: Expression;
   ignoreNulls?: boolean;

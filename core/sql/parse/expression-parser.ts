@@ -3,6 +3,7 @@ import { isUnitName } from '../types/interval-text.js';
 import type * as ast from './ast.js';
 import { call } from './ast.js';
 import type { Cursor } from './cursor.js';
+import { parseIdentifierClause } from './identifier-clause.js';
 import { seesBareAlias, seesQuery } from './keywords.js';
 import { isName, spells, type Token } from './lexer.js';
 import { literal, parseLiteral } from './literals.js';
@@ -80,7 +81,9 @@ export class ExpressionParser {
   /** A name and its arguments, with no clause after them. */
   plainCall(): ast.Call {
     const at = this.cursor.peek();
-    return call(at, this.cursor.name().toLowerCase(), ...this.cursor.tuple(() => this.expression()));
+    const node = call(at, this.cursor.name().toLowerCase());
+    this.cursor.tuple(() => this.argument(node));
+    return node;
   }
 
   private frameBound(): ast.FrameBound {
@@ -202,7 +205,11 @@ export class ExpressionParser {
       return { kind: 'subquery', at, form: 'exists', values: [], query: cursor.parenthesized(this.query) };
     }
     if (!isName(at) || cursor.sees('FROM', 'SELECT', 'WHERE')) throw cursor.unexpected('an expression');
-    if (spells(cursor.peek(1), '(')) return this.functionCall();
+    if (cursor.sees('IDENTIFIER (')) {
+      const parts = parseIdentifierClause(cursor);
+      return cursor.sees('(') ? this.functionCall(at, parts.join('.')) : { kind: 'name', at, parts };
+    }
+    if (spells(cursor.peek(1), '(')) return this.functionCall(at, cursor.name());
     const parts = [cursor.name()];
     while (cursor.accept('.')) {
       if (cursor.accept('*')) return { kind: 'star', at, qualifier: parts };
@@ -252,10 +259,9 @@ export class ExpressionParser {
     return { kind: 'case', at, branches, otherwise };
   }
 
-  private functionCall(): ast.Expression {
+  private functionCall(at: Token, written: string): ast.Expression {
     const { cursor } = this;
-    const at = cursor.peek();
-    const name = cursor.name().toLowerCase();
+    const name = written.toLowerCase();
     const node = cursor.parenthesized(() => this.keywordArguments(at) ?? this.listedArguments(call(at, name)));
     if (node.kind !== 'call') return node;
     if (cursor.accept('WITHIN GROUP')) {
@@ -274,9 +280,15 @@ export class ExpressionParser {
     const { cursor } = this;
     if (cursor.sees(')')) return node;
     if (!cursor.sees('ALL )', 'ALL ,')) node.distinct = cursor.accept('DISTINCT', 'ALL') === 'DISTINCT';
-    node.args = this.expressions();
+    cursor.list(() => this.argument(node));
     if (cursor.accept('IGNORE NULLS')) node.ignoreNulls = true;
     return node;
+  }
+
+  private argument(node: ast.Call): void {
+    const { cursor } = this;
+    if (!node.named && !spells(cursor.peek(1), '=>')) node.args.push(this.expression());
+    else node.named = [...(node.named ?? []), { name: cursor.name(), value: cursor.expect('=>') && this.expression() }];
   }
 
   /** The calls that have keywords among their arguments. */

@@ -2,14 +2,29 @@
 import { suggest } from '../../text/suggest.js';
 import { invalid, located, WAY_OUT } from '../faults.js';
 import { type CallSite, type Definition, fitArguments, type Generated } from '../functions/definition.js';
-import { aggregate, aggregateSql, and, converted, type Fragment, int, sql } from '../ir/build.js';
+import {
+  aggregate,
+  aggregateSql,
+  and,
+  choose,
+  converted,
+  int,
+  isPresent,
+  not,
+  nullOf,
+  sql,
+  typed,
+} from '../ir/build.js';
 import { type Expr, type ExprOf, findAll, node, rewriter, subexpressions } from '../ir/expr.js';
+import { makeArray } from '../ir/nested.js';
 import { itemAt } from '../lists.js';
 import { condition } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { BIGINT, TINYINT } from '../types/data-type.js';
+import { positionalArguments } from './named-arguments.js';
 import type { Scope } from './scope.js';
 import { resolveWindow } from './window-frames.js';
+import type { Computation } from './wrapping-ranges.js';
 
 /** Gives each argument with its own name, if it has one. A star gives many. */
 export type ArgumentResolver = (args: ast.Expression[], scope: Scope) => [name: string | undefined, value: Expr][];
@@ -24,7 +39,10 @@ function definitionOf({ name }: ast.Call, { env }: Scope): Definition {
 function argumentsOf(call: ast.Call, signature: string, scope: Scope, resolve: ArgumentResolver): [Expr[], CallSite] {
   const [first, second] = call.args;
   const countsRows = call.name === 'count' && first?.kind === 'star' && !second && !call.distinct;
-  const named = countsRows && first.qualifier.length === 0 ? [[undefined, int(1)] as const] : resolve(call.args, scope);
+  const named =
+    countsRows && first.qualifier.length === 0
+      ? [[undefined, int(1)] as const]
+      : resolve(positionalArguments(call), scope);
   const args = named.map(([, value]) => value);
   const last = call.args.at(-1);
   const isMap = last?.kind === 'call' && last.name === 'map';
@@ -43,7 +61,11 @@ function mapAggregates(value: Expr, change: (call: ExprOf<'aggregate'>) => Expr)
   return rewriter((expr) => (expr.kind === 'aggregate' ? change(expr) : undefined))(value);
 }
 
-export function withClauses(call: ExprOf<'aggregate'>, distinct: boolean, filter: Expr | undefined): Expr {
+export function withClauses(
+  call: ExprOf<'aggregate'>,
+  distinct: boolean,
+  filter: Expr | undefined,
+): ExprOf<'aggregate'> {
   const args = call.filtered ? call.args.slice(0, -1) : call.args;
   const tests = [...call.args.slice(args.length), ...(filter ? [filter] : [])];
   const shape = {
@@ -55,11 +77,20 @@ export function withClauses(call: ExprOf<'aggregate'>, distinct: boolean, filter
   return node(shape, call.type, shape.filtered ? [...args, and(...tests)] : args);
 }
 
-/** Over a window, DuckDB's `first` and `last` skip NULLs by a clause of their own. */
-function windowedSql(call: ExprOf<'aggregate'>): Fragment {
-  if (call.name !== 'first' && call.name !== 'last') return aggregateSql(call);
-  return sql`${call.name}_value(${itemAt(call.args, 0)}${call.filtered ? ' IGNORE NULLS' : ''})`;
+/** Over a window, DuckDB's `first` and `last` take no FILTER, but can skip NULLs. An array is never NULL. */
+function windowed(call: ExprOf<'aggregate'>): Computation {
+  return (over, visible) => {
+    const { name, type, filtered } = call;
+    if (name !== 'first' && name !== 'last') return over(type, aggregateSql(withClauses(call, false, visible)));
+    const value = itemAt(call.args, 0);
+    if (!visible) return over(type, sql`${name}_value(${value}${filtered ? ' IGNORE NULLS' : ''})`);
+    const boxed = choose([[filtered ? and(visible, isPresent(value)) : visible, makeArray(value.type, [value])]]);
+    return typed(type, sql`(${over(boxed.type, sql`${name}_value(${boxed} IGNORE NULLS)`)})[1]`);
+  };
 }
+
+/** `count_if` as Spark spells it. That negates the test, which matters to an IN: see memberships.ts. */
+const countMatches = (test: Expr): Expr => aggregate('count', BIGINT, [choose([[not(test), nullOf(test.type)]], test)]);
 
 export function resolveCall(call: ast.Call, around: Scope, resolve: ArgumentResolver): Expr {
   // Spark lets no window function use the alias of another select item.
@@ -82,11 +113,14 @@ export function resolveCall(call: ast.Call, around: Scope, resolve: ArgumentReso
 
   const inner = kind === 'aggregate' && !call.over ? { ...scope, intercept: undefined } : scope;
   const [args, site] = argumentsOf(call, definition.signature, inner, resolve);
-  const over = call.over && resolveWindow(call.over, scope, one, kind === 'window');
-  if (definition.kind === 'window') return definition.build(args, site)(over ?? (() => int(0)));
-  const result = definition.build(args, site);
-  if (kind === 'scalar') return result;
-  if (over) return mapAggregates(result, (each) => over(each.type, windowedSql(each)));
+  const window = call.over && resolveWindow(call.over, scope, one, kind === 'window');
+  if (definition.kind === 'window') return definition.build(args, site)(window?.over ?? (() => int(0)));
+  const result =
+    call.name === 'count_if' && findAll(args, 'subquery').length > 0
+      ? countMatches(itemAt(args, 0))
+      : definition.build(args, site);
+  if (kind === 'scalar') return scope.spell?.(call.name, args, result) ?? result;
+  if (window) return mapAggregates(result, (each) => window.aggregate(windowed(each)));
   if (subexpressions(args).some((arg) => arg.kind === 'aggregate' || arg.kind === 'window')) {
     throw invalid(`${call.name} cannot hold another aggregate or a window function. Use a subquery.`);
   }

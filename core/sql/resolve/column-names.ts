@@ -1,5 +1,6 @@
 // The name that Spark gives a selected expression that has no alias. It is only a label, so rare forms may differ.
 import { itemAt } from '../lists.js';
+import { conversions } from '../operators/conditionals.js';
 import type { Call, Expression, SortItem, WindowSpec } from '../parse/ast.js';
 import { isInterval, typeName } from '../types/data-type.js';
 import { intervalText } from '../types/interval-text.js';
@@ -84,7 +85,12 @@ export function ownName(expression: Expression): string | undefined {
   return expression.kind === 'name' ? expression.parts.at(-1) : undefined;
 }
 
+/** Whether the function is another way to write CAST. */
+export const isConversion = (name: string): boolean => name !== 'typeof' && Object.hasOwn(conversions, name);
+
+/** A cast of a column keeps the column's name, whether it is written `CAST(day AS DATE)` or `date(day)`. */
 export function columnName(expression: Expression): string {
-  if (expression.kind === 'cast' && expression.value.kind === 'name') return describe(expression.value);
-  return describe(expression);
+  const converted = expression.kind === 'call' && isConversion(expression.name) ? expression.args[0] : undefined;
+  const operand = expression.kind === 'cast' ? expression.value : converted;
+  return describe(operand?.kind === 'name' ? operand : expression);
 }

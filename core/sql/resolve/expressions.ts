@@ -14,7 +14,7 @@ import { isIntegral, typeName, VOID } from '../types/data-type.js';
 import { type ArgumentResolver, resolveCall } from './calls.js';
 import { ownName } from './column-names.js';
 import { asBizdate } from './day-idioms.js';
-import { fieldOf, fieldsOfTable, findName, type Scope, unknownColumn } from './scope.js';
+import { fieldOf, fieldsOfTable, findName, type Scope, sharedWithSubquery, unknownColumn } from './scope.js';
 import { resolveSubquery } from './subqueries.js';
 
 /** Functions that may be written with no parentheses, unless a column has the name. */
@@ -23,8 +23,6 @@ const BARE_FUNCTIONS = new Map([
   ['current_timestamp', 'current_timestamp'],
   ['grouping__id', 'grouping_id'],
 ]);
-
-const LOGICAL = ['and', 'or', 'not'];
 
 function resolveLiteral({ type, value, dated }: ast.Literal): Expr {
   if (typeof value !== 'string' || !dated) return node({ kind: 'literal', value, written: true }, type);
@@ -54,6 +52,10 @@ export function expandStar({ at, qualifier }: ast.Star, scope: Scope): [name: st
   const fields =
     table === undefined ? scope.fields.filter((field) => !field.hidden) : fieldsOfTable(scope.fields, table);
   if (fields.length > 0) return fields.map(({ name, column }) => [name, column]);
+  const { outer } = scope.env;
+  const outside = table !== undefined && outer ? fieldsOfTable(outer.scope.fields, table) : [];
+  outer?.used.push(...outside.map(({ column }) => column));
+  if (outside.length > 0) return outside.map(({ name, column }) => [name, column]);
   const struct = table === undefined ? undefined : located(at, () => findName(scope, qualifier));
   if (struct?.type.kind === 'struct') return fieldsOf(struct);
   throw invalid(table ? `"${qualifier.join('.')}" is neither a table nor a struct here.` : '* needs a FROM.', at);
@@ -71,28 +73,6 @@ function resolveStruct(items: ast.SelectItem[], scope: Scope): Expr {
   return makeStruct(fields.map(({ name, field }, at) => [name ?? `col${at + 1}`, field]));
 }
 
-const hasSubquery = (test: ast.Expression): boolean => [...nodesOf(test)].some(({ kind }) => kind === 'subquery');
-
-/** `test = true` as `test`, and `test = false` as `NOT test`, where that matters to a subquery. */
-function withoutTruthTest(test: ast.Expression): ast.Expression {
-  if (test.kind !== 'call' || test.name !== '=') return test;
-  const truth = test.args.find((arg) => arg.kind === 'literal' && arg.type.kind === 'boolean');
-  const inner = test.args.find((arg) =>
-    arg.kind === 'subquery' ? arg.form === 'in' : arg.kind === 'call' && LOGICAL.includes(arg.name),
-  );
-  if (truth?.kind !== 'literal' || !inner || !hasSubquery(inner)) return test;
-  return truth.value ? inner : call(test.at, 'not', inner);
-}
-
-/** Spark moves NOT inwards before it plans a subquery, and only a NOT straight before IN heeds NULLs. */
-function negatedSubquery(test: ast.Expression, scope: Scope): Expr | undefined {
-  if (test.kind === 'subquery' && test.form === 'in') return resolveSubquery(test, scope, resolveExpression, true);
-  if (test.kind !== 'call' || !LOGICAL.includes(test.name) || !hasSubquery(test)) return undefined;
-  if (test.name === 'not') return resolveExpression(itemAt(test.args, 0), scope);
-  const negations = test.args.map((arg) => call(arg.at, 'not', arg));
-  return resolveExpression(call(test.at, test.name === 'and' ? 'or' : 'and', ...negations), scope);
-}
-
 function resolveNode(expression: ast.Expression, scope: Scope): Expr {
   const resolve = (inner: ast.Expression): Expr => resolveExpression(inner, scope);
   switch (expression.kind) {
@@ -102,14 +82,13 @@ function resolveNode(expression: ast.Expression, scope: Scope): Expr {
       return resolveName(expression, scope);
     case 'star':
       throw invalid('* cannot be used here.');
-    case 'call': {
-      const [operand] = expression.args;
-      const negation =
-        expression.name === 'not' && operand ? negatedSubquery(withoutTruthTest(operand), scope) : undefined;
-      return negation ?? resolveCall(expression, scope, resolveArguments);
+    case 'call':
+      return resolveCall(expression, scope, resolveArguments);
+    case 'cast': {
+      const value = resolve(expression.value);
+      const result = cast(value, expression.type, expression.lenient);
+      return scope.spell?.(expression.lenient ? 'cast' : 'try_cast', [value], result) ?? result;
     }
-    case 'cast':
-      return cast(resolve(expression.value), expression.type, expression.lenient);
     case 'case': {
       const branches = expression.branches.map(({ when, result }): [Expr, Expr] => [resolve(when), resolve(result)]);
       return caseWhen(branches, expression.otherwise && resolve(expression.otherwise));
@@ -121,8 +100,7 @@ function resolveNode(expression: ast.Expression, scope: Scope): Expr {
     case 'struct':
       return resolveStruct(expression.items, scope);
     case 'subquery':
-      if (scope.variables) throw unsupported('a subquery inside a lambda');
-      return resolveSubquery(expression, scope, resolveExpression, false);
+      return resolveSubquery(expression, scope, resolveExpression);
     case 'lambda': {
       const names = expression.parameters.map((parameter) => nameOf(parameter).toLowerCase());
       return callbackOf(names.length, (values) => {
@@ -147,11 +125,29 @@ function opaque(expression: ast.Expression, scope: Scope): Expr | undefined {
   return typed(VOID, sql`unknown(${inputs})`, { raises: true });
 }
 
+/**
+ * In a subquery of HAVING, an aggregate of outer columns alone belongs to the outer query:
+ *
+ *   GROUP BY shop HAVING EXISTS (SELECT 1 FROM goals WHERE goal <= sum(sales.amount))
+ */
+function outerAggregate(expression: ast.Expression, scope: Scope): Expr | undefined {
+  const { outer, catalog } = scope.env;
+  if (!outer?.scope.share || expression.kind !== 'call' || expression.over) return undefined;
+  if (catalog.functions.get(expression.name)?.kind !== 'aggregate') return undefined;
+  const own = { ...scope, env: { ...scope.env, outer: undefined } };
+  const names = [...nodesOf(expression)].filter((each) => each.kind === 'name');
+  if (names.length === 0 || names.some(({ parts }) => findName(own, parts))) return undefined;
+  return sharedWithSubquery(outer, resolveExpression(expression, outer.scope));
+}
+
 export function resolveExpression(expression: ast.Expression, scope: Scope): Expr {
   const resolve = (): Expr =>
     located(
       expression.at,
-      () => scope.intercept?.(expression) ?? resolveNode(asBizdate(expression) ?? withoutTruthTest(expression), scope),
+      () =>
+        scope.intercept?.(expression) ??
+        outerAggregate(expression, scope) ??
+        resolveNode(asBizdate(expression) ?? expression, scope),
     );
   return (scope.env.lenient && (attempt(resolve) ?? opaque(expression, scope))) || resolve();
 }
@@ -162,6 +158,10 @@ export function resolveRowExpression(clause: string, expression: ast.Expression,
   if (value.kind === 'callback') throw invalid('a lambda cannot be used here.', expression.at);
   for (const kind of ['aggregate', 'window'] as const) {
     if (findAll([value], kind).length > 0) throw invalid(`${clause} cannot hold ${kind} functions.`, expression.at);
+  }
+  // DuckDB allows no subquery in a lambda, and only some clauses have room to compute it ahead.
+  if (clause !== 'WHERE' && findAll(findAll([value], 'lambda'), 'subquery').length > 0) {
+    throw unsupported(`a subquery inside a lambda in ${clause}`, expression.at);
   }
   return value;
 }

@@ -1,7 +1,7 @@
 // Takes the aggregate and window calls out of expressions, into plan steps of their own.
-import { invalid, unsupported } from '../faults.js';
-import { aggregate, and, sql, typed } from '../ir/build.js';
-import { type ColumnExpr, type Expr, findAll, rewriter } from '../ir/expr.js';
+import { invalid } from '../faults.js';
+import { aggregate, and, joinSql, sql, typed } from '../ir/build.js';
+import { type ColumnExpr, type Expr, findAll, isOperation, rewriter } from '../ir/expr.js';
 import { extend, type Item, type Names, outputsOf, type Plan } from '../ir/plan.js';
 import { uniqueBy } from '../lists.js';
 import { asGroupKey } from '../operators/comparisons.js';
@@ -18,6 +18,20 @@ export interface Stage {
 export interface GroupKeys {
   keys: Expr[];
   sets?: Expr[][];
+}
+
+/** `a AND b AND c` is one call here and `(a AND b) AND c` in Spark, where it can use the key `a AND b`. */
+function startingWithKey(expr: Expr, keys: Expr[]): Expr | undefined {
+  if (!isOperation(expr, 'and', 'or')) return undefined;
+  const { op } = expr.traits;
+  const start = keys.find((key) => {
+    const first = expr.args.slice(0, key.args.length);
+    return isOperation(key, op) && key.args.every((arg) => first.some((each) => each.key === arg.key));
+  });
+  return (
+    start &&
+    typed(BOOLEAN, joinSql([start, ...expr.args.slice(start.args.length)], ` ${op.toUpperCase()} `), expr.traits)
+  );
 }
 
 export function groupingStage(source: Plan, fields: Field[], { keys, sets }: GroupKeys, env: Env): Stage {
@@ -43,7 +57,7 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
     items.push(item);
     return item.column;
   };
-  const lift = rewriter((expr) => {
+  const lift: Stage['lift'] = rewriter((expr) => {
     if (expr.kind === 'aggregate' && expr.name === 'grouping') {
       if (!sets) throw invalid('grouping() and grouping_id() need ROLLUP, CUBE or GROUPING SETS.');
       return compute(
@@ -52,6 +66,8 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
     }
     if (expr.kind === 'aggregate') return compute(expr);
     if (expr.kind !== 'literal' && columns.has(expr.key)) return keyColumn(expr);
+    const regrouped = startingWithKey(expr, keys);
+    if (regrouped) return lift(regrouped);
     if (expr.kind !== 'column' || !inputs.has(expr.name) || env.lenient) return undefined;
     const name = fields.find(({ column }) => column.name === expr.name)?.name;
     throw invalid(`"${name}" is neither in the GROUP BY nor inside an aggregate.`);
@@ -78,14 +94,17 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
   };
 }
 
+/** A window function inside another is computed first, in a step of its own. */
 export function windowStage(names: Names): Stage {
-  const items: Item[] = [];
-  const lift = rewriter((expr) => {
+  const layers: Item[][] = [];
+  const depths = new Map<string, number>();
+  const lift = rewriter((expr, descend) => {
     if (expr.kind !== 'window') return undefined;
-    if (findAll(expr.args, 'window').length > 0) throw unsupported('a window function inside another');
-    const item = names.item('window', expr);
-    items.push(item);
+    const item = names.item('window', descend());
+    const depth = Math.max(0, ...findAll([item.value], 'column').map(({ name }) => depths.get(name) ?? 0));
+    layers[depth] = [...(layers[depth] ?? []), item];
+    depths.set(item.column.name, depth + 1);
     return item.column;
   });
-  return { lift, plan: (input) => extend(input, items) };
+  return { lift, plan: (input) => layers.reduce(extend, input) };
 }

@@ -1,11 +1,14 @@
 import { unify } from '../casts/coerce.js';
 import { invalid, located } from '../faults.js';
-import { and, firstPresent, TRUE } from '../ir/build.js';
-import { extend, type Item, type Plan } from '../ir/plan.js';
+import { and, firstPresent, not, TRUE } from '../ir/build.js';
+import { findAll, node } from '../ir/expr.js';
+import { extend, type Item, type Plan, type PlanOf } from '../ir/plan.js';
 import { sameName, uniqueBy } from '../lists.js';
 import { compare } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
+import { BOOLEAN } from '../types/data-type.js';
 import { resolveCondition } from './expressions.js';
+import { filtered, outputNames } from './inlining.js';
 import type { Env, Field, Resolved } from './scope.js';
 
 const shown = (fields: Field[]): Field[] => fields.filter((field) => !field.hidden);
@@ -36,7 +39,7 @@ function joinUsing(join: ast.Join, left: Resolved, right: Resolved, env: Env): R
   const sides = filters ? left.fields : [...left.fields, ...right.fields];
   const copies = sides.filter((field) => pairs.flat().includes(field) && !keys.includes(field));
   const condition = and(...pairs.map(([first, second]) => compare('=', first.column, second.column)));
-  const plan: Plan = {
+  const plan: PlanOf<'join'> = {
     kind: 'join',
     type: join.type,
     lateral: join.lateral,
@@ -45,13 +48,24 @@ function joinUsing(join: ast.Join, left: Resolved, right: Resolved, env: Env): R
     condition,
   };
   return {
-    plan: extend(plan, merged),
+    plan: extend(portable(plan, env), merged),
     fields: [
       ...keys,
       ...copies.map((field) => ({ ...field, hidden: true })),
       ...sides.filter((field) => !pairs.flat().includes(field)),
     ],
   };
+}
+
+/** DuckDB cannot run a semi or anti join that names an outer query, but it can run the same test as EXISTS. */
+function portable(join: PlanOf<'join'>, env: Env): Plan {
+  const { type, left, right, condition } = join;
+  if ((type !== 'SEMI' && type !== 'ANTI') || !env.outer?.used.length) return join;
+  const plan = filtered(right, [condition]);
+  const own = outputNames(right);
+  const named = [...findAll([condition], 'column').filter(({ name }) => !own.has(name)), ...env.outer.used];
+  const matched = node({ kind: 'subquery', form: 'exists', plan, id: env.names.next() }, BOOLEAN, named);
+  return filtered(left, [type === 'SEMI' ? matched : not(matched)]);
 }
 
 export function resolveJoin(join: ast.Join, left: Resolved, right: Resolved, env: Env): Resolved {
@@ -62,7 +76,7 @@ export function resolveJoin(join: ast.Join, left: Resolved, right: Resolved, env
   // DuckDB takes only comparisons as the ON of an outer lateral join, but any condition inside its right side.
   const matching = lateral ? { right: { kind: 'filter', input: right.plan, condition } as const, condition: TRUE } : {};
   return {
-    plan: { kind: 'join', type, lateral, left: left.plan, right: right.plan, condition, ...matching },
+    plan: portable({ kind: 'join', type, lateral, left: left.plan, right: right.plan, condition, ...matching }, env),
     fields: type === 'SEMI' || type === 'ANTI' ? left.fields : fields,
   };
 }

@@ -13,10 +13,10 @@ export function ordinalOf(expression: ast.Expression, outputs: Output[]): Expr |
   return output.value;
 }
 
+/** A column of this query that is named `all` comes first. One of an outer query does not. */
 export function isAll([first, second]: ast.Expression[], scope: Scope): boolean {
-  return (
-    !second && first?.kind === 'name' && first.parts.join().toLowerCase() === 'all' && !findName(scope, first.parts)
-  );
+  if (second || first?.kind !== 'name' || first.parts.join().toLowerCase() !== 'all') return false;
+  return !findName({ ...scope, env: { ...scope.env, outer: undefined } }, first.parts);
 }
 
 export function expressionsOfOrder(items: ast.SortItem[], outputs: Output[], scope: Scope): [ast.SortItem, Expr][] {

@@ -2,12 +2,13 @@ import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, located } from '../faults.js';
 import { aggregate, and, choose, isPresent, or, sql, text } from '../ir/build.js';
-import { type Expr, findAll, rewriter } from '../ir/expr.js';
+import { type Expr, findAll, rewriter, withArgs } from '../ir/expr.js';
 import { fieldsOf, makeArray, makeStruct } from '../ir/nested.js';
 import type { Plan } from '../ir/plan.js';
 import { itemAt, zip } from '../lists.js';
 import { compare } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
+import { nodesOf } from '../parse/ast.js';
 import { BIGINT, isNumeric } from '../types/data-type.js';
 import { widerTypeKeepingStrings } from '../types/widening.js';
 import { withClauses } from './calls.js';
@@ -40,7 +41,8 @@ export function resolvePivot(pivot: ast.Pivot, input: Resolved, env: Env): Resol
   const totals = pivot.aggregates.map(({ value, aliases }) => {
     const total = resolveExpression(value, scope);
     if (findAll([total], 'aggregate').length === 0) throw invalid('PIVOT needs an aggregate here.', value.at);
-    return { name: aliases[0] ?? columnName(value), value: total };
+    const takesAnyRow = [...nodesOf(value)].some((each) => each.kind === 'call' && each.name === 'any_value');
+    return { name: aliases[0] ?? columnName(value), value: total, takesAnyRow };
   });
   const kept = untouched(input.fields, [...columns, ...totals.map(({ value }) => value)]);
   // For such types Spark groups by the pivot column first, so a missing value gives NULL even for a count.
@@ -56,12 +58,20 @@ export function resolvePivot(pivot: ast.Pivot, input: Resolved, env: Env): Resol
         ),
       ),
     );
-    const restrict = rewriter((expr) => (expr.kind === 'aggregate' ? withClauses(expr, false, matches) : undefined));
-    return totals.map(({ name, value }) => ({
+    const restrict = (total: Expr, takesAnyRow: boolean): Expr =>
+      rewriter((expr) => {
+        if (expr.kind !== 'aggregate') return undefined;
+        if (groupsFirst || (expr.name !== 'first' && expr.name !== 'last')) return withClauses(expr, false, matches);
+        // Here Spark blanks the rows of other values. `first` and `last` then skip every NULL, and `any_value` none.
+        const value = itemAt(expr.args, 0);
+        if (takesAnyRow && !expr.filtered) return withArgs(expr, [choose([[matches, value]])]);
+        return withClauses(expr, false, and(matches, isPresent(value)));
+      })(total);
+    return totals.map(({ name, value, takesAnyRow }) => ({
       name: totals.length > 1 ? `${valueName(item)}_${name}` : valueName(item),
       value: groupsFirst
-        ? choose([[sql`${aggregate('count', BIGINT, [], matches)} > 0`, restrict(value)]])
-        : restrict(value),
+        ? choose([[sql`${aggregate('count', BIGINT, [], matches)} > 0`, restrict(value, takesAnyRow)]])
+        : restrict(value, takesAnyRow),
     }));
   });
   const stage = groupingStage(input.plan, input.fields, { keys: kept.map(({ value }) => value) }, env);

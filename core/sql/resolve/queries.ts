@@ -1,3 +1,4 @@
+import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, located } from '../faults.js';
 import type { Expr } from '../ir/expr.js';
@@ -5,6 +6,7 @@ import type { Plan } from '../ir/plan.js';
 import { itemAt, zip } from '../lists.js';
 import { asGroupKey } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
+import { type DataType, innerTypes, isNested, sameType } from '../types/data-type.js';
 import { resolveRowExpression } from './expressions.js';
 import { expressionsOfOrder } from './ordinals.js';
 import { NO_TABLE, resolveRelation } from './relations.js';
@@ -25,6 +27,13 @@ function operands({ plan, fields }: Resolved, values: Expr[], { operator, all }:
   return [{ kind: 'project', input: plan, items: values.map((value) => env.names.item('value', value)) }];
 }
 
+/** Whether the types differ at most in the names of struct fields. The left side's names then stand. */
+function sameShape(a: DataType, b: DataType): boolean {
+  if (!isNested(a) || a.kind !== b.kind) return sameType(a, b);
+  const [first, second] = [innerTypes(a), innerTypes(b)];
+  return first.length === second.length && zip(first, second).every((pair) => sameShape(...pair));
+}
+
 function resolveSetOperation(operation: ast.SetOperation, env: Env): Resolved {
   const { operator, all } = operation;
   const [left, right] = [resolveQuery(operation.left, env), resolveQuery(operation.right, env)];
@@ -32,7 +41,9 @@ function resolveSetOperation(operation: ast.SetOperation, env: Env): Resolved {
     throw invalid(`the sides of this ${operator} have ${left.fields.length} and ${right.fields.length} columns.`);
   }
   const pairs = zip(left.fields, right.fields).map(([first, second]) =>
-    unify(`the two sides of "${first.name}" in this ${operator}`, [first.column, second.column]),
+    sameShape(first.column.type, second.column.type)
+      ? [first.column, cast(second.column, first.column.type)]
+      : unify(`the two sides of "${first.name}" in this ${operator}`, [first.column, second.column]),
   );
   const fields = zip(left.fields, pairs).map(([{ name }, pair]) => ({
     name,

@@ -11,6 +11,7 @@ import type { Names, Plan } from '../ir/plan.js';
 import { itemAt, sameName, uniqueBy } from '../lists.js';
 import type * as ast from '../parse/ast.js';
 import { typeName } from '../types/data-type.js';
+import type { Speller } from './spellings.js';
 
 export interface Field {
   name: string;
@@ -61,6 +62,10 @@ export interface Scope {
   windows?: ReadonlyMap<string, ast.WindowSpec>;
   /** Has the first say on each expression outside an aggregate's arguments. */
   intercept?: (expression: ast.Expression) => Expr | undefined;
+  /** In a SELECT with GROUP BY, settles which expressions are the same key. */
+  spell?: Speller;
+  /** In HAVING, makes a column of an aggregate or a selected value, so that a subquery can name it. */
+  share?: (value: Expr) => ColumnExpr;
 }
 
 export function fieldOf(value: Expr, name: string): Expr {
@@ -108,10 +113,19 @@ export function findAlias(aliases: Scope['aliases'], parts: string[]): Expr | un
   return parts.slice(1).reduce(fieldOf, alias.value);
 }
 
+export function sharedWithSubquery(
+  { scope, used }: NonNullable<Env['outer']>,
+  value: Expr | undefined,
+): Expr | undefined {
+  const column = value && scope.share?.(value);
+  if (column) used.push(column);
+  return column;
+}
+
 function findOuter({ outer }: Env, parts: string[]): Expr | undefined {
   if (!outer) return undefined;
   const found = findField(outer.scope.fields, parts);
-  if (!found) return undefined;
+  if (!found) return outer.scope.share && sharedWithSubquery(outer, findAlias(outer.scope.aliases, parts));
   outer.used.push(found.field.column);
   return findColumn([found.field], parts);
 }

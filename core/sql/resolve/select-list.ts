@@ -1,13 +1,16 @@
-import { invalid, type Position } from '../faults.js';
+import { attempt, invalid, type Position } from '../faults.js';
 import type { Generated } from '../functions/definition.js';
+import { sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { elementType } from '../ir/nested.js';
 import type { Item, Names, Plan } from '../ir/plan.js';
+import { sameName } from '../lists.js';
 import type * as ast from '../parse/ast.js';
 import { resolveGenerator } from './calls.js';
 import { columnName } from './column-names.js';
 import { expandStar, resolveArguments, resolveExpression } from './expressions.js';
-import type { Resolved, Scope } from './scope.js';
+import { holdsMembership } from './memberships.js';
+import type { Field, Resolved, Scope } from './scope.js';
 import { isTimeWindow } from './time-windows.js';
 
 export interface Output {
@@ -32,19 +35,27 @@ export function generate(generated: Generated, aliases: string[], names: Names, 
   };
 }
 
-/** An item may use the aliases of those before it. */
-export function resolveSelectList(items: ast.SelectItem[], scope: Scope): { outputs: Selected[]; unnest?: Item } {
+/** An item may use the aliases of those before it, and the columns of any generator. */
+export function resolveSelectList(items: ast.SelectItem[], scope: Scope): { outputs: Selected[]; unnests: Item[] } {
   const outputs: Selected[] = [];
   const aliases: Output[] = [];
-  let unnest: Item | undefined;
-  for (const { value: expression, aliases: written } of items) {
+  const unnests: Item[] = [];
+  const generateFrom = ({ value, aliases: written }: ast.SelectItem): Selected[] | undefined => {
+    const generated = resolveGenerator(value, { ...scope, aliases }, resolveArguments);
+    const made = generated && generate(generated, written, scope.env.names, value.at);
+    if (!made) return undefined;
+    unnests.push(made.item);
+    aliases.push(...made.outputs);
+    return made.outputs;
+  };
+  // A generator that uses an alias has to wait for its turn.
+  const early = items.map((item) => attempt(() => generateFrom(item)));
+  for (const [index, item] of items.entries()) {
+    const { value: expression, aliases: written } = item;
     const { at } = expression;
-    const generated = resolveGenerator(expression, { ...scope, aliases }, resolveArguments);
+    const generated = early[index] ?? generateFrom(item);
     if (generated) {
-      if (unnest) throw invalid('a SELECT has at most one generator. Use LATERAL VIEW for more.', at);
-      const made = generate(generated, written, scope.env.names, at);
-      unnest = made.item;
-      outputs.push(...made.outputs);
+      outputs.push(...generated);
     } else if (written.length > (expression.kind === 'star' ? 0 : 1)) {
       throw invalid('this item cannot take these names.', at);
     } else if (expression.kind === 'star') {
@@ -58,19 +69,33 @@ export function resolveSelectList(items: ast.SelectItem[], scope: Scope): { outp
         value,
       };
       outputs.push(output);
-      if (written.length > 0) aliases.push(output);
+      // Spark computes an alias ahead of the items that use it, so a NOT before the alias never reaches an IN inside.
+      const apart = holdsMembership(value) ? typed(value.type, sql`${value}`) : value;
+      if (written.length > 0) aliases.push({ ...output, value: apart });
     }
   }
-  return { outputs, unnest };
+  return { outputs, unnests };
 }
 
-/** Outputs with one value share a column, so that `SELECT a, a` leaves `a` unambiguous. */
-export function project(input: Plan, outputs: Output[], names: Names): Resolved & { items: Item[] } {
-  const items = new Map<string, Item>();
-  const fields = outputs.map(({ name, value }) => {
-    const item = items.get(value.key) ?? names.item(name, value);
-    items.set(value.key, item);
+/**
+ * Outputs with one name and one value share a column, so that `SELECT a, a` leaves `a` unambiguous. Under two names
+ * they stay two, since PIVOT and ROLLUP may treat them differently. A hidden output takes any column with its value.
+ */
+export function project(
+  input: Plan,
+  outputs: (Output & { hidden?: boolean })[],
+  names: Names,
+): Resolved & { items: Item[] } {
+  const items: Item[] = [];
+  const byValue = new Map<string, Field[]>();
+  const fields = outputs.map(({ name, value, hidden }) => {
+    const alike = byValue.get(value.key) ?? [];
+    const same = alike.find((field) => hidden || value.volatile || sameName(field.name, name));
+    if (same) return { name, column: same.column };
+    const item = names.item(name, value);
+    items.push(item);
+    byValue.set(value.key, [...alike, { name, column: item.column }]);
     return { name, column: item.column };
   });
-  return { plan: { kind: 'project', input, items: [...items.values()] }, fields, items: [...items.values()] };
+  return { plan: { kind: 'project', input, items }, fields, items };
 }

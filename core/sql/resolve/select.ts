@@ -1,15 +1,20 @@
 // One SELECT, in the order that SQL works it out: WHERE, GROUP BY, HAVING, windows, the list, DISTINCT, ORDER BY.
 import { attempt, invalid, located } from '../faults.js';
-import { type Expr, findAll, rewriter, subexpressions } from '../ir/expr.js';
-import { mapExpressions, type Plan, type SortKey } from '../ir/plan.js';
+import { sql, typed } from '../ir/build.js';
+import { type ColumnExpr, type Expr, findAll, rewriter, subexpressions } from '../ir/expr.js';
+import { extend, type Item, mapExpressions, type Plan, type SortKey } from '../ir/plan.js';
+import { sameName } from '../lists.js';
 import { asGroupKey, condition } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
+import { nodesOf } from '../parse/ast.js';
 import { resolveCondition, resolveExpression } from './expressions.js';
 import { type GroupKeys, groupingStage, type Stage, windowStage } from './grouping.js';
+import { filtered } from './inlining.js';
 import { expressionsOfOrder, isAll, ordinalOf } from './ordinals.js';
 import type { Env } from './scope.js';
-import { findAlias, type Resolved, type Scope } from './scope.js';
+import { findAlias, findName, type Resolved, type Scope } from './scope.js';
 import { project, resolveSelectList, type Selected } from './select-list.js';
+import { speller } from './spellings.js';
 import { addTimeWindow, isTimeWindow } from './time-windows.js';
 import { sortKey } from './window-frames.js';
 
@@ -32,8 +37,39 @@ function resolveGroupKeys({ keys, sets }: ast.GroupBy, outputs: Selected[], scop
   return { keys: all, sets: sets?.map((set) => set.map((key) => resolved.get(key) ?? resolve(key))) };
 }
 
+/**
+ * To Spark a key that is given by alias or position is that select item alone. Grouping sets then blank it apart from
+ * the same value where other keys make it:
+ *
+ *   SELECT upper(city) AS a, upper(city) AS b … GROUP BY ROLLUP (city, a)   →   b follows city, and a does not
+ */
+function withAliasesApart({ keys }: ast.GroupBy, outputs: Selected[], scope: Scope): Selected[] {
+  const itemOf = (key: ast.Expression): Selected | undefined => {
+    const byName = key.kind === 'name' ? outputs.find(({ name }) => sameName(name, key.parts.join('.'))) : undefined;
+    const output = key.kind === 'literal' && key.type.kind === 'int' ? outputs[Number(key.value) - 1] : byName;
+    const column = output && attempt(() => findName({ ...scope, aliases: undefined }, [output.name]));
+    return column && (byName || column.key === output.value.key) ? undefined : output;
+  };
+  const items = keys.map(itemOf);
+  const values = resolveGroupKeys({ keys }, outputs, scope).keys;
+  return outputs.map((output, at) => {
+    const { value } = output;
+    const others = values.filter((_, index) => items[index] !== output).map(({ key }) => key);
+    const madeOtherwise =
+      others.includes(value.key) || findAll([value], 'column').every(({ key }) => others.includes(key));
+    if (!items.includes(output) || !madeOtherwise || value.constant) return output;
+    return { ...output, value: typed(value.type, sql`${value} /* item ${at + 1} */`) };
+  });
+}
+
 /** In HAVING a name is an input column inside an aggregate or a grouped expression, and otherwise an alias. */
-function havingScope(scope: Scope, outputs: Selected[], keys: Expr[]): Scope {
+function havingScope(around: Scope, outputs: Selected[], keys: Expr[], shared: Item[]): Scope {
+  const share = (value: Expr): ColumnExpr => {
+    const item = shared.find((each) => each.value.key === value.key) ?? around.env.names.item('shared', value);
+    if (!shared.includes(item)) shared.push(item);
+    return item.column;
+  };
+  const scope = { ...around, share };
   const intercept = (expression: ast.Expression): Expr | undefined => {
     const plain = attempt(() => resolveExpression(expression, scope));
     if (plain && keys.some(({ key }) => key === plain.key)) return plain;
@@ -54,6 +90,34 @@ function resolveOrder(items: ast.SortItem[], outputs: Selected[], scope: Scope, 
     at: item.value.at,
     ...located(item.value.at, () => sortKey(item, value)),
   }));
+}
+
+/**
+ * Spark reads a selected key of grouping sets as already blanked when it stands in an aggregate of HAVING or ORDER BY,
+ * so `HAVING count(shop) > 0` drops the total that `SELECT count(shop)` shows as positive.
+ */
+function refuseAggregatedKeys(clauses: unknown[], { keys, sets }: GroupKeys, outputs: Selected[], scope: Scope): void {
+  const isBlanked = ({ key }: Expr): boolean =>
+    [keys, outputs.map(({ value }) => value)].every((values) => values.some((each) => each.key === key)) &&
+    sets?.every((set) => set.some((each) => each.key === key)) === false;
+  for (const call of sets ? nodesOf(clauses, ({ kind }) => kind !== 'subquery') : []) {
+    if (call.kind !== 'call' || call.over || scope.env.catalog.functions.get(call.name)?.kind !== 'aggregate') continue;
+    for (const name of nodesOf(call)) {
+      const column = name.kind === 'name' && attempt(() => findName(scope, name.parts));
+      if (!column || !isBlanked(column)) continue;
+      const what = `${call.name} of the key "${name.parts.join('.')}" in the HAVING or ORDER BY of grouping sets`;
+      throw invalid(`${what} differs between Spark and standard SQL. Select it under an alias, and use that.`, call.at);
+    }
+  }
+}
+
+/** DISTRIBUTE BY changes no rows, so it only has to make sense, and may draw random numbers from a seed. */
+function checkDistribution(keys: ast.Expression[], scope: Scope): void {
+  const intercept = (expression: ast.Expression): Expr | undefined =>
+    expression.kind === 'call' && ['rand', 'randn', 'random'].includes(expression.name) && expression.args.length > 0
+      ? resolveExpression({ ...expression, args: [] }, scope)
+      : scope.intercept?.(expression);
+  for (const key of keys) resolveExpression(key, { ...scope, intercept });
 }
 
 function withTimeWindow(select: ast.Select, input: Plan, scope: Scope): [Plan, Scope] {
@@ -92,42 +156,48 @@ export function resolveSelect(
   let [plan, scope] = withTimeWindow(
     select,
     where ? { kind: 'filter', input: from.plan, condition: where } : from.plan,
-    rowScope,
+    { ...rowScope, spell: select.groupBy && speller(select.groupBy.sets !== undefined) },
   );
 
-  let { outputs, unnest } = resolveSelectList(select.items, scope);
+  let { outputs, unnests } = resolveSelectList(select.items, scope);
+  if (select.groupBy?.sets) outputs = withAliasesApart(select.groupBy, outputs, scope);
   const group = select.groupBy ? resolveGroupKeys(select.groupBy, outputs, scope) : { keys: [] };
   const test = select.having;
-  let having =
+  let shared: Item[] = [];
+  const having =
     test &&
-    located(test.at, () => condition('HAVING', resolveExpression(test, havingScope(scope, outputs, group.keys))));
+    located(test.at, () =>
+      condition('HAVING', resolveExpression(test, havingScope(scope, outputs, group.keys, shared))),
+    );
   if (test && having && findAll([having], 'window').length > 0)
     throw invalid('HAVING cannot hold window functions.', test.at);
   let order = resolveOrder(ordered?.orderBy ?? [], outputs, scope, group.keys);
-  for (const key of ordered?.distributeBy ?? []) resolveExpression(key, { ...scope, aliases: outputs });
+  checkDistribution(ordered?.distributeBy ?? [], { ...scope, aliases: outputs });
+  if (!env.lenient) refuseAggregatedKeys([test, ordered?.orderBy], group, outputs, scope);
 
+  const lifted = <T extends { value: Expr; at?: Selected['at'] }>(stage: Stage, items: T[]): T[] =>
+    items.map((item) => ({ ...item, value: located(item.at ?? select.at, () => stage.lift(item.value)) }));
   const apply = (stage: Stage): void => {
-    const lift = <T extends { value: Expr; at: Selected['at'] }>(item: T): T => ({
-      ...item,
-      value: located(item.at, () => stage.lift(item.value)),
-    });
-    [outputs, order] = [outputs.map(lift), order.map(lift)];
-    unnest &&= lift({ ...unnest, at: select.at });
-    having &&= lift({ value: having, at: test?.at ?? select.at }).value;
+    [outputs, order, unnests] = [lifted(stage, outputs), lifted(stage, order), lifted(stage, unnests)];
     plan = stage.plan(plan);
   };
-  const values = [...outputs, ...(unnest ? [unnest] : [])].map(({ value }) => value);
-  if (select.groupBy || having || hasAggregate(...values)) {
-    apply(located(select.at, () => groupingStage(plan, from.fields, group, env)));
+  const isGrouped = select.groupBy || having || hasAggregate(...[...outputs, ...unnests].map(({ value }) => value));
+  if (isGrouped) {
+    const stage = located(select.at, () => groupingStage(plan, from.fields, group, env));
+    shared = lifted(stage, shared);
+    const tests = lifted(stage, having ? [{ value: having, at: test?.at }] : []).map(({ value }) => value);
+    apply(stage);
+    plan = filtered(extend(plan, shared), tests);
   }
   const stray = order.find(({ value }) => hasAggregate(value));
   if (stray) throw invalid('ORDER BY can hold an aggregate only when the SELECT has one or a GROUP BY.', stray.at);
-  if (having) plan = { kind: 'filter', input: plan, condition: having };
+  // A window sees the rows that generators make, unless the SELECT is grouped or the window feeds a generator.
+  if (isGrouped || unnests.some(({ value }) => findAll([value], 'window').length > 0)) apply(windowStage(env.names));
+  for (const item of unnests) plan = { kind: 'unnest', input: plan, item };
   apply(windowStage(env.names));
-  if (unnest) plan = { kind: 'unnest', input: plan, item: unnest };
 
   // Sort keys are selected too, so that a random value is sorted as it is shown.
-  const hidden = select.distinct ? [] : order.map(({ value }) => ({ name: 'key', value }));
+  const hidden = select.distinct ? [] : order.map(({ value }) => ({ name: 'key', value, hidden: true }));
   const projected = project(plan, [...outputs, ...hidden], env.names);
   const fields = projected.fields.slice(0, outputs.length);
   const [rows, keys] = select.distinct

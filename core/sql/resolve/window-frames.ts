@@ -1,13 +1,24 @@
 import { cast } from '../casts/cast.js';
 import { invalid, unsupported } from '../faults.js';
 import type { Over } from '../functions/definition.js';
-import { converted, type Fragment, joinSql, numberValue, orderSql, type Sql, sql, windowCall } from '../ir/build.js';
+import {
+  constant,
+  type Fragment,
+  joinSql,
+  numberValue,
+  orderSql,
+  type Sql,
+  sql,
+  textValue,
+  windowCall,
+} from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import type { SortKey } from '../ir/plan.js';
 import { requireOrderable, sortable } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import * as types from '../types/data-type.js';
 import type { Scope } from './scope.js';
+import { type Bound, integerRange, plainWindow, type Window } from './wrapping-ranges.js';
 
 export function sortKey({ descending, nullsFirst }: ast.SortItem, value: Expr): SortKey {
   requireOrderable('ORDER BY', value.type);
@@ -35,22 +46,28 @@ function rangeOffset(offset: Expr, key: types.DataType): Sql {
   throw unsupported(`a RANGE of ${types.typeName(type)} over ${types.typeName(key)}`);
 }
 
-function frameSql(frame: NonNullable<ast.WindowSpec['frame']>, keys: SortKey[], resolve: (e: ast.Expression) => Expr) {
-  const bound = ({ side, offset }: ast.FrameBound): Fragment => {
-    if (!offset) return sql`${side === 'CURRENT ROW' ? side : `UNBOUNDED ${side}`}`;
-    const value = resolve(offset);
-    const amount = numberValue(value);
-    if (amount === undefined || !(amount >= 0))
-      throw unsupported('a frame bound that is not a literal of 0 or more', offset.at);
-    if (frame.unit === 'ROWS') {
-      if (value.type.kind !== 'int') throw invalid('ROWS counts in whole numbers.', offset.at);
-      return sql`${value} ${side}`;
-    }
-    const [key, another] = keys;
-    if (!key || another) throw invalid('a RANGE with a distance needs exactly one ORDER BY expression.', offset.at);
-    return sql`${rangeOffset(value, key.value.type)} ${side}`;
+const SIDES = ['PRECEDING', 'CURRENT ROW', 'FOLLOWING'];
+
+/** `-2 FOLLOWING` is `2 PRECEDING`. */
+function resolveBound({ side, offset }: ast.FrameBound, unit: string, resolve: (e: ast.Expression) => Expr): Bound {
+  if (!offset) return { side };
+  const value = resolve(offset);
+  const amount = numberValue(value);
+  if (amount === undefined || Number.isNaN(amount)) throw unsupported('a frame bound that is not a literal', offset.at);
+  if (unit === 'ROWS' && value.type.kind !== 'int') throw invalid('ROWS counts in whole numbers.', offset.at);
+  if (amount === 0) return { side: 'CURRENT ROW' };
+  if (amount > 0) return { side, distance: value };
+  return {
+    side: side === 'PRECEDING' ? 'FOLLOWING' : 'PRECEDING',
+    distance: constant(value.type, textValue(value)?.slice(1) ?? null),
   };
-  return sql`${frame.unit} BETWEEN ${bound(frame.start)} AND ${bound(frame.end)}`;
+}
+
+function boundSql({ side, distance }: Bound, unit: string, [key, another]: SortKey[]): Fragment {
+  if (!distance) return sql`${side === 'CURRENT ROW' ? side : `UNBOUNDED ${side}`}`;
+  if (unit === 'ROWS') return sql`${distance} ${side}`;
+  if (!key || another) throw invalid('a RANGE with a distance needs exactly one ORDER BY expression.');
+  return sql`${rangeOffset(distance, key.value.type)} ${side}`;
 }
 
 export function resolveWindow(
@@ -58,24 +75,29 @@ export function resolveWindow(
   scope: Scope,
   resolve: (expression: ast.Expression) => Expr,
   needsOrder: boolean,
-): Over {
+): Window {
   const { partitionBy, orderBy, frame } = namedSpec(written, scope);
   if (needsOrder && orderBy.length === 0) throw invalid('this function needs an ORDER BY in its window.', written.at);
   const partition = partitionBy.map((key) => resolve(key));
-  const keys = orderBy.map((item) => sortKey(item, resolve(item.value)));
-  // In a RANGE, a key plus its distance must not overflow.
-  const order = keys.map((key) =>
-    orderSql(
-      frame?.unit === 'RANGE' && types.isIntegral(key.value.type)
-        ? { ...key, value: converted(types.BIGINT, key.value) }
-        : key,
-    ),
-  );
-  const clauses = [
-    ...(partition.length > 0 ? [sql`PARTITION BY ${partition}`] : []),
-    ...(order.length > 0 ? [sql`ORDER BY ${order}`] : []),
-    ...(frame ? [frameSql(frame, keys, resolve)] : []),
-  ];
   const partitionKeys = partition.flatMap((key) => (key.kind === 'column' ? key.name : []));
-  return (type, call) => windowCall(type, sql`${call} OVER (${joinSql(clauses, ' ')})`, partitionKeys);
+  const overPartition = (type: types.DataType, call: Fragment, ...rest: Fragment[]): Expr => {
+    const clauses = partition.length > 0 ? [sql`PARTITION BY ${partition}`, ...rest] : rest;
+    return windowCall(type, sql`${call} OVER (${joinSql(clauses, ' ')})`, partitionKeys);
+  };
+  const keys = orderBy.map((item) => sortKey(item, resolve(item.value)));
+  const order = (sorted: SortKey[]): Fragment[] => (sorted.length > 0 ? [sql`ORDER BY ${sorted.map(orderSql)}`] : []);
+  if (!frame) return plainWindow((type, call) => overPartition(type, call, ...order(keys)));
+
+  const { unit } = frame;
+  const [start, end] = [resolveBound(frame.start, unit, resolve), resolveBound(frame.end, unit, resolve)];
+  if (SIDES.indexOf(start.side) > SIDES.indexOf(end.side))
+    throw invalid('this frame ends before it starts.', written.at);
+  const between = sql`${unit} BETWEEN ${boundSql(start, unit, keys)} AND ${boundSql(end, unit, keys)}`;
+  const [key] = keys;
+  const framedBy =
+    (...sorted: SortKey[]): Over =>
+    (type, call) =>
+      overPartition(type, call, ...order(sorted), between);
+  const mayWrap = unit === 'RANGE' && key && types.isIntegral(key.value.type) && (start.distance || end.distance);
+  return mayWrap ? integerRange(key, [start, end], framedBy, overPartition) : plainWindow(framedBy(...keys));
 }

@@ -1,5 +1,6 @@
 import { type Expr, node, rewriter } from '../ir/expr.js';
 import { mapExpressions, mapInputs, type Names, type Plan } from '../ir/plan.js';
+import { settleMemberships } from '../resolve/memberships.js';
 import { keepRowOrder } from './row-order.js';
 import { shareRepeats } from './share.js';
 import { zoneRewriter } from './zones.js';
@@ -15,5 +16,5 @@ export function rewritePlan(root: Plan, names: Names, timezone: string): Plan {
       mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) => inSubqueries(settleZones(expr))),
       names,
     );
-  return rewrite(root);
+  return rewrite(settleMemberships(root, names));
 }

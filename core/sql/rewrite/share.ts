@@ -57,7 +57,8 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
   const layers: Expr[][] = [];
   for (const expr of all) {
     const isComputed = expr.kind === 'sql' || expr.kind === 'subquery';
-    const depth = expr.args.reduce((most, arg) => Math.max(most, factsOf(arg).depth), 0);
+    const operands = expr.kind === 'lambda' ? findAll([expr], 'subquery') : expr.args;
+    const depth = operands.reduce((most, arg) => Math.max(most, factsOf(arg).depth), 0);
     const height = expr.args.reduce((most, arg) => Math.max(most, factsOf(arg).height + 1), 0);
     const slow =
       (expr.kind === 'sql' && expr.traits.script !== undefined) || eagerOperands(expr).some((arg) => factsOf(arg).slow);

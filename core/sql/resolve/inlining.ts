@@ -1,0 +1,223 @@
+// Spark's optimizations that move expressions between steps, for the columns whose answer they change. memberships.ts says which those are.
+import { and, numberValue, TRUE } from '../ir/build.js';
+import { type Expr, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
+import {
+  expressionsOf,
+  extend,
+  type Item,
+  itemsOf,
+  mapExpressions,
+  mapInputs,
+  type Names,
+  outputsOf,
+  type Plan,
+  type PlanOf,
+} from '../ir/plan.js';
+import { itemAt, zip } from '../lists.js';
+
+/** Picks the expressions that are worth moving. */
+type Matters = (expr: Expr) => boolean;
+
+export const conjuncts = (test: Expr): Expr[] => (isOperation(test, 'and') ? test.args : [test]);
+export const columnNames = (exprs: Expr[]): string[] => findAll(exprs, 'column').map(({ name }) => name);
+export const outputNames = (plan: Plan): Set<string> => new Set(outputsOf(plan).map(({ name }) => name));
+
+const hasWindows = (plan: Plan): boolean => findAll(expressionsOf(plan), 'window').length > 0;
+
+export function filtered(input: Plan, tests: Expr[]): Plan {
+  return tests.length > 0 ? { kind: 'filter', input, condition: and(...tests) } : input;
+}
+
+/** Puts each item's value in place of its column, inside correlated subqueries too. */
+export function inliner(items: Item[]): (expr: Expr) => Expr {
+  const values = new Map(items.map(({ column, value }) => [column.name, value]));
+  const inPlan = (plan: Plan): Plan => mapExpressions(mapInputs(plan, inPlan), inline);
+  const inline: (expr: Expr) => Expr = rewriter((expr, descend) => {
+    if (expr.kind === 'column') return values.get(expr.name);
+    return expr.kind === 'subquery' ? node({ ...expr, plan: inPlan(expr.plan) }, expr.type, descend().args) : undefined;
+  });
+  return inline;
+}
+
+function inBranch({ columns }: PlanOf<'setOperation'>, branch: Plan): (expr: Expr) => Expr {
+  return inliner(zip(columns, outputsOf(branch)).map(([column, value]) => ({ column, value })));
+}
+
+/** The join with the test inside one of `sides`, if the test names no other side. */
+function intoSide(join: PlanOf<'join'>, sides: ('left' | 'right')[], test: Expr): PlanOf<'join'> | undefined {
+  const side = sides.find((each) => {
+    const other = outputNames(each === 'left' ? join.right : join.left);
+    return !columnNames([test]).some((name) => other.has(name));
+  });
+  return side && { ...join, [side]: pushed(join[side], test) };
+}
+
+/** Whether no row passes the test when every column of the plan is NULL, as far as is plain to see. */
+function rejectsNulls(test: Expr, plan: Plan): boolean {
+  if (test.kind === 'column') return outputNames(plan).has(test.name);
+  return isOperation(test, 'not', '=', '<', '<=', '>', '>=') && test.args.some((arg) => rejectsNulls(arg, plan));
+}
+
+function throughJoin(join: PlanOf<'join'>, test: Expr): Plan | undefined {
+  const keepsLeft = (join.type === 'LEFT' || join.type === 'FULL') && !rejectsNulls(test, join.right);
+  const keepsRight = (join.type === 'RIGHT' || join.type === 'FULL') && !rejectsNulls(test, join.left);
+  if (keepsLeft && keepsRight) return undefined;
+  if (keepsLeft) return intoSide({ ...join, type: 'LEFT' }, ['left'], test);
+  if (keepsRight) return intoSide({ ...join, type: 'RIGHT' }, ['right'], test);
+  const type = join.type === 'SEMI' || join.type === 'ANTI' ? join.type : 'INNER';
+  return intoSide({ ...join, type }, ['left', 'right'], test);
+}
+
+function totalsBelow(plan: Plan): string[] {
+  if (plan.kind === 'aggregate') return plan.items.map(({ column }) => column.name);
+  return plan.kind === 'filter' || plan.kind === 'extend' ? totalsBelow(plan.input) : [];
+}
+
+/** The most rows that a plan can give, where its text tells. Spark drops a LIMIT that cannot cut any. */
+function mostRows(plan: Plan): number {
+  if (plan.kind === 'values') return plan.rows.length;
+  if (plan.kind === 'unit') return 1;
+  if (plan.kind === 'limit') return Math.min(mostRows(plan.input), rowLimit(plan));
+  const addsRows = plan.kind === 'unnest' || (plan.kind === 'aggregate' && plan.sets !== undefined);
+  return 'input' in plan && !addsRows ? mostRows(plan.input) : Number.POSITIVE_INFINITY;
+}
+
+const rowLimit = ({ limit }: PlanOf<'limit'>): number => (limit && numberValue(limit)) ?? Number.NaN;
+
+const mayCut = (plan: Plan): boolean =>
+  plan.kind === 'limit' && (plan.offset !== undefined || !(mostRows(plan.input) <= rowLimit(plan)));
+
+/** The plan with the test somewhere below its top step, if that step lets it pass. */
+function through(plan: Plan, test: Expr): Plan | undefined {
+  if (plan.kind === 'join') return throughJoin(plan, test);
+  if (plan.kind === 'setOperation') return mapInputs(plan, (input) => pushed(input, inBranch(plan, input)(test)));
+  const expressions = expressionsOf(plan);
+  if (!('input' in plan) || mayCut(plan) || expressions.some(({ volatile }) => volatile)) return undefined;
+  const named = columnNames([test]);
+  const inlines = plan.kind === 'project' || plan.kind === 'extend';
+  const blocked =
+    findAll(expressions, 'window').some(({ partitionKeys }) => named.some((name) => !partitionKeys.includes(name))) ||
+    (!inlines && itemsOf(plan).some(({ column }) => named.includes(column.name))) ||
+    (plan.kind === 'aggregate' && (plan.sets !== undefined || plan.keys.length === 0));
+  const below = inlines ? inliner(plan.items)(test) : test;
+  // To Spark a grouped select list is part of the aggregate, so a test of a total stays above it.
+  const totals = plan.kind === 'project' ? totalsBelow(plan.input) : [];
+  if (blocked || columnNames([below]).some((name) => totals.includes(name))) return undefined;
+  return { ...plan, input: pushed(plan.input, below) };
+}
+
+function pushed(plan: Plan, test: Expr): Plan {
+  return through(plan, test) ?? filtered(plan, [test]);
+}
+
+/**
+ * Predicate pushdown. A condition of WHERE or ON moves towards the tables, and takes the definitions of the columns
+ * that it passes with it:
+ *
+ *   SELECT * FROM (SELECT a > 1 AS big FROM t) WHERE NOT big   →   SELECT a > 1 FROM t WHERE NOT (a > 1)
+ */
+function pushFilters(root: Plan, matters: Matters): Plan {
+  const plan = mapInputs(root, (input) => pushFilters(input, matters));
+  if (plan.kind !== 'filter' && plan.kind !== 'join') return plan;
+  const moving = conjuncts(plan.condition).filter((test) => matters(test) && !test.volatile);
+  if (moving.length === 0) return plan;
+  const staying = conjuncts(plan.condition).filter((test) => !moving.includes(test));
+  if (plan.kind === 'filter') return filtered(moving.reduce(pushed, plan.input), staying);
+
+  // ON may filter only a side whose unmatched rows are dropped.
+  const sides = (['left', 'right'] as const).filter(
+    (side) => plan.type !== 'FULL' && (side === 'left' ? !['LEFT', 'ANTI'].includes(plan.type) : plan.type !== 'RIGHT'),
+  );
+  let join: PlanOf<'join'> = { ...plan, condition: TRUE };
+  for (const test of moving) {
+    const moved = intoSide(join, sides, test);
+    if (moved) join = moved;
+    else staying.push(test);
+  }
+  return { ...join, condition: and(...staying) };
+}
+
+/** Spark merges two select lists unless that would compute something twice. */
+function mayMerge(upper: Expr[], lower: Item[]): boolean {
+  const uses = ({ column, value }: Item): number =>
+    upper.reduce((count, root) => {
+      const parents = subexpressions([root]).filter(({ args }) => args.some(({ key }) => key === column.key));
+      // One cast or operator may use its operand in several nodes here. Those that take a boolean do not.
+      const most = value.type.kind === 'boolean' ? parents.length : 1;
+      return count + Number(root.key === column.key) + Math.min(parents.length, most);
+    }, 0);
+  const isCheap = ({ value }: Item): boolean => value.kind === 'column' || value.constant;
+  return lower.every((item) => uses(item) <= (item.value.volatile ? 0 : 1) || isCheap(item));
+}
+
+/** The nearest select list below, and the steps on the way to it, the lowest first. */
+function listBelow(plan: Plan, between: Plan[] = []): { list: PlanOf<'project'>; between: Plan[] } | undefined {
+  if (plan.kind === 'project') return { list: plan, between };
+  if (plan.kind !== 'filter' && plan.kind !== 'sort' && plan.kind !== 'extend') return undefined;
+  return hasWindows(plan) ? undefined : listBelow(plan.input, [plan, ...between]);
+}
+
+/** A select list over UNION ALL, as that list over each branch. */
+function intoBranches(list: PlanOf<'project'>): PlanOf<'setOperation'> | undefined {
+  const { input: union, items } = list;
+  if (union.kind !== 'setOperation' || union.operator !== 'UNION' || !union.all) return undefined;
+  if (items.some(({ value }) => value.volatile)) return undefined;
+  const branches = union.inputs.map((input) => mapExpressions({ ...list, input }, inBranch(union, input)));
+  return { ...union, inputs: branches, columns: items.map(({ column }) => column) };
+}
+
+/**
+ * Merges each select list with those below it, as Spark's CollapseProject does. `needed` names the columns that
+ * later steps use, since only those count.
+ *
+ *   SELECT NOT big FROM (SELECT a > 1 AS big FROM t)   →   SELECT NOT (a > 1) FROM t
+ */
+function mergeLists(plan: Plan, matters: Matters, needed = outputNames(plan)): Plan {
+  if (plan.kind === 'project' || (plan.kind === 'extend' && !hasWindows(plan))) {
+    const passed = plan.kind === 'extend' ? outputsOf(plan.input).filter(({ name }) => needed.has(name)) : [];
+    const values = plan.items.filter(({ column }) => needed.has(column.name)).map(({ value }) => value);
+    const below = values.some(matters) ? listBelow(plan.input) : undefined;
+    if (below && mayMerge([...values, ...passed], below.list.items)) {
+      const { list, between } = below;
+      const named = columnNames([...passed, ...between.flatMap(expressionsOf)]);
+      const kept = list.items.filter(({ column }) => named.includes(column.name));
+      const input = between.reduce((lower, step) => mapInputs(step, () => lower), extend(list.input, kept));
+      return mergeLists(mapExpressions({ ...plan, input }, inliner(list.items)), matters, needed);
+    }
+    const union = plan.kind === 'project' && values.some(matters) ? intoBranches(plan) : undefined;
+    if (union) {
+      const items = union.columns.map((column) => ({ column, value: column }));
+      return { kind: 'project', input: mergeLists(union, matters), items };
+    }
+    return { ...plan, input: mergeLists(plan.input, matters, new Set(columnNames([...values, ...passed]))) };
+  }
+  const usesAll = plan.kind === 'distinct' || plan.kind === 'setOperation';
+  const keys = plan.kind === 'aggregate' ? plan.keys : [];
+  const used = new Set([...needed, ...columnNames([...expressionsOf(plan), ...keys])]);
+  return mapInputs(plan, (input) => mergeLists(input, matters, usesAll ? outputNames(input) : used));
+}
+
+/** Spark computes the select items that hold no window function before those that do. */
+function beforeWindows(root: Plan, matters: Matters, names: Names): Plan {
+  const plan = mapInputs(root, (input) => beforeWindows(input, matters, names));
+  if (plan.kind !== 'project' || !hasWindows(plan.input)) return plan;
+  const lowest = (step: Plan): Plan => (step.kind === 'extend' && hasWindows(step) ? lowest(step.input) : step);
+  const base = lowest(plan.input);
+  const available = outputNames(base);
+  const early: Item[] = [];
+  const list = mapExpressions(plan, (value) => {
+    if (value.kind === 'column' || !matters(value) || !columnNames([value]).every((name) => available.has(name)))
+      return value;
+    early.push(names.item('early', value));
+    return itemAt(early, -1).column;
+  });
+  const withEarly = (step: Plan): Plan => (step === base ? extend(base, early) : mapInputs(step, withEarly));
+  return withEarly(list);
+}
+
+/** `mattersIn` tells, for a plan, which of its expressions are worth moving. */
+export function inlined(root: Plan, mattersIn: (plan: Plan) => Matters, names: Names): Plan {
+  const split = beforeWindows(root, mattersIn(root), names);
+  const matters = mattersIn(split);
+  return mergeLists(pushFilters(split, matters), matters);
+}

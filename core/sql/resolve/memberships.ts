@@ -1,0 +1,125 @@
+// `x IN (subquery)` as Spark answers it. Spark plans it as a join, which finds a match or does not, so the result is
+// false where standard SQL gives NULL. `NOT IN` is a join of its own, and is false there too. It therefore matters
+// whether a NOT ends up straight before the IN once Spark has optimized the query:
+//
+//   SELECT * FROM (SELECT uid IN (…) AS known FROM t) WHERE NOT known   →   WHERE uid NOT IN (…)
+//
+// Only in a join's own condition does IN give NULL.
+import { and, choose, FALSE, firstPresent, isMissing, isPresent, not, or } from '../ir/build.js';
+import { type Expr, type ExprOf, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
+import {
+  expressionsOf,
+  type Item,
+  inputsOf,
+  itemsOf,
+  mapExpressions,
+  mapInputs,
+  type Names,
+  outputsOf,
+  type Plan,
+} from '../ir/plan.js';
+import { itemAt, zip } from '../lists.js';
+import { compare } from '../operators/comparisons.js';
+import { filtered, inlined, inliner } from './inlining.js';
+
+type Membership = ExprOf<'subquery'> & { form: 'in' };
+
+const isMembership = (expr: Expr): expr is Membership => expr.kind === 'subquery' && expr.form === 'in';
+export const holdsMembership = (expr: Expr): boolean => subexpressions([expr]).some(isMembership);
+
+/** Every step, inputs first, but not those of subqueries. */
+export const stepsOf = (plan: Plan): Plan[] => [...inputsOf(plan).flatMap(stepsOf), plan];
+
+/** Tells whether an expression holds an IN, or names a column that is computed from one. */
+function dependsOnMembership(root: Plan): (expr: Expr) => boolean {
+  const columns = new Set<string>();
+  const depends = (expr: Expr): boolean =>
+    subexpressions([expr]).some((each) => isMembership(each) || (each.kind === 'column' && columns.has(each.name)));
+  for (const step of stepsOf(root)) {
+    for (const { column, value } of itemsOf(step)) if (depends(value)) columns.add(column.name);
+    if (step.kind !== 'setOperation') continue;
+    for (const [column, value] of step.inputs.flatMap((input) => zip(step.columns, outputsOf(input))))
+      if (depends(value)) columns.add(column.name);
+  }
+  return depends;
+}
+
+/** Gives the constant that a column stands for. */
+function constantsOf(root: Plan): (expr: Expr) => Expr {
+  const constants: Item[] = [];
+  for (const { column, value } of stepsOf(root).flatMap((step) => (step.kind === 'unnest' ? [] : itemsOf(step)))) {
+    const known = constants.length > 0 ? inliner(constants)(value) : value;
+    if (known.constant) constants.push({ column, value: known });
+  }
+  return inliner(constants);
+}
+
+/** `test = false` as `NOT test`, and every NOT as far inside AND and OR as it goes. */
+function withNotsInside(test: Expr, negated: boolean): Expr {
+  const signed = negated ? not(test) : test;
+  if (!holdsMembership(test)) return signed;
+  if (isOperation(test, 'not')) return withNotsInside(itemAt(test.args, 0), !negated);
+  if (isOperation(test, 'and', 'or')) {
+    return ((test.traits.op === 'and') === negated ? or : and)(...test.args.map((arg) => withNotsInside(arg, negated)));
+  }
+  const operands = isOperation(test, '=', 'in') && test.args.length === 2 ? test.args : [];
+  const truth = operands.find((arg) => arg.kind === 'literal' && typeof arg.value === 'boolean');
+  const other = operands.find((arg) => arg !== truth);
+  return truth && other ? withNotsInside(other, negated !== (truth.key === FALSE.key)) : signed;
+}
+
+/** Spark's three ways to work an IN out. */
+type Reading = 'in' | 'not in' | 'in a join condition';
+
+function read(membership: Membership, reading: Reading, constantOf: (expr: Expr) => Expr, names: Names): Expr {
+  const candidates = outputsOf(membership.plan);
+  const sought = membership.args.slice(0, candidates.length);
+  if (sought.length > 1) {
+    const tests = zip(sought, candidates).map(([value, candidate]) => {
+      const equal = compare(reading === 'in a join condition' ? '<=>' : '=', value, candidate);
+      return reading === 'not in' ? or(equal, isMissing(equal)) : equal;
+    });
+    const shape = {
+      kind: 'subquery',
+      form: 'exists',
+      plan: filtered(membership.plan, tests),
+      id: names.next(),
+    } as const;
+    const matched = node(shape, membership.type, findAll(membership.args, 'column'));
+    return reading === 'not in' ? not(matched) : matched;
+  }
+  const value = itemAt(sought, 0);
+  if (reading === 'in a join condition') return choose([[isPresent(value), membership]]);
+  const found = firstPresent(reading === 'not in' ? not(membership) : membership, FALSE);
+  // A constant NULL is folded before any join is planned.
+  const known = constantOf(value);
+  return known.constant ? choose([[isPresent(known), found]]) : found;
+}
+
+/** The plan with each IN spelled so that DuckDB gives Spark's answer. */
+export function settleMemberships(root: Plan, names: Names): Plan {
+  const expressions = stepsOf(root).flatMap(expressionsOf);
+  if (findAll(expressions, 'subquery').length === 0) return root;
+  const constantOf = constantsOf(root);
+
+  const settler = (inJoin: boolean): ((expr: Expr) => Expr) => {
+    const inside = <Subquery extends ExprOf<'subquery'>>(subquery: Subquery): Subquery =>
+      node(
+        { ...subquery, plan: settleMemberships(subquery.plan, names) },
+        subquery.type,
+        subquery.args.map(settle),
+      ) as Subquery;
+    const settle: (expr: Expr) => Expr = rewriter((expr) => {
+      if (isMembership(expr)) return read(inside(expr), inJoin ? 'in a join condition' : 'in', constantOf, names);
+      if (expr.kind === 'subquery') return inside(expr);
+      if (inJoin || !isOperation(expr, 'not', '=', 'in')) return undefined;
+      const operand = itemAt(expr.args, 0);
+      if (isOperation(expr, 'not') && isMembership(operand)) return read(inside(operand), 'not in', constantOf, names);
+      const simpler = withNotsInside(expr, false);
+      return simpler.key === expr.key ? undefined : settle(simpler);
+    });
+    return settle;
+  };
+  const settleStep = (plan: Plan): Plan => mapExpressions(mapInputs(plan, settleStep), settler(plan.kind === 'join'));
+  return settleStep(expressions.some(holdsMembership) ? inlined(root, dependsOnMembership, names) : root);
+}

@@ -1,0 +1,79 @@
+// Spark lets the bound of an integer RANGE wrap around. Its frame only ever moves forwards, so a wrapped end stays
+// where the last sound end was, and a wrapped start throws away every row that the frame has taken in so far.
+import { cast } from '../casts/cast.js';
+import { roomyInteger } from '../casts/numbers.js';
+import type { Over } from '../functions/definition.js';
+import { and, choose, converted, type Fragment, isMissing, not, or, sql, typed } from '../ir/build.js';
+import type { Expr } from '../ir/expr.js';
+import type { SortKey } from '../ir/plan.js';
+import type * as ast from '../parse/ast.js';
+import { BIGINT, BOOLEAN, bitsOf } from '../types/data-type.js';
+
+/** One end of a frame. A distance is above 0. */
+export interface Bound {
+  side: ast.FrameBound['side'];
+  distance?: Expr;
+}
+
+/** Computes a function over a frame. One that is given `visible` must leave out the rows that fail it. */
+export type Computation = (over: Over, visible?: Expr) => Expr;
+
+export interface Window {
+  /** For a function that cannot leave rows out. */
+  over: Over;
+  aggregate(compute: Computation): Expr;
+}
+
+export const plainWindow = (over: Over): Window => ({ over, aggregate: (compute) => compute(over) });
+
+const FAILURE = sql`error('The bound of a RANGE frame overflows the type of its ORDER BY. Cast that to a wider type.')`;
+
+function failingOn(tests: (Expr | undefined)[], over: Over): Over {
+  const faults = tests.filter((test) => test !== undefined);
+  if (faults.length === 0) return over;
+  return (type, call) =>
+    typed(type, sql`CASE WHEN ${or(...faults)} THEN ${FAILURE} ELSE ${over(type, call)} END`, { raises: true });
+}
+
+/** `framedBy` orders the frame by the given key. A bound that wraps on the far side of the current row fails the query. */
+export function integerRange(
+  key: SortKey,
+  [start, end]: [Bound, Bound],
+  framedBy: (key: SortKey) => Over,
+  overPartition: Over,
+): Window {
+  const { type } = key.value;
+  const wide = typed(BIGINT, sql`CAST(${key.value} AS ${roomyInteger(type)})`);
+  const framed = framedBy({ ...key, value: wide });
+  /** Rises along the order, whichever way that is. */
+  const place = key.descending ? typed(BIGINT, sql`-${wide}`) : wide;
+  const reach = ({ distance }: Bound): Fragment => sql`${distance ? converted(BIGINT, cast(distance, type)) : 0}`;
+  const wraps = (bound: Bound): Expr | undefined => {
+    if (!bound.distance) return undefined;
+    const most = 2n ** BigInt(bitsOf(type) - 1) - 1n;
+    const rises = (bound.side === 'FOLLOWING') !== key.descending;
+    const test = rises ? sql`> ${most} - ${reach(bound)}` : sql`< ${-most} + ${reach(bound)} - 1`;
+    return typed(BOOLEAN, sql`${key.value} ${test}`);
+  };
+  const endOfLast = (rows: Expr): Fragment =>
+    sql`${overPartition(BIGINT, sql`max(${choose([[rows, place]])})`)} + ${reach(end)}`;
+
+  const [startWraps, endWraps] = [wraps(start), wraps(end)];
+  const stops = end.side === 'FOLLOWING' ? endWraps : undefined;
+  const drops = start.side === 'PRECEDING' && (stops || end.side === 'CURRENT ROW') ? startWraps : undefined;
+  const limits = [
+    ...(stops ? [typed(BOOLEAN, sql`${place} <= ${endOfLast(not(stops))}`)] : []),
+    ...(drops ? [stops ? typed(BOOLEAN, sql`coalesce(${place} > ${endOfLast(drops)}, true)`) : not(drops)] : []),
+  ];
+  const over = failingOn([drops ? undefined : startWraps, stops ? undefined : endWraps], framed);
+  return {
+    over: failingOn([startWraps, endWraps], framed),
+    aggregate(compute) {
+      if (limits.length === 0) return compute(over);
+      const result = compute(over, or(isMissing(key.value), and(...limits)));
+      // NULLs that come last set the end moving again.
+      const seesAll = !key.nullsFirst && start.side === 'PRECEDING' && !start.distance;
+      return seesAll ? choose([[isMissing(key.value), compute(over)]], result) : result;
+    },
+  };
+}
