@@ -18,7 +18,7 @@ import { onAnyDay } from './inputs/glob.js';
 import { findLocalFiles, localPattern } from './inputs/local-input.js';
 import { safeAddress } from './inputs/secrecy.js';
 import { USER_SEPARATOR } from './read-users.js';
-import { isMySql, type SourcePlan } from './source-plan.js';
+import { isMySql, type SourcePlan, withRemembered } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
 import { rememberColumns, rememberedColumns, schemaFile } from './table/schema-file.js';
 import { isReadableType } from './table/value-reader.js';
@@ -128,7 +128,7 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
   const scratch = await mkdtemp(join(tmpdir(), 'daybook-'));
   let why = `${source.origin} holds no sound record.`;
   try {
-    const columns = await inferColumns({
+    const { columns, notes } = await inferColumns({
       source,
       access: { ...access, files: { projectDir } },
       scratch,
@@ -136,17 +136,13 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
       warn: () => undefined,
     });
     if (columns.length > 0) {
-      const inferred = {
-        ...source,
-        columns,
-        since: Object.fromEntries(columns.map(({ name }) => [name, access.bizdate])),
-      };
-      await rememberColumns(projectDir, inferred, access.bizdate);
-      const listed = columns.map(({ name, type }) => `${name} ${type}`).join(', ');
-      return {
-        ...inferred,
-        notice: `Inferred the columns of ${source.name}: ${listed}. Check and commit ${schemaFile(source.name)}.`,
-      };
+      // Another command may have been quicker.
+      const remembered =
+        (await rememberColumns(projectDir, source.name, columns)) ?? (await rememberedColumns(projectDir, source.name));
+      const inferred = withRemembered(source, remembered ?? columns);
+      const listed = inferred.columns.map(({ name, type }) => `${name} ${type}`).join(', ');
+      const notice = `Inferred the columns of ${source.name}: ${listed}. Check and commit ${schemaFile(source.name)}.`;
+      return { ...inferred, notice: [notice, ...notes].join(' ') };
     }
   } catch (error) {
     why = messageOf(error);
@@ -176,7 +172,8 @@ export async function planSource(name: string, config: SourceConfig, context: Pl
   const source: SourcePlan = {
     name,
     comment: config.comment ?? declared?.comment,
-    ...(remembered ?? { columns: given ?? shaping?.columns ?? [], since: {} }),
+    columns: given ?? shaping?.columns ?? remembered?.map((column) => columnOf(column.name, column.type)) ?? [],
+    remembered: remembered ?? [],
     rowFormat,
     dayColumn,
     origin: safeAddress(config.from),

@@ -20,14 +20,19 @@ export function readRows(reading: Reading): AsyncIterable<Batch> | undefined {
  * The folders that add a field to a file's own. One that the address spells out is no column to infer, as in Spark,
  * but it may fill a declared one.
  */
-export function addedFolders({ inferred }: SourcePlan, { names }: Shape, folders: Folder[] = []): Folder[] {
+function addedFolders({ inferred }: SourcePlan, { names }: Shape, folders: Folder[] = []): Folder[] {
   const own = new Set(names.map((name) => name.toLowerCase()));
   return folders.filter(({ name, found }) => (found || !inferred) && !own.has(name.toLowerCase()));
 }
 
-export function shapeWithFolders(shape: Shape, added: Folder[]): Shape {
+function shapeWithFolders(shape: Shape, added: Folder[]): Shape {
   if (added.length === 0) return shape;
   return { ...shape, names: [...shape.names, ...added.map(({ name }) => name)], own: shape.names.length };
+}
+
+/** A record that stands for a whole Parquet file: it has the values of its folders, and NULL for the rest. */
+export function folderRecord(source: SourcePlan, { shape, folders }: ParquetFile): TableRecord {
+  return folderAdder(source, folders)({ line: 0, shape, values: [] });
 }
 
 function folderAdder(source: SourcePlan, folders: Folder[]): (record: TableRecord) => TableRecord {

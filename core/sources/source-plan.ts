@@ -1,8 +1,11 @@
 import type { NameSetting } from '../formats/record.js';
+import { columnOf } from '../sql/columns.js';
 import type { UserModule } from '../user-modules.js';
 import type { SourceConfig } from './config.js';
 import type { SourceTable } from './contract.js';
 import type { RowFormat } from './declaration.js';
+import { tidyName, type Wanted } from './table/column-names.js';
+import type { Remembered } from './table/schema-file.js';
 
 /** All that a sync needs to know. It ships to Lambda, so it holds no secret. */
 export interface SourcePlan extends SourceTable {
@@ -11,8 +14,8 @@ export interface SourcePlan extends SourceTable {
   config: SourceConfig;
   /** Whether the columns come from the data and not from daybook.yaml. */
   inferred: boolean;
-  /** The day on which each inferred column was first seen. */
-  since: Record<string, string>;
+  /** What is known of each inferred column, in the order of `columns`. */
+  remembered: Remembered[];
   /** Set when the columns come from a CREATE TABLE. */
   rowFormat?: RowFormat;
   /** The name that the day takes, and so no column may. In lower case, and empty where the table has no such column. */
@@ -32,19 +35,34 @@ export function isParquet({ from, format, module }: SourceConfig): boolean {
   return module === undefined && (format === 'parquet' || (!format && /\.(parquet|parq|pq)(\?|$)/i.test(from)));
 }
 
-/** What the source calls each column. */
-export function sourceNames({ columns, config, rowFormat }: SourcePlan): string[] {
+/** What each of these columns looks for in the source. */
+export function wantedBy(
+  { config, rowFormat }: SourcePlan,
+  columns: (Pick<Remembered, 'name'> & Partial<Remembered>)[],
+): Wanted[] {
   const fields = Object.entries(config.fields ?? {});
-  return columns.map(({ name }) => {
+  return columns.map(({ name, field = name, seen }) => {
     const lower = name.toLowerCase();
     // OpenX's JsonSerDe renames a key by a property.
-    return (
-      fields.find(([column]) => column.toLowerCase() === lower)?.[1] ??
-      rowFormat?.properties[`mapping.${lower}`] ??
-      name
-    );
+    const given =
+      fields.find(([column]) => column.toLowerCase() === lower)?.[1] ?? rowFormat?.properties[`mapping.${lower}`];
+    if (given !== undefined) return { field: given };
+    const isRenamed = field !== name && !name.includes(tidyName(field));
+    return { field, learned: seen !== undefined, alias: isRenamed ? name : undefined };
   });
 }
+
+export const wantedFields = (source: SourcePlan): Wanted[] =>
+  wantedBy(source, source.inferred ? source.remembered : source.columns);
+
+/** What the source calls each column. */
+export const sourceNames = (source: SourcePlan): string[] => wantedFields(source).map(({ field }) => field);
+
+export const withRemembered = (source: SourcePlan, remembered: Remembered[]): SourcePlan => ({
+  ...source,
+  remembered,
+  columns: remembered.map(({ name, type }) => columnOf(name, type)),
+});
 
 export const nameSetting: NameSetting = (setting, value) =>
   `"${setting}: ${/^\w[\w.-]*$/.test(value) ? value : `'${value}'`}" in daybook.yaml`;

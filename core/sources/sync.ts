@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DataError, DaybookError } from '../errors.js';
-import type { Column } from '../sql/compiled.js';
 import type { Landed, Paused, SourceAccess, SyncJob } from './contract.js';
 import { BoundedHash, FilesFingerprint } from './fingerprint.js';
 import { findInputs } from './inputs/find-inputs.js';
@@ -12,20 +11,25 @@ import { readMySql } from './mysql/read-mysql.js';
 import { readUsers } from './read-users.js';
 import type { Reading } from './reading.js';
 import { isMySql, type SourcePlan } from './source-plan.js';
-import { inferColumns } from './table/infer-columns.js';
+import { ColumnsChanged, Growth, type Inferred, inferAnew } from './table/growth.js';
 import { landRecords } from './table/land-records.js';
 import { judgePresence, noPresence, type Presence } from './table/presence.js';
-import { rememberColumns, schemaFile } from './table/schema-file.js';
-import { ColumnsGained } from './table/write-part.js';
 import { type Counts, noCounts, Tally } from './tally.js';
+
+export interface SyncOptions {
+  /**
+   * Whether a model or check of this run reads the column, and so was compiled for its planned type. Such a column
+   * cannot widen within the run. By default every column is taken to be read.
+   */
+  isRead?: (column: string) => boolean;
+}
 
 interface Cursor {
   counts: Counts;
   warnings: string[];
   log: LogProfile;
   presence: Presence;
-  /** Set once the source has gained some. */
-  columns?: Column[];
+  inferred?: Inferred;
   position?: unknown;
 }
 
@@ -33,14 +37,15 @@ interface Cursor {
 const WAITS_MS = [200, 600, 1500];
 const LONGEST_WAIT_MS = 30_000;
 const MOST_WARNINGS = 20;
+const MOST_SURVEYS = 4;
 const FOREVER = Number.POSITIVE_INFINITY;
 
-const freshCursor = (columns?: Column[]): Cursor => ({
+const freshCursor = (inferred?: Inferred): Cursor => ({
   counts: noCounts(),
-  warnings: [],
+  warnings: [...(inferred?.notes ?? [])],
   log: { hasUser: false, days: {} },
   presence: noPresence(),
-  columns,
+  inferred,
 });
 
 function land(reading: Reading, landing: Landing, cursor: Cursor): Promise<void> {
@@ -51,10 +56,16 @@ function land(reading: Reading, landing: Landing, cursor: Cursor): Promise<void>
 }
 
 /** Reads from the cursor until the source ends or time is up. */
-async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promise<Landed | Paused> {
+async function syncPart(
+  planned: SourcePlan,
+  job: SyncJob,
+  start: Cursor,
+  options: SyncOptions,
+): Promise<Landed | Paused> {
   const cursor = structuredClone(start);
-  const { counts, warnings, columns, presence } = cursor;
-  const source = { ...planned, columns: columns ?? planned.columns };
+  const { counts, warnings, presence } = cursor;
+  const growth = new Growth(planned, job, cursor.inferred);
+  const { source, survey } = growth;
   const warn = (warning: string): void => {
     if (warnings.length < MOST_WARNINGS && !warnings.includes(warning)) warnings.push(warning);
   };
@@ -68,9 +79,10 @@ async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promi
   };
   const tally = new Tally(source, job, counts);
   const content = new BoundedHash(32 << 20);
-  await land(reading, { job, tally, presence, content }, cursor);
+  await land(reading, { job, tally, presence, content, survey, confirmColumns: () => growth.confirm() }, cursor);
   await tally.store();
-  if (reading.position !== undefined) return { cursor: { ...cursor, position: reading.position } };
+  if (reading.position !== undefined)
+    return { cursor: { ...cursor, inferred: growth.soFar, position: reading.position } };
 
   const malformed = tally.judge();
   judgePresence(presence, reading);
@@ -78,19 +90,12 @@ async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promi
     throw new DataError('has no record to infer columns from. Declare them under "columns".', { file: source.origin });
   }
   if (counts.rows === 0 && !malformed) warn(`${source.origin} is empty.`);
-  const gained = source.columns.slice(planned.columns.length);
-  if (gained.length > 0) {
-    const file = schemaFile(source.name);
-    const listed = gained.map(({ name, type }) => `${name} (${type})`).join(', ');
-    if ('projectDir' in job.files) await rememberColumns(job.files.projectDir, source, job.bizdate);
-    const next = 'projectDir' in job.files ? `Commit ${file}.` : `To query them, add them to ${file} and deploy.`;
-    warn(`New columns, which are NULL on earlier days: ${listed}. ${next}`);
-  }
+  await growth.settle(warn, options.isRead);
   const contentHash = start.position === undefined ? content.digest() : undefined;
   return {
     files: counts.files,
     rows: counts.rows,
-    columns,
+    columns: growth.changedColumns,
     malformed,
     fingerprint: reading.fingerprint,
     contentHash,
@@ -98,42 +103,44 @@ async function syncPart(planned: SourcePlan, job: SyncJob, start: Cursor): Promi
   };
 }
 
-/** A source that has gained a column is read once to find its type, and then landed from the start. */
-async function syncWithNewColumns(planned: SourcePlan, job: SyncJob, start: Cursor): Promise<Landed | Paused> {
-  const source = { ...planned, columns: start.columns ?? planned.columns };
-  try {
-    if (source.columns.length > 0) return await syncPart(planned, job, start);
-  } catch (error) {
-    if (!(error instanceof ColumnsGained)) throw error;
+/** A source whose columns have changed is read once to find their types, and then landed from the start. */
+async function syncWithNewColumns(
+  planned: SourcePlan,
+  job: SyncJob,
+  start: Cursor,
+  options: SyncOptions,
+): Promise<Landed | Paused> {
+  for (let surveys = 0; surveys < MOST_SURVEYS; surveys++) {
+    try {
+      if (surveys > 0 || start.inferred || planned.columns.length > 0)
+        return await syncPart(planned, job, start, options);
+    } catch (error) {
+      if (!(error instanceof ColumnsChanged)) throw error;
+    }
+    const inferred = await inferAnew(planned, job, start.inferred);
+    await job.store.remove((await job.store.list(job.prefix)).map(({ key }) => key));
+    Object.assign(start, freshCursor(inferred), { position: undefined });
   }
-  const columns = await inferColumns({
-    source,
-    access: job,
-    scratch: job.scratch,
-    pauseAt: FOREVER,
-    warn: () => undefined,
-  });
-  await job.store.remove((await job.store.list(job.prefix)).map(({ key }) => key));
-  return syncPart(planned, job, Object.assign(start, freshCursor(columns), { position: undefined })).catch((error) => {
-    throw error instanceof ColumnsGained
-      ? new Error(`${source.origin} keeps gaining columns while it is read.`)
-      : error;
-  });
+  throw new Error(`${planned.origin} keeps changing its columns while it is read.`);
 }
 
 /** Stages a source's rows under the job's prefix. A transient fault is tried again from where this call began. */
-export async function syncSource(source: SourcePlan, job: SyncJob): Promise<Landed | Paused> {
+export async function syncSource(
+  source: SourcePlan,
+  job: SyncJob,
+  options: SyncOptions = {},
+): Promise<Landed | Paused> {
   const start = structuredClone(job.cursor as Cursor | undefined) ?? freshCursor();
   for (const wait of WAITS_MS) {
     try {
-      return await syncWithNewColumns(source, job, start);
+      return await syncWithNewColumns(source, job, start, options);
     } catch (error) {
       const waitMs = Math.max(wait, error instanceof RetryLater ? error.waitMs : 0);
       if (error instanceof DaybookError || waitMs > LONGEST_WAIT_MS || Date.now() + waitMs > job.pauseAt) throw error;
       await sleep(waitMs);
     }
   }
-  return syncWithNewColumns(source, job, start);
+  return syncWithNewColumns(source, job, start, options);
 }
 
 /** How the source looks now, to compare with a landed day's fingerprint. Gives nothing if that cannot be told cheaply. */

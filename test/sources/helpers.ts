@@ -48,18 +48,32 @@ export function project(
 
   // A plan and a cursor reach a Lambda as JSON.
   const viaJson = (value) => JSON.parse(JSON.stringify(value));
-  const plan = async (name, config) =>
-    viaJson(await planSource(name, SourceConfig.parse(config), { ...access, projectDir: dir, declared }));
+  const plan = async (name, config, day = bizdate) =>
+    viaJson(await planSource(name, SourceConfig.parse(config), { ...access, bizdate: day, projectDir: dir, declared }));
 
   /** With `pausing`, time is always up, so the sync stops wherever it can. `between` runs at each pause. */
-  async function sync(name, config, { pausing = false, between = () => undefined } = {}) {
-    const source = await plan(name, config);
-    const job = { ...access, store, prefix: `tables/${name}/${bizdate}/v${++syncs}/`, pauseAt: pausing ? 0 : Infinity };
-    let landed = await syncSource(source, { ...job, scratch: scratchFolder() });
+  async function sync(
+    name,
+    config,
+    { pausing = false, between = () => undefined, day = bizdate, planned = undefined, isRead = undefined } = {},
+  ) {
+    const source = planned ?? (await plan(name, config, day));
+    const job = {
+      ...access,
+      bizdate: day,
+      store,
+      prefix: `tables/${name}/${day}/v${++syncs}/`,
+      pauseAt: pausing ? 0 : Infinity,
+    };
+    let landed = await syncSource(source, { ...job, scratch: scratchFolder() }, { isRead });
     let calls = 1;
     for (; 'cursor' in landed; calls++) {
       await between();
-      landed = await syncSource(source, { ...job, scratch: scratchFolder(), cursor: viaJson(landed.cursor) });
+      landed = await syncSource(
+        source,
+        { ...job, scratch: scratchFolder(), cursor: viaJson(landed.cursor) },
+        { isRead },
+      );
     }
     const textOf = (found = []) => found.map(({ key }) => readFileSync(store.address(key), 'utf8')).join('');
     const columns = landed.columns ?? source.columns;

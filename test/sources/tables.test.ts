@@ -53,13 +53,15 @@ describe('inference', () => {
     ]);
   });
 
-  test('is remembered, so that a type cannot drift and a column can only be absent from older days', async () => {
+  test('is remembered, so that an edited type cannot drift and a column can only be absent from older days', async () => {
     const [shop, config] = [project({ 't.csv': csv('id,qty', 'a,1') }), { from: 't.csv' }];
     await shop.sync('t', config);
+    const schema = readFileSync(join(shop.dir, 'schemas/t.json'), 'utf8');
+    shop.write('schemas/t.json', schema.replace('"type":"bigint"', '"type":"int"'));
     shop.write('t.csv', csv('QTY,id', '2.0,5'));
     expect(await (await shop.sync('t', config)).table()).toEqual([['5', '2']]);
     shop.write('t.csv', csv('id,qty', 'a,1', 'b,1.5'));
-    await expect(shop.sync('t', config)).rejects.toThrow(/^t.csv:3 .*"1.5".*qty, which is bigint.*schemas\/t.json/);
+    await expect(shop.sync('t', config)).rejects.toThrow(/^t.csv:3 .*"1.5".*qty, which is int.*schemas\/t.json/);
     shop.write('t.csv', csv('id,qtty', 'a,1'));
     await expect(shop.sync('t', config)).rejects.toThrow('has no column "qty"');
     expect((await shop.sync('t', { ...config, optional: ['qty'] })).rows).toBe(1);
@@ -180,7 +182,7 @@ describe('Parquet', () => {
   const save = (shop, name, query) =>
     withDuckDb({ scratch: shop.dir, timezone: 'UTC' }, (db) => db.run(`COPY (${query}) TO '${join(shop.dir, name)}'`));
 
-  test('keeps its types, gains columns, and cannot drift', async () => {
+  test('keeps its types, and gains columns', async () => {
     const [shop, config] = [project(), { from: '*.parquet' }];
     await save(
       shop,
@@ -197,8 +199,8 @@ describe('Parquet', () => {
       ['1', "[{'a b': 1.5}]", '2025-02-23 10:00:00+00', null],
       ['2', null, null, 'x'],
     ]);
-    await save(shop, '2.parquet', `SELECT 'two' AS id`);
-    await expect(shop.sync('t', config)).rejects.toThrow('id was bigint and is now string');
+    await save(shop, '2.parquet', `SELECT [2] AS id`);
+    await expect(shop.sync('t', config)).rejects.toThrow('id was bigint and is now array<int>');
   });
 
   test('sets aside what does not fit a declared type', async () => {

@@ -25,7 +25,8 @@ function conformScalar(stored: string, from: DataType, to: DataType): Conformed 
       ? `TRY(decode(${stored}))`
       : `TRY_CAST(${stored} AS ${duckdbType(to)})`;
   const back = isExact(from) ? duckdbType(from) : 'DOUBLE';
-  const rounded = isExact(to) ? ` OR TRY_CAST(${stored} AS ${back}) IS DISTINCT FROM TRY_CAST(${cast} AS ${back})` : '';
+  const mustBeExact = isExact(to) || (isIntegral(from) && to.kind === 'double');
+  const rounded = mustBeExact ? ` OR TRY_CAST(${stored} AS ${back}) IS DISTINCT FROM TRY_CAST(${cast} AS ${back})` : '';
   return { value: cast, misfit: `(${stored} IS NOT NULL AND (${cast} IS NULL${rounded}))` };
 }
 

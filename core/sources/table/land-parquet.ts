@@ -2,41 +2,49 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { withDuckDb } from '../../engine/duckdb.js';
 import { identifier, literal } from '../../engine/quote.js';
 import { typeFromText } from '../../sql/parse/types.js';
-import { STRING } from '../../sql/types/data-type.js';
+import { STRING, sameType } from '../../sql/types/data-type.js';
 import type { Landing } from '../landing.js';
-import { addedFolders, shapeWithFolders } from '../read-records.js';
+import { folderRecord } from '../read-records.js';
 import type { Reading } from '../reading.js';
-import { sourceNames } from '../source-plan.js';
-import { matchColumns } from './column-names.js';
+import { commonType } from './common-type.js';
 import { conform } from './conform.js';
 import { blamingFile, type ParquetFile } from './parquet-file.js';
-import { notePresence } from './presence.js';
-import { ColumnsGained, drift, writePart } from './write-part.js';
+import { findColumns } from './presence.js';
+import { drift, writePart } from './write-part.js';
 
 const isExact = (type: string): boolean => /^(decimal|(tiny|small|big)?int$)/.test(type);
+
+/** Between exact numbers, the values decide. */
+function holds(type: string, found: string): boolean {
+  if (type === 'string' || (isExact(type) && isExact(found))) return true;
+  const common = commonType([typeFromText(type), typeFromText(found)]);
+  return common !== undefined && sameType(common, typeFromText(type));
+}
 
 async function landFile(
   connection: DuckDBConnection,
   file: string,
   parquet: ParquetFile,
-  { source }: Reading,
+  reading: Reading,
   landing: Landing,
 ): Promise<void> {
-  const folders = addedFolders(source, parquet.shape, parquet.folders);
-  const shape = shapeWithFolders(parquet.shape, folders);
-  const { places, others } = matchColumns(sourceNames(source), shape);
-  notePresence(landing.presence, source, places, shape, file);
-  if (source.inferred && others.length > 0) throw new ColumnsGained();
-  const stored = [
-    ...parquet.shape.names.map((name) => `stored.${identifier(name)}`),
-    ...folders.map(({ value }) => (value === null ? 'NULL::VARCHAR' : literal(value))),
-  ];
+  const { source } = reading;
+  const record = folderRecord(source, parquet);
+  const { shape } = record;
+  const places = findColumns(reading, landing.presence, shape, file);
+  landing.survey?.state(shape, file);
+  landing.survey?.see([record], file);
+  landing.confirmColumns();
+  const stored = record.values.map((value, at) => {
+    const name = parquet.shape.names[at];
+    return name !== undefined ? `stored.${identifier(name)}` : value === null ? 'NULL::VARCHAR' : literal(value);
+  });
   const misfits: string[] = [];
   const values = source.columns.map(({ name, type, duckdbType }, column) => {
     const at = places[column] as number;
     if (at < 0) return `NULL::${duckdbType} AS ${identifier(name)}`;
     const found = shape.types?.[at] ?? type;
-    if (source.inferred && found !== type && type !== 'string' && !(isExact(type) && isExact(found))) {
+    if (source.inferred && !holds(type, found)) {
       throw drift(source, `the column ${name} was ${type} and is now ${found}`, { file });
     }
     const { value, misfit } = conform(

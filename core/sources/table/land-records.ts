@@ -7,22 +7,21 @@ import { typeFromText } from '../../sql/parse/types.js';
 import type { Landing } from '../landing.js';
 import { readRecords } from '../read-records.js';
 import type { Reading } from '../reading.js';
-import { nameSetting, sourceNames } from '../source-plan.js';
+import { nameSetting } from '../source-plan.js';
 import type { BadRecord } from '../tally.js';
-import { matchColumns } from './column-names.js';
 import { landParquet } from './land-parquet.js';
 import { typedCell } from './nested-values.js';
-import { hasNoColumn, notePresence, type Presence } from './presence.js';
+import { findColumns, hasNoColumn, type Presence } from './presence.js';
 import { StagedRows } from './staged-rows.js';
 import { type Converter, ValueReader } from './value-reader.js';
-import { ColumnsGained, drift, writePart } from './write-part.js';
+import { drift, writePart } from './write-part.js';
 
 const TOTAL = /^(grand )?totals?:?$|^(sum|summe|gesamt|合计|总计)$/i;
 
 /** Turns the records of one file into rows of the table. */
 class RowMaker {
   private converters: (Converter<Value> | undefined)[] | undefined;
-  private readonly matchFor: (shape: Shape) => ReturnType<typeof matchColumns>;
+  private readonly placesFor: (shape: Shape) => number[];
 
   constructor(
     private readonly reading: Reading,
@@ -31,12 +30,7 @@ class RowMaker {
     /** The columns whose misfits have been named. */
     private readonly doubted: Set<string>,
   ) {
-    const names = sourceNames(reading.source);
-    this.matchFor = perShape((shape) => {
-      const match = matchColumns(names, shape);
-      notePresence(presence, reading.source, match.places, shape, file);
-      return match;
-    });
+    this.placesFor = perShape((shape) => findColumns(reading, presence, shape, file));
   }
 
   make(records: TableRecord[]): { record: TableRecord; row: Value[]; reason?: string }[] {
@@ -54,7 +48,7 @@ class RowMaker {
       this.converters = source.columns.map(({ type }) => values.converterFor(type));
     }
     const { converters } = this;
-    const picked = records.map((record) => this.matchFor(record.shape).places.map((at) => record.values[at] ?? null));
+    const picked = records.map((record) => this.placesFor(record.shape).map((at) => record.values[at] ?? null));
     for (const [column, converter] of converters.entries()) {
       if (converter) for (const row of picked) if (row[column]) converter.learn(row[column]);
     }
@@ -67,10 +61,9 @@ class RowMaker {
   /** Converts the row in place, and gives the reason if the record is malformed. */
   private convert(record: TableRecord, row: Value[], converters: (Converter<Value> | undefined)[]): string | undefined {
     const { source } = this.reading;
-    const { places, others } = this.matchFor(record.shape);
+    const places = this.placesFor(record.shape);
     let reason = record.problem;
     if (hasNoColumn(places, record.shape)) reason ??= "it has none of the table's columns";
-    if (!reason && source.inferred && others.length > 0 && source.columns.length > 0) throw new ColumnsGained();
     const place = { file: this.file, line: record.line };
     const isSound = !reason;
     for (let at = 0; at < row.length; at++) {
@@ -122,13 +115,16 @@ export async function landRecords(reading: Reading, landing: Landing): Promise<v
   const doubted = new Set<string>();
   let maker: RowMaker | undefined;
   let last: { file: string; record: TableRecord } | undefined;
-  for await (const { file, output } of readRecords(reading)) {
+  for await (const { file, output, shape } of readRecords(reading)) {
     if (!Array.isArray(output)) {
       if (staged) await flush();
       content.giveUp();
       await landParquet(file, output, reading, landing);
       continue;
     }
+    if (shape) landing.survey?.state(shape, file);
+    landing.survey?.see(output, file);
+    landing.confirmColumns();
     if (maker?.file !== file) maker = new RowMaker(reading, file, presence, doubted);
     const rows: Value[][] = [];
     const malformed: BadRecord[] = [];

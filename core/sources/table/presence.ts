@@ -2,7 +2,8 @@ import { DataError } from '../../errors.js';
 import { quoted, type Shape } from '../../formats/record.js';
 import { suggest } from '../../text/suggest.js';
 import type { Reading } from '../reading.js';
-import { type SourcePlan, sourceNames } from '../source-plan.js';
+import { type SourcePlan, sourceNames, wantedFields } from '../source-plan.js';
+import { matchColumns } from './column-names.js';
 import { schemaFile } from './schema-file.js';
 
 /** Which of a table's columns its source has shown. It travels in the cursor. */
@@ -32,14 +33,18 @@ export function hasNoColumn(places: number[], { names, own = names.length }: Sha
   return places.includes(-1) && places.every((at) => at < 0 || at >= own);
 }
 
-/** `places` says where each column stands in the shape. Throws for a header that has none of them. */
-export function notePresence(
-  presence: Presence,
-  source: SourcePlan,
-  places: number[],
-  shape: Shape,
-  file: string,
-): void {
+/** Finds each column's place in a shape. Throws for a header that has none of them. */
+export function findColumns({ source, warn }: Reading, presence: Presence, shape: Shape, file: string): number[] {
+  const { places, doubtful } = matchColumns(wantedFields(source), shape);
+  notePresence(presence, source, places, shape, file);
+  for (const column of doubtful) {
+    const [name, field = ''] = [source.columns[column]?.name, shape.names[places[column] as number]];
+    warn(`${file} has several fields like ${name}, which took ${quoted(field)}. Give "fields: { ${name}: NAME }".`);
+  }
+  return places;
+}
+
+function notePresence(presence: Presence, source: SourcePlan, places: number[], shape: Shape, file: string): void {
   if (shape.fixed && hasNoColumn(places, shape)) throw missingColumn(source, 0, shape, file);
   const named = new Set(presence.named);
   for (const [column, at] of places.entries()) {
@@ -58,7 +63,7 @@ export function judgePresence({ named, lacking }: Presence, { source, access, wa
   const optional = source.config.optional?.map((name) => name.toLowerCase()) ?? [];
   for (const [column, { name }] of source.columns.entries()) {
     const lack = lacking[column];
-    if (optional.includes(name.toLowerCase()) || access.bizdate < (source.since[name] ?? '')) continue;
+    if (optional.includes(name.toLowerCase()) || access.bizdate < (source.remembered[column]?.since ?? '')) continue;
     if (lack && !named.includes(column)) throw new DataError(lack.reason, { file: lack.file });
     if (lack) warn(`${lack.file} has no column ${name}, which is NULL in its rows.`);
     else if (!named.includes(column)) warn(`No record has ${name}, which is NULL throughout.`);

@@ -1,19 +1,40 @@
+// A column's type follows from what has been seen in it. Evidence only adds up, so the order of the days cannot matter.
+import * as z from 'zod';
 import { type DecimalMark, digitsOf, plainDecimal } from '../../formats/numbers.js';
 import { parseTime } from '../../formats/times.js';
+import { typedColumn } from '../../sql/columns.js';
+import { typeFromText } from '../../sql/parse/types.js';
+import { commonType } from './common-type.js';
 
-type Kind = 'boolean' | 'bigint' | 'decimal' | 'double' | 'date' | 'timestamp' | 'string';
+/** Empty for a column that has had nothing but NULL. */
+export const Seen = z.object({
+  /** Of the values that were read from text. */
+  kind: z.enum(['boolean', 'bigint', 'decimal', 'double', 'date', 'timestamp', 'string']).optional(),
+  /** The most digits before and after the point, rounded up so that a schema file seldom changes. */
+  whole: z.int().optional(),
+  scale: z.int().optional(),
+  /** Whether a number has had more digits than the 17 in which a double is written. */
+  long: z.boolean().optional(),
+  /** The types that Parquet files or a database have given it. */
+  stated: z.array(z.string()).optional(),
+});
+export type Seen = z.infer<typeof Seen>;
 
 /** Within each list, a later kind holds the values of an earlier one. */
-const WIDENING: Kind[][] = [
+const WIDENING: Seen['kind'][][] = [
   ['bigint', 'decimal', 'double'],
   ['date', 'timestamp'],
 ];
+
+const WHOLE_DIGITS = [12, 15, 19, 24];
 
 /** No leading zero and no plus, which mark a code or a telephone number, and no two full stops, which mark an address. */
 const NUMBER = /^(?![^,]*\.[^,]*\.[^,]*$)[-\u2212]?(0(?!\d)|[1-9]|\.\d)[\d.,\u00A0\u202F]*(e[-+]?\d{1,3})?$/i;
 
 /** Most numbers are like this, and need no closer look. */
-const EVERYDAY_NUMBER = /^-?(?:0|[1-9]\d{0,12})(?:\.\d{1,4})?$/;
+const EVERYDAY_NUMBER = /^-?(?:0|[1-9]\d{0,11})(?:\.\d{1,4})?$/;
+const EVERYDAY_INTEGER: Seen = { kind: 'bigint', whole: 12 };
+const EVERYDAY_DECIMAL: Seen = { kind: 'decimal', whole: 12, scale: 4 };
 
 export const NOT_FINITE = /^(nan|[-+]?inf(inity)?)$/i;
 
@@ -22,67 +43,69 @@ export const INTEGER_BITS: Record<string, number> = { tinyint: 8, smallint: 16, 
 export const fitsInteger = (digits: string, bits: number): boolean =>
   BigInt.asIntN(bits, BigInt(digits)) === BigInt(digits);
 
-/** Finds the narrowest type that holds every value of a column exactly. */
-export class TypeGuess {
-  private kind: Kind | undefined;
-  private stated: string | undefined;
-  private whole = 0;
-  private scale = 0;
-  /** The most digits that count in one value. A double keeps any 15, and writes its own values in up to 17. */
-  private digits = 0;
-
-  /** `marks` are the decimal marks that its numbers may have. */
-  constructor(private readonly marks: DecimalMark[]) {}
-
-  state(type: string | undefined): void {
-    if (type !== 'text') this.stated ??= type;
+function seenInPlain(value: string, marks: DecimalMark[]): Seen | undefined {
+  if (marks.includes('.') && EVERYDAY_NUMBER.test(value)) {
+    return value.includes('.') ? EVERYDAY_DECIMAL : EVERYDAY_INTEGER;
   }
-
-  see(value: string, isText: boolean): void {
-    if (this.kind === 'string' || this.stated) return;
-    const kind = (isText ? undefined : this.plainKind(value)) ?? timeKind(value);
-    if (kind === this.kind) return;
-    const { kind: before = kind } = this;
-    const family = WIDENING.find((kinds) => kinds.includes(kind) && kinds.includes(before));
-    this.kind = kind === before ? kind : (family?.findLast((each) => each === kind || each === before) ?? 'string');
-  }
-
-  get type(): string {
-    const { stated, kind = 'string', whole, scale, digits } = this;
-    if (stated) return stated;
-    // Room to spare, so that tomorrow's larger or finer amount is not a change of type.
-    if (kind === 'decimal' && scale <= 4 && whole <= 24) return whole <= 12 ? 'decimal(18,4)' : 'decimal(28,4)';
-    if (kind !== 'decimal' && kind !== 'double') return kind;
-    if (digits <= 17 && (whole <= 15 || kind === 'double')) return 'double';
-    return whole + scale <= 38 ? `decimal(38,${scale})` : 'string';
-  }
-
-  private plainKind(value: string): Kind | undefined {
-    if (EVERYDAY_NUMBER.test(value) && this.marks.includes('.')) {
-      const point = value.indexOf('.');
-      this.whole = Math.max(this.whole, (point < 0 ? value.length : point) - (value[0] === '-' ? 1 : 0));
-      if (point >= 0) this.scale = Math.max(this.scale, value.length - point - 1);
-      return point < 0 ? 'bigint' : 'decimal';
-    }
-    if (/^(true|false)$/i.test(value)) return 'boolean';
-    if (/^(NaN|-?Infinity|-?inf)$/.test(value)) return 'double';
-    if (value.length > 100 || !NUMBER.test(value)) return undefined;
-    // A hash such as 12e4 has no point or sign, which programs give to a number with an exponent.
-    if (/^\d+e\d+$/i.test(value)) return undefined;
-    const plain = this.marks.map((mark) => plainDecimal(value, mark)).find(Boolean);
-    if (plain === undefined || !Number.isFinite(Number(plain))) return undefined;
-    const { whole, scale } = digitsOf(plain);
-    this.whole = Math.max(this.whole, whole);
-    this.scale = Math.max(this.scale, scale);
-    this.digits = Math.max(this.digits, plain.replace(/\D/g, '').replace(/^0+|0+$/g, '').length);
-    if (whole > 24) return /e/i.test(value) ? 'double' : undefined;
-    if (!/^-?\d+$/.test(value)) return 'decimal';
-    return fitsInteger(value, 64) ? 'bigint' : undefined;
-  }
+  if (/^(true|false)$/i.test(value)) return { kind: 'boolean' };
+  if (/^(NaN|-?Infinity|-?inf)$/.test(value)) return { kind: 'double' };
+  if (value.length > 100 || !NUMBER.test(value)) return undefined;
+  // A hash such as 12e4 has no point or sign, which programs give to a number with an exponent.
+  if (/^\d+e\d+$/i.test(value)) return undefined;
+  const plain = marks.map((mark) => plainDecimal(value, mark)).find(Boolean);
+  if (plain === undefined || !Number.isFinite(Number(plain))) return undefined;
+  const digits = digitsOf(plain);
+  const long = plain.replace(/\D/g, '').replace(/^0+|0+$/g, '').length > 17 || undefined;
+  const whole = WHOLE_DIGITS.find((most) => digits.whole <= most);
+  if (!whole) return /e/i.test(value) ? { kind: 'double', long } : undefined;
+  if (!/^-?\d+$/.test(value)) return { kind: 'decimal', whole, scale: Math.max(4, digits.scale), long };
+  return fitsInteger(value, 64) ? { kind: 'bigint', whole, long } : undefined;
 }
 
-function timeKind(value: string): Kind {
+/** What one value shows. `marks` are the decimal marks that a number may have, and a JSON string `isText`. */
+export function seenIn(value: string, isText: boolean, marks: DecimalMark[]): Seen {
+  const plain = isText ? undefined : seenInPlain(value, marks);
+  if (plain) return plain;
   const time = parseTime(value, 'dmy') ?? parseTime(value, 'mdy');
-  if (!time || /[1-9]/.test(time.fraction.slice(6))) return 'string';
-  return time.hasClock ? 'timestamp' : 'date';
+  if (!time || /[1-9]/.test(time.fraction.slice(6))) return { kind: 'string' };
+  return { kind: time.hasClock ? 'timestamp' : 'date' };
 }
+
+function commonKind(a: Seen['kind'], b: Seen['kind']): Seen['kind'] {
+  if (a === b || !a || !b) return a ?? b;
+  const family = WIDENING.find((kinds) => kinds.includes(a) && kinds.includes(b));
+  return family?.findLast((kind) => kind === a || kind === b) ?? 'string';
+}
+
+/** Gives `a` itself where `b` adds nothing. */
+export function joinSeen(a: Seen, b: Seen): Seen {
+  const kind = commonKind(a.kind, b.kind);
+  const isExact = kind === 'bigint' || kind === 'decimal';
+  const whole = (isExact && Math.max(a.whole ?? 0, b.whole ?? 0)) || undefined;
+  const scale = (isExact && Math.max(a.scale ?? 0, b.scale ?? 0)) || undefined;
+  const long = (kind !== 'string' && (a.long || b.long)) || undefined;
+  const added = b.stated?.filter((type) => !a.stated?.includes(type));
+  const stated = added?.length ? [...(a.stated ?? []), ...added].sort() : a.stated;
+  const isSame = kind === a.kind && whole === a.whole && scale === a.scale && long === a.long && stated === a.stated;
+  return isSame ? a : { kind, whole, scale, long, stated };
+}
+
+function writtenType({ kind = 'string', whole = 0, scale = 0, long }: Seen): string {
+  if (kind === 'double' && long) return 'string';
+  if (kind !== 'decimal') return kind;
+  // Room to spare, so that tomorrow's larger or finer amount is not a change of type.
+  if (scale <= 4) return whole <= 12 ? 'decimal(18,4)' : 'decimal(28,4)';
+  if (!long && whole <= 15) return 'double';
+  return whole + scale <= 38 ? `decimal(38,${scale})` : 'string';
+}
+
+/** The narrowest type that holds all that was seen, if there is one. */
+export function typeOfSeen(seen: Seen): string | undefined {
+  if (!seen.stated) return writtenType(seen);
+  const type = commonType(
+    [...seen.stated, ...(seen.kind ? [writtenType(seen)] : [])].map((each) => typeFromText(each)),
+  );
+  return type && typedColumn('', type).type;
+}
+
+export const isUnseen = (seen: Seen | undefined): boolean => seen !== undefined && !seen.kind && !seen.stated;

@@ -7,9 +7,6 @@ import type { Landing } from '../landing.js';
 import type { SourcePlan } from '../source-plan.js';
 import { schemaFile } from './schema-file.js';
 
-/** Stops the landing of an inferred source that has a field for which there is no column yet. */
-export class ColumnsGained extends Error {}
-
 export function drift({ name }: SourcePlan, change: string, place: Place): DataError {
   const ways = `Change the type in ${schemaFile(name)}, or declare "columns" in daybook.yaml to treat misfits as malformed`;
   return new DataError(`${change}. ${ways}.`, place);
