@@ -96,14 +96,35 @@ export async function workload(home: string, lines: number): Promise<string> {
   return folder;
 }
 
-/** The same log as a web server writes it. */
-export async function inCombinedFormat(folder: string): Promise<string> {
+async function rewritten(folder: string, name: string, write: (fields: string[]) => string): Promise<string> {
   async function* converted(): AsyncIterable<string> {
-    for await (const line of createInterface(createReadStream(join(folder, 'user_log.txt')))) {
-      const [ip, user, time = '', request, status, bytes, referer, agent] = line.split('##@@');
-      yield `${ip} - ${user} [23/Feb/2025:${time.slice(8)} +0000] "${request}" ${status} ${bytes} "${referer}" "${agent}"`;
-    }
+    for await (const line of createInterface(createReadStream(join(folder, 'user_log.txt'))))
+      yield write(line.split('##@@'));
   }
-  await writeLines(join(folder, 'combined.log'), converted());
-  return join(folder, 'combined.log');
+  await writeLines(join(folder, name), converted());
+  return join(folder, name);
+}
+
+/** The same log as a web server writes it. */
+export function inCombinedFormat(folder: string): Promise<string> {
+  return rewritten(
+    folder,
+    'combined.log',
+    ([ip, user, time = '', request, status, bytes, referer, agent]) =>
+      `${ip} - ${user} [23/Feb/2025:${time.slice(8)} +0000] "${request}" ${status} ${bytes} "${referer}" "${agent}"`,
+  );
+}
+
+/** The same log as an Application Load Balancer writes it, which has no user and no referer. */
+export function inBalancerFormat(folder: string): Promise<string> {
+  return rewritten(folder, 'alb.log', ([ip, , clock = '', request = '', status, bytes, , agent]) => {
+    const time = `2025-02-23T${clock.slice(8)}.734102Z`;
+    const origin = 'https://shop.example:443';
+    return [
+      `https ${time} app/shop/0123456789abcdef ${ip}:50114 10.0.0.9:80 0.001 0.012 0.000 ${status} ${status} 377 ${bytes}`,
+      `"${request === '-' ? `- ${origin}- -` : request.replace(' ', ` ${origin}`)}" "${agent}"`,
+      'ECDHE-RSA-AES128-GCM-SHA256 TLSv1.2 arn:aws:elasticloadbalancing:eu-west-1:123456789012:targetgroup/shop/0a1b2c3d4e5f6071',
+      `"Root=1-67baf1a1-00112233445566778899aabb" "-" "-" 0 ${time} "forward" "-" "-" "10.0.0.9:80" "${status}" "-" "-"`,
+    ].join(' ');
+  });
 }

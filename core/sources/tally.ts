@@ -27,6 +27,8 @@ export interface Counts {
 /** With this many malformed records, a source is judged by what has been read, to spare the time and the disk. */
 const HOPELESS = 1_000_000;
 
+const LOG_ADVICE = '. For a form of your own, give its nginx "logFormat".';
+
 export const noCounts = (): Counts => ({ rows: 0, files: [], malformed: 0, malformedFiles: [] });
 
 const counted = (count: number): string => count.toLocaleString('en-US');
@@ -86,7 +88,7 @@ export class Tally {
       throw new DataError(
         `${counted(malformed)} of ${counted(records)} records are malformed, which is more than ` +
           `${nameSetting('maxMalformed', String(maxMalformed))} allows. ` +
-          `The first is ${firstMalformed.description}`,
+          `The first is ${firstMalformed.description}${this.source.kind === 'log' ? LOG_ADVICE : ''}`,
       );
     }
     return { count: malformed, kept: this.keepsMalformed, firstLine: firstMalformed.line, files: malformedFiles };

@@ -57,6 +57,9 @@ describe('one line', () => {
     ['a user with a space', combined('Jo Ann'), 1, 'Jo Ann'],
     ['escapes as logged', combined().replace('curl/8', String.raw`a \"b\" \x22 c\\`), 7, String.raw`a \"b\" \x22 c\\`],
     ['an unescaped quote', combined().replace('GET / ', 'GET /a"b '), 3, 'GET /a"b HTTP/1.1'],
+    ['a name that was looked up', combined().replace('192.0.2.1', 'ppp-7.isp.example'), 0, 'ppp-7.isp.example'],
+    ['bytes that are no request', combined().replace('GET / HTTP/1.1" 200', '\\x16\\x03" 400'), 3, '\\x16\\x03'],
+    ['a referer that is no URL', combined().replace('"-"', '"spam.example"'), 6, 'spam.example'],
     ['a separator', combined().replace('curl/8', 'a##@@b'), 7, 'a%23%23@@b'],
     ['seven separators', combined().replace('curl/8', '##@@'.repeat(7)), 7, '%23%23@@'.repeat(7)],
     ['a line break in JSON', '{"time":1740304800000,"request":"GET /\\r\\n"}', 3, 'GET /\\x0D\\x0A'],
@@ -73,9 +76,19 @@ describe('one line', () => {
     ['a##@@b##@@c', 'it has 3 of 8 fields'],
     ['{"time": 1740304800', 'not valid JSON'],
     ['{"error": "rate limited"}', 'no key holds the time (name it under "fields")'],
+    [combined().replace('192.0.2.1', '192.0.2.256'), '"192.0.2.256 - u1" is not an address, an identity and a user'],
+    [combined().replace('192.0.2.1', 'web1'), '"web1 - u1" is not an address, an identity and a user'],
+    [combined().replace('GET / HTTP/1.1', 'shop.example'), 'no request follows the time'],
+    [combined().replace(' 200 5', ' 734 5'), 'no status and size follow the request'],
+    [combined().replace(' 200 5', ' 412 200 5'), expect.stringContaining('three whole numbers')],
+    [combined().replace('"-" "curl/8"', '"curl/8" "-"'), 'nothing shows which fields are the referer and the agent'],
+    [combined().slice(0, -5) + combined(), 'another line starts within it'],
+    ['{"time":1740304800,"url":"/","ip":"Feb"}', '"Feb" is not an address'],
+    ['{"time":1740304800,"url":"/","status":"ok"}', '"ok" is not a status'],
+    ['{"time":1740304800,"url":"/","far":"192.0.2.1"}', expect.stringContaining('"far", name it under "fields"')],
     ['hello', 'it is in no known log format'],
   ])('is malformed: %s', (line, reason) => {
-    expect(parse(line)).toBe(reason);
+    expect(parse(line)).toEqual(reason);
   });
 
   test.each([
@@ -114,6 +127,7 @@ describe('one line', () => {
   test('takes other JSON keys, and only the format that is set', () => {
     const fields = { time: 'at', uid: 'who.id' };
     expect(parse('{"at":1740304800,"who":{"id":"007"},"url":"/"}', { fields }).slice(1, 3)).toEqual(['007', FIELDS[2]]);
+    expect(parse('{"time":1740304800,"hash":"a1","url":"/"}', { fields: { ip: 'hash' } })[0]).toBe('a1');
     expect(parse(rawLine(), { format: 'combined' })).toBe('it is not in combined format');
     expect(parse(combined(), { format: 'common' })[7]).toBe('-');
   });
@@ -135,10 +149,15 @@ describe('the paths that work on bytes', () => {
     );
   });
 
-  test('convert a damaged combined line as the path through strings does', () => {
-    const piece = fc.constantFrom('', ...' "\\#-[],{09:é\t', '##@@', '\\"', '" "', ' - ', ' [1', '\u00a0');
-    const edits = fc.array(fc.tuple(fc.nat(120), fc.nat(2), piece), { maxLength: 3 });
+  test('convert a damaged line as the path through strings does', () => {
+    const piece = fc.constantFrom('', ...' "\\#-[],{09:é\t./|', '##@@', '\\"', '" "', ' - ', ' [1', '\u00a0');
+    const edits = fc.array(fc.tuple(fc.nat(200), fc.nat(2), piece), { maxLength: 3 });
     const starts = [combined(), combined('-'), `h:80 ${combined()}`, `${combined()} 12`, combined().slice(0, -13)];
+    const browser = combined().replace('"-" "curl/8"', '"http://a.example/" "Mozilla/5.0" "10.0.0.1"');
+    const balancer =
+      'https 2025-02-23T10:00:07.734102Z app/a/1 192.0.2.1:5011 10.0.0.9:80 0.001 -1 0.0 200 - 37 5 "GET https://a.example:443/b?c HTTP/1.1" "curl/8" - -';
+    starts.push(browser, browser.replace('192.0.2.1', '2001:db8::1').replace('GET / HTTP/1.1', '-'));
+    starts.push(balancer, balancer, balancer.replace('https ', 'h2 ').replace('192.0.2.1', '2001:db8::1'));
     const settings = fc.constantFrom({}, { anonymous: 'address' }, { format: 'common' }, { format: 'combined' });
     const line = fc
       .tuple(fc.constantFrom(...starts), edits)
@@ -148,7 +167,7 @@ describe('the paths that work on bytes', () => {
     fc.assert(
       fc.property(fc.array(line, { maxLength: 4 }), settings, (lines, config) => {
         const [quick, slow] = [0, 1].map(() => new LogParser(config, 'Asia/Tokyo', 'log', 0));
-        slow.combined = undefined;
+        slow.converters = [];
         const read = (parser) => {
           const piece = parser.push(blockOf(lines));
           return { ...piece, bytes: piece.bytes.toString() };
@@ -189,6 +208,7 @@ describe('a log', () => {
   test.each([
     ['a bad line under FAILFAST', mixed, { mode: 'FAILFAST' }, /^in.txt:4 .*FAILFAST.*"nonsense"/],
     ['mostly bad lines', `a\nb\n${rawLine()}`, { mode: 'DROPMALFORMED' }, /2 of 3 records are malformed.*in.txt:1/],
+    ['an unknown form', 'hello', {}, /"hello". For a form of your own, give its nginx "logFormat"/],
     ['more bad lines than are allowed', mixed, { maxMalformed: 0.1 }, /1 of 4 .*maxMalformed: 0.1/],
     ['a sign-in page', '\n<!DOCTYPE html><title>Sign in</title>', {}, /HTML.*"Sign in"/],
     ['a gzip file that is cut short', gzipSync(clean).subarray(0, 300), {}, /cut short/],
@@ -200,6 +220,34 @@ describe('a log', () => {
     const error = await syncFile(LOG, content, config).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(DataError);
     expect(error.message).toMatch(message);
+  });
+
+  test('may start with more NUL bytes than a line may be long', async () => {
+    const landed = await syncFile(LOG, `${'\0'.repeat(5e6)}${combined()}\n\0\0${rawLine()}\n\0\0`);
+    expect(landed.text()).toBe(`${rawLine()}\n`.repeat(2));
+  });
+
+  test('joins the parts that a container runtime cut a line into', async () => {
+    const agent = `curl/${'8'.repeat(20_000)}`;
+    const line = `${combined().replace('curl/8', agent)}\n`;
+    const docker = (log, stream = 'stdout') => `${JSON.stringify({ log, stream })}\n`;
+    const runtime = (mark, part) => `2025-02-23T10:00:00.1Z stdout ${mark} ${part}`;
+    const parts = [docker(line.slice(0, 16_384)), docker(`${combined()}\n`, 'stderr'), docker(line.slice(16_384))];
+    parts.push(runtime('P', `${line.slice(0, 70)}\n`), runtime('F', line.slice(70)), runtime('P', 'lost'));
+    const landed = await syncFile(LOG, parts.join(''), { mode: 'DROPMALFORMED' });
+    expect(landed.text()).toBe(`${rawLine()}\n${`${rawLine('u1', agent)}\n`.repeat(2)}`);
+    expect(landed.aside()).toMatchObject([{ reason: 'its last part is missing', text: 'lost' }]);
+  });
+
+  test('follows #Fields as it changes, through every pause', async () => {
+    const rest = 'cs-method cs-uri-stem cs-version sc-status sc-bytes cs(User-Agent)';
+    const first = `#Fields: date time c-ip cs-username ${rest}\n`;
+    const second = `#Date: 2025-02-23 09:00:00\n#Fields: cs-username c-ip time ${rest}\n`;
+    const lines = (start) => `${start} GET / HTTP/1.1 200 5 curl/8\n`.repeat(25_000);
+    const log = first + lines('2025-02-23 10:00:00 192.0.2.1 u1') + second + lines('u1 192.0.2.1 10:00:00');
+    const landed = await project({ log }).sync(LOG, { from: 'log' }, { pausing: true });
+    expect(landed.calls).toBeGreaterThan(2);
+    expect([landed.rows, ...new Set(landed.text().split('\n'))]).toEqual([50_000, rawLine(), '']);
   });
 
   test('warns of another date, of no users and of no lines', async () => {

@@ -1,59 +1,103 @@
-import { isIP } from 'node:net';
+// The combined and common formats of nginx and Apache. Further fields may stand anywhere, so each of the eight is
+// known by its look as well as its place, and a line that allows two readings gets neither.
 import { isEscaped } from '../../formats/csv.js';
-import type { LineReader } from './log-line.js';
+import { quoted } from '../../formats/record.js';
+import { isRefusedInput, isRequest, isSize, isStatus, type LineReader } from './log-line.js';
+import { isAgent, isUrl, refererAndAgent } from './referer-and-agent.js';
+import { visitorOf } from './visitor.js';
 
-const TIME = / \[(\d[^\]]{5,40})\] +"/;
-const RESULT = /^ +(\d{3}|-) +(\d+|-)(?=\s|$)/;
+/** In brackets, and not an address. */
+const TIME = / \[(?!(?:(?:\d+\.){3}\d+|[\da-f]{1,4}:[\da-f:.]*)[\],])(\d[^\]]{5,40})\] /;
+/** The statuses that servers often give, which a size or a duration seldom equals. */
+const USUAL_STATUS = /^(?:101|20[0-46]|30[1-478]|40[0-589]|41[03]|42[29]|444|499|50[0-4])$/;
+const MOST_FIELDS = 100;
 
+interface Field {
+  text: string;
+  inQuotes: boolean;
+}
+
+/** Old servers did not escape quotes, so a field ends only at one before a space. */
 export function closingQuote(text: string, from: number): number {
   let at = text.indexOf('"', from);
-  while (at >= 0 && isEscaped(text, at)) at = text.indexOf('"', at + 1);
+  while (at >= 0 && (text.charCodeAt(at + 1) > 0x20 || isEscaped(text, at))) at = text.indexOf('"', at + 1);
   return at;
 }
 
-/** What stands before the time: `[virtual host] address identity user`, where the user may hold spaces. */
-function visitorOf(lead: string): { ip: string; uid: string } | undefined {
-  // Behind proxies the address is a list, with the visitor first.
-  const words = lead
-    .trim()
-    .replace(/, ?[\da-f.:]+(?=[, ])/gi, '')
-    .split(/ +/);
-  const [, second = '', third] = words;
-  if (words.length > 3 && (isIP(second) !== 0 || (third === '-' && second !== '-'))) words.shift();
-  if (words.length < 3) return undefined;
-  const uid = words.slice(2).join(' ');
-  // Apache writes an empty user as two quotes.
-  return { ip: words[0] as string, uid: uid === '""' ? '' : uid };
+/** The fields from a place on, and whether the last lacks its closing quote and was left out. */
+function fieldsOf(text: string, from: number): { fields: Field[]; isCut: boolean } {
+  const fields: Field[] = [];
+  for (let at = from; at < text.length && fields.length < MOST_FIELDS; at++) {
+    if (text.charCodeAt(at) <= 0x20) continue;
+    const inQuotes = text[at] === '"';
+    let end = inQuotes ? closingQuote(text, at + 1) : at;
+    if (end < 0) return { fields, isCut: true };
+    if (!inQuotes) while (text.charCodeAt(end) > 0x20) end++;
+    fields.push({ text: text.slice(inQuotes ? at + 1 : at, end), inQuotes });
+    at = end;
+  }
+  return { fields, isCut: false };
 }
 
-/** The combined and common formats of nginx and Apache, with any further fields and a leading virtual host. */
+const isWhole = ({ text }: Field): boolean => /^\d+$/.test(text);
+
+function requestPlace(fields: Field[]): number {
+  const [first, status, size] = fields;
+  const hasResult = status && size && isStatus(status.text) && isSize(size.text) && isWhole(status);
+  if (first?.inQuotes && hasResult && isRefusedInput(first.text, status.text)) return 0;
+  return fields.findIndex(({ text, inQuotes }) => inQuotes && isRequest(text));
+}
+
+/** The status is the first whole number, or one of two dashes. */
+function statusPlace(fields: Field[]): number {
+  const [first, second] = fields;
+  if (first?.text === '-' && !first.inQuotes && /^[-0]$/.test(second?.text ?? '') && !fields[2]?.text.match(/^\d+$/)) {
+    return 0;
+  }
+  const at = fields.findIndex(isWhole);
+  const isSound = at >= 0 && isStatus(fields[at]?.text ?? '') && isSize(fields[at + 1]?.text ?? '');
+  return isSound && !fields.slice(0, at).some(({ text }) => isUrl(text) || isAgent(text)) ? at : -1;
+}
+
+/** The referer and the agent, from the fields after the size, or the reason why they cannot be told. */
+function tailOf(fields: Field[], size: string, isCut: boolean, needsBoth: boolean): [string, string] | string {
+  const texts = fields.filter(({ inQuotes }) => inQuotes).map(({ text }) => text);
+  if (isCut && texts.length < 2) return `the ${texts.length === 0 ? 'referer' : 'agent'} lacks its closing quote`;
+  if (needsBoth && texts.length < 2) return 'the referer or the agent is missing';
+  const firstQuoted = fields.findIndex(({ inQuotes }) => inQuotes);
+  const bare = firstQuoted < 0 ? fields : fields.slice(0, firstQuoted);
+  // A duration often ends a common line, and is unclear only if the size could be the status.
+  if (bare.some(isWhole) && (texts.length > 1 || USUAL_STATUS.test(size))) {
+    return 'three whole numbers follow the request, and nothing shows which are the status and the size';
+  }
+  const isUnquoted = texts.length < 2 && bare.some(({ text }) => isUrl(text) || isAgent(text));
+  const pair = isUnquoted ? undefined : refererAndAgent(texts, firstQuoted === 0);
+  return pair ?? 'nothing shows which fields are the referer and the agent';
+}
+
+/** With `only`, a line must have a referer and an agent, or whatever follows its size is passed over. */
 export function combinedReader(only?: 'combined' | 'common'): LineReader {
   return (text) => {
-    const time = TIME.exec(text);
-    const visitor = time && visitorOf(text.slice(0, time.index));
-    if (!time || !visitor || text.startsWith('{')) return undefined;
-    const requestStart = time.index + time[0].length;
-    let requestEnd = closingQuote(text, requestStart);
-    // Old servers did not escape the quotes in a request, so it ends at the quote that a status follows.
-    while (requestEnd >= 0 && !RESULT.test(text.slice(requestEnd + 1, requestEnd + 60))) {
-      requestEnd = closingQuote(text, requestEnd + 1);
-    }
-    const result = requestEnd < 0 ? null : RESULT.exec(text.slice(requestEnd + 1));
-    if (!result) return 'no status and size follow the request';
+    const time = text.startsWith('{') ? null : TIME.exec(text);
+    if (!time) return undefined;
+    const lead = text.slice(0, time.index);
+    const visitor = lead.length < 2000 ? visitorOf(lead) : undefined;
+    if (!visitor) return `${quoted(lead)} is not an address, an identity and a user`;
 
-    const quotedFields: string[] = [];
-    let rest = text.slice(requestEnd + 1 + result[0].length).trimStart();
-    while (only !== 'common' && quotedFields.length < 2 && rest.startsWith('"')) {
-      let end = closingQuote(rest, 1);
-      while (end >= 0 && /\S/.test(rest.charAt(end + 1))) end = closingQuote(rest, end + 1);
-      if (end < 0) return `the ${quotedFields.length === 0 ? 'referer' : 'agent'} lacks its closing quote`;
-      quotedFields.push(rest.slice(1, end));
-      rest = rest.slice(end + 1).trimStart();
-    }
-    if (only === 'combined' && quotedFields.length < 2) return 'the referer or the agent is missing';
-    const [referer = '-', agent = '-'] = quotedFields.length === 2 ? quotedFields : [];
-    const [, status = '', bytes = ''] = result;
-    const request = text.slice(requestStart, requestEnd);
-    return { ...visitor, time: time[1] as string, request, status, bytes, referer, agent };
+    const { fields, isCut } = fieldsOf(text, time.index + time[0].length);
+    const requestAt = requestPlace(fields);
+    const request = fields[requestAt]?.text;
+    if (request === undefined) return 'no request follows the time';
+    const rest = fields.slice(requestAt + 1);
+    const statusAt = statusPlace(rest);
+    if (statusAt < 0) return 'no status and size follow the request';
+    const [status, bytes] = [rest[statusAt]?.text as string, rest[statusAt + 1]?.text as string];
+
+    const taken = only === 'common' ? [{ text: request }] : fields;
+    if (taken.some((field) => field.text.includes('] "'))) return 'another line starts within it';
+    const tail = only === 'common' ? ['-', '-'] : tailOf(rest.slice(statusAt + 2), bytes, isCut, only === 'combined');
+    if (typeof tail === 'string') return tail;
+    const [referer = '-', agent = '-'] = tail;
+    return { ip: visitor.ip, uid: visitor.uid, time: time[1] as string, request, status, bytes, referer, agent };
   };
 }

@@ -2,7 +2,7 @@ import type { Place } from '../../errors.js';
 import { checkJsonLimits } from '../../formats/json.js';
 import { LIMITS } from '../../text/limits.js';
 import type { LineReader } from './log-line.js';
-import { lineOf, missingPart, type Places, placesOf } from './named-fields.js';
+import { type NamedReader, namedReader } from './named-fields.js';
 
 /** Deep enough for `request.headers.User-Agent` and `http.response.body.bytes`. */
 const MOST_LEVELS = 4;
@@ -45,16 +45,16 @@ function withNumbersQuoted(json: string): string {
 
 /** One JSON object a line. `place` tells which line is being read. */
 export function jsonLogReader(fields: Record<string, string> | undefined, place: () => Place): LineReader {
-  const known = new Map<string, Places>();
-  let last = { names: [] as string[], places: placesOf([]) };
-  const placesFor = (names: string[]): Places => {
+  const known = new Map<string, NamedReader>();
+  let last = { names: [] as string[], read: namedReader([]) };
+  const readerFor = (names: string[]): NamedReader => {
     if (names.length !== last.names.length || names.some((name, at) => name !== last.names[at])) {
       const key = names.join('\n');
       if (known.size === 200) known.clear();
-      last = { names, places: known.get(key) ?? placesOf(names, fields) };
-      known.set(key, last.places);
+      last = { names, read: known.get(key) ?? namedReader(names, fields) };
+      known.set(key, last.read);
     }
-    return last.places;
+    return last.read;
   };
 
   return (text) => {
@@ -62,9 +62,6 @@ export function jsonLogReader(fields: Record<string, string> | undefined, place:
     let flat = parse(text);
     if (flat?.values.some(isRounded)) flat = parse(withNumbersQuoted(text));
     if (!flat || flat.deeper || flat.names.length > LIMITS.columns) checkJsonLimits(text, place());
-    if (!flat) return 'not valid JSON';
-    const places = placesFor(flat.names);
-    const missing = missingPart(places);
-    return missing ? `no key holds the ${missing} (name it under "fields")` : lineOf(places, flat.values);
+    return flat ? readerFor(flat.names)(flat.values) : 'not valid JSON';
   };
 }

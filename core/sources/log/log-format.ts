@@ -1,8 +1,9 @@
 // Reads lines that nginx wrote under a given log_format.
 import { UsageError } from '../../errors.js';
 import { isEscaped } from '../../formats/csv.js';
+import { isIp } from './address.js';
 import type { LineReader } from './log-line.js';
-import { lineOf, missingPart, placesOf } from './named-fields.js';
+import { missingPart, namedReader, placesOf } from './named-fields.js';
 
 interface Variable {
   name: string;
@@ -35,9 +36,19 @@ function parse(format: string): { lead: string; variables: Variable[] } {
   return { lead, variables };
 }
 
+/** In `$remote_addr:$remote_port` the colons of an IPv6 address are its own. Gives its length, or 0. */
+function ipv6Length(text: string): number {
+  const run = /^\[[\da-f:.]+\]|^[\da-f:.]{3,60}/i.exec(text)?.[0] ?? '';
+  if (run.startsWith('[')) return run.length;
+  let at = run.lastIndexOf(':');
+  while (at > 0 && !isIp(run.slice(0, at))) at = run.lastIndexOf(':', at - 1);
+  return Math.max(at, 0);
+}
+
 function endOf({ name, follows }: Variable, text: string, start: number): number {
   if (follows === '') return text.length;
   let from = start + (LEAST_LENGTH[name] ?? 0);
+  if (follows.startsWith(':')) from = Math.max(from, start + ipv6Length(text.slice(start)));
   if (name === 'request' && follows.startsWith(' ')) {
     from += /^[A-Z]+ \S+ HTTP\//.exec(text.slice(start))?.[0].length ?? 0;
   }
@@ -51,28 +62,24 @@ function endOf({ name, follows }: Variable, text: string, start: number): number
 /** Throws a UsageError if no log line can be made of the format. */
 export function logFormatReader(setting: string, fields: Record<string, string> = {}): LineReader {
   const { lead, variables } = parse(formatOf(setting));
-  const places = placesOf(
-    variables.map(({ name }) => name),
-    fields,
-  );
-  const missing = missingPart(places);
+  const names = variables.map(({ name }) => name);
+  const missing = missingPart(placesOf(names, fields));
   if (missing) {
     const examples = missing === 'time' ? '$time_local, $time_iso8601 or $msec' : '$request or $request_uri';
     throw new UsageError(`"logFormat" has no variable for the ${missing}, such as ${examples}.`);
   }
+  const read = namedReader(names, fields);
   return (text) => {
     if (!text.startsWith(lead)) return 'it does not start as "logFormat" does';
     const values: string[] = [];
     let start = lead.length;
     for (const variable of variables) {
       const end = endOf(variable, text, start);
-      if (end < 0) return `it departs from "logFormat" at $${variable.name}`;
+      const fits = !variable.name.endsWith('_port') || /^(?:\d*|-)$/.test(text.slice(start, end));
+      if (end < 0 || !fits) return `it departs from "logFormat" at $${variable.name}`;
       values.push(text.slice(start, end));
       start = end + variable.follows.length;
     }
-    const line = lineOf(places, values);
-    line.bytes = line.bytes.trim();
-    line.status = line.status.trim();
-    return /^(\d{3}|-) (\d+|-)$/.test(`${line.status} ${line.bytes}`) ? line : 'its status or size is not a number';
+    return read(values);
   };
 }

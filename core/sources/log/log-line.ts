@@ -1,3 +1,4 @@
+import { quoted } from '../../formats/record.js';
 import type { LOG_FIELDS } from '../config.js';
 
 export const SEPARATOR = '##@@';
@@ -6,8 +7,31 @@ export const FIELD_COUNT = 8;
 /** The eight fields of a raw line, with the time still as it was logged. */
 export type LogLine = Record<(typeof LOG_FIELDS)[number], string>;
 
+/** Stands for a line that is understood but is no request, such as a header. */
+export const NO_ROW = null;
+
 /** Gives a line's fields or, if the line is in this form but broken, the reason. Gives nothing for another form. */
-export type LineReader = (text: string) => LogLine | string | undefined;
+export type LineReader = (text: string) => LogLine | string | typeof NO_ROW | undefined;
+
+/** Servers log 0, 000 or 009 for a request that got no answer in HTTP. */
+export const isStatus = (text: string): boolean => /^(?:[1-5]\d\d|0|00[09]|-)$/.test(text);
+
+export const isSize = (text: string): boolean => /^(?:\d+|-)$/.test(text);
+
+/** A method and a protocol with anything between, or a method and a path. */
+export const isRequest = (text: string): boolean =>
+  /^[a-z][\w-]* .* [A-Z]+\/[\d.]+$/is.test(text) || /^(?:[A-Z][A-Z_-]*|-) (?:[/*]|\w+:\/\/)/.test(text);
+
+/** A client may send nothing, or bytes that are no HTTP. The server logs those as the request, and refuses them. */
+export const isRefusedInput = (request: string, status: string): boolean =>
+  /^(?:-?$|\\x)/.test(request) || /^(?:40[058]|414|50[15]|444|00[09])$/.test(status);
+
+/** Why a line's request, status or size is not one, if so. */
+export function faultOf({ request, status, bytes }: LogLine): string | undefined {
+  if (!isStatus(status)) return `${quoted(status)} is not a status`;
+  if (!isSize(bytes)) return `${quoted(bytes)} is not a size`;
+  return isRequest(request) || isRefusedInput(request, status) ? undefined : `${quoted(request)} is not a request`;
+}
 
 export const isAnonymous = (uid: string): boolean => uid === '-' || uid === '';
 

@@ -1,16 +1,16 @@
 import { type BlockParser, LineJoiner } from '../../formats/block-parser.js';
-import { quoted } from '../../formats/record.js';
 import { LF } from '../../text/chunks.js';
 import type { SourceConfig } from '../config.js';
 import type { TextPiece } from '../land-text.js';
 import type { BadRecord } from '../tally.js';
-import { AT, BRACE, DASH, HASH, SEPARATOR_WORD } from './ascii.js';
-import { combinedReader } from './combined.js';
-import { CombinedBytes, viewOf } from './combined-bytes.js';
-import { jsonLogReader } from './json-log.js';
+import { AT, DASH, HASH, SEPARATOR_WORD } from './ascii.js';
+import { BalancerBytes } from './balancer-bytes.js';
+import { CombinedBytes } from './combined-bytes.js';
+import { type ByteConverter, viewOf } from './copy-bytes.js';
+import { formsOf, LineConverter } from './line-converter.js';
 import { LogClock } from './log-clock.js';
-import { logFormatReader } from './log-format.js';
-import { FIELD_COUNT, isAnonymous, type LineReader, rawLine, SEPARATOR } from './log-line.js';
+import { FIELD_COUNT, NO_ROW } from './log-line.js';
+import type { Directives } from './w3c.js';
 
 export interface LogPiece extends TextPiece {
   /** Whether some line so far has named a user. */
@@ -36,13 +36,13 @@ function hasAllFields(input: Buffer, view: DataView, from: number, end: number):
 
 /** Brings each line of a log to the raw layout. Forms may be mixed, as when a server's format changed at noon. */
 export class LogParser implements BlockParser<LogPiece> {
-  readonly idle = true;
   private readonly joiner: LineJoiner;
-  private readonly clock: LogClock;
-  private readonly readers: LineReader[];
-  private readonly combined: CombinedBytes | undefined;
+  private readonly lines: LineConverter;
+  /** The one that took the last line comes first. */
+  private readonly converters: ByteConverter[];
   private readonly takesRawLines: boolean;
   private readonly addressAsUser: boolean;
+  private atLineStart = true;
   private hasUser = false;
   /** Converted lines go here. While a block has none, it is passed on as it is. */
   private output: Buffer = Buffer.alloc(0);
@@ -53,25 +53,26 @@ export class LogParser implements BlockParser<LogPiece> {
     timezone: string,
     private readonly file: string,
     public line: number,
+    directives: Directives = {},
   ) {
-    const { format = 'log', logFormat, fields } = config;
-    const only = format === 'combined' || format === 'common' ? format : undefined;
-    const takesCombined = logFormat === undefined && (format === 'log' || only !== undefined);
-    const takesJson = logFormat === undefined && (format === 'log' || format.startsWith('json'));
+    const forms = formsOf(config);
+    const clock = new LogClock(timezone);
     this.joiner = new LineJoiner(file);
-    this.clock = new LogClock(timezone);
+    this.lines = new LineConverter(config, clock, directives, () => ({ file, line: this.line }));
     this.addressAsUser = config.anonymous === 'address';
-    this.takesRawLines = logFormat === undefined && (format === 'log' || format === SEPARATOR);
-    this.combined = takesCombined ? new CombinedBytes(this.clock, only, this.addressAsUser) : undefined;
-    this.readers = [
-      ...(logFormat === undefined ? [] : [logFormatReader(logFormat, fields)]),
-      ...(takesJson ? [jsonLogReader(fields, () => ({ file, line: this.line }))] : []),
-      ...(takesCombined ? [combinedReader(only)] : []),
+    this.takesRawLines = forms.raw;
+    this.converters = [
+      ...(forms.combined ? [new CombinedBytes(clock, forms.only, this.addressAsUser)] : []),
+      ...(forms.others ? [new BalancerBytes(clock, this.addressAsUser)] : []),
     ];
   }
 
+  get idle(): boolean {
+    return this.lines.unfinished.length === 0;
+  }
+
   push(block: Buffer): LogPiece {
-    const input = this.joiner.take(block, this.line + 1);
+    const input = this.joiner.take(this.withoutPadding(block), this.line + 1);
     const view = viewOf(input);
     const malformed: BadRecord[] = [];
     let rows = 0;
@@ -100,14 +101,26 @@ export class LogParser implements BlockParser<LogPiece> {
   }
 
   end(): LogPiece {
-    return { bytes: Buffer.alloc(0), rows: 0, malformed: [], hasUser: this.hasUser };
+    const { file, line, hasUser } = this;
+    const malformed = this.lines.unfinished.map((text) => ({ file, line, reason: 'its last part is missing', text }));
+    const kept = this.config.mode === 'DROPMALFORMED' ? [] : malformed;
+    const bytes = Buffer.from(kept.map(({ text }) => `${text.replace(/[\r\n]/g, ' ')}\n`).join(''));
+    return { bytes, rows: kept.length, malformed, hasUser };
   }
 
-  /** The quick test for a line to keep as it is. Its address holds no space, which other forms have before long. */
+  /** After `copytruncate` a line starts with as many NUL bytes as the file had, which may be far more than a line's limit. */
+  private withoutPadding(block: Buffer): Buffer {
+    let start = 0;
+    while (this.atLineStart && block[start] === 0) start++;
+    if (start < block.length) this.atLineStart = block.at(-1) === LF;
+    return block.subarray(start);
+  }
+
+  /** The quick test for a line to keep as it is. Other forms and prefixes soon have a space, or a letter after f. */
   private isRawLine(input: Buffer, view: DataView, start: number, end: number): boolean {
     let at = start;
-    while ((input[at] as number) > HASH) at++;
-    if (at + 5 >= end || input[start] === BRACE || view.getInt32(at, true) !== SEPARATOR_WORD) return false;
+    while ((input[at] as number) > HASH && (input[at] as number) <= 0x66) at++;
+    if (at + 5 >= end || view.getInt32(at, true) !== SEPARATOR_WORD) return false;
     const anonymous = input[at + 4] === HASH || (input[at + 4] === DASH && input[at + 5] === HASH);
     if ((anonymous && this.addressAsUser) || !hasAllFields(input, view, at + 4, end)) return false;
     this.hasUser ||= !anonymous;
@@ -119,50 +132,30 @@ export class LogParser implements BlockParser<LogPiece> {
     const larger = Buffer.allocUnsafe(Math.max(input.length + (input.length >> 3), 2 * (this.size + bytes)));
     this.output.copy(larger, 0, 0, this.size);
     this.output = larger;
-    this.combined?.use(input, larger);
+    for (const converter of this.converters) converter.use(input, larger);
   }
 
   /** Writes the line without its end, and says whether it did. */
   private convert(input: Buffer, start: number, end: number, malformed: BadRecord[]): boolean {
-    const converted = this.combined?.convert(start, end, this.size) ?? -1;
-    if (converted >= 0) {
-      this.hasUser ||= this.combined?.hasUser ?? false;
+    const { converters } = this;
+    for (let at = 0; at < converters.length; at++) {
+      const converter = converters[at] as ByteConverter;
+      const converted = converter.convert(start, end, this.size);
+      if (converted < 0) continue;
+      if (at > 0) converters.reverse();
+      this.hasUser ||= converter.hasUser;
       this.size = converted;
       return true;
     }
     const text = input.toString('utf8', start, end);
-    if (text.trim() === '') return false;
-    const { raw = text, reason } = this.read(text);
+    const result = this.lines.convert(text);
+    if (result === NO_ROW) return false;
+    const { raw = text, reason } = result;
+    this.hasUser ||= this.lines.hasUser;
     if (reason) malformed.push({ file: this.file, line: this.line, reason, text });
     if (reason && this.config.mode === 'DROPMALFORMED') return false;
     this.reserve(input, Buffer.byteLength(raw) + 1);
     this.size += this.output.write(raw, this.size);
     return true;
-  }
-
-  private read(text: string): { raw?: string; reason?: string } {
-    const fields = this.takesRawLines ? text.split(SEPARATOR) : [];
-    // A visitor can put separators into an agent or a path, but not into the address that starts a raw line.
-    const isRaw = fields.length >= FIELD_COUNT;
-    let reason: string | undefined;
-    for (const reader of isRaw && !/^\s*\{|\S /.test(fields[0] ?? '') ? [] : this.readers) {
-      const line = reader(text);
-      if (typeof line !== 'object') {
-        reason ??= line;
-        continue;
-      }
-      const time = this.clock.rawTime(line.time);
-      if (time) return { raw: rawLine({ ...line, time, uid: this.userOf(line.ip, line.uid) }) };
-      reason = `${quoted(line.time)} is not a time`;
-    }
-    if (isRaw) return { raw: fields.with(1, this.userOf(fields[0] ?? '', fields[1] ?? '')).join(SEPARATOR) };
-    if (fields.length > 1) reason ??= `it has ${fields.length} of ${FIELD_COUNT} fields`;
-    const { format = 'log' } = this.config;
-    return { reason: reason ?? (format === 'log' ? 'it is in no known log format' : `it is not in ${format} format`) };
-  }
-
-  private userOf(ip: string, uid: string): string {
-    this.hasUser ||= !isAnonymous(uid);
-    return this.addressAsUser && isAnonymous(uid) ? ip : uid;
   }
 }
