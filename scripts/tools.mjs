@@ -2,7 +2,7 @@
 // Each tool goes into .tools/, except the system packages. One that is already there is left alone.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 
 const run = (command, ...args) =>
   execFileSync(command, args, { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
@@ -30,7 +30,16 @@ function system(program, ...packages) {
   run('apt-get', 'install', '-y', '-qq', '--no-install-recommends', ...packages);
 }
 
+/** For a program that Debian does not have. Its tests are skipped where it cannot be installed. */
+function conda(name, program, pack) {
+  if (existsSync(`.tools/${name}/bin/${program}`)) return;
+  if (!onPath('micromamba')) console.error(`micromamba is not on the PATH, so ${pack} is not installed.`);
+  else run('micromamba', 'create', '--yes', '--quiet', '--prefix', resolve('.tools', name), '-c', 'conda-forge', pack);
+}
+
 const TOOLS = {
+  mysql: () => conda('mysql', 'mysqld', 'mysql-server=8.4'),
+  postgres: () => system('pg_createcluster', 'postgresql'),
   mariadb: () => system('mariadbd', 'mariadb-server'),
   chromium: () => system('chromium', 'chromium', 'fonts-noto-cjk'),
   emulator: () => python('emulator', 'cfn-lint', 'ministack==1.5.33', 'cryptography', 'cfn-lint'),
@@ -50,7 +59,7 @@ const TOOLS = {
   node24: () => node('node24', `node-${process.platform}-${process.arch}`, '24'),
 };
 
-const FOR_SERVICE_TESTS = ['mariadb', 'chromium', 'emulator', 'dynamodb', 'spark', 'regions'];
+const FOR_SERVICE_TESTS = ['mariadb', 'mysql', 'postgres', 'chromium', 'emulator', 'dynamodb', 'spark', 'regions'];
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : FOR_SERVICE_TESTS) {
   if (!Object.hasOwn(TOOLS, name))

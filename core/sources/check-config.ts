@@ -4,9 +4,9 @@ import { UsageError } from '../errors.js';
 import { isKnownEncoding } from '../text/decoder.js';
 import { suggest } from '../text/suggest.js';
 import { LOG_FIELDS, LOG_FORMATS, type SourceConfig } from './config.js';
+import { parseDatabaseAddress } from './database/address.js';
 import { logFormatReader } from './log/log-format.js';
-import { parseMySqlAddress } from './mysql/address.js';
-import { isMySql, isParquet, type SourcePlan } from './source-plan.js';
+import { isDatabase, isParquet, type SourcePlan } from './source-plan.js';
 
 const FROM_A_SECRET = '{ env: NAME, secret: NAME }';
 const SECRET_NAME = /auth|token|secret|passw|cookie|api.?key|signature/i;
@@ -21,12 +21,14 @@ function checkAddress(config: SourceConfig): void {
   const variable = /\$\{[^}]*\}?/.exec(address)?.[0];
   if (variable) throw new UsageError(`${variable} is not known in an address. Only \${bizdate} is filled in.`);
   if (!scheme || config.module) return;
-  if (!['http', 'https', 's3', 'mysql', 'mariadb', 'file'].includes(scheme)) {
-    throw new UsageError(`${scheme}:// cannot be read. Give a path, or an http(s)://, s3:// or mysql:// address.`);
+  if (!['http', 'https', 's3', 'mysql', 'mariadb', 'postgres', 'postgresql', 'file'].includes(scheme)) {
+    throw new UsageError(
+      `${scheme}:// cannot be read. Give a path, or an http(s)://, s3://, mysql:// or postgres:// address.`,
+    );
   }
   try {
     if (scheme !== 's3') decodeURIComponent(new URL(address).username);
-    if (isMySql(config)) parseMySqlAddress(address);
+    if (isDatabase(config)) parseDatabaseAddress(address);
   } catch {
     throw new UsageError(`"from" is not a valid ${scheme}:// address.`);
   }
@@ -35,11 +37,11 @@ function checkAddress(config: SourceConfig): void {
   if (config.password && !new URL(address).username) {
     throw new UsageError(`"password" needs a user in the address: ${scheme}://user@host/…`);
   }
-  if (!isMySql(config)) return;
-  const { user, database, table } = parseMySqlAddress(address);
+  if (!isDatabase(config)) return;
+  const { kind, user, database, table } = parseDatabaseAddress(address);
   if (!user || !database || (table === undefined) === (config.query === undefined) || /[?#]/.test(address)) {
     throw new UsageError(
-      'write "from" as mysql://user@host:3306/database/table, or end it at the database and add "query". ' +
+      `write "from" as ${kind}://user@host:${kind === 'mysql' ? 3306 : 5432}/database/table, or end it at the database and add "query". ` +
         'TLS is set with "tls".',
     );
   }
@@ -52,12 +54,12 @@ function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
     if (key && !applies) throw new UsageError(`"${key}" only applies to ${where}.`);
   };
   const isHttp = config.module === undefined && /^https?:/i.test(config.from);
-  const isText = !config.module && !isMySql(config) && !isParquet(config);
-  only(['query', 'tls'], isMySql(config), 'a mysql:// address');
+  const isText = !config.module && !isDatabase(config) && !isParquet(config);
+  only(['query', 'tls'], isDatabase(config), 'a mysql:// address, or a postgres:// one');
   only(['headers'], isHttp, 'an http(s):// address');
   only(['parameters'], isHttp || config.module !== undefined, 'an http(s):// address or a module');
-  only(['password'], isHttp || isMySql(config), 'an http(s):// or mysql:// address');
-  only(['format'], !config.module && !isMySql(config), 'files');
+  only(['password'], isHttp || isDatabase(config), 'an http(s):// or mysql:// address, or a postgres:// one');
+  only(['format'], !config.module && !isDatabase(config), 'files');
   only(['encoding'], isText, 'text files');
   only(['anonymous'], kind === 'log', 'a log. Add "format: log"');
   only(
@@ -73,7 +75,7 @@ function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
     kind === 'users' &&
     (isParquet(config) || config.logFormat || LOG_FORMATS.some((each) => each === config.format))
   ) {
-    throw new UsageError('the users are read from separated text, JSON, MySQL or a module.');
+    throw new UsageError('the users are read from separated text, JSON, a database or a module.');
   }
 }
 

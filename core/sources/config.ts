@@ -11,7 +11,7 @@ export const LOG_FORMATS = ['log', '##@@', 'combined', 'common'] as const;
 /** One entry under `sources:` in daybook.yaml. */
 export const SourceConfig = z.strictObject({
   from: name.describe(
-    'A path, glob, http(s)://, s3:// or mysql://user@host:3306/database/table address. It may hold ${bizdate}',
+    'A path, glob, http(s)://, s3://, mysql://user@host:3306/database/table or postgres:// address. It may hold ${bizdate}',
   ),
   mode: z
     .preprocess(inAnyCase, z.enum(['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST']))
@@ -61,19 +61,21 @@ export const SourceConfig = z.strictObject({
 
   headers: secretOrText.optional().describe('HTTP headers. A token comes from a secret: { env: NAME, secret: NAME }'),
   parameters: secretOrText.optional().describe('Added to the query string of an HTTP address, or given to a module'),
-  password: SecretRef.optional().describe('For the user in a mysql:// or http(s):// address'),
+  password: SecretRef.optional().describe('For the user in a mysql://, postgres:// or http(s):// address'),
   timeoutSeconds: z
     .number()
     .positive()
     .max(900)
     .optional()
-    .describe('How long a server may stay silent. The default is 60 for HTTP and 600 for MySQL'),
+    .describe('How long a server may stay silent. The default is 60 for HTTP and 600 for a database'),
 
-  query: name.optional().describe('A MySQL query to read in place of a table. It may hold ${bizdate}'),
+  query: name.optional().describe('A query to read in place of a table. It may hold ${bizdate}'),
   tls: z
     .union([z.boolean(), z.literal('rds'), z.strictObject({ ca: name.describe('A PEM file in the project') })])
     .optional()
-    .describe('Encrypts the MySQL connection and checks the certificate. "rds" trusts the authorities of Amazon RDS'),
+    .describe(
+      'Encrypts the connection to a database and checks the certificate. "rds" trusts the authorities of Amazon RDS',
+    ),
 
   module: name.optional().describe('A TypeScript file that yields the rows, for a kind of source of your own'),
 });

@@ -44,9 +44,24 @@ export interface OrderFileOptions {
 const nameFlag: NameSetting = (setting, value) =>
   `--${setting.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)} ${/^[\w-]+$/.test(value) ? value : `"${value}"`}`;
 
+/** `yyyyMMddHHmmss`, with or without milliseconds. As epoch milliseconds it would lie after the year 2500. */
+const COMPACT_TIME = /^((?:19|20)\d\d)(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)(?:\.?(\d{3})|\.0+)?$/;
+/** `yyyyMMddHHmm`, which as epoch milliseconds would lie in 1976. */
+const COMPACT_MINUTE = /^20\d\d(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d$/;
+
+/** A time that is written without separators gains them, so that it is not taken for a count of milliseconds. */
+function withSeparators(written: string): string {
+  const match = COMPACT_TIME.exec(COMPACT_MINUTE.test(written) ? `${written}00` : written);
+  if (!match) return written;
+  const [, year, month, day, hour, minute, second, millis] = match;
+  return `${year}-${month}-${day} ${hour}:${minute}:${second}${millis ? `.${millis}` : ''}`;
+}
+
 function looksLikeOrder([, , price = '', time = '', ...rest]: string[]): boolean {
   const isPrice = (plainDecimal(price, '.') ?? plainDecimal(price, ',')) !== undefined;
-  return isPrice && !rest.some(Boolean) && (/^\d{12,13}$/.test(time) || parseTime(time, 'dmy') !== undefined);
+  return (
+    isPrice && !rest.some(Boolean) && (/^\d{12,13}$/.test(time) || parseTime(withSeparators(time), 'dmy') !== undefined)
+  );
 }
 
 async function* readRecords(path: string, names: string[], options: OrderFileOptions): AsyncIterable<TableRecord[]> {
@@ -132,7 +147,8 @@ class OrderMaker {
       if (problem) return bad(problem);
       const place = { file: this.file, line };
       const price = number.convert(unitPrice, place);
-      const timestamp = /^\d+$/.test(written) ? written : (time.convert(written, place) ?? epochOf(written));
+      const spelled = withSeparators(written);
+      const timestamp = /^\d+$/.test(spelled) ? spelled : (time.convert(spelled, place) ?? epochOf(spelled));
       if (count === undefined) return { line, UserId, OrderId, price: price ?? unitPrice, timestamp };
       const quantity = number.convert(count, place);
       if (quantity === undefined) return bad(`the quantity ${quoted(count)} is not a number`);

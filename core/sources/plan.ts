@@ -18,7 +18,7 @@ import { onAnyDay } from './inputs/glob.js';
 import { findLocalFiles, localPattern } from './inputs/local-input.js';
 import { safeAddress } from './inputs/secrecy.js';
 import { USER_SEPARATOR } from './read-users.js';
-import { isMySql, type SourcePlan, withRemembered } from './source-plan.js';
+import { isDatabase, type SourcePlan, withRemembered } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
 import { rememberColumns, rememberedColumns, schemaFile } from './table/schema-file.js';
 import { isReadableType } from './table/value-reader.js';
@@ -92,7 +92,7 @@ async function needsOf(config: SourceConfig, projectDir: string, isDeclared: boo
   const files = await Promise.all(patterns.map((each) => findLocalFiles(projectDir, each)));
   const isRead = (file: string): boolean => isDeclared || /=[^/]*\/[^/]*$/.test(file);
   return {
-    network: isMySql(config) ? 'database' : 'public',
+    network: isDatabase(config) ? 'database' : 'public',
     localFiles: [...new Set([...(files[0] ?? []), ...(files[1] ?? []).filter(isRead)])],
     s3Objects: !from.startsWith('s3://')
       ? []

@@ -1,11 +1,11 @@
 import { perShape, type Shape, type TableRecord } from '../formats/record.js';
 import { findTableLayout, type TableLayout, type TableSettings, tableParser } from '../formats/table-layout.js';
+import { readDatabase } from './database/read-database.js';
 import type { Folder } from './inputs/input.js';
-import { readMySql } from './mysql/read-mysql.js';
 import { readFiles } from './read-files.js';
 import { readModule } from './read-module.js';
 import type { Batch, Reading } from './reading.js';
-import { isMySql, nameSetting, type SourcePlan, sourceNames } from './source-plan.js';
+import { isDatabase, nameSetting, type SourcePlan, sourceNames } from './source-plan.js';
 import { findDeclaredLayout } from './table/declared-layout.js';
 import { fetchParquet, type ParquetFile } from './table/parquet-file.js';
 
@@ -13,7 +13,7 @@ import { fetchParquet, type ParquetFile } from './table/parquet-file.js';
 export function readRows(reading: Reading): AsyncIterable<Batch> | undefined {
   const { module, config } = reading.source;
   if (module) return readModule(reading, module);
-  return isMySql(config) ? readMySql(reading) : undefined;
+  return isDatabase(config) ? readDatabase(reading) : undefined;
 }
 
 /**

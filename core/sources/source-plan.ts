@@ -27,8 +27,8 @@ export interface SourcePlan extends SourceTable {
   notice?: string;
 }
 
-export function isMySql({ from, module }: SourceConfig): boolean {
-  return module === undefined && /^(mysql|mariadb):\/\//i.test(from);
+export function isDatabase({ from, module }: SourceConfig): boolean {
+  return module === undefined && /^(mysql|mariadb|postgres|postgresql):\/\//i.test(from);
 }
 
 export function isParquet({ from, format, module }: SourceConfig): boolean {

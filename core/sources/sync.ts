@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DataError, DaybookError } from '../errors.js';
 import type { Landed, Paused, SourceAccess, SyncJob } from './contract.js';
+import { readDatabase } from './database/read-database.js';
 import { BoundedHash, FilesFingerprint } from './fingerprint.js';
 import { findInputs } from './inputs/find-inputs.js';
 import { RetryLater } from './inputs/input.js';
 import { landText } from './land-text.js';
 import type { Landing } from './landing.js';
 import { type LogProfile, readLog } from './log/read-log.js';
-import { readMySql } from './mysql/read-mysql.js';
 import { readUsers } from './read-users.js';
 import type { Reading } from './reading.js';
-import { isMySql, type SourcePlan } from './source-plan.js';
+import { isDatabase, type SourcePlan } from './source-plan.js';
 import { ColumnsChanged, Growth, type Inferred, inferAnew } from './table/growth.js';
 import { landRecords } from './table/land-records.js';
 import { judgePresence, noPresence, type Presence } from './table/presence.js';
@@ -149,9 +149,9 @@ export async function fingerprintSource(planned: SourcePlan, access: SourceAcces
   const source = { ...planned, config: { ...planned.config, timeoutSeconds: 5 } };
   try {
     if (source.module) return undefined;
-    if (!isMySql(source.config)) return await FilesFingerprint.of(await findInputs(source, access));
+    if (!isDatabase(source.config)) return await FilesFingerprint.of(await findInputs(source, access));
     const reading: Reading = { source, access, scratch: '', pauseAt: FOREVER, warn: () => undefined };
-    for await (const _ of readMySql(reading, true));
+    for await (const _ of readDatabase(reading, true));
     return reading.fingerprint;
   } catch {
     return undefined;

@@ -33,10 +33,18 @@ test.each([
   ['with quoted decimal commas', table(HEADER, (row) => row.with(2, `"${row[2].replace('.', ',')}"`))],
   ['with ISO times', table(HEADER, (row) => row.with(3, iso(row[3])))],
   ["with times in the project's zone", table(HEADER, (row) => row.with(3, iso(row[3], 8).replace(/[TZ]/g, ' ')))],
+  ['with times as 17 digits', table(HEADER, (row) => row.with(3, iso(row[3], 8).replace(/\D/g, '')))],
   ['as JSON Lines', ORDERS.map(json).join('\n')],
   ['as a JSON array', `[${ORDERS.map(json).join(',\n')}]`],
 ])('orders are the same when saved %s', async (_, content) => {
   expect(valuesOf(await read(content))).toEqual(ORDERS);
+});
+
+test('a time without separators is that time, and an impossible one is no number', async () => {
+  const times = ['20250223120000', '202502231200', '20250223T120000', '20250230120000'];
+  const records = await read(times.map((time, at) => `a,${at},1,${time}`).join('\n'));
+  const noon = String(Date.UTC(2025, 1, 23, 12 - 8));
+  expect(records.map(({ timestamp }) => timestamp)).toEqual([noon, noon, noon, '2025-02-30 12:00:00']);
 });
 
 test('reports what cannot be read, and leaves other values as written', async () => {

@@ -1,25 +1,38 @@
 import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import mysql from 'mysql2/promise';
 import { scratchFolder } from './scratch.js';
 import { freePort, startService } from './services.js';
 
+const MYSQLD = resolve('.tools/mysql/bin/mysqld');
+export const hasMySql = existsSync(MYSQLD);
+
+export function startMariaDb(options = []) {
+  return start(
+    ['mariadb-install-db', '--skip-test-db', '--auth-root-authentication-method=normal'],
+    ['mariadbd', ...options],
+  );
+}
+
+export function startMySql(options = []) {
+  return start([MYSQLD, '--initialize-insecure'], [MYSQLD, '--mysqlx=OFF', '--skip-log-bin', ...options]);
+}
+
 /**
- * Starts MariaDB on loopback with the database `shop`, which the user `reader` may read. `sql` runs statements as the
+ * Starts a server on loopback with the database `shop`, which the user `reader` may read. `sql` runs statements as the
  * administrator, and `address(table)` is what a source's `from` takes.
  */
-export async function startMariaDb(serverOptions = []) {
+async function start([installer, ...installOptions], [program, ...serverOptions]) {
   const folder = scratchFolder();
   const [port, socketPath, password] = [await freePort(), join(folder, 's.sock'), 'p@ss:w/rd'];
   const env = { PATH: `${process.env.PATH}${delimiter}/usr/sbin` };
   const common = ['--no-defaults', `--user=${userInfo().username}`, `--datadir=${join(folder, 'data')}`];
-  execFileSync('mariadb-install-db', [...common, '--skip-test-db', '--auth-root-authentication-method=normal'], {
-    stdio: 'pipe',
-  });
+  execFileSync(installer, [...common, ...installOptions], { stdio: 'pipe' });
   let admin: mysql.Connection;
   const listen = [`--socket=${socketPath}`, '--bind-address=127.0.0.1', `--port=${port}`, '--skip-name-resolve'];
-  const server = await startService('mariadbd', [...common, ...listen, ...serverOptions], {
+  const server = await startService(program, [...common, ...listen, ...serverOptions], {
     env,
     ready: async () => {
       admin = await mysql.createConnection({ socketPath, user: 'root', multipleStatements: true, charset: 'utf8mb4' });

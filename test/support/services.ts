@@ -13,8 +13,12 @@ export async function freePort() {
 }
 
 /** Starts a program and waits until `ready` resolves to something truthy. Throws with its output if it never does. */
-export async function startService(command, args, { env = {}, cwd = undefined, ready }) {
-  const child = spawn(command, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+export async function startService(command, args, { env = {}, ready, ...options }) {
+  const child = spawn(command, args, {
+    ...options,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   let output = '';
   let running = true;
   const keep = (text) => {

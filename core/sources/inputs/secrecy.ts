@@ -2,7 +2,7 @@ import type { SecretRef, Secrets } from '../../secrets.js';
 
 /** An address as messages show it. Any value in a query string may be a token, unless it is the day. */
 export function safeAddress(address: string): string {
-  if (!/^(https?|mysql|mariadb):\/\//i.test(address)) return address;
+  if (!/^(https?|mysql|mariadb|postgres|postgresql):\/\//i.test(address)) return address;
   const [path = '', query] = address.replace(/#.*/s, '').split(/\?(.*)/s);
   const masked = query?.split('&').map((pair) => {
     if (/=(\d{8}|\$\{bizdate[^}]*\})$/.test(pair)) return pair;

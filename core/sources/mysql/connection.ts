@@ -1,36 +1,33 @@
 import { isIP } from 'node:net';
 import type { Connection, FieldPacket, SslOptions } from 'mysql2';
-import { DataError, messageOf } from '../../errors.js';
 import type { Secrets } from '../../secrets.js';
+import type { DatabaseAddress } from '../database/address.js';
+import { passwordAdvice, type RawRow, readingFault } from '../database/database.js';
+import { RowQueue } from '../database/row-queue.js';
 import type { SourcePlan } from '../source-plan.js';
-import type { MySqlAddress } from './address.js';
-
-export type RawRow = (Buffer | null)[];
 
 /** Too many connections, a shutdown, a lock wait, a deadlock, a killed query or connection, or a network time-out. */
 const TRANSIENT = new Set([1040, 1053, 1203, 1205, 1213, 1226, 1317, 1927, 1158, 1159, 1160, 1161, 1412, 4031]);
-const BATCH_ROWS = 2000;
-const BATCH_BYTES = 1 << 20;
+const NEEDS_TLS = 3159;
 
 function sslOf({ config: { tls }, authorities }: SourcePlan): SslOptions | string | undefined {
   if (tls === 'rds') return 'Amazon RDS';
   return tls ? { ca: authorities, rejectUnauthorized: true } : undefined;
 }
 
-/** A connection that gives each value as the server spelled it, so that nothing is rounded or moved to another zone. */
 export class MySqlConnection {
-  private fail: (error: Error) => void = () => undefined;
+  private queue: RowQueue | undefined;
 
   private constructor(
     private readonly connection: Connection,
     private readonly source: SourcePlan,
     private readonly name: string,
   ) {
-    connection.on('error', (error) => this.fail(error));
+    connection.on('error', (error) => this.queue?.finish(error));
   }
 
   static async open(
-    address: MySqlAddress,
+    address: DatabaseAddress,
     source: SourcePlan,
     secrets: Secrets,
     name: string,
@@ -43,6 +40,8 @@ export class MySqlConnection {
       ...{ host, port, user, password, database, ssl: sslOf(source) },
       charset: 'utf8mb4',
       connectTimeout: Math.min(timeoutSeconds, 20) * 1000,
+      // Without TLS, MySQL 8 takes a user's first password after each restart only under its own public key.
+      allowPublicKeyRetrieval: true,
       // Otherwise a server could ask for any file of this machine.
       flags: ['-LOCAL_FILES'],
     });
@@ -58,51 +57,26 @@ export class MySqlConnection {
     return all.map((row) => row.map((value) => value?.toString()));
   }
 
-  /** The server waits while a batch is being worked on. The last batch may be empty. */
+  /** The columns of a SELECT, without its rows. */
+  async fieldsOf(select: string): Promise<FieldPacket[]> {
+    let found: FieldPacket[] = [];
+    for await (const { fields } of this.stream(`${select} LIMIT 0`)) found = fields;
+    return found;
+  }
+
   async *stream(sql: string): AsyncIterable<{ fields: FieldPacket[]; rows: RawRow[] }> {
+    const queue = new RowQueue(this.connection, this.source.config.timeoutSeconds);
+    this.queue = queue;
     let fields: FieldPacket[] = [];
-    let rows: RawRow[] = [];
-    let bytes = 0;
-    let outcome: Error | 'ended' | undefined;
-    let wake = (): void => undefined;
-    const finish = (how: Error | 'ended'): void => {
-      outcome ??= how;
-      wake();
-    };
-    const isFull = (): boolean => rows.length >= BATCH_ROWS || bytes >= BATCH_BYTES;
-    this.fail = finish;
     this.connection
       .query({ sql, rowsAsArray: true, typeCast: false })
       .on('fields', (found?: FieldPacket[]) => {
         fields = found ?? [];
       })
-      .on('result', (row: unknown) => {
-        if (!Array.isArray(row)) return;
-        rows.push(row);
-        for (const value of row) bytes += value?.length ?? 0;
-        if (!isFull()) return;
-        this.connection.pause();
-        wake();
-      })
-      .on('error', finish)
-      .on('end', () => finish('ended'));
-
-    const seconds = this.source.config.timeoutSeconds ?? 600;
-    for (;;) {
-      if (!outcome && !isFull()) {
-        const timer = setTimeout(() => finish(new Error(`nothing came for ${seconds} s`)), seconds * 1000);
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-        clearTimeout(timer);
-      }
-      if (outcome instanceof Error) throw this.explained(outcome);
-      const [batch, last] = [rows, outcome === 'ended'];
-      [rows, bytes] = [[], 0];
-      yield { fields, rows: batch };
-      this.connection.resume();
-      if (last) return;
-    }
+      .on('result', (row: unknown) => Array.isArray(row) && queue.add(row))
+      .on('error', (error) => queue.finish(error))
+      .on('end', () => queue.finish('ended'));
+    for await (const rows of queue.batches((error) => this.explained(error))) yield { fields, rows };
   }
 
   close(): void {
@@ -114,11 +88,13 @@ export class MySqlConnection {
 
   private explained(error: Error & { errno?: number; code?: string; sqlState?: string }): Error {
     const { errno = 0, code = '' } = error;
-    const reason = `cannot be read: ${(messageOf(error) || code).replace(/\.$/, '')}.`;
-    const refused = (errno >= 1000 && !TRANSIENT.has(errno)) || /^HANDSHAKE_|AUTH|CERT/.test(code);
-    if (!refused) return new Error(`${this.name}  ${reason}`);
-    const way =
-      'The password comes from "password: { env: NAME, secret: NAME }" in daybook.yaml, or else from MYSQL_PWD.';
-    return new DataError(code === 'ER_ACCESS_DENIED_ERROR' ? `${reason} ${way}` : reason, { file: this.name });
+    const isLasting = (errno >= 1000 && !TRANSIENT.has(errno)) || /^HANDSHAKE_|AUTH|CERT/.test(code);
+    if (errno === NEEDS_TLS) return readingFault(error, this.name, true, 'The server needs "tls".');
+    return readingFault(
+      error,
+      this.name,
+      isLasting,
+      code === 'ER_ACCESS_DENIED_ERROR' ? passwordAdvice('MYSQL_PWD') : '',
+    );
   }
 }

@@ -1,28 +1,72 @@
 // MySQL's column types as Spark's, by the type codes of its wire protocol.
 import type { FieldPacket } from 'mysql2';
+import type { DatabaseField, Raw } from '../database/database.js';
+import type { SessionZone } from './session-zone.js';
 
-export interface MySqlField {
-  type: string;
-  /** The value as the text that a column of that type takes. */
-  text(value: Buffer): string;
-  /** The value as SQL, for the types whose order a comparison follows exactly. */
-  literal?(value: Buffer): string;
+type Kind = Omit<DatabaseField, 'name'>;
+
+export interface Showing extends SessionZone {
+  /** A table of strings keeps times as the server shows them. */
+  asWritten: boolean;
 }
 
 const [UNSIGNED, ZEROFILL, ENUM_OR_SET, BINARY_CHARSET] = [32, 64, 256 | 2048, 63];
+const [FLOAT, TIMESTAMP, ANY_DECIMALS] = [4, 7, 31];
 
-const asText = (value: Buffer): string => value.toString();
-const asHex = (value: Buffer): string => value.toString('hex');
-const textLiteral = (value: Buffer): string => `_utf8mb4 X'${asHex(value)}'`;
-const exactNumber = (type: string): MySqlField => ({
+const asText = (value: Raw): string => value.toString();
+const asHex = (value: Raw): string => value.toString('hex');
+const textLiteral = (value: Raw): string => `_utf8mb4 X'${asHex(value)}'`;
+const exactNumber = (type: string): Kind => ({
   type,
   text: asText,
   literal: (value) => asText(value).replace(/[^\d.-]/g, ''),
 });
-const time = (type: string, text = asText): MySqlField => ({ type, text, literal: textLiteral });
+const time = (type: string, text = asText): Kind => ({ type, text, literal: textLiteral });
 
-/** For a table of strings, `asWritten` keeps bytes as text and times as the server shows them. */
-export function fieldOf(packet: FieldPacket, asWritten: boolean): MySqlField {
+/** A FLOAT as it was most likely written: 19.99 gains no digits, and a whole number loses none. */
+function floatText(value: Raw): string {
+  const exact = Number(asText(value));
+  for (let digits = 6; digits <= (Number.isSafeInteger(exact) ? 6 : 9); digits++) {
+    const short = Number(exact.toPrecision(digits));
+    if (Math.fround(short) === exact) return String(short);
+  }
+  return String(exact);
+}
+
+/** The first second of 1970 is no TIMESTAMP, and stands for the zero date. */
+function fromEpoch(value: Raw): string {
+  const [seconds, fraction] = asText(value).split('.');
+  if (Number(seconds) === 0) return '0000-00-00 00:00:00';
+  const whole = new Date(Number(seconds) * 1000).toISOString().slice(0, 19).replace('T', ' ');
+  return `${whole}${fraction ? `.${fraction}` : ''}Z`;
+}
+
+/**
+ * Another way to ask for a column that the server would not spell exactly. It rounds a FLOAT to six digits, and in a
+ * named zone it shows a TIMESTAMP of the hour that comes twice without saying which.
+ */
+export function detourOf(
+  { name, columnType, decimals, flags }: FieldPacket,
+  { offset, see, asWritten }: Showing,
+): { select(column: string): string; field: DatabaseField } | undefined {
+  if (columnType === FLOAT && decimals >= ANY_DECIMALS && !(Number(flags) & ZEROFILL)) {
+    return { select: (column) => `${column} + 0e0`, field: { name, type: 'double', text: floatText } };
+  }
+  if (columnType !== TIMESTAMP || offset !== undefined || asWritten) return undefined;
+  const select = (column: string): string => `IF(${column} IS NOT NULL, COALESCE(UNIX_TIMESTAMP(${column}), 0), NULL)`;
+  const text = (value: Raw): string => {
+    see?.(name, Number.parseInt(asText(value), 10) * 1000);
+    return fromEpoch(value);
+  };
+  return { select, field: { name, type: 'timestamp', text } };
+}
+
+export const fieldOf = (packet: FieldPacket, showing: Showing): DatabaseField => ({
+  name: packet.name,
+  ...kindOf(packet, showing),
+});
+
+function kindOf(packet: FieldPacket, { offset = '', asWritten }: Showing): Kind {
   const { columnType, columnLength = 0, decimals, characterSet } = packet;
   const flags = Number(packet.flags);
   const unsigned = (flags & UNSIGNED) !== 0;
@@ -43,15 +87,15 @@ export function fieldOf(packet: FieldPacket, asWritten: boolean): MySqlField {
       const precision = Math.max(decimals, columnLength - (decimals > 0 ? 1 : 0) - (unsigned ? 0 : 1));
       return exactNumber(precision > 38 ? 'string' : `decimal(${precision},${decimals})`);
     }
-    case 4:
+    case FLOAT:
     case 5:
       return { type: 'double', text: asText };
     case 10:
       return time('date');
     case 12: // DATETIME has no zone, and is taken to be in the project's.
       return time('timestamp');
-    case 7: // TIMESTAMP is an instant, and the session shows it in UTC.
-      return time('timestamp', asWritten ? asText : (value) => `${value}Z`);
+    case TIMESTAMP: // This is an instant, which the session shows in its own zone.
+      return time('timestamp', asWritten ? asText : (value) => `${value}${offset.replace('+00:00', 'Z')}`);
     case 16: // BIT
       return {
         type: columnLength > 63 ? 'decimal(20,0)' : 'bigint',
@@ -67,7 +111,7 @@ export function fieldOf(packet: FieldPacket, asWritten: boolean): MySqlField {
       }
       return {
         type: 'binary',
-        text: asWritten ? asText : (value) => value.toString('base64'),
+        text: (value) => value.toString('base64'),
         literal: (value) => `X'${asHex(value)}'`,
       };
   }

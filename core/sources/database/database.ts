@@ -1,0 +1,45 @@
+// What the reader of tables and queries asks of each kind of database.
+import { DataError, messageOf } from '../../errors.js';
+
+/** A value as the server spelled it, so that nothing is rounded or moved to another zone. */
+export type Raw = Buffer | string;
+export type RawRow = (Raw | null)[];
+
+export interface DatabaseField {
+  name: string;
+  /** Spark's type. */
+  type: string;
+  /** The value as the text that a column of that type takes. */
+  text(value: Raw): string;
+  /** The value as SQL, for the types whose order a comparison follows exactly. */
+  literal?(value: Raw): string;
+}
+
+/** The last batch may be empty, and there is always one. */
+export type RowBatches = AsyncIterable<{ fields: DatabaseField[]; rows: RawRow[] }>;
+
+export interface TableOutline {
+  columns: string[];
+  /** The primary key, or nothing. */
+  key: string[];
+  /** A key that the server added by itself, and that `SELECT *` leaves out. */
+  hidden?: string;
+}
+
+/** One read-only snapshot of a database. */
+export interface Snapshot {
+  outline(table: string): Promise<TableOutline>;
+  /** In the order of the key, from the row after the one whose key has these literals. */
+  table(table: string, outline: TableOutline, after?: string[]): RowBatches;
+  query(sql: string): RowBatches;
+  close(): void;
+}
+
+/** A fault that no retry can mend is the user's to hear of. Any other is thrown as it is, to be tried again. */
+export function readingFault(error: Error & { code?: string }, file: string, isLasting: boolean, way = ''): Error {
+  const reason = `cannot be read: ${(messageOf(error) || (error.code ?? '')).replace(/\.$/, '')}.`;
+  return isLasting ? new DataError(`${reason} ${way}`.trim(), { file }) : new Error(`${file}  ${reason}`);
+}
+
+export const passwordAdvice = (variable: string): string =>
+  `The password comes from "password: { env: NAME, secret: NAME }" in daybook.yaml, or else from ${variable}.`;
