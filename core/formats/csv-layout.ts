@@ -1,6 +1,7 @@
 // Finds the separator and the header of separated text from its first lines.
 import { DataError } from '../errors.js';
-import { type CsvLayout, type CsvRow, CsvScanner, type Dialect } from './csv.js';
+import { CELL_END } from '../text/sheet-marks.js';
+import { type CsvLayout, type CsvRow, CsvScanner, type Dialect, sheetRow } from './csv.js';
 import { type HiveDialect, type NameSetting, nameKey, quoted } from './record.js';
 
 export interface CsvSettings extends Partial<Dialect> {
@@ -9,6 +10,7 @@ export interface CsvSettings extends Partial<Dialect> {
   skipLines?: number;
   nullValue?: string;
   ragged?: boolean;
+  skipTotals?: boolean;
   nested?: HiveDialect;
 }
 
@@ -38,11 +40,22 @@ interface Reading {
   support: number;
 }
 
-function readWith(separator: string, head: string, settings: CsvSettings, file: string, line: number): Reading {
+function dialectOf(separator: string, head: string, settings: CsvSettings): Dialect {
   const { quote = '"', trim = true } = settings;
+  if (separator === CELL_END) return { separator, quote: '', escape: '', trim };
   const dialect = { separator, quote, escape: settings.escape ?? quote, trim };
-  const rows = new CsvScanner(dialect, file, line).scan(head, true).slice(0, SAMPLE_ROWS);
-  const counts = new Map<number, number>();
+  if (separator !== '\t' || settings.quote !== undefined) return dialect;
+  const widths = head.split('\n', SAMPLE_ROWS).map((line) => line.split(separator).length);
+  return { ...dialect, plainWidth: widths.find((width) => width > 1) };
+}
+
+function readWith(separator: string, head: string, settings: CsvSettings, file: string, line: number): Reading {
+  const dialect = dialectOf(separator, head, settings);
+  let rows = new CsvScanner(dialect, file, line).scan(head, true).slice(0, SAMPLE_ROWS);
+  if (separator === CELL_END) {
+    const widest = Math.max(...rows.map(({ cells }) => cells.length - 1));
+    rows = rows.map((row) => sheetRow(row, widest));
+  }
   // In a short file the titles can outnumber the rows of the table.
   const table = rows.slice(
     Math.max(
@@ -52,6 +65,7 @@ function readWith(separator: string, head: string, settings: CsvSettings, file: 
   );
   const isTitled =
     rows.length - table.length < MOST_TITLE_ROWS && table.length > 1 && table.every(({ cells }) => cells.length > 1);
+  const counts = new Map<number, number>();
   for (const { cells, problem } of isTitled ? table : rows)
     if (!problem) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   const [width = 1, support = 0] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [];
@@ -98,7 +112,7 @@ export function findCsvLayout(text: string, settings: CsvSettings, expected: Csv
   const hinted = /^"?sep=(.)"?\s*$/i.exec(lines[0] ?? '')?.[1];
   const skipped = settings.skipLines ?? (hinted ? 1 : 0);
   lines = lines.slice(skipped);
-  const given = settings.separator ?? hinted;
+  const given = text.includes(CELL_END) ? CELL_END : (settings.separator ?? hinted);
   const readings = (given ? [given] : SEPARATORS).map((separator) =>
     readWith(separator, `${lines.join('\n')}\n`, settings, file, skipped),
   );
@@ -110,6 +124,7 @@ export function findCsvLayout(text: string, settings: CsvSettings, expected: Csv
     ...reading.dialect,
     nullValue: settings.nullValue ?? '',
     ragged: settings.ragged ?? false,
+    skipTotals: settings.skipTotals,
     nested: settings.nested,
   };
 
@@ -132,5 +147,6 @@ export function findCsvLayout(text: string, settings: CsvSettings, expected: Csv
   if (row !== first) expected.warn(`${file}: the header is on line ${row.line}. The text above it was passed over.`);
   const names = row.cells.map((cell) => cell.trim());
   while (names.at(-1) === '' && !reading.rows.some(({ cells }) => cells[names.length - 1])) names.pop();
-  return { ...common, names, header: true, skipLines: row.line + row.text.split('\n').length - 1 };
+  const plainWidth = common.plainWidth && row.cells.length;
+  return { ...common, plainWidth, names, header: true, skipLines: row.line + row.text.split('\n').length - 1 };
 }

@@ -1,5 +1,6 @@
 import { DataError } from '../errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
+import { CELL_END, CELL_LINE_BREAK } from '../text/sheet-marks.js';
 import { type BlockParser, LineJoiner } from './block-parser.js';
 import type { HiveDialect, Shape, TableRecord } from './record.js';
 
@@ -11,6 +12,11 @@ export interface Dialect {
   escape: string;
   /** Whether spaces around an unquoted value are dropped. */
   trim: boolean;
+  /**
+   * Most tab-separated text knows no quoting, and a quote in it is part of a value. Where this is set, a line with so
+   * many fields is a whole record, even if its quotes do not pair up.
+   */
+  plainWidth?: number;
 }
 
 export interface CsvLayout extends Dialect {
@@ -22,6 +28,7 @@ export interface CsvLayout extends Dialect {
   nullValue: string;
   /** Whether a record may have fewer or more fields than there are names. */
   ragged: boolean;
+  skipTotals?: boolean;
   nested?: HiveDialect;
 }
 
@@ -30,7 +37,11 @@ export interface CsvRow {
   cells: string[];
   text: string;
   problem?: string;
+  doubt?: string;
 }
+
+export const TOTALS = ['grand total', 'total', 'sum', 'summe', 'gesamt', 'gesamtsumme', '合计', '总计'];
+const TOTAL = new RegExp(`^(${TOTALS.join('|')})s? ?[:：]?$`, 'i');
 
 type Scanned = { cells: string[]; end: number; problem?: string };
 
@@ -56,21 +67,33 @@ export class CsvScanner {
       const first = text.slice(start, lineEnd);
       let row = quote && first.includes(quote) ? this.scanQuoted(text, start, lineEnd) : undefined;
       if (row?.end === -1 && !last && text.length - start <= LIMITS.recordBytes) break;
-      if (!row || row.problem) {
+      const isStray =
+        row !== undefined && this.hasStrayQuote(first, row, text.slice(lineEnd + 1, Math.max(0, row.end)));
+      if (!row || row.problem || isStray) {
         const cells = first.split(separator, LIMITS.columns + 1);
-        row = { cells: trim ? cells.map((cell) => cell.trim()) : cells, end: lineEnd, problem: row?.problem };
+        const problem = isStray ? undefined : row?.problem;
+        row = { cells: trim ? cells.map((cell) => cell.trim()) : cells, end: lineEnd, problem };
       }
+      const doubt = isStray ? 'has a stray quote, which was read as part of its value' : undefined;
       const { cells, end, problem } = row;
       const line = ++this.line;
       if (cells.length > LIMITS.columns) throw new DataError(TOO_MANY_COLUMNS, { file: this.file, line });
       if (end - start > LIMITS.recordBytes) throw new DataError(RECORD_TOO_LONG, { file: this.file, line });
       const whole = end === lineEnd ? first : text.slice(start, end);
       if (end !== lineEnd) this.line += whole.split('\n').length - 1;
-      if (cells.some((cell) => cell.trim() !== '')) rows.push({ line, cells, text: whole, problem });
+      if (cells.some((cell) => cell.trim() !== '')) rows.push({ line, cells, text: whole, problem, doubt });
       start = end + 1;
     }
     this.pending = text.slice(start);
     return rows;
+  }
+
+  /** Whether a line that is a record by itself has a quote that would break it, or join it to the next. */
+  private hasStrayQuote(line: string, { cells, problem }: Scanned, joined: string): boolean {
+    const { separator, plainWidth } = this.dialect;
+    const isWhole = (text: string): boolean => text.split(separator).length === plainWidth;
+    if (plainWidth === undefined || !isWhole(line)) return false;
+    return problem !== undefined || cells.length !== plainWidth || joined.split('\n').some(isWhole);
   }
 
   /** `end` is the LF that ends the row, or -1 if a quote is still open where the text ends. */
@@ -139,6 +162,8 @@ export class CsvParser implements BlockParser<TableRecord[]> {
   private readonly joiner: LineJoiner;
   private readonly scanner: CsvScanner;
   private readonly shape: Shape;
+  /** A record that is labelled as totals, until it is known whether it is the last. */
+  private held: TableRecord[] = [];
 
   constructor(
     private readonly layout: CsvLayout,
@@ -147,7 +172,9 @@ export class CsvParser implements BlockParser<TableRecord[]> {
   ) {
     this.joiner = new LineJoiner(file);
     this.scanner = new CsvScanner(layout, file, line);
-    this.shape = { names: layout.names, fixed: true, separator: layout.separator, nested: layout.nested };
+    const { names, separator, nested } = layout;
+    const isSheet = separator === CELL_END;
+    this.shape = { names, fixed: true, separator: isSheet ? ',' : separator, nested, isSheet };
   }
 
   get line(): number {
@@ -155,7 +182,7 @@ export class CsvParser implements BlockParser<TableRecord[]> {
   }
 
   get idle(): boolean {
-    return this.scanner.pending === '';
+    return this.scanner.pending === '' && this.held.length === 0;
   }
 
   push(block: Buffer): TableRecord[] {
@@ -167,24 +194,38 @@ export class CsvParser implements BlockParser<TableRecord[]> {
   }
 
   end(): TableRecord[] {
-    return this.recordsOf(this.scanner.scan('', true));
+    const records = this.recordsOf(this.scanner.scan('', true));
+    const doubt =
+      'looks like a row of totals, and was read as a record. A source leaves it out with "skipTotals: true"';
+    return this.layout.skipTotals ? records : [...records, ...this.held.map((record) => ({ ...record, doubt }))];
   }
 
   private recordsOf(rows: CsvRow[]): TableRecord[] {
     const { names, header, nullValue, ragged } = this.layout;
-    const records: TableRecord[] = [];
-    for (const { line, cells, text, problem } of rows) {
+    const { shape, held: records } = this;
+    for (const row of rows) {
+      const { line, cells, text, problem, doubt } = shape.isSheet ? sheetRow(row, names.length) : row;
       // Files that were joined end to end repeat their header.
       if (header && names.length > 1 && names.every((name, at) => name === cells[at]?.trim())) continue;
       const fits = ragged || (cells.length >= names.length && cells.every((cell, at) => at < names.length || !cell));
       records.push({
         line,
-        shape: this.shape,
+        shape,
         values: cells.map((cell) => (cell === nullValue ? null : cell)),
         text,
         problem: problem ?? (fits ? undefined : `expected ${names.length} fields, found ${cells.length}`),
+        doubt,
       });
     }
+    this.held = TOTAL.test(records.at(-1)?.values.find(Boolean) ?? '') ? records.splice(-1) : [];
     return records;
   }
+}
+
+/** A sheet's row with its line breaks, and with empty cells up to `width`. */
+export function sheetRow({ line, cells: written, text }: CsvRow, width: number): CsvRow {
+  const cells = Array.from({ length: Math.max(width, written.length - 1) }, (_, at) =>
+    (written[at] ?? '').replaceAll(CELL_LINE_BREAK, '\n'),
+  );
+  return { line, cells, text: text.slice(0, -1).replaceAll(CELL_END, '\t').replaceAll(CELL_LINE_BREAK, ' ') };
 }

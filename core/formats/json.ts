@@ -98,13 +98,54 @@ export class JsonObjects {
   }
 }
 
-export function isJson(text: string): boolean {
+function parses(text: string): boolean {
   try {
     JSON.parse(text);
     return true;
   } catch {
     return false;
   }
+}
+
+const STRING_OR_NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/g;
+
+/** As in Spark, that includes the bare NaN and Infinity that Python writes. */
+export function isJson(text: string): boolean {
+  if (parses(text)) return true;
+  const finite = /NaN|Infinity/.test(text) && text.replace(STRING_OR_NOT_FINITE, (all, word) => (word ? 'null' : all));
+  return finite !== false && parses(finite);
+}
+
+/** Where the value that starts here ends, or -1 if the text ends first. */
+function valueEnd(text: string, start: number): number {
+  let depth = 0;
+  for (let at = start; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') {
+      at = stringEnd(text, at);
+      if (at < 0) break;
+    } else if (depth === 0 && at > start && (character === ',' || character === ']' || character === '\n')) return at;
+    else if (character === '{' || character === '[') {
+      // The reader of the value refuses it for its depth.
+      if (++depth > LIMITS.jsonDepth) return at + 1;
+    } else if ((character === '}' || character === ']') && --depth <= 0) return at + 1;
+  }
+  return -1;
+}
+
+/** Firehose writes objects one after another, with nothing between them. */
+function objectsOf(line: string): string[] {
+  if (!line.startsWith('{') || !/\}[\s,]*\{/.test(line)) return [line];
+  const objects: string[] = [];
+  const between = /[\s,]*(?=\{)/y;
+  let start = 0;
+  for (let end = valueEnd(line, 0); end > 0; end = valueEnd(line, start)) {
+    between.lastIndex = end;
+    if (!between.test(line)) break;
+    objects.push(line.slice(start, end));
+    start = between.lastIndex;
+  }
+  return [...objects, line.slice(start)];
 }
 
 function problemOf(text: string): string | undefined {
@@ -131,7 +172,8 @@ export class JsonLinesParser implements BlockParser<TableRecord[]> {
     const records: TableRecord[] = [];
     for (const text of lines.split('\n').slice(0, -1)) {
       this.line++;
-      if (text.trim() !== '') records.push(this.objects.read(text.trim(), this.line));
+      if (text.trim() === '') continue;
+      for (const object of objectsOf(text.trim())) records.push(this.objects.read(object, this.line));
     }
     return records;
   }
@@ -168,7 +210,7 @@ export class JsonStreamParser implements BlockParser<TableRecord[]> {
           const rest = text.slice(at, at + 100).split('\n')[0] ?? '';
           throw new DataError(`${quoted(rest)} stands outside any JSON array or object.`, place);
         }
-        const end = this.valueEnd(text, at);
+        const end = valueEnd(text, at);
         if ((end < 0 ? text.length : end) - at > LIMITS.recordBytes) throw new DataError(RECORD_TOO_LONG, place);
         if (end < 0) break;
         const value = text.slice(at, end);
@@ -186,21 +228,5 @@ export class JsonStreamParser implements BlockParser<TableRecord[]> {
     if (!this.inArray && this.pending === '') return [];
     const what = this.pending === '' ? 'its JSON array' : 'the JSON value that starts here';
     throw new DataError(`is cut short: ${what} is never closed.`, { file: this.file, line: this.line + 1 });
-  }
-
-  private valueEnd(text: string, start: number): number {
-    let depth = 0;
-    for (let at = start; at < text.length; at++) {
-      const character = text[at];
-      if (character === '"') {
-        at = stringEnd(text, at);
-        if (at < 0) break;
-      } else if (depth === 0 && at > start && (character === ',' || character === ']' || character === '\n')) return at;
-      else if (character === '{' || character === '[') {
-        // The reader of the value refuses it for its depth.
-        if (++depth > LIMITS.jsonDepth) return at + 1;
-      } else if ((character === '}' || character === ']') && --depth <= 0) return at + 1;
-    }
-    return -1;
   }
 }

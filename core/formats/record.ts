@@ -19,6 +19,8 @@ export interface Shape {
   fixed: boolean;
   /** What separates the fields, where numbers may be written as people write them. */
   separator?: string;
+  /** Set for a workbook's sheet, whose numbers all have one decimal mark. */
+  isSheet?: boolean;
   /** Set where values are read by Hive's rules. */
   hive?: HiveDialect;
   /** Set where a CSV file writes nested values as Hive does, and not as JSON. */
@@ -36,6 +38,8 @@ export interface TableRecord {
   text?: string;
   /** Why it is malformed. `values` then holds what could be read. */
   problem?: string;
+  /** Why a user should have a look at it, though it is not malformed. */
+  doubt?: string;
 }
 
 export const NO_SHAPE: Shape = { names: [], fixed: false };

@@ -1,3 +1,4 @@
+import { CELL_END } from '../text/sheet-marks.js';
 import type { BlockParser } from './block-parser.js';
 import { type CsvLayout, CsvParser } from './csv.js';
 import { type CsvExpectations, type CsvSettings, findCsvLayout } from './csv-layout.js';
@@ -18,6 +19,8 @@ export function findJsonLayout(head: string): TableLayout | undefined {
   if (/^\s*\[\s*([{\]]|$)/.test(head)) return { format: 'json' };
   // Its reader names the text that stands above the array.
   if (/^([^\n"]*\n){1,3}\[\s*\{\s*"/.test(head)) return { format: 'json' };
+  // Objects that run together make a line with no end in sight.
+  if (head.startsWith('{') && !head.includes('\n')) return { format: 'json' };
   const lines = head.split('\n', 50).filter((line) => line.trim() !== '');
   const whole = lines.filter((line) => /^\{.*\}\s*$/s.test(line)).length;
   if (whole > 0 && whole * 2 >= lines.length) return { format: 'jsonl' };
@@ -27,6 +30,7 @@ export function findJsonLayout(head: string): TableLayout | undefined {
 }
 
 export function findTableLayout(head: string, settings: TableSettings, expected: CsvExpectations): TableLayout {
+  if (head.includes(CELL_END)) return findCsvLayout(head, settings, expected);
   const json = settings.format === 'csv' ? undefined : findJsonLayout(head);
   if (json) return json;
   if (settings.format === undefined || settings.format === 'csv') return findCsvLayout(head, settings, expected);

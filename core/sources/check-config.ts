@@ -10,7 +10,16 @@ import { isDatabase, isParquet, type SourcePlan } from './source-plan.js';
 
 const FROM_A_SECRET = '{ env: NAME, secret: NAME }';
 const SECRET_NAME = /auth|token|secret|passw|cookie|api.?key|signature/i;
-const SEPARATED_TEXT = ['separator', 'header', 'skipLines', 'quote', 'escape', 'trim', 'nullValue'] as const;
+const SEPARATED_TEXT = [
+  'separator',
+  'header',
+  'skipLines',
+  'skipTotals',
+  'quote',
+  'escape',
+  'trim',
+  'nullValue',
+] as const;
 
 function checkAddress(config: SourceConfig): void {
   const address = fillBizdate(config.from, '20250223');
@@ -59,7 +68,7 @@ function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
   only(['headers'], isHttp, 'an http(s):// address');
   only(['parameters'], isHttp || config.module !== undefined, 'an http(s):// address or a module');
   only(['password'], isHttp || isDatabase(config), 'an http(s):// or mysql:// address, or a postgres:// one');
-  only(['format'], !config.module && !isDatabase(config), 'files');
+  only(['format', 'entries', 'sheet'], !config.module && !isDatabase(config), 'files');
   only(['encoding'], isText, 'text files');
   only(['anonymous'], kind === 'log', 'a log. Add "format: log"');
   only(

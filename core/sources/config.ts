@@ -38,6 +38,11 @@ export const SourceConfig = z.strictObject({
     .describe(`For a column, its name in the source. The columns of a JSON log are ${LOG_FIELDS.join(', ')}`),
   optional: z.array(name).optional().describe('Columns that the source may lack, and that are then NULL'),
   encoding: name.optional().describe('Such as utf-8, gbk or windows-1252. By default the content tells'),
+  entries: name.optional().describe('Which files of a zip archive to read, such as **/*.csv. By default all'),
+  sheet: z
+    .union([name, z.int().min(1)])
+    .optional()
+    .describe("A workbook's sheet, by its name or its position from 1. By default the first"),
 
   logFormat: name.optional().describe('The log_format string of nginx that wrote the log'),
   anonymous: z
@@ -52,6 +57,7 @@ export const SourceConfig = z.strictObject({
     .describe('Between fields. By default a comma, semicolon, tab or |, as the content tells'),
   header: z.boolean().optional().describe('Whether a row names the columns. By default the content tells'),
   skipLines: z.int().min(0).optional().describe('Lines above the header. By default titles are found and passed over'),
+  skipTotals: z.boolean().optional().describe('Leaves out the last row of a file if it is labelled as totals'),
   quote: z.string().max(1).optional().describe('Around a field. The default is ", and an empty string means none'),
   escape: z.string().length(1).optional().describe('Before a quote within quotes. By default the quote is doubled'),
   trim: z.boolean().optional().describe('Whether spaces around an unquoted field are dropped. The default is true'),

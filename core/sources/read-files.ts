@@ -1,6 +1,7 @@
+import { fillBizdate } from '../days.js';
 import { DataError } from '../errors.js';
 import { type BlockParser, withHead } from '../formats/block-parser.js';
-import { decompress } from '../text/decompress.js';
+import { type Unpacked, type UnpackSettings, unpack } from '../text/packed/unpack.js';
 import {
   type Decoding,
   decodingWarnings,
@@ -12,6 +13,7 @@ import {
 import { declaredEncoding } from './declaration.js';
 import { FilesFingerprint } from './fingerprint.js';
 import { findInputs } from './inputs/find-inputs.js';
+import { globOf } from './inputs/glob.js';
 import type { Folder } from './inputs/input.js';
 import type { Batch, Reading } from './reading.js';
 import { isParquet, nameSetting } from './source-plan.js';
@@ -31,6 +33,16 @@ interface FilePosition<Layout> {
   within?: { offset: number; version: string; line: number; decoding: Decoding; layout: Layout };
 }
 
+function unpackSettings({ source, access, warn }: Reading): UnpackSettings {
+  const { sheet, decimal, entries } = source.config;
+  if (entries === undefined) return { sheet, decimal, warn };
+  const pattern = fillBizdate(entries, access.bizdate);
+  const glob = globOf(pattern);
+  const isWanted = (name: string): boolean =>
+    glob ? name.startsWith(glob.base) && glob.matches(name.slice(glob.base.length)) : name === pattern;
+  return { sheet, decimal, warn, isWanted };
+}
+
 /** Parses a source's text files one after another. When time is up it stops between two records, if it can go on there. */
 export async function* readFiles<Layout, Output>(
   reading: Reading,
@@ -47,28 +59,30 @@ export async function* readFiles<Layout, Output>(
     reading.position = position;
   };
   reading.position = undefined;
+  const settings = unpackSettings(reading);
 
   for (const [index, input] of inputs.entries()) {
-    const { name: file, folders = [] } = input;
-    if (index > 0 && Date.now() >= reading.pauseAt) return pause({ file });
+    const { folders = [] } = input;
+    if (index > 0 && Date.now() >= reading.pauseAt) return pause({ file: input.name });
     const within = index === 0 ? start?.within : undefined;
     const opened = await input.open(within?.offset ?? 0);
     const { version, seekable, size = 0 } = opened;
-    const text: SavedText = {
+    const chunks = fingerprint.through(opened);
+    /** A file that is taken up in its middle has no start to be known by. */
+    async function* readOne({
       file,
-      offset: within?.offset,
-      decoding: within?.decoding ?? { encoding: config.encoding ?? declaredEncoding(rowFormat), replaced: 0 },
-      separators: rowFormat && hiveDialect(reading.source, rowFormat).separators.slice(0, 8).join(''),
-      nameEncoding: (encoding) => `Give ${nameSetting('encoding', encoding)}, or whichever it is.`,
-    };
-    try {
-      if (within && within.version !== version) throw changed(file);
-      const chunks = fingerprint.through(opened);
-      const content = within ? undefined : await decompress(chunks, file);
+      content,
+    }: Unpacked | { file: string; content?: undefined }): AsyncIterable<Batch<Output>> {
       if (content && format.parquet && (isParquet(config) || isParquetHead(content.head))) {
-        yield { file, output: await format.parquet(content.all, file, folders) };
-        continue;
+        return yield { file, output: await format.parquet(content.all, file, folders) };
       }
+      const text: SavedText = {
+        file,
+        offset: within?.offset,
+        decoding: within?.decoding ?? { encoding: config.encoding ?? declaredEncoding(rowFormat), replaced: 0 },
+        separators: rowFormat && hiveDialect(reading.source, rowFormat).separators.slice(0, 8).join(''),
+        nameEncoding: (encoding) => `Give ${nameSetting('encoding', encoding)}, or whichever it is.`,
+      };
       const blocks = content ? readContent(content, text) : readSavedText(chunks, text);
       const parse = async function* (layout: Layout, rest: typeof blocks): AsyncIterable<Batch<Output>> {
         const parser = format.parser(layout, file, within?.line ?? 0, folders);
@@ -82,11 +96,16 @@ export async function* readFiles<Layout, Output>(
       };
       if (within) yield* parse(within.layout, blocks);
       else yield* withHead(blocks, file, (head, all) => parse(format.findLayout(head, file, folders), all));
+      if (!reading.position) for (const warning of decodingWarnings(text)) reading.warn(warning);
+    }
+    try {
+      if (within && within.version !== version) throw changed(input.name);
+      const files = within ? [{ file: input.name }] : unpack(chunks, input.name, settings);
+      for await (const each of files) yield* readOne(each);
     } finally {
       opened.close();
     }
     if (reading.position) return;
-    for (const warning of decodingWarnings(text)) reading.warn(warning);
   }
   if (!start) reading.fingerprint = fingerprint.digest();
 }

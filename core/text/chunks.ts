@@ -44,7 +44,7 @@ export async function* inBlocks(pieces: AsyncIterable<Buffer>): AsyncIterable<Bu
     held.push(piece);
     size += piece.length;
     if (size < BLOCK_BYTES) continue;
-    yield Buffer.concat(held);
+    yield held.length === 1 ? piece : Buffer.concat(held);
     [held, size] = [[], 0];
   }
   if (size > 0) yield Buffer.concat(held);

@@ -8,6 +8,9 @@ export const LIMITS = {
   expansion: 600,
   /** Compressed input may always grow to this size. */
   freeExpansionBytes: 62_000_000,
+  archiveEntries: 10_000,
+  /** A workbook's cells refer to one table of texts, which is held in memory. */
+  workbookTextBytes: 100_000_000,
 };
 
 export const RECORD_TOO_LONG = `is longer than the limit of ${LIMITS.recordBytes / 1e6} MB for one line or record.`;

@@ -3,9 +3,10 @@ import { isAscii } from 'node:buffer';
 import { DataError } from '../errors.js';
 import { BLOCK_BYTES, CR, closing, countOf, LF } from './chunks.js';
 import { type Decoder, decoderFor, loadEncodings, REPLACEMENT } from './decoder.js';
-import { type Content, decompress } from './decompress.js';
 import { guessEncoding, markedEncoding } from './guess-encoding.js';
 import { LIMITS } from './limits.js';
+import type { Content } from './packed/decompress.js';
+import { unpack } from './packed/unpack.js';
 
 /** Valid UTF-8: whole lines that end in LF or, with no LF in it, a piece of a very long line. */
 export interface TextBlock {
@@ -32,18 +33,17 @@ export interface SavedText {
   offset?: number;
   /** Control characters that are no sign of binary data in this file. */
   separators?: string;
+  /** Set by reading, for example when a workbook has further sheets. */
+  warning?: string;
 }
 
 const BOM = Buffer.from('\uFEFF');
 const SAMPLE_BYTES = 256 << 10;
 
 const NOT_TEXT: [RegExp, string][] = [
-  [/^504b0304/, 'a zip archive or an Excel workbook. Unpack it, or save it as CSV'],
-  [/^d0cf11e0/, 'an Excel workbook. Save it as CSV'],
-  [/^425a683.314159/, 'compressed with bzip2. Only gzip is read'],
-  [/^fd377a585a00/, 'compressed with xz. Only gzip is read'],
-  [/^28b52ffd/, 'compressed with Zstandard. Only gzip is read'],
-  [/^1f8b/, 'compressed with gzip over and over'],
+  [/^d0cf11e0/, 'an Excel workbook of the old kind, or one with a password. Save it as .xlsx or CSV'],
+  [/^fd377a585a00/, 'compressed with xz. Only gzip, Zstandard, bzip2 and zip are read'],
+  [/^(04224d18|894c5a4f|ff060000734e61|377abcaf|526172211a)/, 'compressed in a way that cannot be read. Use gzip'],
   [/^5041523115/, 'a Parquet file, where text was expected'],
   [/^4f5243(0[0-8a]|1[0-9a-f])/, 'an ORC file, which cannot be read. Export the table as Parquet or text'],
   [/^4f626a01/, 'an Avro file, which cannot be read. Export the table as Parquet or text'],
@@ -166,7 +166,14 @@ async function* decodeBlocks(chunks: AsyncIterable<Buffer>, text: SavedText, see
 /** Reads a file that may be compressed, in any encoding and with any line ends, as blocks of UTF-8. */
 export async function* readSavedText(chunks: AsyncIterable<Buffer>, text: SavedText): AsyncIterable<TextBlock> {
   if (text.offset) return yield* decodeBlocks(chunks, text, true);
-  yield* readContent(await decompress(chunks, text.file), text);
+  const warn = (warning: string): void => {
+    text.warning ??= warning;
+  };
+  let files = 0;
+  for await (const { content } of unpack(chunks, text.file, { warn })) {
+    if (++files > 1) throw new DataError('holds several files. Unpack it.', { file: text.file });
+    yield* readContent(content, text);
+  }
 }
 
 /** A file without rows goes straight from its mark to its footer, which starts as a page does. */
@@ -192,9 +199,9 @@ export async function* readContent({ head, all, compressed }: Content, text: Sav
 }
 
 /** What a user should hear about a file that has been read to its end. */
-export function decodingWarnings({ file, decoding, nameEncoding }: SavedText): string[] {
+export function decodingWarnings({ file, decoding, nameEncoding, warning }: SavedText): string[] {
   const { encoding = 'utf-8', guessed, replaced } = decoding;
-  const warnings: string[] = [];
+  const warnings = warning ? [warning] : [];
   if (guessed) warnings.push(`${file} is not UTF-8, and was read as ${encoding}. ${nameEncoding(encoding)}`);
   if (replaced > 0) {
     const what = replaced === 1 ? '1 invalid byte was' : `${replaced.toLocaleString('en-US')} invalid bytes were`;

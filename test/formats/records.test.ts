@@ -35,7 +35,11 @@ describe('separated text', () => {
           cell.replace(dialect.escape === '"' ? /"/g : /["\\]/g, (mark) => dialect.escape + mark);
         const field = (cell) => (/^\w*$/.test(cell) ? cell : `"${escaped(cell)}"`);
         const lines = [['a', 'b', 'c'], ...all].map((row) => row.map(field).join(dialect.separator));
-        const records = await read(lines.join('\n').replaceAll('\n', end), { ...dialect, format: 'csv' }, cuts);
+        const records = await read(
+          lines.join('\n').replaceAll('\n', end),
+          { ...dialect, quote: '"', format: 'csv' },
+          cuts,
+        );
         const lineOf = (at) =>
           lines
             .slice(0, at + 1)

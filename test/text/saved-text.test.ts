@@ -117,8 +117,8 @@ describe('refuses', () => {
     ['a gzip file with a wrong checksum', Buffer.concat([packed.subarray(0, -8), Buffer.alloc(8)]), 'damaged'],
     ['a gap between two members', Buffer.concat([packed, Buffer.alloc(1 << 17), packed]), 'gap of zeros'],
     ['binary data', gzipSync(String([...Array(9000).keys()].map(Math.sin))).subarray(10), 'binary data'],
-    ['a workbook', latin1('PK\x03\x04rest'), 'save it as CSV'],
-    ['Zstandard', latin1('\x28\xb5\x2f\xfdrest'), 'Only gzip'],
+    ['an old workbook', latin1('\xd0\xcf\x11\xe0rest'), 'Save it as .xlsx'],
+    ['xz', latin1('\xfd7zXZ\0rest'), 'Only gzip'],
     ['a bomb', Buffer.concat(Array(500).fill(gzipSync(Buffer.alloc(8 << 20, '\n')))), '600 times'],
   ])('%s', async (_, content, message) => {
     const error = await read(content, { sizes: [1 << 16] }).catch((thrown) => thrown);

@@ -4,13 +4,14 @@ import { type CsvExpectations, findCsvLayout } from '../../formats/csv-layout.js
 import type { HiveLayout } from '../../formats/hive-lines.js';
 import { type HiveDialect, positionsOf, quoted } from '../../formats/record.js';
 import { findJsonLayout, findTableLayout, type TableLayout, type TableSettings } from '../../formats/table-layout.js';
+import { CELL_END } from '../../text/sheet-marks.js';
 import type { RowFormat } from '../declaration.js';
 import type { Folder } from '../inputs/input.js';
 import type { SourcePlan } from '../source-plan.js';
 
 /** The separators of Hive's levels of nesting, unless a table names others for the first three. */
 const LEVELS = [...'\x01\x02\x03\x04\x05\x06\x07\x08\x0b\x0e\x0f\x10\x11\x12\x13\x14\x15\x16\x17\x18\x19\x1a'];
-const EXTENSION = /\.(?:(jsonl?|ndjson)|(csv|tsv|xlsx))(?:\.(?:gz|bz2|zst|zip|deflate))*(?:\?|$)/i;
+const EXTENSION = /\.(?:(jsonl?|ndjson)|(csv|tsv))(?:\.(?:gz|bz2|zst|zip|deflate))*(?:\?|$)/i;
 
 /** Hive takes a number for a byte, so that '9' is a tab, and of any other text the first character. */
 function byteOf(text: string | undefined): string | undefined {
@@ -63,6 +64,7 @@ export function findDeclaredLayout(
   const rowFormat = source.rowFormat as RowFormat;
   const { form, properties } = rowFormat;
   const { file, warn, nameSetting } = expected;
+  if (head.includes(CELL_END)) return findCsvLayout(head, config as TableSettings, expected);
   const dialect = hiveDialect(source, rowFormat);
   const [separator = ''] = dialect.separators;
   const lines = head.split('\n', 200);

@@ -16,8 +16,6 @@ import { StagedRows } from './staged-rows.js';
 import { type Converter, ValueReader } from './value-reader.js';
 import { drift, writePart } from './write-part.js';
 
-const TOTAL = /^(grand )?totals?:?$|^(sum|summe|gesamt|合计|总计)$/i;
-
 /** Turns the records of one file into rows of the table. */
 class RowMaker {
   private converters: (Converter<Value> | undefined)[] | undefined;
@@ -114,7 +112,6 @@ export async function landRecords(reading: Reading, landing: Landing): Promise<v
 
   const doubted = new Set<string>();
   let maker: RowMaker | undefined;
-  let last: { file: string; record: TableRecord } | undefined;
   for await (const { file, output, shape } of readRecords(reading)) {
     if (!Array.isArray(output)) {
       if (staged) await flush();
@@ -131,7 +128,10 @@ export async function landRecords(reading: Reading, landing: Landing): Promise<v
     for (const { record, row, reason } of maker.make(output)) {
       if (reason) malformed.push({ file, line: record.line, reason, text: textOf(record) });
       if (!reason || tally.keepsMalformed) rows.push(row);
-      last = { file, record };
+      if (record.doubt && !doubted.has(record.doubt)) {
+        doubted.add(record.doubt);
+        reading.warn(`${file}:${record.line} ${record.doubt}.`);
+      }
     }
     tally.counts.rows += rows.length;
     await tally.setAside(malformed);
@@ -139,8 +139,4 @@ export async function landRecords(reading: Reading, landing: Landing): Promise<v
     content.add(await staged.add(rows));
   }
   if (staged || tally.counts.files.length === 0) await flush();
-
-  if (last?.record.shape.separator && TOTAL.test(last.record.values.find(Boolean) ?? '')) {
-    reading.warn(`${last.file}:${last.record.line} looks like a row of totals. It was read as a record.`);
-  }
 }

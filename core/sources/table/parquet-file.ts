@@ -45,7 +45,8 @@ export async function blamingFile<T>(file: string, path: string, work: () => Pro
     return await work();
   } catch (error) {
     const [message = ''] = messageOf(error).split('\n');
-    if (!/^(?!Out of Memory)[\w ]+ Error: /.test(message) || /No space left/.test(message)) throw error;
+    const isDuckDbs = /^(?!Out of Memory)[\w ]+ Error: /.test(message) && !/No space left/.test(message);
+    if (!isDuckDbs && !(error instanceof RangeError)) throw error;
     throw new DataError(`cannot be read as Parquet, and may be cut short: ${message.replaceAll(path, file)}`, { file });
   }
 }
@@ -91,7 +92,15 @@ export async function fetchParquet(
   const path = join(scratch, 'source.parquet');
   await pipeline(chunks, createWriteStream(path));
   const described = await blamingFile(file, path, () =>
-    withDuckDb({ scratch, timezone: access.timezone }, (connection) => describe(connection, path)),
+    withDuckDb({ scratch, timezone: access.timezone }, async (connection) => {
+      const lz4 = await connection.runAndReadAll(
+        `SELECT 1 FROM parquet_metadata(${exactPath(path)}) WHERE compression = 'LZ4' LIMIT 1`,
+      );
+      if (lz4.currentRowCount === 0) return describe(connection, path);
+      const copy = join(scratch, 'uncompressed.parquet');
+      await (await import('../../formats/parquet-lz4.js')).copyWithoutLz4(path, copy);
+      return describe(connection, copy);
+    }),
   );
   if (described.types.length > LIMITS.columns) throw new DataError(TOO_MANY_COLUMNS, { file });
   return { ...described, folders };

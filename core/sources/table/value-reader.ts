@@ -43,9 +43,10 @@ export class ValueReader {
   constructor(
     private readonly settings: ValueSettings,
     separator: string | undefined,
-    private readonly form: Pick<Shape, 'hive' | 'nested'> = {},
+    private readonly form: Pick<Shape, 'hive' | 'nested' | 'isSheet'> = {},
   ) {
     this.numbers = new NumberReader(settings.decimal, separator);
+    if (form.isSheet) this.numbers.learn('0.5');
     this.times = new TimeReader(settings.timezone, settings.dateOrder);
   }
 

@@ -1,0 +1,68 @@
+import { DataError } from '../../errors.js';
+import { inBlocks, peek } from '../chunks.js';
+import { LIMITS } from '../limits.js';
+import { gunzip } from './gzip.js';
+
+type Codec = (chunks: AsyncIterable<Buffer>, file: string) => AsyncIterable<Buffer>;
+
+/** By their first bytes. pzstd starts with a frame that is to be skipped. */
+const CODECS: [RegExp, () => Promise<Codec>][] = [
+  [/^(1f8b|789c)/, async () => gunzip],
+  [/^(28b52ffd|5.2a4d18)/, async () => (await import('./zstd.js')).unzstd],
+  [/^425a683.(314159265359|177245385090)/, async () => (await import('./bzip2.js')).bunzip],
+];
+
+/** A web server may compress a file that is compressed already. */
+const MOST_LAYERS = 2;
+
+/** How far one stored file may expand, over all the files and layers within it. */
+export class Allowance {
+  private stored = 0;
+  private readonly expanded = new Map<string, number>();
+
+  constructor(private readonly file: string) {}
+
+  async *counted(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    for await (const chunk of chunks) {
+      this.stored += chunk.length;
+      yield chunk;
+    }
+  }
+
+  /** The bytes of each `stage` of unpacking add up by themselves. */
+  spend(stage: string, bytes: number): void {
+    const size = (this.expanded.get(stage) ?? 0) + bytes;
+    this.expanded.set(stage, size);
+    if (size <= Math.max(LIMITS.freeExpansionBytes, this.stored * LIMITS.expansion)) return;
+    const { file } = this;
+    throw new DataError(`expands beyond the limit of ${LIMITS.expansion} times its compressed size.`, { file });
+  }
+
+  async *limited(stage: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    for await (const chunk of chunks) {
+      this.spend(stage, chunk.length);
+      yield chunk;
+    }
+  }
+}
+
+/** A file's bytes once they are no longer compressed. */
+export interface Content {
+  /** The first 4 KB. */
+  head: Buffer;
+  all: AsyncIterable<Buffer>;
+  compressed: boolean;
+}
+
+/** Undoes gzip, Zstandard and bzip2, which are known by their first bytes and not by the file's name. */
+export async function decompress(chunks: AsyncIterable<Buffer>, file: string, allowance: Allowance): Promise<Content> {
+  let stream = chunks;
+  for (let layers = 0; ; layers++) {
+    const { head, all } = await peek(stream, 4096, (chunk) => chunk);
+    const load = CODECS.find(([magic]) => magic.test(head.toString('hex', 0, 10)))?.[1];
+    if (!load) return { head, all, compressed: layers > 0 };
+    if (layers === MOST_LAYERS) throw new DataError('is compressed over and over.', { file });
+    const codec = await load();
+    stream = inBlocks(allowance.limited(`layer ${layers}`, codec(all, file)));
+  }
+}
