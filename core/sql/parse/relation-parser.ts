@@ -2,6 +2,7 @@ import { unsupported } from '../faults.js';
 import type * as ast from './ast.js';
 import type { Cursor } from './cursor.js';
 import type { ExpressionParser } from './expression-parser.js';
+import { parseIdentifierClause } from './identifier-clause.js';
 import { seesBareAlias, seesQuery } from './keywords.js';
 import { spells } from './lexer.js';
 
@@ -80,6 +81,7 @@ export class RelationParser {
       return cursor.parenthesized(() => this.from());
     }
     if (cursor.accept('VALUES')) return { kind: 'values', at, rows: expressions.expressions() };
+    if (cursor.sees('IDENTIFIER (')) return { kind: 'table', at, parts: parseIdentifierClause(cursor) };
     if (spells(cursor.peek(1), '(')) return { kind: 'tableFunction', at, call: expressions.plainCall() };
     if (at.kind === 'string') throw cursor.unexpected('a table');
     return this.tableName();

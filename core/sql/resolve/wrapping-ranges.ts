@@ -3,7 +3,7 @@
 import { cast } from '../casts/cast.js';
 import { roomyInteger } from '../casts/numbers.js';
 import type { Over } from '../functions/definition.js';
-import { and, choose, converted, type Fragment, isMissing, not, or, sql, typed } from '../ir/build.js';
+import { and, choose, converted, type Fragment, isMissing, not, or, sql, TRUE, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import type { SortKey } from '../ir/plan.js';
 import type * as ast from '../parse/ast.js';
@@ -55,24 +55,34 @@ export function integerRange(
     const test = rises ? sql`> ${most} - ${reach(bound)}` : sql`< ${-most} + ${reach(bound)} - 1`;
     return typed(BOOLEAN, sql`${key.value} ${test}`);
   };
-  const endOfLast = (rows: Expr): Fragment =>
-    sql`${overPartition(BIGINT, sql`max(${choose([[rows, place]])})`)} + ${reach(end)}`;
+  const last = (rows: Expr): Expr => overPartition(BIGINT, sql`max(${choose([[rows, place]])})`);
+  const isOpen = (bound: Bound): boolean => bound.side !== 'CURRENT ROW' && !bound.distance;
+  const toWrappedStart = sql`- ${reach(start)} + ${2n ** BigInt(bitsOf(type)) - 1n}`;
+  /** The rows that outlast the wrapped starts. */
+  const kept = (wrapped: Expr): Expr => {
+    if (end.side === 'CURRENT ROW') return not(wrapped);
+    const edge = isOpen(end) ? toWrappedStart : sql`+ ${reach(end)}`;
+    return typed(BOOLEAN, sql`coalesce(${place} > ${last(wrapped)} ${edge}, true)`);
+  };
 
   const [startWraps, endWraps] = [wraps(start), wraps(end)];
   const stops = end.side === 'FOLLOWING' ? endWraps : undefined;
-  const drops = start.side === 'PRECEDING' && (stops || end.side === 'CURRENT ROW') ? startWraps : undefined;
+  const drops = start.side === 'PRECEDING' && end.side !== 'PRECEDING' ? startWraps : undefined;
   const limits = [
-    ...(stops ? [typed(BOOLEAN, sql`${place} <= ${endOfLast(not(stops))}`)] : []),
-    ...(drops ? [stops ? typed(BOOLEAN, sql`coalesce(${place} > ${endOfLast(drops)}, true)`) : not(drops)] : []),
+    ...(stops ? [typed(BOOLEAN, sql`${place} <= ${last(not(stops))} + ${reach(end)}`)] : []),
+    ...(drops ? [kept(drops)] : []),
   ];
-  const over = failingOn([drops ? undefined : startWraps, stops ? undefined : endWraps], framed);
+  // With rows at both ends of the type, each wrapped start would keep other rows.
+  const landsAmongRows =
+    drops && isOpen(end) ? and(drops, typed(BOOLEAN, sql`${last(TRUE)} > ${place} ${toWrappedStart}`)) : undefined;
+  const over = failingOn([drops ? landsAmongRows : startWraps, stops ? undefined : endWraps], framed);
   return {
     over: failingOn([startWraps, endWraps], framed),
     aggregate(compute) {
       if (limits.length === 0) return compute(over);
       const result = compute(over, or(isMissing(key.value), and(...limits)));
-      // NULLs that come last set the end moving again.
-      const seesAll = !key.nullsFirst && start.side === 'PRECEDING' && !start.distance;
+      // NULLs that come first are done before any bound wraps, and those that come last set the end moving again.
+      const seesAll = isOpen(key.nullsFirst ? end : start);
       return seesAll ? choose([[isMissing(key.value), compute(over)]], result) : result;
     },
   };

@@ -36,6 +36,9 @@ SELECT n, count(*) OVER w, first(n) OVER w, last(n) OVER w, last(nullif(n, 0), t
 SELECT n, count(*) OVER w, first(n) OVER w, last(n) OVER w, last(nullif(n, 0), true) OVER w FROM edges WINDOW w AS (ORDER BY n DESC RANGE BETWEEN 3 PRECEDING AND 2 FOLLOWING)
 SELECT n, count(*) OVER w, first(n) OVER w, last(n) OVER w, last(nullif(n, 0), true) OVER w FROM edges WINDOW w AS (ORDER BY n DESC RANGE BETWEEN UNBOUNDED PRECEDING AND 3 FOLLOWING)
 SELECT n, count(*) OVER w, first(n) OVER w, last(n) OVER w, last(nullif(n, 0), true) OVER w FROM edges WINDOW w AS (ORDER BY n NULLS LAST RANGE BETWEEN CURRENT ROW AND 3 FOLLOWING)
+SELECT n, count(*) OVER w, first(n) OVER w, last(n) OVER w FROM edges WHERE n IS NULL OR n < 1 WINDOW w AS (ORDER BY n RANGE BETWEEN 3 PRECEDING AND UNBOUNDED FOLLOWING)
+SELECT n, count(*) OVER w, first(n) OVER w, last(n) OVER w FROM edges WHERE n IS NULL OR n > -1 WINDOW w AS (ORDER BY n DESC RANGE BETWEEN 3 PRECEDING AND UNBOUNDED FOLLOWING)
+SELECT n, count(*) OVER (ORDER BY n RANGE BETWEEN 10 PRECEDING AND UNBOUNDED FOLLOWING) c FROM VALUES (120Y), (-125Y), (0Y) t(n)
 
 -- PIVOT
 SELECT * FROM (SELECT uid, field, val FROM facts) PIVOT (first(val) FOR field IN ('city', 'job'))
@@ -137,5 +140,6 @@ SELECT s FROM (SELECT array(named_struct('a', 1, 'b', 2)) s UNION SELECT array(n
 SELECT count(*) n FROM (SELECT id FROM orders DISTRIBUTE BY rand(1))
 SELECT count(*) n FROM (SELECT id FROM orders DISTRIBUTE BY cast(rand(7) * 10 AS INT) SORT BY id)
 SELECT IDENTIFIER('o.' || 'qty') + 1 n, IDENTIFIER('abs')(price) p FROM orders o
+SELECT orders.id FROM IDENTIFIER('orders')
 SELECT mask(city, lowerChar => '#') a, mask(upperChar => '^', str => city) b FROM users
 SELECT mask(city, nope => '#') FROM users
