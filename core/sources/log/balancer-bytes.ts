@@ -2,7 +2,7 @@
 import { isIp } from './address.js';
 import { COLON, DASH, DOT, QUOTE, SEPARATOR_WORD, SLASH, SPACE } from './ascii.js';
 import {
-  type ByteConverter,
+  ByteConverter,
   copyFigure,
   copyIpv4,
   copyQuoted,
@@ -13,7 +13,6 @@ import {
   methodEnd,
   OVERRUN,
   RawMinutes,
-  viewOf,
 } from './copy-bytes.js';
 import type { LogClock } from './log-clock.js';
 
@@ -60,11 +59,7 @@ function pathStart(input: DataView, url: number): number {
   return -1;
 }
 
-export class BalancerBytes implements ByteConverter {
-  readonly hasUser = false;
-  private bytes: Buffer = Buffer.alloc(0);
-  private input = viewOf(this.bytes);
-  private output = this.input;
+export class BalancerBytes extends ByteConverter {
   /** The last minute as it was logged, in two halves. */
   private readonly logged = new Float64Array(2).fill(Number.NaN);
   private minute: Float64Array | undefined;
@@ -74,13 +69,10 @@ export class BalancerBytes implements ByteConverter {
     clock: LogClock,
     private readonly addressAsUser: boolean,
   ) {
+    super();
     this.minutes = new RawMinutes((text) =>
       /^\d{4}-\d\d-\d\dT\d\d:\d\d$/.test(text) ? clock.rawTime(`${text}:00Z`) : undefined,
     );
-  }
-
-  use(input: Buffer, output: Buffer): void {
-    [this.bytes, this.input, this.output] = [input, viewOf(input), viewOf(output)];
   }
 
   convert(start: number, end: number, lineStart: number): number {

@@ -1,8 +1,8 @@
 // Converts the everyday combined or common line from bytes to bytes. combined.ts defines the format.
 import { isIp } from './address.js';
-import { DASH, OPEN, QUOTE, SEPARATOR_WORD, SPACE } from './ascii.js';
+import { DASH, OPEN, QUOTE, SEPARATOR_WORD, SLASH, SPACE } from './ascii.js';
 import {
-  type ByteConverter,
+  ByteConverter,
   copyFigure,
   copyIpv4,
   copyQuoted,
@@ -14,24 +14,29 @@ import {
   methodEnd,
   OVERRUN,
   RawMinutes,
-  viewOf,
 } from './copy-bytes.js';
 import type { LogClock } from './log-clock.js';
 
 /** `[23/Feb/2025:10:00:00 +0000] "` */
 const TIME_BYTES = 30;
 const MOZILLA = eightBytes('Mozilla/');
-/** `http` and `p://` */
-const [HTTP, SLASHES] = [0x68747470, 0x703a2f2f];
+/** `http`, `p://` and `tls` */
+const [HTTP, SLASHES, TLS] = [0x68747470, 0x703a2f2f, 0x746c73];
 const HTTPS = eightBytes('https://');
 /** `-"` */
 const BLANK = (DASH << 8) | QUOTE;
 
-export class CombinedBytes implements ByteConverter {
-  hasUser = false;
-  private bytes: Buffer = Buffer.alloc(0);
-  private input = viewOf(this.bytes);
-  private output = this.input;
+/** Whether an agent starts as `Mozilla/` or `okhttp/4` do. `HTTP/1.1` and `TLSv1/2` are other fields. */
+function startsWithProduct(input: DataView, start: number): boolean {
+  if (input.getFloat64(start, true) === MOZILLA) return true;
+  const lower = input.getInt32(start) | 0x20202020;
+  let at = start;
+  while ((((input.getUint8(at) | 0x20) - 0x61) & 0xff) < 26 || (at > start && input.getUint8(at) === DASH)) at++;
+  const hasVersion = at > start && input.getUint8(at) === SLASH && ((input.getUint8(at + 1) - 0x30) & 0xff) <= 9;
+  return hasVersion && lower !== HTTP && lower >> 8 !== TLS;
+}
+
+export class CombinedBytes extends ByteConverter {
   /** The last time as it was logged, but for its seconds, in four overlapping parts. */
   private readonly logged = new Float64Array(4).fill(Number.NaN);
   private minute: Float64Array | undefined;
@@ -42,14 +47,11 @@ export class CombinedBytes implements ByteConverter {
     private readonly only: 'combined' | 'common' | undefined,
     private readonly addressAsUser: boolean,
   ) {
+    super();
     this.minutes = new RawMinutes((text) => {
       const logged = /^\[(\d\d\/\w{3}\/\d{4}:\d\d:\d\d:00 [-+]\d{4})\] $/.exec(text)?.[1];
       return logged && clock.rawTime(logged);
     });
-  }
-
-  use(input: Buffer, output: Buffer): void {
-    [this.bytes, this.input, this.output] = [input, viewOf(input), viewOf(output)];
   }
 
   convert(start: number, end: number, lineStart: number): number {
@@ -114,11 +116,12 @@ export class CombinedBytes implements ByteConverter {
     if (at < 0 || input.getUint16(at + 1) !== ((SPACE << 8) | QUOTE)) return -1;
     output.setInt32(at + shift, SEPARATOR_WORD, true);
     shift += 1;
-    const isBrowser = input.getFloat64(at + 3, true) === MOZILLA;
-    at = copyQuoted(input, output, at + 3, end, shift);
+    const agent = at + 3;
+    at = copyQuoted(input, output, agent, end, shift);
     if (at < 0 || (at + 1 < end && input.getUint8(at + 1) !== SPACE)) return -1;
     // Otherwise further fields might be the real referer and agent.
-    return isBrowser || (at + 1 === end && this.isUsualReferer(referer)) ? at + shift : -1;
+    const isSure = startsWithProduct(input, agent) || (at + 1 === end && this.isUsualReferer(referer));
+    return isSure ? at + shift : -1;
   }
 
   private isUsualReferer(at: number): boolean {

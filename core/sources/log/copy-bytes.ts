@@ -4,18 +4,25 @@
 // Eight bytes are moved or compared at once as a float. Valid UTF-8 never spells a NaN, whose bits could change.
 import { BACKSLASH, BRACE, COMMA, DASH, DOT, HASH, QUOTE, SEPARATOR_WORD, SPACE } from './ascii.js';
 
-export interface ByteConverter {
-  /** Whether the last line that was converted has a user. */
-  readonly hasUser: boolean;
-  use(input: Buffer, output: Buffer): void;
-  /** Writes the line at `lineStart`, where twice its length and 64 bytes must be free. Gives where it ends, or -1. */
-  convert(start: number, end: number, lineStart: number): number;
-}
-
 /** How far past a line's end the input is read and the output is written. */
 export const OVERRUN = 16;
 
 export const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+export abstract class ByteConverter {
+  /** Whether the last line that was converted has a user. */
+  hasUser = false;
+  protected bytes: Buffer = Buffer.alloc(0);
+  protected input = viewOf(this.bytes);
+  protected output = this.input;
+
+  use(input: Buffer, output: Buffer): void {
+    [this.bytes, this.input, this.output] = [input, viewOf(input), viewOf(output)];
+  }
+
+  /** Writes the line at `lineStart`, where twice its length and 64 bytes must be free. Gives where it ends, or -1. */
+  abstract convert(start: number, end: number, lineStart: number): number;
+}
 
 /** Sets the top bit of the first byte of a word that is a quote or a hash, which differ in their lowest bit alone. */
 function quoteOrHash(word: number): number {

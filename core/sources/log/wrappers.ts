@@ -19,7 +19,7 @@ const PREFIX = new RegExp(
     // `docker compose logs`
     '[\\w.@-]+ *\\| +',
     // `kubectl logs --prefix`. A word of hexadecimal digits and colons would be an address.
-    '\\[(?![\\da-f:.]+\\])[^\\]"]+\\]:? +',
+    '\\[(?![\\da-f:.]+\\])[^\\]["]+\\]:? +',
   ].join('|')})`,
 );
 /** `grep` puts a file's name first. A name before a port alone is a virtual host. */

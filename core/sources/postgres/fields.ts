@@ -10,10 +10,10 @@ export type ArrayParser = (text: string) => unknown;
 const plain = (type: string): Kind => ({ type, text: String });
 const NUMERIC = 1700;
 
-/** A zone's offset may have seconds, as most had before 1900. */
-function inUtc(value: Raw): string {
-  const [, wall, fraction = '', sign, hours, minutes = 0, seconds = 0] =
-    /^(\d{4}-\S+ [\d:]+)(\.\d+)?([-+])(\d\d)(?::(\d\d))?(?::(\d\d))?$/.exec(String(value)) ?? [];
+/** Moves a time to UTC if its offset has seconds, as most had before 1900. */
+function withUsualOffset(value: Raw): string {
+  const [, wall, fraction = '', sign, hours, minutes, seconds] =
+    /^(\d{4}-\S+ [\d:]+)(\.\d+)?([-+])(\d\d):(\d\d):(\d\d)$/.exec(String(value)) ?? [];
   if (!wall) return String(value);
   const offset = Number(`${sign}1000`) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
   const instant = new Date(Date.parse(`${wall.replace(' ', 'T')}Z`) - offset);
@@ -32,7 +32,7 @@ const KINDS: Record<number, Kind> = {
   1082: plain('date'),
   // A time with no zone is taken to be in the project's.
   1114: plain('timestamp'),
-  1184: { type: 'timestamp', text: inUtc },
+  1184: { type: 'timestamp', text: withUsualOffset },
 };
 
 /** The type of the elements, for each type of array that lands as one. */
