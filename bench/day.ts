@@ -1,13 +1,24 @@
 // One day through Daybook, Spark, Sail and the floor, in turns, with their outputs compared.
 // npm run bench -- [--lines N | --data DIR] [--runs N] [--only daybook,combined,floor,sail,spark]
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { fillBizdate } from '../core/days.js';
 import { withDuckDb } from '../core/engine/duckdb.js';
 import { stepNamed } from '../core/project/graph.js';
 import { loadProject } from '../core/project/load.js';
-import { type Figures, freshProject, HOME, measure, printTable, runDay, summarize, warm } from './measure.js';
+import {
+  emptyFolder,
+  type Figures,
+  freshProject,
+  HOME,
+  measure,
+  printTable,
+  runDay,
+  summarize,
+  warm,
+} from './measure.js';
+import { type Peer, peerCommand } from './peers.js';
 import { DAY, inCombinedFormat, workload } from './workload.js';
 
 const LAYERS = ['dwd_log_info_di_spark', 'dws_user_info_all_di_spark', 'ads_user_info_1d_spark'];
@@ -18,39 +29,19 @@ const data = values.data ? resolve(values.data) : await workload(HOME, Number(va
 const files = { log: join(data, 'user_log.txt'), users: join(data, 'users.txt') };
 const { plan } = await loadProject('project');
 
-function emptyFolder(name: string): string {
-  rmSync(join(HOME, name), { recursive: true, force: true });
-  mkdirSync(join(HOME, name));
-  return join(HOME, name);
-}
-
-function peer(engine: 'spark' | 'sail', program: string, ...flags: string[]): Figures {
+function peer(engine: Peer): Figures {
   const models = LAYERS.map((name) => {
     const { spark, columns } = stepNamed(plan, 'model', name);
     return { name, query: fillBizdate(spark?.query ?? '', DAY), columns: columns.map((column) => column.name) };
   });
   const job = join(HOME, 'job.json');
   writeFileSync(job, JSON.stringify({ ...files, day: DAY, models, output: emptyFolder(engine) }));
-  const bin = resolve('.tools', engine, 'bin');
-  return measure([join(bin, program), ...flags, resolve('bench/peer.py'), engine, job], {
-    PATH: [bin, process.env.PATH].join(delimiter),
-    SAIL_TELEMETRY__EXPORT_TRACES: 'false',
-    SAIL_TELEMETRY__EXPORT_METRICS: 'false',
-    SAIL_TELEMETRY__EXPORT_LOGS: 'false',
-  });
+  return measure(...peerCommand(engine, 'peer.py', job));
 }
 
 const published = (name: string) => (layer: string) =>
   join(HOME, name, '.daybook/bucket/tables', layer, '*/*/*.parquet');
 const written = (name: string) => (layer: string) => join(HOME, name, layer, '*.parquet');
-const SPARK_FLAGS = [
-  '--driver-memory',
-  '4g',
-  '--conf',
-  'spark.ui.enabled=false',
-  '--conf',
-  'spark.sql.shuffle.partitions=8',
-];
 
 const CONTENDERS: Record<string, { run(): Figures | Promise<Figures>; output?(layer: string): string }> = {
   daybook: { run: () => measure(runDay(freshProject('daybook', files))), output: published('daybook') },
@@ -62,8 +53,8 @@ const CONTENDERS: Record<string, { run(): Figures | Promise<Figures>; output?(la
     run: () =>
       measure([process.execPath, resolve('bench/floor.mjs'), files.log, join(emptyFolder('floor'), 'lines.parquet')]),
   },
-  sail: { run: () => peer('sail', 'python'), output: written('sail') },
-  spark: { run: () => peer('spark', 'spark-submit', ...SPARK_FLAGS), output: written('spark') },
+  sail: { run: () => peer('sail'), output: written('sail') },
+  spark: { run: () => peer('spark'), output: written('spark') },
 };
 
 /** Each layer's row count and a sum of its rows' hashes, which no order of rows changes. */

@@ -15,7 +15,7 @@ export interface Figures {
 }
 
 /** Runs a command under GNU time, whose peak is that of the largest process. */
-export function measure(command: string[], env: Record<string, string> = {}): Figures {
+export function measure(command: string[], env: Record<string, string> = {}): Figures & { stdout: string } {
   const report = join(HOME, 'time.txt');
   const startedAt = performance.now();
   const { status, stderr, stdout, error } = spawnSync('time', ['-f', '%M', '-o', report, ...command], {
@@ -26,7 +26,13 @@ export function measure(command: string[], env: Record<string, string> = {}): Fi
   });
   const seconds = (performance.now() - startedAt) / 1000;
   if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error ?? (stdout + stderr).slice(-3000)}`);
-  return { seconds, peakMb: Number(readFileSync(report, 'utf8')) / 1024 };
+  return { seconds, peakMb: Number(readFileSync(report, 'utf8')) / 1024, stdout };
+}
+
+export function emptyFolder(name: string): string {
+  rmSync(join(HOME, name), { recursive: true, force: true });
+  mkdirSync(join(HOME, name));
+  return join(HOME, name);
 }
 
 /** Reads a file into the operating system's cache, and lets earlier writes reach the disk. */

@@ -25,7 +25,7 @@ const PROGRAMS = [
 ];
 
 /** Written under another name first, so that an interrupted run leaves no short file to be reused. */
-async function writeLines(path: string, lines: Iterable<string> | AsyncIterable<string>): Promise<void> {
+export async function writeLines(path: string, lines: Iterable<string> | AsyncIterable<string>): Promise<void> {
   if (existsSync(path)) return;
   async function* blocks(): AsyncIterable<string> {
     let block = '';

@@ -1,7 +1,7 @@
 // Installs what the service tests and the benchmark need: node scripts/tools.mjs [NAME...]
 // Each tool goes into .tools/, except the system packages. One that is already there is left alone.
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
 const run = (command, ...args) =>
@@ -56,6 +56,11 @@ const TOOLS = {
   time: () => system('time', 'time'),
   'python-lint': () => python('python-lint', 'mypy', 'ruff', 'mypy'),
   sail: () => python('sail', 'sail', 'pysail==0.7.2', 'pyspark-client==4.2.0', 'pandas<3'),
+  tpch() {
+    // Neither package has a program, so an empty file shows that both are there.
+    python('tpch', 'installed', 'duckdb==1.5.5', 'duckdb-extension-tpch==1.5.5');
+    writeFileSync('.tools/tpch/bin/installed', '');
+  },
   node24: () => node('node24', `node-${process.platform}-${process.arch}`, '24'),
 };
 
