@@ -53,6 +53,8 @@ export interface CompiledQuery {
   columns: Column[];
   reads: TableRead[];
   scripts?: ScriptCall[];
+  /** The Spark functions for which it calls TypeScript on every row. */
+  slow?: string[];
   /** Present when the script sets a zone other than the project's. */
   timezone?: string;
 }

@@ -7,6 +7,7 @@ import { expressionsOf, inputsOf, type Plan, type PlanOf } from './ir/plan.js';
 import { uniqueBy } from './lists.js';
 import type { ResolvedScript } from './resolve/script.js';
 import { rewritePlan } from './rewrite/rewrite.js';
+import { slowCallsIn } from './rewrite/slow-calls.js';
 
 function scriptsOf(plan: Plan): ScriptCall[] {
   const expressions = expressionsOf(plan);
@@ -29,6 +30,7 @@ export function finishQuery(
   };
   const plan = rewritePlan(resolved, names, timezone) as PlanOf<'project'>;
   const scripts = uniqueBy(scriptsOf(plan), ({ id }) => id);
+  const slow = slowCallsIn(resolved);
   return {
     sql: querySql(
       plan,
@@ -37,6 +39,7 @@ export function finishQuery(
     columns,
     reads: readsOf(resolved),
     ...(scripts.length > 0 && { scripts }),
+    ...(slow.length > 0 && { slow }),
     ...(timezone !== projectZone && { timezone }),
   };
 }

@@ -1,12 +1,14 @@
 // Puts random expressions and queries to both engines, and prints each difference as a line for test/sql/cases.
-// Usage: npm run fuzz -- [--seed N] [--expressions N] [--queries N] [--zone ZONE]
+// Before that it compares each fast form with the exact one, which needs no Spark.
+// Usage: npm run fuzz -- [--seed N] [--expressions N] [--queries N] [--rows N] [--zone ZONE]
+
 import { parseArgs } from 'node:util';
-import { seeded } from '../../core/seeded.js';
-import { itemAt } from '../../core/sql/lists.js';
 import { type Answer, difference } from './answers.js';
 import { type Ask, withOwnEngine } from './ask-duckdb.js';
 import { withSpark } from './ask-spark.js';
-import { type Dice, PLAIN_SORTS, randomExpression, TABLE } from './random-expressions.js';
+import { FAST_FORMS } from './fast-form-list.js';
+import { compareFastForms } from './fast-forms.js';
+import { diceOf, PLAIN_SORTS, randomExpression, TABLE } from './random-expressions.js';
 import { randomQuery } from './random-queries.js';
 
 /** Spark takes about as long for this many expressions in one query as for two or three alone. */
@@ -17,14 +19,11 @@ const { values } = parseArgs({
     seed: { type: 'string', default: '1' },
     expressions: { type: 'string', default: '9000' },
     queries: { type: 'string', default: '1000' },
+    rows: { type: 'string', default: '3000' },
     zone: { type: 'string', default: 'UTC' },
   },
 });
-const random = seeded(Number(values.seed));
-const dice: Dice = {
-  chance: (probability) => random() < probability,
-  pick: (items) => itemAt(items, Math.floor(random() * items.length)),
-};
+const dice = diceOf(Number(values.seed));
 const tally = { agreed: 0, different: 0, refused: 0, 'rejected by Spark': 0 };
 
 const selecting = (expressions: string[]): string =>
@@ -76,10 +75,16 @@ async function fuzz(askSpark: Ask, askOwn: Ask): Promise<void> {
   for (let left = Number(values.queries); left > 0; ) left -= await alone(randomQuery(dice));
 }
 
-await withSpark((askSpark) => withOwnEngine((askOwn) => fuzz(askSpark, askOwn)));
+const unlike = await compareFastForms(diceOf(Number(values.seed)), Number(values.rows), values.zone);
+console.log(
+  [...unlike, `${FAST_FORMS.length} fast forms on ${values.rows} rows: ${unlike.length} differences`].join('\n'),
+);
+if (Number(values.expressions) + Number(values.queries) > 0) {
+  await withSpark((askSpark) => withOwnEngine((askOwn) => fuzz(askSpark, askOwn)));
+}
 console.log(
   Object.entries(tally)
     .map(([outcome, count]) => `${count} ${outcome}`)
     .join(', '),
 );
-if (tally.different + tally.refused > 0) process.exitCode = 1;
+if (tally.different + tally.refused + unlike.length > 0) process.exitCode = 1;

@@ -1,10 +1,20 @@
 // Seeded, nested expressions of mixed types, over a small table of awkward values.
+import { seeded } from '../../core/seeded.js';
+import { itemAt } from '../../core/sql/lists.js';
 
 export type Sort = 'int' | 'num' | 'str' | 'bool' | 'date' | 'time' | 'list';
 
 export interface Dice {
   chance(probability: number): boolean;
   pick<T>(items: readonly T[]): T;
+}
+
+export function diceOf(seed: number): Dice {
+  const random = seeded(seed);
+  return {
+    chance: (probability) => random() < probability,
+    pick: (items) => itemAt(items, Math.floor(random() * items.length)),
+  };
 }
 
 const each = (text: string): string[] => text.trim().split(/\s*(?:;|\n)\s*/);

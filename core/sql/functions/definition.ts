@@ -35,6 +35,8 @@ interface Row<Kind, Result> {
    * that it can be. `const` before it asks for a literal; `?` after it makes it optional, and `...` repeats it.
    */
   signature: string;
+  /** It calls TypeScript for every row: always, or in the case that the text names. */
+  slow?: true | string;
   build: (args: Expr[], site: CallSite) => Result;
 }
 
@@ -62,7 +64,12 @@ export function scalar(signature: string, build: Builder<Expr>): Definition {
 
 /** A row that hands its arguments to a TypeScript function that cannot fail. */
 export function scripted(signature: string, returns: types.DataType, name: ScalarName): Definition {
-  return scalar(signature, (...args) => script(name, returns, ...args));
+  return slow(scalar(signature, (...args) => script(name, returns, ...args)));
+}
+
+/** Marks a row as slow, in the manual. `when` completes "slow …". */
+export function slow(row: Definition, when?: string): Definition {
+  return { ...row, slow: when ?? true };
 }
 
 /** A row whose result is made from `aggregate()` calls. */

@@ -1,26 +1,21 @@
 // JSON and CSV.
+
 import { invalid, unsupported } from '../faults.js';
-import { choose, failingScript, int, script, sql, text, textValue, typed } from '../ir/build.js';
+import { failingScript, text, textValue } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { elementAt, makeArray } from '../ir/nested.js';
+import { preferring } from '../ir/shortcuts.js';
 import { schemaFromText } from '../parse/types.js';
 import { doubleOfField, splitLine } from '../runtime/formats/csv.js';
-import { EVERY, readPath } from '../runtime/formats/json-path.js';
 import { typeOfJson, wholeNumberType } from '../runtime/formats/json-schema.js';
 import { readJson } from '../runtime/formats/json-text.js';
 import type { Options } from '../runtime/formats/options.js';
 import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';
 import * as types from '../types/data-type.js';
-import { arrayOf, type DataType, INT, STRING } from '../types/data-type.js';
-import {
-  type CallSite,
-  type Definition,
-  type FunctionTable,
-  type Generated,
-  generator,
-  scalar,
-  scripted,
-} from './definition.js';
+import { type DataType, INT, STRING } from '../types/data-type.js';
+import { type CallSite, type Definition, type FunctionTable, generator, scalar } from './definition.js';
+import { arrayLength, getJsonObject, jsonTuple, objectKeys } from './json/paths.js';
+import { readJsonAs } from './json/reading.js';
+import { isWritable, jsonText } from './json/writing.js';
 
 const ANY = /^/;
 const FLAG = /^(true|false)$/i;
@@ -71,7 +66,9 @@ function fromJson(options: Options, value: Expr, schema: Expr): Expr {
   const type = schemaFromText(textValue(schema) ?? '');
   if (!types.isNested(type)) throw invalid('the schema of from_json must be a struct, an array or a map.');
   refuseTypes('from_json', type, isUnreadable);
-  return failingScript('fromJson', type, value, text(JSON.stringify(options)));
+  const exact = failingScript('fromJson', type, value, text(JSON.stringify(options)));
+  const hasOwnDates = Object.keys(options).some((name) => name in DATETIMES) && types.holdsType(type, types.isDatetime);
+  return hasOwnDates ? exact : readJsonAs(value, type, exact);
 }
 
 function toJson(options: Options, value: Expr): Expr {
@@ -85,7 +82,8 @@ function toJson(options: Options, value: Expr): Expr {
     value.type,
     (type) => type.kind === 'interval' || (type.kind === 'map' && !isPlainKey(type.key)),
   );
-  return failingScript('toJson', STRING, value, text(JSON.stringify(options)));
+  const exact = failingScript('toJson', STRING, value, text(JSON.stringify(options)));
+  return preferring(isWritable(value.type, options) ? jsonText(value, options) : undefined, exact);
 }
 
 function fromCsv(options: Options, value: Expr, schema: Expr): Expr {
@@ -144,41 +142,6 @@ function schemaOfCsv(options: Options, value: Expr): Expr {
   return text(ddl(types.structOf(fields)));
 }
 
-/** What DuckDB's reader takes and Spark's does not: a last comma, NaN and infinity. It may be inside a string. */
-const BEYOND_SPARK = String.raw`,\s*[\]}]|[:,\[]\s*-?(?i:nan|inf)`;
-
-/** DuckDB answers where the document is strict JSON, and the path ends at a string, an integer or a boolean. */
-function getJsonObject(value: Expr, path: Expr): Expr {
-  const general = script('jsonAtPath', STRING, value, path);
-  const steps = readPath(textValue(path) ?? '') ?? [];
-  if (steps.length === 0 || steps.some((step) => step === EVERY || !/^[\w-]{1,60}$/.test(String(step)))) return general;
-  const ownPath = text(`$${steps.map((step) => (typeof step === 'string' ? `."${step}"` : `[${step}]`)).join('')}`);
-  const found = typed(
-    STRING,
-    sql`CASE WHEN json_valid(${value}) AND NOT regexp_matches(${value}, ${text(BEYOND_SPARK)})
-      THEN coalesce(CAST(json_extract(${value}, ${ownPath}) AS VARCHAR), '') END`,
-  );
-  const unquoted = typed(STRING, sql`CASE WHEN prefix(${found}, '"') THEN json_extract_string(${found}, '$') END`);
-  // On a longer path Spark would go on to a second member of the same name.
-  const isAbsent = steps.length === 1 ? sql`${found} = ''` : sql`FALSE`;
-  return choose(
-    [
-      [sql`prefix(${found}, '"') OR ${isAbsent}`, unquoted],
-      [sql`regexp_full_match(${found}, '0|-?[1-9]\d{0,17}|true|false')`, found],
-    ],
-    general,
-  );
-}
-
-function jsonTuple(value: Expr, ...names: Expr[]): Generated {
-  if ([value, ...names].some(({ type }) => type.kind !== 'string')) throw invalid('json_tuple takes only strings.');
-  const members = script('jsonMembers', arrayOf(STRING), value, makeArray(STRING, names));
-  return {
-    array: makeArray(members.type, [members]),
-    columns: (row) => names.map((_, at) => [`c${at}`, elementAt(row, int(at))]),
-  };
-}
-
 export const documents: FunctionTable = {
   from_csv: withOptions('string, const string', { ...DATETIMES, ...SEPARATORS, mode: MODE, nullvalue: ANY }, fromCsv),
   from_json: withOptions(
@@ -187,8 +150,8 @@ export const documents: FunctionTable = {
     fromJson,
   ),
   get_json_object: scalar('exact string, exact string', getJsonObject),
-  json_array_length: scripted('exact string', INT, 'jsonArrayLength'),
-  json_object_keys: scripted('exact string', arrayOf(STRING), 'jsonKeys'),
+  json_array_length: scalar('exact string', arrayLength),
+  json_object_keys: scalar('exact string', objectKeys),
   json_tuple: generator('any, any, any...', jsonTuple),
   schema_of_csv: withOptions('const string', SEPARATORS, schemaOfCsv),
   schema_of_json: withOptions('const string', { allownumericleadingzeros: FLAG }, schemaOfJson),

@@ -1,3 +1,5 @@
+import { onBehalfOf } from '../ir/call-context.js';
+import type { Expr } from '../ir/expr.js';
 import { arithmeticOperators } from '../operators/arithmetic.js';
 import { predicates } from '../operators/comparisons.js';
 import { conditionals, conversions } from '../operators/conditionals.js';
@@ -9,7 +11,7 @@ import { ciphers } from './ciphers.js';
 import { dateParts } from './date-parts.js';
 import { dateText } from './date-text.js';
 import { dates } from './dates.js';
-import type { Definition, FunctionTable } from './definition.js';
+import type { CallSite, Definition, FunctionTable } from './definition.js';
 import { documents } from './documents.js';
 import { encodings } from './encodings.js';
 import { formatting } from './formatting.js';
@@ -55,6 +57,12 @@ export const FAMILIES: Record<string, FunctionTable> = {
   Generators: generators,
 };
 
+/** Lets the calls of TypeScript that a row makes know which function they serve. */
+function named(name: string, definition: Definition): Definition {
+  const build = (args: Expr[], site: CallSite) => onBehalfOf(name, () => definition.build(args, site));
+  return { ...definition, build } as Definition;
+}
+
 export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(
-  Object.values(FAMILIES).flatMap((table) => Object.entries(table)),
+  Object.values(FAMILIES).flatMap((table) => Object.entries(table).map(([name, row]) => [name, named(name, row)])),
 );

@@ -1,6 +1,8 @@
 // DuckDB changes case one character for one. Java looks at context, and may change the length.
-import { choose, script, sql, text, textValue, typed } from '../ir/build.js';
+
+import { not, or, script, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { holds, shortcutOf } from '../ir/shortcuts.js';
 import { isAscii } from '../patterns/fields.js';
 import { STRING } from '../types/data-type.js';
 
@@ -20,8 +22,15 @@ export function lower(value: Expr): Expr {
   return typed(STRING, sql`lower(CASE WHEN ${isAscii(value)} THEN ${value} ELSE ${prepared} END)`);
 }
 
+/** Any character but those whose capital is one character, the same in DuckDB: most of Latin and Cyrillic, and CJK. */
+const UNUSUAL = String.raw`[^\x00-\xb4\xb6-\xde\xe0-\x{12f}\x{132}-\x{148}\x{14a}-\x{17e}\x{400}-\x{45f}\x{2000}-\x{206f}\x{3000}-\x{9fff}\x{ac00}-\x{d7a3}\x{ff00}-\x{ffef}\x{1f300}-\x{1faff}]`;
+
 export function upper(value: Expr): Expr {
   const written = textValue(value);
   if (written !== undefined) return text(written.toUpperCase());
-  return choose([[isAscii(value), typed(STRING, sql`upper(${value})`)]], script('upperCase', STRING, value));
+  return shortcutOf(
+    [value],
+    [[or(isAscii(value), not(holds(value, UNUSUAL))), typed(STRING, sql`upper(${value})`)]],
+    script('upperCase', STRING, value),
+  );
 }

@@ -4,8 +4,9 @@ import * as ir from '../ir/build.js';
 import { choose, failingScript, int, numberValue, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { elementAt, makeStruct, mapElements, mapFromEntries } from '../ir/nested.js';
-import { fastExtract, fastRlike, fastSplit } from '../patterns/fast-paths.js';
-import { isAscii, test } from '../patterns/fields.js';
+import { preferring, shortcut } from '../ir/shortcuts.js';
+import { fastExtract, fastRlike, fastSplit, fixedText } from '../patterns/fast-paths.js';
+import { isAscii, splitOn, test } from '../patterns/fields.js';
 import { type JavaPattern, mayBeEmpty, readPattern, readReplacement, termsIn } from '../regex/java-pattern.js';
 import { likeExpression } from '../regex/like.js';
 import { toJavaScript } from '../regex/to-javascript.js';
@@ -47,7 +48,7 @@ function matching(use: Use, value: Expr, pattern: Expr, ...rest: Expr[]): Expr {
     ...(re2.needsPlainEnd ? [test(sql`unicode(${value}[-1]) NOT IN (10, 13, 133, 8232, 8233)`)] : []),
   ];
   const native = typed(use.returns, body);
-  return guards.length > 0 ? choose([[ir.and(...guards), native]], general()) : native;
+  return guards.length > 0 ? shortcut([[ir.and(...guards), native]], general()) : native;
 }
 
 /** DuckDB and Java go on differently after an empty match, and DuckDB may forget the text before a later match. */
@@ -122,10 +123,22 @@ function firstPosition(value: Expr, pattern: Expr, group = int(0)): Expr {
 }
 
 function stringToMap(value: Expr, between = text(','), within = text(':')): Expr {
-  const pairs = failingScript('splitPairs', arrayOf(STRINGS), value, between, within);
   const entry = (pair: Expr): Expr =>
     makeStruct(Object.entries({ key: elementAt(pair, int(0)), value: elementAt(pair, int(1)) }));
-  return mapFromEntries(mapElements(pairs, entry));
+  const exact = mapElements(failingScript('splitPairs', arrayOf(STRINGS), value, between, within), entry);
+  const mark = fixedText(textValue(within) ?? '');
+  if (!mark || textValue(between) === undefined) return mapFromEntries(exact);
+  const pairs = mapElements(split(value, between), (pair) => splitOn(pair, mark));
+  // A value that holds the mark is put together again.
+  const rest = (parts: Expr): Expr =>
+    typed(
+      STRING,
+      sql`CASE WHEN len(${parts}) > 2 THEN array_to_string(${parts}[2:], ${text(mark)}) ELSE ${parts}[2] END`,
+    );
+  const entries = mapElements(pairs, (parts) =>
+    makeStruct(Object.entries({ key: elementAt(parts, int(0)), value: rest(parts) })),
+  );
+  return mapFromEntries(preferring(entries, exact));
 }
 
 function like(value: Expr, pattern: Expr, escapeCharacter = text('\\')): Expr {
@@ -134,7 +147,7 @@ function like(value: Expr, pattern: Expr, escapeCharacter = text('\\')): Expr {
   const unescaped = test(sql`${value} LIKE ${pattern}`);
   const general = failingScript('matchesLike', BOOLEAN, value, pattern, escapeCharacter);
   if (source === undefined) {
-    return choose([[sql`${isAscii(pattern)} AND NOT contains(${pattern}, ${escapeCharacter})`, unescaped]], general);
+    return shortcut([[sql`${isAscii(pattern)} AND NOT contains(${pattern}, ${escapeCharacter})`, unescaped]], general);
   }
   if (/[^\0-\uffff]/u.test(source)) {
     if (value.constant) return general;

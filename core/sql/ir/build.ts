@@ -6,6 +6,7 @@ import { invalid } from '../faults.js';
 import { itemAt } from '../lists.js';
 import type { ScalarName } from '../runtime/scalars/index.js';
 import { BOOLEAN, type DataType, duckdbType, INT, STRING, VOID } from '../types/data-type.js';
+import { currentCaller } from './call-context.js';
 import { type Expr, type ExprOf, isOperation, node, type Parts, type Traits } from './expr.js';
 import type { SortKey } from './plan.js';
 
@@ -116,21 +117,31 @@ export function raise(type: DataType, message: Sql): Expr {
   return converted(type, sql`error(${message})`, { raises: true });
 }
 
-export function scriptCall(call: Omit<ScriptCall, 'id' | 'args'>, args: Expr[], raises: boolean): Expr {
+export function scriptCall(
+  call: Omit<ScriptCall, 'id' | 'args'>,
+  args: Expr[],
+  raises: boolean,
+  caller?: string,
+): Expr {
   const signature = { ...call, args: args.map(({ type }) => type) };
   const hash = createHash('sha1').update(JSON.stringify(signature)).digest('hex').slice(0, 8);
   const id = `${call.name.replace(/\W/g, '_').toLowerCase()}_${hash}`;
-  return typed(call.returns, sql`${id}(${args})`, { raises, script: { ...signature, id } });
+  return typed(call.returns, sql`${id}(${args})`, { raises, caller, script: { ...signature, id } });
 }
 
 /** Calls a TypeScript function of runtime/scalars: about a million rows a second, on one thread. */
 export function script(name: ScalarName, returns: DataType, ...args: Expr[]): Expr {
-  return scriptCall({ name, returns }, args, false);
+  return scriptCall({ name, returns }, args, false, currentCaller());
 }
 
 /** Like `script`, for a function that throws where Spark does. */
 export function failingScript(name: ScalarName, returns: DataType, ...args: Expr[]): Expr {
-  return scriptCall({ name, returns }, args, true);
+  return scriptCall({ name, returns }, args, true, currentCaller());
+}
+
+/** Calls a function of runtime/scalars that takes a whole batch of rows in one loop, and so keeps DuckDB's pace. */
+export function batchScript(name: ScalarName, returns: DataType, ...args: Expr[]): Expr {
+  return scriptCall({ name, returns }, args, false);
 }
 
 let lambdaDepth = 0;

@@ -22,6 +22,9 @@ export type Operation =
   | '>='
   | 'bizdate'
   | 'digits'
+  | 'fast-or-exact'
+  | 'json-text'
+  | 'map-of'
   | 'to-instant'
   | 'to-local';
 
@@ -29,6 +32,12 @@ export interface Traits {
   op?: Operation;
   /** Operands after the first are computed only for the rows that need them. */
   lazy?: boolean;
+  /** Only odd rows reach its last operand, so nothing is computed ahead for that operand's sake. */
+  rare?: boolean;
+  /** The Spark function for which it calls TypeScript, row by row. */
+  caller?: string;
+  /** The least and the greatest that an integer can be, where that is narrower than its type. */
+  bounds?: [bigint, bigint];
   /** It may fail the query, so it is never computed for a row that would have skipped it. */
   raises?: boolean;
   /** Two calls may differ. */
@@ -151,6 +160,16 @@ export function subexpressions(roots: Expr[], enters: (expr: Expr) => boolean = 
   };
   roots.forEach(visit);
   return found;
+}
+
+/** Each distinct expression under the roots that ordinary rows may reach. */
+export function commonExpressions(roots: Expr[]): Expr[] {
+  const found = new Map(roots.map((root) => [root.key, root]));
+  for (const expr of found.values()) {
+    const operands = expr.kind === 'sql' && expr.traits.rare ? expr.args.slice(0, -1) : expr.args;
+    for (const operand of operands) found.set(operand.key, operand);
+  }
+  return [...found.values()];
 }
 
 export function findAll<Kind extends Expr['kind']>(roots: Expr[], kind: Kind): ExprOf<Kind>[] {

@@ -4,7 +4,8 @@ import { invalid, unsupported } from '../faults.js';
 import { itemAt, zip } from '../lists.js';
 import * as types from '../types/data-type.js';
 import { converted, int, lambda, sql, text, typed } from './build.js';
-import type { Expr } from './expr.js';
+import { type Expr, isOperation } from './expr.js';
+import { shortcut } from './shortcuts.js';
 
 function typeAs<Kind extends 'array' | 'map' | 'struct'>(kind: Kind, { type }: Expr) {
   if (type.kind !== kind) throw invalid(`expected a value of type ${kind}, but found ${types.typeName(type)}.`);
@@ -37,6 +38,17 @@ export function makeStruct(fields: [name: string, value: Expr][]): Expr {
 
 export function fieldAt(struct: Expr, index: number): Expr {
   const type = structType(struct);
+  // Of a struct that `makeStruct` has just made, the value itself serves, unless another field might fail.
+  if (struct.kind === 'sql' && String(struct.parts[0]).startsWith('struct_pack(') && !struct.raises) {
+    const value = itemAt(
+      struct.args,
+      itemAt(
+        struct.parts.filter((part) => typeof part === 'number'),
+        index,
+      ),
+    );
+    if (value.kind !== 'literal') return value;
+  }
   const name = text(itemAt(types.duckdbFieldNames(type), index));
   return typed(itemAt(type.fields, index).type, sql`struct_extract(${struct}, ${name})`);
 }
@@ -70,13 +82,21 @@ export function entriesOf(map: Expr): Expr {
     { name: 'key', type: key },
     { name: 'value', type: value },
   ]);
-  return typed(types.arrayOf(entry), sql`map_entries(${map})`);
+  const entries = typed(types.arrayOf(entry), sql`map_entries(${map})`);
+  const given = isOperation(map, 'map-of') ? itemAt(map.args, 0) : undefined;
+  if (!given || !types.sameType(given.type, entries.type) || key.kind !== 'string') return entries;
+  // DuckDB takes a microsecond to make a map, most of it to check the keys. A few are quickly checked here.
+  const isRepeated = sql`lambda one, place: coalesce(list_position(${keysIn(given)}, one) < place, true)`;
+  const isSound = sql`CASE WHEN len(${given}) < 50 THEN len(list_filter(${keysIn(given)}, ${isRepeated})) = 0 END`;
+  return shortcut([[isSound, given]], entries);
 }
+
+const keysIn = (entries: Expr): Expr => mapElements(entries, (entry) => fieldAt(entry, 0));
 
 /** Fails, as Spark does, on a NULL key or the same key twice. */
 export function mapFromEntries(entries: Expr): Expr {
   const [key = types.VOID, value = types.VOID] = types.innerTypes(elementType(entries));
-  return typed(types.mapOf(key, value), sql`map_from_entries(${entries})`, { raises: true });
+  return typed(types.mapOf(key, value), sql`map_from_entries(${entries})`, { raises: true, op: 'map-of' });
 }
 
 /** Spark counts from 0, and gives NULL outside the array. */
@@ -90,5 +110,9 @@ export function elementAt(array: Expr, position: Expr): Expr {
 
 /** The key must have the map's key type. */
 export function valueAt(map: Expr, key: Expr): Expr {
-  return typed(mapType(map).value, sql`map_extract_value(${map}, ${key})`);
+  const { value } = mapType(map);
+  const entries = entriesOf(map);
+  if (!isOperation(entries, 'case')) return typed(value, sql`map_extract_value(${map}, ${key})`);
+  const place = sql`list_position(${keysIn(itemAt(map.args, 0))}, ${key})`;
+  return fieldAt(typed(elementType(entries), sql`${entries}[${place}]`), 1);
 }

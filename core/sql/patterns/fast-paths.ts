@@ -41,9 +41,15 @@ export function fastExtract(value: Expr, pattern: string, group: number, general
   return (pieces && !another && extractField(value, pieces, group, general)) || general;
 }
 
+/** The one text that a pattern matches, if it is no more than that. */
+export function fixedText(pattern: string): string | undefined {
+  const [pieces, another] = simplePattern(pattern) ?? [];
+  const [only, other] = (pieces && textsOf(pieces)) ?? [];
+  return other === undefined && !another ? only : undefined;
+}
+
 /** For a split with no limit. */
 export function fastSplit(value: Expr, pattern: string, general: Expr): Expr {
-  const [pieces, another] = simplePattern(pattern) ?? [];
-  const [separator, other] = (pieces && textsOf(pieces)) ?? [];
-  return separator && other === undefined && !another ? splitOn(value, separator) : general;
+  const separator = fixedText(pattern);
+  return separator ? splitOn(value, separator) : general;
 }

@@ -1,6 +1,7 @@
 import { type Expr, node, rewriter } from '../ir/expr.js';
 import { mapExpressions, mapInputs, type Names, type Plan } from '../ir/plan.js';
 import { settleMemberships } from '../resolve/memberships.js';
+import { mergeJsonPaths } from './json-paths.js';
 import { keepRowOrder } from './row-order.js';
 import { shareRepeats } from './share.js';
 import { zoneRewriter } from './zones.js';
@@ -13,7 +14,9 @@ export function rewritePlan(root: Plan, names: Names, timezone: string): Plan {
   );
   const rewrite = (plan: Plan): Plan =>
     shareRepeats(
-      mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) => inSubqueries(settleZones(expr))),
+      mergeJsonPaths(
+        mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) => inSubqueries(settleZones(expr))),
+      ),
       names,
     );
   return rewrite(settleMemberships(root, names));

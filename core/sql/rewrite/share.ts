@@ -2,7 +2,16 @@
 // by a factor with every level of nesting.
 import { unsupported } from '../faults.js';
 import { sql, typed } from '../ir/build.js';
-import { type Expr, findAll, isOperation, node, rewriter, subexpressions, withArgs } from '../ir/expr.js';
+import {
+  commonExpressions,
+  type Expr,
+  findAll,
+  isOperation,
+  node,
+  rewriter,
+  subexpressions,
+  withArgs,
+} from '../ir/expr.js';
 import { fieldAt, makeStruct } from '../ir/nested.js';
 import {
   expressionsOf,
@@ -50,6 +59,7 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
   const used = [...roots, ...all.flatMap((expr) => (expr.kind === 'lambda' ? [] : mentions(expr)))];
   for (const { key } of used) uses.set(key, (uses.get(key) ?? 0) + 1);
   const eager = reach(roots, eagerOperands);
+  const common = new Set(commonExpressions(roots).map(({ key }) => key));
 
   const facts = new Map<string, { depth: number; height: number; constantSize: number; slow: boolean }>();
   const factsOf = ({ key }: Expr) =>
@@ -68,7 +78,8 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
         : Number.POSITIVE_INFINITY;
     const worthIt =
       isComputed && (height > MAX_HEIGHT || ((uses.get(expr.key) ?? 0) > 1 && constantSize > SMALL_CONSTANT));
-    const bound = mustBind(expr) || (worthIt && (eager.has(expr.key) || !(expr.raises || slow)));
+    const mayGoAhead = eager.has(expr.key) || (common.has(expr.key) && !expr.raises && !slow);
+    const bound = mustBind(expr) || (worthIt && mayGoAhead);
     if (bound) layers[depth] = [...(layers[depth] ?? []), expr];
     facts.set(expr.key, {
       depth: depth + Number(bound),

@@ -17,7 +17,7 @@ export interface Settings {
 
 export const failsFast = ({ options }: Settings): boolean => options.mode === 'failfast';
 
-const patternFor = ({ kind }: DataType, { options }: Settings): string | undefined =>
+const patternFor = ({ kind }: DataType, options: Options): string | undefined =>
   options[`${kind.replace('_', '')}format`];
 
 function zoneFor({ kind }: DataType, { options, timezone }: Settings): [name: string, zone: Zone] {
@@ -37,7 +37,7 @@ function dateOfField(text: string): number | null {
 
 /** Gives null for text that does not fit. */
 export function datetimeReader(type: DataType, settings: Settings): (text: string) => Value {
-  const pattern = patternFor(type, settings);
+  const pattern = patternFor(type, settings.options);
   const [name, zone] = zoneFor(type, settings);
   if (pattern === undefined) {
     if (type.kind === 'timestamp') return (text) => readTimestamp(text.replace('GMT', ''), name);
@@ -54,9 +54,14 @@ export function datetimeReader(type: DataType, settings: Settings): (text: strin
   };
 }
 
+/** The pattern by which a date or timestamp is written. */
+export function fieldPattern(type: DataType, options: Options): string {
+  const time = type.kind === 'date' ? '' : `'T'HH:mm:ss.SSS${type.kind === 'timestamp' ? 'XXX' : ''}`;
+  return patternFor(type, options) ?? `yyyy-MM-dd${time}`;
+}
+
 export function fieldWriter(type: DataType, settings: Settings): (value: Value) => string {
   if (!isDatetime(type)) return textWriter(type) as (value: Value) => string;
-  const time = type.kind === 'date' ? '' : `'T'HH:mm:ss.SSS${type.kind === 'timestamp' ? 'XXX' : ''}`;
-  const write = dateWriter(patternFor(type, settings) ?? `yyyy-MM-dd${time}`, ...zoneFor(type, settings));
+  const write = dateWriter(fieldPattern(type, settings.options), ...zoneFor(type, settings));
   return (value) => write(typeof value === 'bigint' ? value : BigInt(Number(value)) * MICROS_IN.day);
 }

@@ -13,8 +13,9 @@ function requireZone(name: string): Zone {
 
 export const dateScalars = {
   writeTimestamp: {
-    bind: ({ timezone }) => {
-      const writerFor = remembering((pattern) => dateWriter(pattern, timezone, requireZone(timezone)));
+    bind: ({ args, timezone }) => {
+      const name = args[0]?.kind === 'timestamp' ? timezone : 'UTC';
+      const writerFor = remembering((pattern) => dateWriter(pattern, name, requireZone(name)));
       return (instant: bigint, pattern: string) => writerFor(pattern)(instant);
     },
   },

@@ -20,3 +20,28 @@ export interface Scalar {
 export function plain(run: (...args: never[]) => Value): Scalar {
   return { bind: () => run };
 }
+
+/** Where the bytes of each row's value lie. */
+export interface Spans {
+  bytes: Buffer;
+  startOf(row: number): number;
+  lengthOf(row: number): number;
+}
+
+/** One argument, for the rows of a batch. Strings, bytes and numbers of 32 or 64 bits have `spans`. */
+export interface InputColumn {
+  isNull(row: number): boolean;
+  /** Only for a row that is not NULL. */
+  valueAt(row: number): Value;
+  spans?: Spans;
+}
+
+/** Arithmetic that SQL is too slow or too inexact for. It takes a whole batch of rows in one loop, at DuckDB's pace. */
+export interface BatchScalar {
+  /** `numbers` are laid out as DuckDB holds the result's type. */
+  batch(
+    columns: InputColumn[],
+    rows: number,
+    context: ScalarContext,
+  ): { numbers: ArrayBufferView; isNull(row: number): boolean };
+}

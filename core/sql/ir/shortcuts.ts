@@ -1,0 +1,52 @@
+// Fast forms. Each gives the exact form's answer for the values that people have, and leaves the rest to that form:
+//
+//   upper(s)   →   CASE WHEN s is ASCII THEN DuckDB's upper(s) WHEN s IS NOT NULL THEN TypeScript's END
+//
+// scripts/sql/fast-forms.ts compares the two forms of each.
+import { BOOLEAN } from '../types/data-type.js';
+import { and, choose, isPresent, type Sql, sql, text, typed } from './build.js';
+import { takesShortcuts } from './call-context.js';
+import { type Expr, node } from './expr.js';
+
+/** Says of a CASE or COALESCE that only odd rows reach its last operand. */
+export function endingRarely(choice: Expr): Expr {
+  if (choice.kind !== 'sql') return choice;
+  return node({ ...choice, traits: { ...choice.traits, rare: true } }, choice.type, choice.args);
+}
+
+type Branch = [guard: Sql, fast: Expr];
+
+/** The first branch whose guard holds, or else the exact form. The first branch should take most rows. */
+export function shortcut([usual, ...others]: Branch[], exact: Expr): Expr {
+  if (!usual || !takesShortcuts()) return exact;
+  return endingRarely(choose([usual], others.length > 0 ? choose(others, exact) : exact));
+}
+
+/** As `shortcut`, where the result is NULL if one of the operands is. Such rows skip the exact form too. */
+export function shortcutOf(operands: Expr[], branches: Branch[], exact: Expr): Expr {
+  if (!takesShortcuts()) return exact;
+  return shortcut(branches, choose([[and(...operands.map(isPresent)), exact]]));
+}
+
+/** `fast` is NULL for the rows that it leaves to the exact form. A NULL operand gives NULL. */
+export function unlessNull(operands: Expr[], fast: Expr | undefined, exact: Expr): Expr {
+  if (!fast || !takesShortcuts()) return exact;
+  const rest = choose([[and(...operands.map(isPresent)), exact]]);
+  return endingRarely(typed(exact.type, sql`coalesce(${fast}, ${rest})`, { op: 'fast-or-exact', lazy: true }));
+}
+
+/** A fast form that is right for every row, if these arguments have one. */
+export function preferring(fast: Expr | undefined, exact: Expr): Expr {
+  return fast && takesShortcuts() ? fast : exact;
+}
+
+/** Whether an RE2 pattern matches the whole value. */
+export const matches = (value: Sql, pattern: string): Expr =>
+  typed(BOOLEAN, sql`regexp_full_match(${value}, ${text(pattern)})`);
+
+/** Whether it matches anywhere. That is several times faster if the pattern starts with a fixed character. */
+export const holds = (value: Sql, pattern: string): Expr =>
+  typed(BOOLEAN, sql`regexp_matches(${value}, ${text(pattern)})`);
+
+/** An RE2 pattern for exactly this text. */
+export const verbatim = (written: string): string => written.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
