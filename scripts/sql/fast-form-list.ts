@@ -24,6 +24,36 @@ const FORMS = `
   date_format(t, "{yyyy-MM-dd HH:mm:ss|yyyy-MM-dd'T'HH:mm:ss.SSSXXX|d MMM yy h a Z|EEEE xx}")
   to_timestamp(time, "{yyyy-MM-dd HH:mm:ss|yyyy-MM-dd'T'HH:mm:ss.SSS|yyyy-M-d H:mm:ss|yyyy-MM-dd'T'HH:mm:ssXXX|yyyy-MM-dd HH:mm:ssZ}")
   to_date({day, 'yyyy-MM-dd'|day, 'yyyy-M-d'|compact, 'yyyyMMdd'|compact, 'yyyyMMddHHmmss'})
+  l {+|-|*} {k|3|-1|i|4611686018427387904}
+  {-l|bigint(i) * i|if(i > 0, 1, -1) * y + l % 7|int(l % 1000) * 2|(l div 1000) * 1000|y + 200|pmod(l, 10)}
+  m {+|-|*|/} {n|w|l|0.87 * rate}
+  {m / 3|m / m|n / 7.5|w / 3|w * 2|n * rate|m * (1 - m) * (1 + n)|n * n * 3|m * rate * rate * rate|m * m - n * 2}
+  cast({m * n|m / 3|m * 1.125} AS {decimal(16,2)|decimal(38,10)|decimal(3,3)|decimal(25,0)|double|float})
+  round(m * n, 2)
+  {sum|avg}({m * n|m * m * m|m * 1000000|DISTINCT m * rate})
+  cast({number|s} AS {double|decimal(10,2)})
+  cast({day|time} AS {date|timestamp|timestamp_ntz})
+  string({d|f|x|e|t})
+  {from|to}_utc_timestamp(t, '{GMT+8|-03:30|Asia/Shanghai|Europe/London|Australia/Lord_Howe|PST}')
+  make_timestamp({2025|i}, few, 3 + y % 29, {few|2}, abs(y % 61), {few|rate * 70})
+  {initcap|reverse|mask}(s)
+  mask(s, {'*', '*', '*'|NULL, 'A', '#'})
+  levenshtein(s, pairs)
+  substring_index(url, '{/|://|é}', {1|-1|3|-2|7})
+  split({s, ''|pairs, ',', 2|pairs, ':', 1|url, '/', 4})
+  {regexp_instr(url, 'k=')|regexp_extract(url, '^[^/]+://([^/]+)', 1)|s RLIKE '(?i)ab'|regexp_replace(s, '[a-z]$', '')}
+  {unbase64(base64)|try_to_binary(base64, 'base64')|decode(unhex(hex), 'UTF-8')}
+  conv({hex, 16, 10|hex, 16, 2|number, 10, 36|bin(i), 2, 16})
+  width_bucket(d, {0, 1000, 7|m, n, few})
+  {round|bround|floor|ceil}({m, 1|x, 2|rate, 0|w, 3})
+  {round|bround}(d, {0|2|-2})
+  round({y|i|l}, -2)
+  sequence(e, e + {abs(few)|abs(few), INTERVAL 7 DAYS|abs(few) * 30, INTERVAL 1 MONTH})
+  format_number({d, 2|d, 0|d, 5|f, 3|l, 0|i, 2|m, 1|x, 4|d, '0.00'|m, '$#,##0.000 each'})
+  format_string({'%s: %d%%', s, l|'%08d %-5d %3d', l, i, y|'%.2f %f', d, f|'%.0f %s %s', d, d, i > 0|'%.8f', d})
+  from_csv(line, 'a string, b {string|int|tinyint, c double|bigint, c decimal(3,1)|boolean}')
+  from_csv(concat(day, ';', time), 'a date, b timestamp', map('sep', ';', 'nullValue', '2025-3-9'))
+  to_csv(struct({s, i|l, d, m, e, t, i > 0}))
 `;
 
 function expanded(form: string): string[] {

@@ -15,7 +15,7 @@ import { COLUMNS } from './random-values.js';
 
 const SCHEMA = [columnOf('id', 'int'), ...Object.entries(COLUMNS).map(([name, [type]]) => columnOf(name, type))];
 
-/** Aggregates take the rows in groups of this many. */
+/** Aggregates take the rows in groups of this many. They must not fail. */
 const GROUP = 4;
 
 export function compileForm(form: string, timezone = 'UTC'): Promise<CompiledQuery> {

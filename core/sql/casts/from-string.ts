@@ -1,16 +1,16 @@
 // Reading strings. Each cast has plain SQL for the usual spelling, and leaves the rare ones to runtime/scalars.
-import { choose, failingScript, isPresent, script, sql, text, typed } from '../ir/build.js';
+
+import { choose, failingScript, script, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { toInstant } from '../ir/zones.js';
+import { holds, matches, shortcut } from '../ir/shortcuts.js';
+import { instantAt, microsOf, toInstant } from '../ir/zones.js';
+import type { ScalarName } from '../runtime/scalars/index.js';
 import * as types from '../types/data-type.js';
 import { tryCast, withinPrecision } from './numbers.js';
 
 const BLANKS = String.raw`[\x00-\x20\x7f]*`;
 const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;
-const TIME = String.raw`([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?`;
-
-const matches = (value: Expr, pattern: string) => sql`regexp_full_match(${value}, ${text(pattern)})`;
-const holds = (value: Expr, pattern: string) => sql`regexp_matches(${value}, ${text(pattern)})`;
+const TIME = String.raw`([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,9})?`;
 
 /** A lenient cast drops a fraction. DuckDB alone would round it, and read `1e3`, `0x10` and `1_0` too. */
 function toInteger(value: Expr, type: types.DataType, lenient: boolean): Expr {
@@ -34,9 +34,26 @@ function toBoolean(value: Expr): Expr {
   );
 }
 
+function toTimestamp(value: Expr, type: types.DataType): Expr {
+  const exact = choose([[holds(value, String.raw`\d`), script('stringToTimestamp', type, value)]]);
+  const [isLocal, local] = [matches(value, `${DAY}([ T]${TIME})?`), tryCast(types.TIMESTAMP_NTZ, value)];
+  if (type.kind !== 'timestamp') return shortcut([[isLocal, local]], exact);
+  const hasOffset = matches(value, String.raw`${DAY}[ T]${TIME}(Z|[+-](0\d|1[0-7]):?[0-5]\d)`);
+  const clock = sql`CASE WHEN suffix(${value}, 'Z') THEN ${instantAt(microsOf(local))} ELSE ${tryCast(type, value)} END`;
+  return shortcut(
+    [
+      [isLocal, toInstant(local)],
+      [hasOffset, typed(type, clock)],
+    ],
+    exact,
+  );
+}
+
 export function castString(value: Expr, type: types.DataType, lenient: boolean): Expr | undefined {
   if (types.isIntegral(type)) return toInteger(value, type, lenient);
   const plainNumber = matches(value, String.raw`-?\d{1,30}(\.\d{1,30})?`);
+  const plainOr = (isPlain: Expr, plain: Expr, mayRead: Expr, name: ScalarName): Expr =>
+    shortcut([[isPlain, plain]], choose([[mayRead, script(name, type, value)]]));
   switch (type.kind) {
     case 'boolean':
       return toBoolean(value);
@@ -44,28 +61,26 @@ export function castString(value: Expr, type: types.DataType, lenient: boolean):
       return typed(type, sql`encode(${value})`);
     case 'float':
     case 'double':
-      return choose([
-        [plainNumber, tryCast(type, value)],
-        [holds(value, String.raw`(?i)\d|inf|nan`), script('stringToFloating', type, value)],
-      ]);
+      return plainOr(plainNumber, tryCast(type, value), holds(value, String.raw`(?i)\d|inf|nan`), 'stringToFloating');
     case 'decimal':
-      return choose([
-        [plainNumber, withinPrecision(tryCast(type, value), type)],
-        [holds(value, String.raw`\p{Nd}`), script('stringToDecimal', type, value)],
-      ]);
-    case 'date':
-      return choose([
-        [matches(value, `${DAY}([ T].*)?`), tryCast(type, sql`${value}[:10]`)],
-        [holds(value, String.raw`^\D*\d{4,7}(\D|$)`), script('stringToDate', type, value)],
-      ]);
-    case 'timestamp':
-    case 'timestamp_ntz': {
-      const local = tryCast(types.TIMESTAMP_NTZ, value);
-      return choose([
-        [matches(value, `${DAY}([ T]${TIME})?`), type.kind === 'timestamp' ? toInstant(local) : local],
-        [isPresent(value), script('stringToTimestamp', type, value)],
-      ]);
+      return plainOr(
+        plainNumber,
+        withinPrecision(tryCast(type, value), type),
+        holds(value, String.raw`\p{Nd}`),
+        'stringToDecimal',
+      );
+    case 'date': {
+      const hasYear = holds(value, String.raw`^\D*\d{4,7}(\D|$)`);
+      return plainOr(
+        matches(value, `${DAY}([ T].*)?`),
+        tryCast(type, sql`substring(${value}, 1, 10)`),
+        hasYear,
+        'stringToDate',
+      );
     }
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return toTimestamp(value, type);
     case 'yearMonth':
     case 'dayTime':
       return lenient ? failingScript('stringToInterval', type, value) : undefined;

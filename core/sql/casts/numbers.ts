@@ -1,8 +1,20 @@
 // Casts between numbers. Where a value does not fit, a lenient cast wraps or saturates as the JVM does.
+import { boundsOf, fitsType } from '../ir/bounds.js';
 import { choose, converted, type Sql, script, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { bitsOf, type DataType, type DecimalType, DOUBLE, duckdbType, INT, isFloating } from '../types/data-type.js';
+import { shortcut, unlessNull } from '../ir/shortcuts.js';
+import {
+  bitsOf,
+  type DataType,
+  type DecimalType,
+  DOUBLE,
+  decimal,
+  duckdbType,
+  INT,
+  isFloating,
+} from '../types/data-type.js';
 import { decimalFor, wholeDigits } from '../types/widening.js';
+import { hasDigits, isNarrow, NARROW_DIGITS, NARROW_SCALE, narrowOf, widened } from './narrow.js';
 
 /** The DuckDB integer that holds any sum or product of two values of this type. */
 export function roomyInteger(type: DataType): string {
@@ -51,7 +63,8 @@ export function numberToInteger(value: Expr, type: DataType, lenient: boolean): 
       ]);
     return bitsOf(type) >= 32 ? saturate(double, type) : wrapInteger(type, saturate(double, INT));
   }
-  if (from.kind !== 'decimal' && bitsOf(from) <= bitsOf(type)) return converted(type, value);
+  const bounds = from.kind === 'decimal' ? undefined : boundsOf(value);
+  if (bounds && fitsType(bounds, type)) return converted(type, value, { bounds });
   const whole = from.kind === 'decimal' ? sql`CAST(trunc(${value}) AS HUGEINT)` : value;
   if (!lenient) return tryCast(type, whole);
   return wrapInteger(type, from.kind === 'decimal' ? sql`${whole} & ${2n ** BigInt(bitsOf(type)) - 1n}` : whole);
@@ -61,8 +74,12 @@ export function numberToFloating(value: Expr, type: DataType): Expr {
   const from = value.type;
   if (from.kind === 'decimal') {
     // DuckDB divides in floating point, which is exact only while both sides are.
-    const exact = from.precision <= (type.kind === 'double' ? 15 : 7);
-    return converted(type, exact ? value : sql`CAST(${value} AS VARCHAR)`);
+    const digits = type.kind === 'double' ? 15 : 7;
+    if (from.precision <= digits) return converted(type, value);
+    const exact = converted(type, sql`CAST(${value} AS VARCHAR)`);
+    if (from.scale > Math.min(digits, NARROW_SCALE)) return exact;
+    const narrow = narrowOf(value);
+    return shortcut([[hasDigits(narrow, digits - from.scale), converted(type, narrow)]], exact);
   }
   if (from.kind !== 'double' || type.kind !== 'float') return converted(type, value);
   return typed(type, sql`coalesce(TRY_CAST(${value} AS FLOAT), CAST(${value} * CAST('inf' AS DOUBLE) AS FLOAT))`);
@@ -80,14 +97,17 @@ export function numberToDecimal(value: Expr, type: DecimalType): Expr {
     // Spark rounds the digits that Java prints. In this range DuckDB prints the same ones.
     const double = converted(DOUBLE, value);
     const plain = withinPrecision(tryCast(type, sql`CAST(${double} AS VARCHAR)`), type);
-    const isPlain = sql`${double} = 0 OR abs(${double}) BETWEEN 1e-4 AND 1e15`;
-    return choose([
-      [isPlain, plain],
-      [sql`isfinite(${double})`, script('doubleToDecimal', type, double)],
-    ]);
+    const isPlain = sql`abs(${double}) <= 1e15 AND (abs(${double}) >= 1e-4) = (${double} <> 0)`;
+    return shortcut([[isPlain, plain]], choose([[sql`isfinite(${double})`, script('doubleToDecimal', type, double)]]));
   }
   const from = decimalFor(value.type);
-  if (from.scale <= type.scale)
-    return wholeDigits(from) <= wholeDigits(type) ? converted(type, value) : tryCast(type, value);
-  return tryCast(type, sql`round(${value}, ${type.scale})`);
+  if (from.scale <= type.scale && wholeDigits(from) <= wholeDigits(type)) return widened(value, type);
+  const exact = tryCast(type, from.scale <= type.scale ? value : sql`round(${value}, ${type.scale})`);
+  if (value.type.kind !== 'decimal' || !isNarrow(value)) return exact;
+  const narrow = narrowOf(value);
+  const scale = Math.min(from.scale, type.scale);
+  const whole = Math.min(wholeDigits(decimalFor(narrow.type)) + 1, wholeDigits(type), NARROW_DIGITS - scale);
+  if (whole + scale === 0 || (from.precision <= NARROW_DIGITS && type.precision <= NARROW_DIGITS)) return exact;
+  const rounded = tryCast(decimal(whole + scale, scale), sql`round(${narrow}, ${scale})`);
+  return unlessNull([value], widened(rounded, type), exact);
 }

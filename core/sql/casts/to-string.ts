@@ -1,9 +1,22 @@
 // Values as Spark writes them.
-import { choose, converted, firstPresent, isPresent, joinSql, script, sql, text, typed } from '../ir/build.js';
+
+import {
+  choose,
+  converted,
+  firstPresent,
+  isPresent,
+  joinSql,
+  type Sql,
+  script,
+  sql,
+  text,
+  typed,
+} from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { entriesOf, fieldAt, fieldsOf, mapElements } from '../ir/nested.js';
+import { holds, shortcutOf } from '../ir/shortcuts.js';
 import { toLocal } from '../ir/zones.js';
-import { STRING } from '../types/data-type.js';
+import { arrayOf, decimal, MAX_PRECISION, STRING } from '../types/data-type.js';
 
 const member = (value: Expr): Expr => firstPresent(castToString(value), text('null'));
 
@@ -12,12 +25,22 @@ function listed(open: string, items: Expr, close: string): Expr {
 }
 
 /** DuckDB's text where `isPlain` says that it is Spark's too. */
-function plainOr(value: Expr, isPlain: ReturnType<typeof sql>): Expr {
-  return choose([
-    [isPlain, converted(STRING, value)],
-    [isPresent(value), script('valueToString', STRING, value)],
-  ]);
+function plainOr(value: Expr, isPlain: Sql, ...others: [Sql, Expr][]): Expr {
+  return shortcutOf([value], [[isPlain, converted(STRING, value)], ...others], script('valueToString', STRING, value));
 }
+
+/** From ten million on, Java writes the same digits with an exponent: 12345678.5 is 1.23456785E7. */
+function withExponent(value: Expr): Expr {
+  const pieces = sql`string_split(CAST(abs(${value}) AS VARCHAR), '.')`;
+  const [whole, fraction] = [1, 2].map((at) => sql`${typed(arrayOf(STRING), pieces)}[${at}]`) as [Sql, Sql];
+  const rest = sql`coalesce(nullif(rtrim(substring(${whole}, 2) || ${fraction}, '0'), ''), '0')`;
+  return typed(
+    STRING,
+    sql`concat(CASE WHEN ${value} < 0 THEN '-' END, left(${whole}, 1), '.', ${rest}, 'E', strlen(${whole}) - 1)`,
+  );
+}
+
+const isModerate = (value: Expr): Sql => sql`abs(${value}) < 1e7 AND (abs(${value}) >= 1e-3) = (${value} <> 0)`;
 
 export function castToString(value: Expr): Expr {
   const { type } = value;
@@ -28,17 +51,26 @@ export function castToString(value: Expr): Expr {
       // DuckDB's strings cannot hold bytes that are not UTF-8, so those fail the query.
       return typed(STRING, sql`decode(${value})`, { raises: true });
     case 'double':
-      return plainOr(value, sql`${value} = 0 OR abs(${value}) >= 1e-3 AND abs(${value}) < 1e7`);
+      return plainOr(value, isModerate(value), [
+        sql`abs(${value}) >= 1e7 AND abs(${value}) < 1e15`,
+        withExponent(value),
+      ]);
+    case 'float':
+      // DuckDB gives a ninth digit where the eighth is a tie.
+      return plainOr(
+        value,
+        sql`${isModerate(value)} AND NOT ${holds(converted(STRING, value), String.raw`[1-9](\.?\d){8}`)}`,
+      );
     case 'decimal':
       // Java turns to an exponent below a millionth, and DuckDB leaves out a lone leading zero.
-      if (type.scale === type.precision) return script('valueToString', STRING, value);
+      if (type.scale === MAX_PRECISION) return script('valueToString', STRING, value);
+      if (type.scale === type.precision) return castToString(converted(decimal(type.precision + 1, type.scale), value));
       return type.scale > 6 ? plainOr(value, sql`abs(CAST(${value} AS DOUBLE)) > 2e-6`) : converted(STRING, value);
     case 'timestamp':
       return castToString(toLocal(value));
     case 'date':
     case 'timestamp_ntz':
       return plainOr(value, sql`${value} >= DATE '0001-01-01' AND ${value} < DATE '10000-01-01'`);
-    case 'float':
     case 'yearMonth':
     case 'dayTime':
     case 'interval':

@@ -1,14 +1,17 @@
 // Counts, sums, extremes and collected values. statistics.ts and percentiles.ts hold the other aggregates.
+
 import { cast } from '../casts/cast.js';
+import { hasDigits, isNarrow, NARROW_DIGITS, narrowOf } from '../casts/narrow.js';
 import { tryCast, wrapInteger } from '../casts/numbers.js';
 import { invalid } from '../faults.js';
 import { aggregate, and, choose, converted, firstPresent, isPresent, sql, typed } from '../ir/build.js';
+import { takesShortcuts } from '../ir/call-context.js';
 import { type Expr, node } from '../ir/expr.js';
 import { makeArray, makeStruct } from '../ir/nested.js';
 import { itemAt } from '../lists.js';
 import { arithmetic } from '../operators/arithmetic.js';
 import { requireOrderable, sortable } from '../operators/comparisons.js';
-import { decimalArithmetic } from '../operators/decimals.js';
+import { decimalArithmetic, scaled, unscaled } from '../operators/decimals.js';
 import * as types from '../types/data-type.js';
 import { BIGINT, BOOLEAN, DOUBLE, decimal, isFloating, isIntegral, isNested } from '../types/data-type.js';
 import { aggregating, type Definition, type FunctionTable } from './definition.js';
@@ -21,12 +24,34 @@ export function count(...values: Expr[]): Expr {
   return aggregate('count', BIGINT, [row], and(...values.map(isPresent)));
 }
 
+/** Ten billion values of this many digits cannot overflow DuckDB's sum. */
+const SAFE_DIGITS = 28;
+
+/**
+ * DuckDB's sum fails on an overflow, where Spark's gives NULL. So only ordinary values go into it, in 64 bits if they
+ * were worked out so, and the others into a sum of any length. NULL where all that does not fit.
+ */
+function decimalSum(value: Expr, { precision, scale }: types.DecimalType): Expr {
+  const [type, widest] = [decimal(precision + 10, scale), decimal(types.MAX_PRECISION, scale)];
+  const staysNarrow = precision > NARROW_DIGITS && isNarrow(value) && takesShortcuts();
+  if (precision <= SAFE_DIGITS && !staysNarrow) return tryCast(type, aggregate('sum', widest, [value]));
+  const isSafe = scale > SAFE_DIGITS ? sql`false` : hasDigits(value, SAFE_DIGITS - scale);
+  const ordinary = staysNarrow ? narrowOf(value) : choose([[isSafe, value]]);
+  const digits = typed(types.STRING, unscaled(value, 0, 'BIGNUM'));
+  const others = sql`CAST(CASE WHEN ${ordinary} IS NULL THEN ${digits} END AS BIGNUM)`;
+  const most = aggregate('sum', widest, [ordinary]);
+  const rest = aggregate('sum', types.STRING, [typed(types.STRING, others, { lazy: true, rare: true })]);
+  const all = sql`CAST(CAST(${rest} AS BIGNUM) + ${unscaled(sql`coalesce(${most}, 0)`, 0, 'BIGNUM')} AS VARCHAR)`;
+  return tryCast(type, sql`CASE WHEN ${rest} IS NULL THEN ${most} ELSE ${scaled(all, scale)} END`);
+}
+
 function sum(value: Expr): Expr {
   const { type } = value;
   if (isFloating(type)) return aggregate('sum', DOUBLE, [cast(value, DOUBLE)]);
+  if (type.kind === 'decimal') return decimalSum(value, type);
   const total = aggregate('sum', type, [value]);
-  if (type.kind === 'decimal') return tryCast(decimal(type.precision + 10, type.scale), total);
-  return isIntegral(type) ? wrapInteger(BIGINT, total) : converted(type, total, { raises: true });
+  if (!isIntegral(type)) return converted(type, total, { raises: true });
+  return typed(BIGINT, sql`coalesce(TRY_CAST(${total} AS BIGINT), ${wrapInteger(BIGINT, total)})`);
 }
 
 function sumOrNull(value: Expr): Expr {
@@ -107,15 +132,29 @@ function countDistinct(value: Expr): Expr {
 const sameTyped = (name: string, signature: string): Definition =>
   aggregating(signature, (value) => converted(value.type, aggregate(name, value.type, [value])));
 
+/** Spark adds timestamps up as their seconds since 1970. */
+function totalling(build: (value: Expr) => Expr): Definition {
+  return {
+    kind: 'aggregate',
+    signature: `${SUMMABLE}|timestamp`,
+    build(args, { distinct }) {
+      const value = itemAt(args, 0);
+      if (value.type.kind === 'timestamp') return build(cast(value, DOUBLE));
+      // Two equal decimals might go into different sums, for the way that each was worked out.
+      return build(distinct && value.type.kind === 'decimal' ? converted(value.type, sql`(${value})`) : value);
+    },
+  };
+}
+
 export const aggregates: FunctionTable = {
   count: aggregating('any, any...', count),
   count_if: aggregating('boolean', (test) => count(typed(BOOLEAN, sql`nullif(${test}, false)`))),
   approx_count_distinct: aggregating('any, double?', countDistinct),
-  sum: aggregating(SUMMABLE, sum),
-  try_sum: aggregating(SUMMABLE, sumOrNull),
-  avg: aggregating(SUMMABLE, average),
-  mean: aggregating(SUMMABLE, average),
-  try_avg: aggregating(SUMMABLE, (value) => averageBy(sumOrNull, value)),
+  sum: totalling(sum),
+  try_sum: totalling(sumOrNull),
+  avg: totalling(average),
+  mean: totalling(average),
+  try_avg: totalling((value) => averageBy(sumOrNull, value)),
   min: extreme('min'),
   max: extreme('max'),
   min_by: extremeBy('min'),

@@ -14,12 +14,13 @@ import {
   mapElements,
   withValue,
 } from '../ir/nested.js';
+import { shortcutOf } from '../ir/shortcuts.js';
 import { itemAt } from '../lists.js';
 import { condition, requireOrderable, sortable } from '../operators/comparisons.js';
 import * as types from '../types/data-type.js';
 import { arrayOf, BIGINT, BOOLEAN, type DataType, INT, STRING } from '../types/data-type.js';
 import { tightestType, widerTypeKeepingStrings } from '../types/widening.js';
-import { type Definition, type FunctionTable, fn, scalar } from './definition.js';
+import { type Definition, type FunctionTable, fn, scalar, slow } from './definition.js';
 
 export const hasNulls = (items: Expr): Expr => typed(BOOLEAN, sql`list_position(${items}, NULL) IS NOT NULL`);
 
@@ -158,7 +159,7 @@ export function sorted(items: Expr, direction: 'ASC' | 'DESC', nulls: 'FIRST' | 
 const extreme = (direction: 'ASC' | 'DESC'): Definition =>
   scalar('array', (items) => elementAt(sorted(items, direction, 'LAST'), ir.int(0)));
 
-function join(items: Expr, separator: Expr, forNull?: Expr): Expr {
+export function join(items: Expr, separator: Expr, forNull?: Expr): Expr {
   const parts = forNull ? mapElements(items, (part) => ir.firstPresent(part, forNull)) : items;
   // DuckDB takes only a constant separator, so any other goes before each part and is cut from the first.
   const whole =
@@ -210,7 +211,23 @@ function sequence(...args: Expr[]): Expr {
   const [start, stop] = [itemAt(values, 0), itemAt(values, 1)];
   if (types.isIntegral(start.type) && spans.length === 0) return integerSequence(start, stop, values[2]);
   if (!types.isDatetime(start.type) || values.length > 2) throw invalid(`sequence cannot take ${listTypes(args)}.`);
-  return ir.failingScript('timeSequence', arrayOf(start.type), start, stop, ...spans);
+  const exact = ir.failingScript('timeSequence', arrayOf(start.type), start, stop, ...spans);
+  return start.type.kind === 'date' ? dateSequence(start, stop, spans[0], exact) : exact;
+}
+
+/** DuckDB counts up by a literal number of days or months. */
+function dateSequence(start: Expr, stop: Expr, step: Expr | undefined, exact: Expr): Expr {
+  const isMonths = step?.type.kind === 'yearMonth';
+  const size = step ? (ir.numberValue(step) ?? 0) / (isMonths ? 1 : Number(types.MICROS_IN.day)) : 1;
+  if (!Number.isInteger(size) || size < 1 || size > 1000) return exact;
+  const fits = sql`${start} BETWEEN DATE '0001-01-01' AND ${stop} AND ${stop} < DATE '10000-01-01'`;
+  const last = isMonths ? sql`date_diff('month', ${start}, ${stop})` : sql`${stop} - ${start}`;
+  const counts = converted(arrayOf(INT), sql`generate_series(0, CASE WHEN ${fits} THEN ${last} END, ${size})`);
+  const dates = mapElements(counts, (count) =>
+    converted(types.DATE, sql`${start} + ${isMonths ? sql`to_months(${count})` : count}`),
+  );
+  const fast = isMonths ? keep(dates, (date) => typed(BOOLEAN, sql`${date} <= ${stop}`)) : dates;
+  return shortcutOf([start, stop], [[fits, fast]], exact);
 }
 
 const size = fn(
@@ -221,7 +238,7 @@ const size = fn(
 
 export const arrays: FunctionTable = {
   array: scalar('any...', array),
-  sequence: scalar('any, any, any?', sequence),
+  sequence: slow(scalar('any, any, any?', sequence), 'on timestamps, and on dates with a step that is no literal'),
   array_repeat: scalar('any, int', repeated),
   size,
   cardinality: size,

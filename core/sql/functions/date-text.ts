@@ -96,7 +96,7 @@ const SPELLINGS: Record<string, string> = {
 /** DuckDB has another default year, lets a field come twice, and divides a run of digits in its own way. */
 function readsAlike(format: string): boolean {
   const fields = format.replace('%b', '%m').replace('%f', '%g').replaceAll('%-', '%');
-  return format.includes('%Y') && !/(%.).*\1/s.test(fields) && !/%-.%|%.%-|%[gf]%|%Y%[gf]|%[^Y]%Y/.test(format);
+  return format.includes('%Y') && !/(%.).*\1/s.test(fields) && !/%-.%|%.%-|%[gf]%|%.%[gf]|%[^Y]%Y/.test(format);
 }
 
 function read(value: Expr, pattern: Expr, type: DataType): Expr {

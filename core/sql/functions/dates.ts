@@ -1,9 +1,12 @@
 // Making dates, timestamps and intervals, moving them, and measuring between them.
+
 import { cast } from '../casts/cast.js';
 import { floorDivide } from '../casts/numbers.js';
 import { invalid } from '../faults.js';
 import { constant, converted, failingScript, int, type Sql, script, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { unlessNull } from '../ir/shortcuts.js';
+import { instantBy, wallClockBy } from '../ir/zone-offsets.js';
 import { instantAt, localAt, microsOf, toInstant, toLocal } from '../ir/zones.js';
 import { itemAt } from '../lists.js';
 import { arithmetic } from '../operators/arithmetic.js';
@@ -11,7 +14,7 @@ import { zoneNamed } from '../runtime/java/calendar.js';
 import * as types from '../types/data-type.js';
 import { BIGINT, DATE, DOUBLE, INT, MICROS_IN, TIMESTAMP, TIMESTAMP_NTZ } from '../types/data-type.js';
 import { byName } from './date-parts.js';
-import { type Definition, type FunctionTable, fn, scalar } from './definition.js';
+import { type Definition, type FunctionTable, fn, scalar, slow } from './definition.js';
 
 export const NOW = typed(TIMESTAMP, sql`get_current_timestamp()`);
 
@@ -91,11 +94,17 @@ function unitsBetween(unit: Expr, first: Expr, last: Expr): Expr {
 /** DuckDB knows the zones that are named for a city, but reads offsets and short names in its own way. */
 function wallClockIn(instant: Expr, zone: Expr): Expr {
   const name = textValue(zone) ?? '';
-  if (name.includes('/') && zoneNamed(name)) return typed(TIMESTAMP_NTZ, sql`timezone(${zone}, ${instant})`);
-  return failingScript('wallClockIn', TIMESTAMP_NTZ, instant, zone);
+  const exact =
+    name.includes('/') && zoneNamed(name)
+      ? typed(TIMESTAMP_NTZ, sql`timezone(${zone}, ${instant})`)
+      : failingScript('wallClockIn', TIMESTAMP_NTZ, instant, zone);
+  return wallClockBy(name, instant, exact);
 }
 
-const instantIn = (local: Expr, zone: Expr): Expr => failingScript('instantIn', TIMESTAMP, local, zone);
+const instantIn = (local: Expr, zone: Expr): Expr =>
+  instantBy(textValue(zone) ?? '', local, failingScript('instantIn', TIMESTAMP, local, zone));
+
+const zoned = (row: Definition): Definition => slow(row, 'with a zone that is no literal');
 
 function convertZone(...args: Expr[]): Expr {
   const [target, local] = [cast(itemAt(args, -2), types.STRING), cast(itemAt(args, -1), TIMESTAMP_NTZ)];
@@ -103,7 +112,23 @@ function convertZone(...args: Expr[]): Expr {
 }
 
 const FIELDS = 'int, int, int, int, int, decimal(16,6)';
-const makeLocal = (...fields: Expr[]): Expr => script('makeLocal', TIMESTAMP_NTZ, ...fields);
+
+function makeLocal(...fields: Expr[]): Expr {
+  const [year, month, day, hour, minute, second] = fields as [Expr, Expr, Expr, Expr, Expr, Expr];
+  const date = typed(
+    DATE,
+    sql`CASE WHEN ${year} BETWEEN 1 AND 9999 AND ${month} BETWEEN 1 AND 12 AND ${day} BETWEEN 1 AND 31
+      THEN make_date(${year}, ${month}, 1) + (${day} - 1) END`,
+  );
+  const local = typed(
+    TIMESTAMP_NTZ,
+    sql`CASE WHEN day(${date}) = ${day} AND ${hour} BETWEEN 0 AND 23 AND ${minute} BETWEEN 0 AND 59 AND ${second} BETWEEN 0 AND 60
+      THEN make_timestamp(epoch_us(${date}) + (${hour} * 60 + ${minute}) * CAST(${MICROS_IN.minute} AS BIGINT)
+        + CAST(${second} * 1000000 AS BIGINT)) END`,
+  );
+  return unlessNull(fields, local, script('makeLocal', TIMESTAMP_NTZ, ...fields));
+}
+
 const makeInstant = scalar(`${FIELDS}, string?`, (...args) => {
   const [local, zone] = [makeLocal(...args.slice(0, 6)), args[6]];
   return zone ? instantIn(local, zone) : toInstant(local);
@@ -156,12 +181,14 @@ export const dates: FunctionTable = {
   months_between: scalar('timestamp, timestamp, boolean?', monthsBetween),
   timestampadd: scalar('const string, int, timestamp|timestamp_ntz', addUnits),
   timestampdiff: scalar('const string, timestamp, timestamp', unitsBetween),
-  from_utc_timestamp: scalar('timestamp, string', (instant, zone) => instantAt(microsOf(wallClockIn(instant, zone)))),
-  to_utc_timestamp: scalar('timestamp, string', (instant, zone) => instantIn(localAt(microsOf(instant)), zone)),
-  convert_timezone: scalar('string, any, timestamp_ntz?', convertZone),
+  from_utc_timestamp: zoned(
+    scalar('timestamp, string', (instant, zone) => instantAt(microsOf(wallClockIn(instant, zone)))),
+  ),
+  to_utc_timestamp: zoned(scalar('timestamp, string', (instant, zone) => instantIn(localAt(microsOf(instant)), zone))),
+  convert_timezone: zoned(scalar('string, any, timestamp_ntz?', convertZone)),
   make_date: fn('int, int, int', DATE, (...fields) => sql`try(make_date(${fields}))`),
-  make_timestamp: makeInstant,
-  make_timestamp_ltz: makeInstant,
+  make_timestamp: zoned(makeInstant),
+  make_timestamp_ltz: zoned(makeInstant),
   make_timestamp_ntz: scalar(FIELDS, makeLocal),
   make_interval: scalar('int?, int?, int?, int?, int?, int?, decimal(18,6)?', makeInterval),
   make_ym_interval: scalar('int?, int?', (years = ZERO, months = ZERO) =>

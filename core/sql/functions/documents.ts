@@ -12,6 +12,7 @@ import type { Options } from '../runtime/formats/options.js';
 import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';
 import * as types from '../types/data-type.js';
 import { type DataType, INT, STRING } from '../types/data-type.js';
+import { readLine, writeLine } from './csv-lines.js';
 import { type CallSite, type Definition, type FunctionTable, generator, scalar } from './definition.js';
 import { arrayLength, getJsonObject, jsonTuple, objectKeys } from './json/paths.js';
 import { readJsonAs } from './json/reading.js';
@@ -90,12 +91,12 @@ function fromCsv(options: Options, value: Expr, schema: Expr): Expr {
   const type = schemaFromText(textValue(schema) ?? '');
   if (type.kind !== 'struct') throw invalid('the schema of from_csv must be a struct.');
   refuseTypes('from_csv', type, (inner) => isUnreadable(inner) || (inner !== type && hasNoText(inner)));
-  return failingScript('fromCsv', type, value, text(JSON.stringify(options)));
+  return readLine(value, type, options, failingScript('fromCsv', type, value, text(JSON.stringify(options))));
 }
 
 function toCsv(options: Options, value: Expr): Expr {
   refuseTypes('to_csv', value.type, (inner) => inner !== value.type && hasNoText(inner));
-  return failingScript('toCsv', STRING, value, text(JSON.stringify(options)));
+  return writeLine(value, options, failingScript('toCsv', STRING, value, text(JSON.stringify(options))));
 }
 
 function ddl(type: DataType): string {

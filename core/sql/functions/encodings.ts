@@ -4,11 +4,12 @@ import { invalid, unsupported } from '../faults.js';
 import * as ir from '../ir/build.js';
 import { choose, failingScript, nullOf, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { matches, unlessNull } from '../ir/shortcuts.js';
 import { itemAt } from '../lists.js';
 import { compare } from '../operators/comparisons.js';
 import { charsetNamed, UTF_8 } from '../runtime/java/charsets.js';
 import { BINARY, STRING } from '../types/data-type.js';
-import { type FunctionTable, fitArguments, fn, scalar } from './definition.js';
+import { type FunctionTable, fitArguments, fn, scalar, slow } from './definition.js';
 
 function isUtf8(name: Expr): boolean {
   const written = textValue(name);
@@ -19,7 +20,9 @@ function isUtf8(name: Expr): boolean {
 function decodeText(bytes: Expr, charset: Expr): Expr {
   const general = failingScript('decodeText', STRING, bytes, charset);
   if (!isUtf8(charset)) return general;
-  return bytes.raises || bytes.volatile ? general : ir.firstPresent(typed(STRING, sql`try(decode(${bytes}))`), general);
+  return bytes.raises || bytes.volatile
+    ? general
+    : unlessNull([bytes], typed(STRING, sql`try(decode(${bytes}))`), general);
 }
 
 /** With more than two arguments it is another function: a CASE in which NULL equals NULL. */
@@ -40,11 +43,18 @@ function decode(...args: Expr[]): Expr {
 const unhex = (digits: Expr): Expr =>
   typed(BINARY, sql`CASE WHEN regexp_full_match(${digits}, '[0-9a-fA-F]*') THEN unhex(${digits}) END`);
 
+const WHOLE_BASE64 = '(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?';
+
+function fromBase64(value: Expr, exact: Expr): Expr {
+  const fast = typed(BINARY, sql`from_base64(CASE WHEN ${matches(value, WHOLE_BASE64)} THEN ${value} END)`);
+  return unlessNull([value], fast, exact);
+}
+
 const READERS = new Map<string, (value: Expr) => Expr>([
   ['hex', unhex],
   ['utf-8', (value) => cast(value, BINARY)],
   ['utf8', (value) => cast(value, BINARY)],
-  ['base64', (value) => ir.script('fromStrictBase64', BINARY, value)],
+  ['base64', (value) => fromBase64(value, ir.script('fromStrictBase64', BINARY, value))],
 ]);
 
 function tryToBinary(value: Expr, format = text('hex')): Expr {
@@ -62,18 +72,26 @@ function toBinary(value: Expr, format = text('hex')): Expr {
 /** Spark breaks the text into lines of 76 characters, as in mail. */
 function base64(bytes: Expr): ir.Sql {
   const lineEnd = text('\r\n');
-  return sql`rtrim(regexp_replace(to_base64(${bytes}), '.{76}', '\0' || ${lineEnd}, 'g'), ${lineEnd})`;
+  const line = typed(STRING, sql`to_base64(${bytes})`);
+  return sql`CASE WHEN strlen(${line}) <= 76 THEN ${line}
+    WHEN strlen(${line}) <= 152 THEN substring(${line}, 1, 76) || ${lineEnd} || substring(${line}, 77)
+    ELSE rtrim(regexp_replace(${line}, '.{76}', '\0' || ${lineEnd}, 'g'), ${lineEnd}) END`;
 }
+
+const OTHER_CHARSETS = 'with a character set other than UTF-8';
 
 export const encodings: FunctionTable = {
   base64: fn('binary', STRING, base64),
-  decode: scalar('any, any, any...', decode),
-  encode: scalar('string, string', (value, charset) =>
-    isUtf8(charset) ? cast(value, BINARY) : failingScript('encodeText', BINARY, value, charset),
+  decode: slow(scalar('any, any, any...', decode), OTHER_CHARSETS),
+  encode: slow(
+    scalar('string, string', (value, charset) =>
+      isUtf8(charset) ? cast(value, BINARY) : failingScript('encodeText', BINARY, value, charset),
+    ),
+    OTHER_CHARSETS,
   ),
   hex: fn('bigint|binary|string', STRING, (value) => sql`hex(${value})`),
   to_binary: scalar('string, const string?', toBinary),
   try_to_binary: scalar('string, const string?', tryToBinary),
-  unbase64: scalar('string', (value) => failingScript('fromBase64', BINARY, value)),
+  unbase64: scalar('string', (value) => fromBase64(value, failingScript('fromBase64', BINARY, value))),
   unhex: scalar('string', unhex),
 };

@@ -1,19 +1,33 @@
 import { cast } from '../casts/cast.js';
 import { wrapInteger } from '../casts/numbers.js';
 import { invalid, unsupported } from '../faults.js';
-import { choose, constant, converted, numberValue, raise, type Sql, script, sql, text, typed } from '../ir/build.js';
+import {
+  batchScript,
+  choose,
+  constant,
+  converted,
+  numberValue,
+  raise,
+  type Sql,
+  script,
+  sql,
+  text,
+  typed,
+} from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { matches, unlessNull } from '../ir/shortcuts.js';
 import { arithmetic, negate, numericOperands } from '../operators/arithmetic.js';
 import type { StrictFunction } from '../runtime/scalars/mathematics.js';
 import * as types from '../types/data-type.js';
 import { BIGINT, bitsOf, DOUBLE, INT, STRING } from '../types/data-type.js';
 import { SUMMABLE } from './aggregates.js';
-import { type Definition, type FunctionTable, fn, scalar } from './definition.js';
+import { type Definition, type FunctionTable, fn, scalar, slow } from './definition.js';
 
 const NAN = constant(DOUBLE, 'NaN');
 
 /** DuckDB's versions of these differ from Java's in the last digit, as for `exp(1)`. */
-const strictly = (name: StrictFunction, ...values: Expr[]): Expr => script('strictMath', DOUBLE, text(name), ...values);
+const strictly = (name: StrictFunction, ...values: Expr[]): Expr =>
+  batchScript('strictMath', DOUBLE, text(name), ...values);
 const strict = (name: StrictFunction, signature = 'double'): Definition =>
   scalar(signature, (...values) => strictly(name, ...values));
 
@@ -47,7 +61,28 @@ function widthBucket(value: Expr, low: Expr, high: Expr, buckets: Expr): Expr {
   const operands = [value, low, high];
   const kinds = new Set(operands.map(({ type }) => type.kind));
   if (kinds.size > 1) throw invalid('the value and the bounds of width_bucket must be of one kind.');
-  return script('widthBucket', BIGINT, ...operands.map((each) => converted(DOUBLE, each)), buckets);
+  const [x, first, last] = operands.map((each) => converted(DOUBLE, each)) as [Expr, Expr, Expr];
+  const rising = sql`abs(${x}) < 1e100 AND ${first} > -1e100 AND ${first} < ${last} AND ${last} < 1e100 AND ${buckets} BETWEEN 1 AND 1000000000`;
+  const bucket = sql`CASE WHEN (${rising}) IS NOT TRUE THEN NULL WHEN ${x} < ${first} THEN 0 WHEN ${x} >= ${last} THEN ${buckets} + 1
+    ELSE CAST(trunc(${buckets} * (${x} - ${first}) / (${last} - ${first})) AS BIGINT) + 1 END`;
+  return unlessNull([x], converted(BIGINT, bucket), script('widthBucket', BIGINT, x, first, last, buckets));
+}
+
+/** The digits that surely fit in a BIGINT, and the mark by which DuckDB knows their base. */
+const BASES: Record<number, [digits: string, mark: string]> = {
+  2: ['[01]{1,63}', '0b'],
+  10: ['[0-9]{1,18}', ''],
+  16: ['[0-9a-fA-F]{1,16}', '0x'],
+};
+
+function convertBase(value: Expr, from: Expr, to: Expr): Expr {
+  const [base, target] = [BASES[numberValue(from) ?? 0], numberValue(to) ?? 0];
+  const exact = script('convertBase', STRING, value, from, to);
+  if (!base || target < 2 || target > 36) return exact;
+  const number = sql`CASE WHEN ${matches(value, base[0])} THEN CAST('${base[1]}' || ${value} AS UBIGINT) END`;
+  const written =
+    target === 10 ? sql`CAST(${number} AS VARCHAR)` : sql`to_base(TRY_CAST(${number} AS BIGINT), ${target})`;
+  return unlessNull([value], typed(STRING, written), exact);
 }
 
 function random(draw: Sql): Definition {
@@ -124,7 +159,7 @@ export const mathematics: FunctionTable = {
   random: UNIFORM,
   randn: random(sql`sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random())`),
   bin: fn('bigint', STRING, (n) => sql`bin(${n})`),
-  conv: scalar('string, int, int', (...args) => script('convertBase', STRING, ...args)),
+  conv: slow(scalar('string, int, int', convertBase), 'unless it reads the literal base 2, 10 or 16'),
   shiftleft: shift((value, distance) => sql`${value} * (CAST(1 AS HUGEINT) << ${distance})`),
   shiftright: shift((value, distance) => sql`${value} >> ${distance}`),
   shiftrightunsigned: shift(

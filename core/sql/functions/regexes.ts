@@ -13,7 +13,7 @@ import { toJavaScript } from '../regex/to-javascript.js';
 import { toRe2 } from '../regex/to-re2.js';
 import type { ScalarName } from '../runtime/scalars/index.js';
 import { arrayOf, BOOLEAN, type DataType, INT, STRING } from '../types/data-type.js';
-import { type FunctionTable, fn, scalar } from './definition.js';
+import { type FunctionTable, fn, scalar, slow } from './definition.js';
 import { lower } from './letter-case.js';
 
 const STRINGS = arrayOf(STRING);
@@ -113,12 +113,16 @@ function split(value: Expr, pattern: Expr, limit = int(-1)): Expr {
     limit,
   );
   const source = textValue(pattern);
-  return source && unlimited ? fastSplit(value, source, general) : general;
+  if (source === undefined || numberValue(limit) === undefined) return general;
+  return preferring(fastSplit(value, source, numberValue(limit) ?? 0), general);
 }
 
 function firstPosition(value: Expr, pattern: Expr, group = int(0)): Expr {
   // Spark gives the place of the whole match, whatever the group.
-  const found = matching({ scalar: 'regexPosition', returns: INT, groups: () => [] }, value, pattern);
+  const exact = matching({ scalar: 'regexPosition', returns: INT, groups: () => [] }, value, pattern);
+  const written = fixedText(textValue(pattern) ?? '');
+  const place = ir.converted(INT, sql`instr(${value}, ${text(written ?? '')})`);
+  const found = written ? shortcut([[isAscii(value), place]], exact) : exact;
   return choose([[ir.isPresent(group), found]]);
 }
 
@@ -168,7 +172,7 @@ export const regexes: FunctionTable = {
   regexp_count: fn('string, string', INT, (value, pattern) => sql`len(${extractAll(value, pattern, int(0))})`),
   regexp_extract: scalar('string, string, int?', extract),
   regexp_extract_all: scalar('string, string, int?', extractAll),
-  regexp_instr: scalar('string, string, int?', firstPosition),
+  regexp_instr: slow(scalar('string, string, int?', firstPosition), 'unless the pattern is plain text'),
   regexp_replace: scalar('string, string, string, const int?', replace),
   regexp_substr: fn('string, string', STRING, (value, pattern) => sql`nullif(${extract(value, pattern, int(0))}, '')`),
   split: scalar('string, string, int?', split),

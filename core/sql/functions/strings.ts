@@ -5,10 +5,12 @@ import * as ir from '../ir/build.js';
 import { choose, int, joinSql, numberValue, script, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { makeArray } from '../ir/nested.js';
-import { isAscii } from '../patterns/fields.js';
+import { preferring, shortcut, shortcutOf } from '../ir/shortcuts.js';
+import { isAscii, splitOn } from '../patterns/fields.js';
 import { arrayOf, BIGINT, BINARY, BOOLEAN, INT, isNested, STRING, typeName } from '../types/data-type.js';
-import { type Definition, type FunctionTable, fn, scalar, scripted } from './definition.js';
-import { lower, upper } from './letter-case.js';
+import { join } from './arrays.js';
+import { type Definition, type FunctionTable, fn, scalar, scripted, slow } from './definition.js';
+import { capitalize, lower, upper } from './letter-case.js';
 
 const MAX_INT = int(2 ** 31 - 1);
 
@@ -34,6 +36,7 @@ function substring(value: Expr, position: Expr, length = MAX_INT): Expr {
   if (isBinary(value)) return script('sliceBytes', BINARY, value, position, length);
   const [at = -1, count = -1] = [numberValue(position), numberValue(length)];
   if (at >= 0 && count >= 0) return typed(STRING, sql`substring(${value}, ${Math.max(at, 1)}, ${count})`);
+  if (numberValue(position) !== undefined && at < 0 && count >= -at) return typed(STRING, sql`right(${value}, ${-at})`);
   const start = typed(
     BIGINT,
     sql`CASE WHEN ${position} < 0 THEN ${lengthOf(value)} + ${position} WHEN ${position} = 0 THEN 0
@@ -66,8 +69,7 @@ function concatWith(separator: Expr, ...values: Expr[]): Expr {
   }
   const lists = values.map((value) => (value.type.kind === 'array' ? value : makeArray(STRING, [value])));
   const items = typed(arrayOf(STRING), sql`flatten([${lists}])`);
-  if (textValue(separator) === undefined) return script('joinStrings', STRING, separator, items);
-  return typed(STRING, sql`coalesce(list_aggregate(${items}, 'string_agg', ${separator}), '')`);
+  return join(items, separator);
 }
 
 function elt(position: Expr, ...values: Expr[]): Expr {
@@ -116,31 +118,46 @@ function searching(name: 'contains' | 'prefix' | 'suffix'): Definition {
 }
 
 function splitPart(value: Expr, delimiter: Expr, position: Expr): Expr {
-  const parts = sql`CASE WHEN ${delimiter} = '' THEN [${value}] ELSE string_split(${value}, ${delimiter}) END`;
+  const separator = textValue(delimiter);
+  const parts = separator
+    ? splitOn(value, separator)
+    : sql`CASE WHEN ${delimiter} = '' THEN [${value}] ELSE string_split(${value}, ${delimiter}) END`;
   const part = typed(STRING, sql`coalesce((${parts})[${position}], '')`);
   const zero = ir.raise(STRING, text('split_part counts from 1, so its position cannot be 0'));
   const checked = numberValue(position) ? part : choose([[sql`${position} = 0`, zero]], part);
   return choose([[ir.and(...[value, delimiter, position].map(ir.isPresent)), checked]]);
 }
 
+/** Whether two of its occurrences can overlap, as in 'aaa' for 'aa'. Spark counts both, and a split only one. */
+const mayOverlap = (mark: string): boolean => mark.split('').some((_, at) => at > 0 && mark.startsWith(mark.slice(at)));
+
 function substringIndex(value: Expr, delimiter: Expr, count: Expr): Expr {
   const [separator, number] = [textValue(delimiter), numberValue(count)];
-  // Spark counts delimiters that overlap, which a single character cannot.
-  if (separator?.length !== 1 || !number) return script('substringIndex', STRING, value, delimiter, count);
-  const parts = typed(arrayOf(STRING), sql`string_split(${value}, ${delimiter})`);
+  const exact = script('substringIndex', STRING, value, delimiter, count);
+  if (!separator || mayOverlap(separator) || !number) return exact;
+  const parts = splitOn(value, separator);
+  const places = Array.from({ length: Math.min(Math.abs(number), 5) }, (_, at) => (number > 0 ? at + 1 : number + at));
   const kept = number > 0 ? sql`${parts}[:${number}]` : sql`${parts}[greatest(len(${parts}) + ${count}, 0) + 1:]`;
-  return typed(STRING, sql`list_aggregate(${kept}, 'string_agg', ${delimiter})`);
+  const joined =
+    places.length < Math.abs(number)
+      ? sql`list_aggregate(${kept}, 'string_agg', ${delimiter})`
+      : sql`CASE WHEN ${value} IS NOT NULL THEN concat_ws(${delimiter}, ${places.map((place) => sql`${parts}[${place}]`)}) END`;
+  return preferring(typed(STRING, Math.abs(number) === 1 ? sql`${parts}[${number}]` : joined), exact);
 }
 
 function reverse(value: Expr): Expr {
   if (value.type.kind === 'array') return typed(value.type, sql`${value}[:-:-1]`);
   // DuckDB keeps an accent with its letter.
-  return choose([[isAscii(value), typed(STRING, sql`reverse(${value})`)]], script('reverseString', STRING, value));
+  return shortcutOf(
+    [value],
+    [[isAscii(value), typed(STRING, sql`reverse(${value})`)]],
+    script('reverseString', STRING, value),
+  );
 }
 
 function levenshtein(a: Expr, b: Expr, most?: Expr): ir.Sql {
   const ofBytes = ir.converted(INT, sql`levenshtein(${a}, ${b})`);
-  const distance = choose([[ir.and(isAscii(a), isAscii(b)), ofBytes]], script('editDistance', INT, a, b));
+  const distance = shortcut([[ir.and(isAscii(a), isAscii(b)), ofBytes]], script('editDistance', INT, a, b));
   return most
     ? sql`CASE WHEN ${distance} <= ${most} THEN ${distance} WHEN ${distance} > ${most} THEN -1 END`
     : distance;
@@ -149,7 +166,16 @@ function levenshtein(a: Expr, b: Expr, most?: Expr): ir.Sql {
 function mask(value: Expr, ...given: Expr[]): Expr {
   const marks = ['X', 'x', 'n', ''].map((usual, at) => (given[at] ? (textValue(given[at]) ?? '') : usual));
   if (given.some((each) => (textValue(each)?.length ?? 1) !== 1)) throw invalid('mask takes single characters.');
-  return script('mask', STRING, value, ...marks.map(text));
+  const exact = script('mask', STRING, value, ...marks.map(text));
+  const [capital = '', small = '', digit = '', other] = marks;
+  // Each step must leave alone what the steps before it have put in.
+  if (other || !/^[^a-z\d\\]?$/.test(capital) || /[\d\\]/.test(small) || digit === '\\') return exact;
+  const steps = Object.entries({ '[A-Z]': capital, '[a-z]': small, '[0-9]': digit }).filter(([, mark]) => mark);
+  const masked = steps.reduce<ir.Sql>(
+    (before, [set, mark]) => sql`regexp_replace(${before}, '${set}', ${text(mark)}, 'g')`,
+    value,
+  );
+  return shortcutOf([value], [[isAscii(value), typed(STRING, masked)]], exact);
 }
 
 function sentences(value: Expr, language?: Expr): Expr {
@@ -183,7 +209,7 @@ export const strings: FunctionTable = {
     (item, list) => sql`CASE WHEN ${item} IS NOT NULL AND ${list} IS NOT NULL
       THEN coalesce(list_position(string_split(${list}, ','), ${item}), 0) END`,
   ),
-  initcap: scalar('string', (value) => script('capitalizeWords', STRING, lower(value))),
+  initcap: scalar('string', capitalize),
   instr: fn('string, string', INT, (value, part) => locate(part, value)),
   lcase: scalar('string', lower),
   left: scalar('string|binary, int', (value, count) => substring(value, int(1), count)),
@@ -209,14 +235,17 @@ export const strings: FunctionTable = {
   ),
   rpad: padding('rpad'),
   rtrim: trimming('rtrim'),
-  sentences: scalar('string, const string?, const string?', sentences),
+  sentences: slow(scalar('string, const string?, const string?', sentences)),
   soundex: scripted('exact string', STRING, 'soundex'),
   space: fn('int', STRING, (count) => sql`repeat(' ', ${count})`),
   split_part: scalar('string, string, int', splitPart),
   startswith: searching('prefix'),
   substr: scalar('string|binary, int, int?', substring),
   substring: scalar('string|binary, int, int?', substring),
-  substring_index: scalar('string, string, int', substringIndex),
+  substring_index: slow(
+    scalar('string, string, int', substringIndex),
+    'unless the delimiter and the count are literals',
+  ),
   translate: fn('string, string, string', STRING, (...args) => sql`translate(${args})`),
   trim: trimming('trim'),
   ucase: scalar('string', upper),

@@ -25,6 +25,7 @@ export type Operation =
   | 'fast-or-exact'
   | 'json-text'
   | 'map-of'
+  | 'widened'
   | 'to-instant'
   | 'to-local';
 

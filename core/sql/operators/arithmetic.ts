@@ -1,15 +1,16 @@
 import { cast } from '../casts/cast.js';
 import { decimalOperand, listTypes } from '../casts/coerce.js';
-import { roomyInteger, tryCast, wrapInteger } from '../casts/numbers.js';
+import { roomyInteger, tryCast } from '../casts/numbers.js';
 import { invalid, unsupported } from '../faults.js';
-import { type Definition, type FunctionTable, scalar } from '../functions/definition.js';
-import { constant, converted, script, sql, text, textValue, typed } from '../ir/build.js';
+import { type Definition, type FunctionTable, scalar, slow } from '../functions/definition.js';
+import { constant, converted, script, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import * as types from '../types/data-type.js';
-import { BIGINT, bitsOf, DOUBLE, isIntegral, isNumeric } from '../types/data-type.js';
+import { BIGINT, DOUBLE, isIntegral, isNumeric } from '../types/data-type.js';
 import { tightestType } from '../types/widening.js';
 import { involvesTime, timeArithmetic } from './datetimes.js';
 import { type DecimalOperator, decimalArithmetic } from './decimals.js';
+import { integerArithmetic, quotient, remainder } from './integers.js';
 
 /** Two numbers of one type, or two decimals. A string counts as a DOUBLE. */
 export function numericOperands(operator: string, a: Expr, b: Expr): [Expr, Expr] {
@@ -29,14 +30,6 @@ export function numericOperands(operator: string, a: Expr, b: Expr): [Expr, Expr
   return [cast(a, type), cast(b, type)];
 }
 
-function integerArithmetic(operator: '+' | '-' | '*', a: Expr, b: Expr): Expr {
-  const [x, y] = [textValue(a), textValue(b)].map((digits) => digits && BigInt(digits));
-  if (typeof x === 'bigint' && typeof y === 'bigint') {
-    return constant(a.type, BigInt.asIntN(bitsOf(a.type), { '+': x + y, '-': x - y, '*': x * y }[operator]));
-  }
-  return wrapInteger(a.type, sql`CAST(${a} AS ${roomyInteger(a.type)}) ${operator} ${b}`);
-}
-
 /** `a + b` and its kin as Spark works them out: integers wrap, and division by zero gives NULL. */
 export function arithmetic(operator: DecimalOperator, first: Expr, second: Expr): Expr {
   if (involvesTime(first, second)) {
@@ -49,10 +42,7 @@ export function arithmetic(operator: DecimalOperator, first: Expr, second: Expr)
   if (operator === '/') return typed(DOUBLE, sql`${cast(first, DOUBLE)} / nullif(${cast(second, DOUBLE)}, 0)`);
   if (!isIntegral(a.type))
     return typed(a.type, operator === '%' ? sql`${a} % nullif(${b}, 0)` : sql`${a} ${operator} ${b}`);
-  if (operator !== '%') return integerArithmetic(operator, a, b);
-  // The least integer modulo -1 overflows in DuckDB. Modulo 1 gives the same 0.
-  const divisor = Number(textValue(b)) > 0 ? b : sql`CASE WHEN ${b} = -1 THEN 1 ELSE ${b} END`;
-  return converted(a.type, sql`${a} % ${divisor}`);
+  return operator === '%' ? remainder(a, b) : integerArithmetic(operator, a, b);
 }
 
 function integerDivision(first: Expr, second: Expr): Expr {
@@ -63,8 +53,7 @@ function integerDivision(first: Expr, second: Expr): Expr {
   const [a, b] = numericOperands('div', whole(first), whole(second));
   if (a.type.kind === 'decimal') return script('decimalArithmetic', BIGINT, text('div'), a, b);
   if (!isIntegral(a.type)) throw invalid(`"div" cannot take ${listTypes([first, second])}.`);
-  if (Number(textValue(b)) > 0) return typed(BIGINT, sql`CAST(${a} AS BIGINT) // ${b}`);
-  return wrapInteger(BIGINT, sql`CAST(${a} AS HUGEINT) // ${b}`);
+  return quotient(a, b);
 }
 
 export function negate(value: Expr): Expr {
@@ -106,7 +95,7 @@ export const arithmeticOperators: FunctionTable = {
   '/': binary('/'),
   '%': binary('%'),
   mod: binary('%'),
-  div: scalar('any, any', integerDivision),
+  div: slow(scalar('any, any', integerDivision), 'on decimals'),
   negative: scalar(SIGNED, negate),
   positive: scalar(SIGNED, (value) => cast(value, value.type)),
   try_add: attempted('+'),

@@ -1,7 +1,8 @@
-// Exact arithmetic with Spark's precision and scale. SQL does the work while 38 digits hold every step of it, and
-// TypeScript takes the rare rows for which they do not.
+// Exact arithmetic with Spark's precision and scale. SQL does the work, in 64 bits where it can and else while 38 digits
+// hold every step of it. TypeScript takes the rare rows for which they do not.
 
 import { cast } from '../casts/cast.js';
+import { hasDigits, isNarrow, NARROW_DIGITS, NARROW_SCALE, narrowOf, widened } from '../casts/narrow.js';
 import {
   and,
   choose,
@@ -9,14 +10,16 @@ import {
   type Fragment,
   firstPresent,
   isPresent,
+  type Sql,
   script,
   sql,
   text,
   typed,
 } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { endingRarely, unlessNull } from '../ir/shortcuts.js';
 import { plainText } from '../runtime/java/big-decimal.js';
-import { type DecimalType, decimal, duckdbType, MAX_PRECISION } from '../types/data-type.js';
+import { BIGINT, type DecimalType, decimal, duckdbType, MAX_PRECISION } from '../types/data-type.js';
 import { adjustedDecimal, decimalFor, wholeDigits } from '../types/widening.js';
 
 export type DecimalOperator = '+' | '-' | '*' | '/' | '%';
@@ -34,26 +37,95 @@ function exactShape(operator: DecimalOperator, a: DecimalType, b: DecimalType): 
 const widest = (value: Expr, scale: number): Fragment => sql`CAST(${value} AS DECIMAL(38,${scale}))`;
 
 /** The digits without the point, followed by `zeros` more. */
-function unscaled(value: Expr, zeros: number): Fragment {
-  return sql`CAST(replace(CAST(${value} AS VARCHAR), '.', '') || '${'0'.repeat(zeros)}' AS HUGEINT)`;
+export function unscaled(value: Sql, zeros = 0, integer = 'HUGEINT'): Fragment {
+  return sql`CAST(replace(CAST(${value} AS VARCHAR), '.', '') || '${'0'.repeat(zeros)}' AS ${integer})`;
+}
+
+/** The decimal that has these digits, of which `scale` come after the point. */
+export function scaled(digits: Sql, scale: number, precision = MAX_PRECISION): Fragment {
+  const unit = sql`CAST('${plainText({ digits: 1n, scale })}' AS DECIMAL(${precision},${scale}))`;
+  return sql`TRY_CAST(${digits} AS DECIMAL(${precision},0)) * ${unit}`;
 }
 
 /** The quotient, cut off after `scale` decimals. */
 function quotient(a: Expr, b: Expr, scale: number): Fragment {
   const shift = scale - decimalFor(a.type).scale + decimalFor(b.type).scale;
   const digits = sql`${unscaled(a, Math.max(shift, 0))} // ${unscaled(b, Math.max(-shift, 0))}`;
-  return sql`CAST(${digits} AS DECIMAL(38,0)) * CAST('${plainText({ digits: 1n, scale })}' AS DECIMAL(38,${scale}))`;
+  return scaled(digits, scale);
+}
+
+/** NULL for the rows whose operands are too long for integers of this many digits, and for a divisor of zero. */
+function shortQuotient(a: Expr, b: Expr, type: DecimalType, digits: 18 | 38): Expr | undefined {
+  const [x, y] = [a, b].map((each) => (decimalFor(each.type).scale > NARROW_SCALE ? undefined : narrowOf(each)));
+  const [left, right] = [decimalFor(a.type), decimalFor(b.type)];
+  const shift = type.scale - left.scale + right.scale;
+  const result = decimal(Math.min(digits, type.precision), type.scale);
+  const whole = Math.min(NARROW_DIGITS - 2 * left.scale, result.precision - 1 - left.scale - shift);
+  if (!x || !y || shift < 0 || whole < 6 || right.scale > 6) return undefined;
+  const digitsOf = (value: Expr, scale: number, most: number): Expr =>
+    typed(
+      BIGINT,
+      sql`CASE WHEN ${hasDigits(value, most)}
+        THEN CAST(CAST(${value} AS DECIMAL(18,${scale})) * ${10 ** scale} AS BIGINT) END`,
+    );
+  const [dividend, divisor] = [
+    digitsOf(x, left.scale, whole),
+    digitsOf(y, right.scale, NARROW_DIGITS - 2 * right.scale),
+  ];
+  const factor = `CAST('1${'0'.repeat(shift)}' AS ${digits === 18 ? 'BIGINT' : 'HUGEINT'})`;
+  const rounded = sql`(${dividend} * ${factor} + sign(${dividend}) * (abs(${divisor}) // 2)) // ${divisor}`;
+  return converted(result, scaled(rounded, type.scale, digits));
+}
+
+/** NULL for the rows whose result might not fit in 64 bits. */
+function narrowResult(operator: '+' | '-' | '*', a: Expr, b: Expr, scale: number): Expr {
+  const [x, y] = [narrowOf(a), narrowOf(b)];
+  const [left, right] = [decimalFor(x.type), decimalFor(y.type)];
+  const type = decimal(Math.min(exactShape(operator, left, right)[0], NARROW_DIGITS), scale);
+  const whole = NARROW_DIGITS - scale - 1;
+  const result = sql`CAST(${x} ${operator} ${y} AS ${duckdbType(type)})`;
+  if (operator !== '*')
+    return typed(type, sql`CASE WHEN ${hasDigits(x, whole)} AND ${hasDigits(y, whole)} THEN ${result} END`);
+  // DuckDB settles the first test from a file's statistics. It suits an amount times a rate, or times a count.
+  const rate = Math.min(right.precision, left.precision <= 7 ? NARROW_DIGITS - left.precision : 7);
+  return typed(
+    type,
+    sql`CASE WHEN ${hasDigits(x, NARROW_DIGITS - rate - left.scale)} AND ${hasDigits(y, rate - right.scale)} THEN ${result}
+      WHEN abs(CAST(${x} AS DOUBLE) * CAST(${y} AS DOUBLE)) < 9e${whole} THEN ${result} END`,
+  );
+}
+
+function fastResult(operator: DecimalOperator, a: Expr, b: Expr, type: DecimalType): Expr | undefined {
+  if (operator === '%') return undefined;
+  if (operator === '/') {
+    const short = shortQuotient(a, b, type, 18) ?? shortQuotient(a, b, type, 38);
+    return short && widened(short, type);
+  }
+  const [precision, scale] = exactShape(operator, decimalFor(a.type), decimalFor(b.type));
+  const gains = (isNarrow(a) && isNarrow(b)) || operator === '*' || precision > MAX_PRECISION;
+  if (precision <= NARROW_DIGITS || scale > NARROW_SCALE || !gains) return undefined;
+  const narrow = narrowResult(operator, a, b, scale);
+  return widened(
+    scale > type.scale ? converted(decimal(NARROW_DIGITS, type.scale), sql`round(${narrow}, ${type.scale})`) : narrow,
+    type,
+  );
 }
 
 /** Both operands are decimals. The result is NULL when it does not fit, or for a divisor of zero. */
 export function decimalArithmetic(operator: DecimalOperator, a: Expr, b: Expr, resultType?: DecimalType): Expr {
+  const exact = exactResult(operator, a, b, resultType);
+  return unlessNull([a, b], fastResult(operator, a, b, decimalFor(exact.type)), exact);
+}
+
+function exactResult(operator: DecimalOperator, a: Expr, b: Expr, resultType?: DecimalType): Expr {
   const [left, right] = [decimalFor(a.type), decimalFor(b.type)];
   const [precision, exactScale] = exactShape(operator, left, right);
   const type = resultType ?? adjustedDecimal(precision, exactScale);
   // One more digit of a quotient is enough to round it half up.
   const scale = operator === '/' ? type.scale + 1 : exactScale;
   const divides = operator === '/' || operator === '%';
-  if (!divides && precision <= MAX_PRECISION && !resultType) {
+  if (!divides && precision <= NARROW_DIGITS) return converted(type, sql`${a} ${operator} ${b}`);
+  if (!divides && precision <= MAX_PRECISION) {
     const operandType = (own: DecimalType) => duckdbType(operator === '*' ? decimal(precision, own.scale) : type);
     return converted(type, sql`CAST(${a} AS ${operandType(left)}) ${operator} CAST(${b} AS ${operandType(right)})`);
   }
@@ -67,5 +139,5 @@ export function decimalArithmetic(operator: DecimalOperator, a: Expr, b: Expr, r
   const [first, second] = operator === '*' ? [left.scale, right.scale] : [scale, scale];
   const exact = operator === '/' ? quotient(a, b, scale) : sql`${widest(a, first)} ${operator} ${widest(b, second)}`;
   const wide = decimal(MAX_PRECISION, scale);
-  return firstPresent(cast(typed(wide, sql`try(CAST(${exact} AS ${duckdbType(wide)}))`), type), slow);
+  return endingRarely(firstPresent(cast(typed(wide, sql`try(CAST(${exact} AS ${duckdbType(wide)}))`), type), slow));
 }

@@ -1,7 +1,9 @@
 // String functions in place of simple Java patterns. Each takes the `general` expression, which is right for any
 // pattern and any row, and gives one that is equal to it.
-import { choose, or, sql, text, typed } from '../ir/build.js';
+
+import { or, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { shortcut } from '../ir/shortcuts.js';
 import { STRING } from '../types/data-type.js';
 import { contains, extractField, isAscii, splitOn, test } from './fields.js';
 import { type Piece, simplePattern, textsOf } from './simple-pattern.js';
@@ -33,7 +35,7 @@ export function fastRlike(value: Expr, pattern: string, general: Expr): Expr {
   // Java ignores the case of ASCII letters only.
   const lowered = typed(STRING, sql`lower(${value})`);
   const found = /^[\0-\x7f]*$/.test(pattern) && searchAll(lowered, pattern.slice(4), (part) => part.toLowerCase());
-  return found ? choose([[isAscii(value), found]], general) : general;
+  return found ? shortcut([[isAscii(value), found]], general) : general;
 }
 
 export function fastExtract(value: Expr, pattern: string, group: number, general: Expr): Expr {
@@ -48,8 +50,16 @@ export function fixedText(pattern: string): string | undefined {
   return other === undefined && !another ? only : undefined;
 }
 
-/** For a split with no limit. */
-export function fastSplit(value: Expr, pattern: string, general: Expr): Expr {
-  const separator = fixedText(pattern);
-  return separator ? splitOn(value, separator) : general;
+/** Nothing unless the pattern is plain text. A limit above 0 leaves the rest of the text in the last piece. */
+export function fastSplit(value: Expr, pattern: string, limit: number): Expr | undefined {
+  const separator = pattern && fixedText(pattern);
+  if (separator === undefined || (pattern && !separator)) return undefined;
+  const pieces = splitOn(value, separator);
+  if (limit <= 0) return pieces;
+  if (!separator) return undefined;
+  const rest = sql`array_to_string(${pieces}[${limit}:], ${text(separator)})`;
+  return typed(
+    pieces.type,
+    sql`CASE WHEN len(${pieces}) > ${limit} THEN list_append(${pieces}[:${limit - 1}], ${rest}) ELSE ${pieces} END`,
+  );
 }

@@ -1,8 +1,10 @@
 // Many patterns only pick a field from between separators: `^[^ ]+ (.*) [^ ]+$`, `^[^/]+://([^/]+)`. Splitting is
 // several times faster than a regular expression that captures. It is used for each row whose fields fit the pattern
 // in the one plain way, and any other row goes to the expression itself.
-import { and, choose, not, or, type Sql, sql, text, typed } from '../ir/build.js';
+
+import { and, not, or, type Sql, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
+import { shortcut } from '../ir/shortcuts.js';
 import { itemAt } from '../lists.js';
 import { arrayOf, BIGINT, BOOLEAN, STRING } from '../types/data-type.js';
 import { LINE_ENDS, type Piece, textsOf } from './simple-pattern.js';
@@ -86,7 +88,7 @@ function pickField(value: Expr, pieces: Piece[], group: number, separator: strin
     return isLoose && matchesNothing(segment) ? [] : fits(value, field(at), segment, separator);
   });
   const enough = test(sql`${count} ${fromLeft || fromRight ? '>=' : '='} ${segments.length}`);
-  return choose(
+  return shortcut(
     [
       [and(enough, ...new Map(tests.map((each) => [each.key, each])).values()), field(wanted)],
       [sql`${count} < ${segments.length}`, text('')],

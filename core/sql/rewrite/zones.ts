@@ -1,6 +1,8 @@
 // Gives the operations of ir/zones.ts their text, now that the session's zone is known.
+
 import { choose, converted, sql } from '../ir/build.js';
 import { type Expr, isOperation, rewriter } from '../ir/expr.js';
+import { instantBy, wallClockBy } from '../ir/zone-offsets.js';
 import { instantAt, localAt, microsOf } from '../ir/zones.js';
 import { itemAt } from '../lists.js';
 import { MICROS_IN, TIMESTAMP, TIMESTAMP_NTZ } from '../types/data-type.js';
@@ -9,17 +11,16 @@ const UTC = /^(Etc\/)?(UTC|GMT|UCT|Zulu|Universal)$/i;
 
 const wallClock = (instant: Expr): Expr => converted(TIMESTAMP_NTZ, instant);
 
-/** Of a time that comes twice DuckDB takes the later, so the offsets that Java prefers are tried first. */
-function instantOf(local: Expr, near: Expr | undefined): Expr {
+/** The instant at which the wall clock shows `local`, if it has the offset of the instant `model` then. Else `otherwise`. */
+function likeInstant(local: Expr, model: Expr, clockOf: (instant: Expr) => Expr, otherwise: Expr): Expr {
+  const candidate = instantAt(sql`${microsOf(local)} - (${microsOf(clockOf(model))} - ${microsOf(model)})`);
+  return choose([[sql`${clockOf(candidate)} = ${local}`, candidate]], otherwise);
+}
+
+/** Of a time that comes twice DuckDB takes the later, so the offset that Java prefers is tried first. */
+function instantOf(local: Expr): Expr {
   const later = converted(TIMESTAMP, local);
-  const dayBefore = instantAt(sql`${microsOf(later)} - ${MICROS_IN.day}`);
-  const candidates = [...(near ? [near] : []), dayBefore].map((model) =>
-    instantAt(sql`${microsOf(local)} - (${microsOf(wallClock(model))} - ${microsOf(model)})`),
-  );
-  return choose(
-    candidates.map((candidate) => [sql`${wallClock(candidate)} = ${local}`, candidate]),
-    later,
-  );
+  return likeInstant(local, instantAt(sql`${microsOf(later)} - ${MICROS_IN.day}`), wallClock, later);
 }
 
 /** In UTC the conversions only change the type, which spares the slow calendar library. */
@@ -29,6 +30,9 @@ export function zoneRewriter(timezone: string): (expr: Expr) => Expr {
     const { args } = descend();
     const value = itemAt(args, 0);
     if (UTC.test(timezone)) return (expr.traits.op === 'to-local' ? localAt : instantAt)(microsOf(value));
-    return expr.traits.op === 'to-local' ? wallClock(value) : instantOf(value, args[1]);
+    const clockOf = (instant: Expr): Expr => wallClockBy(timezone, instant, wallClock(instant));
+    if (expr.traits.op === 'to-local') return clockOf(value);
+    const instant = instantBy(timezone, value, instantOf(value));
+    return args[1] ? likeInstant(value, args[1], clockOf, instant) : instant;
   });
 }

@@ -74,7 +74,8 @@ function lacksTwinsIn(json: Expr, { path, names }: Members): Sql {
   const counts = names.map((name) => sql`len(list_filter(keys, lambda member: member = ${text(name)})) > 1`);
   const hasTwins = isFew ? joinSql(counts, ' OR ') : sql`list_unique(keys) < len(keys)`;
   const keys = sql`json_keys(${json}, ${duckdbPath(path)})`;
-  const isSure = sql`len(list_filter(${path.includes(EVERY) ? keys : sql`[${keys}]`}, lambda keys: ${hasTwins})) = 0`;
+  const objects = sql`CAST(${path.includes(EVERY) ? keys : sql`[${keys}]`} AS VARCHAR[][])`;
+  const isSure = sql`len(list_filter(${objects}, lambda keys: ${hasTwins})) = 0`;
   if (!isFew) return isSure;
   const isSuspect = joinSql([...names.map((name) => comesTwice(json, name)), mayHide(json, names)], ' OR ');
   return sql`CASE WHEN ${isSuspect} THEN ${isSure} ELSE true END`;

@@ -5,7 +5,8 @@ import { trim } from '../java/datetime-text.js';
 import type { Value } from '../values.js';
 import { datetimeReader, failsFast, fieldWriter, type Options, type Settings } from './options.js';
 
-const separatorOf = (options: Options): string => (options.sep ?? options.delimiter ?? ',').replace('\\t', '\t');
+export const quoteOf = (options: Options): string => options.quote ?? '"';
+export const separatorOf = (options: Options): string => (options.sep ?? options.delimiter ?? ',').replace('\\t', '\t');
 
 /** `tail` follows the closing quote. Where it is more than spaces or quotes, the quotes were part of the text. */
 function enclosedField(body: string, tail: string): string {

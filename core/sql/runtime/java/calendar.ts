@@ -77,13 +77,17 @@ function regionZone(id: string): Zone | undefined {
   };
 }
 
+const idOf = (name: string): string => (Object.hasOwn(SHORT_IDS, name) ? (SHORT_IDS[name] ?? name) : name);
+
+/** The offset of a zone that has only ever had one, such as GMT+8. */
+export const offsetNamed = (name: string): bigint | undefined => fixedOffset(idOf(name));
+
 const zones = new Map<string, Zone>();
 
 /** Nothing for a name that Spark does not take. */
 export function zoneNamed(name: string): Zone | undefined {
   if (zones.has(name)) return zones.get(name);
-  const id = Object.hasOwn(SHORT_IDS, name) ? (SHORT_IDS[name] ?? name) : name;
-  const offset = fixedOffset(id);
+  const [id, offset] = [idOf(name), offsetNamed(name)];
   const zone = offset === undefined ? (/^[A-Za-z]/.test(id) ? regionZone(id) : undefined) : () => offset;
   if (zone) zones.set(name, zone);
   return zone;

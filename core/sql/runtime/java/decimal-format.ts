@@ -13,6 +13,9 @@ export interface DecimalFormat {
   endsInPoint: boolean;
 }
 
+/** What `format_number` makes of a number of decimals. */
+export const patternOfPlaces = (places: number): string => `#,##0${places > 0 ? '.' : ''}${'0'.repeat(places)}`;
+
 export function readDecimalFormat(pattern: string): DecimalFormat {
   const [, prefix = '', whole = '', point, decimals = '', suffix = ''] =
     /^([^#0,.;'¤‰]*)([#,]*[0,]*)(?<!,)(\.(0*#*))?((?!E)[^#0,.;'¤‰]*)$/.exec(pattern || '#,##0') ?? [];

@@ -2,7 +2,7 @@ import { itemAt } from '../../lists.js';
 import { type DataType, isFloating } from '../../types/data-type.js';
 import { numberReader, readPicture, writeNumber } from '../formats/number-picture.js';
 import type { BigDecimal } from '../java/big-decimal.js';
-import { formatDecimal, readDecimalFormat } from '../java/decimal-format.js';
+import { formatDecimal, patternOfPlaces, readDecimalFormat } from '../java/decimal-format.js';
 import { formatter } from '../java/formatter.js';
 import { remembering } from '../java/strings.js';
 import type { Value } from '../values.js';
@@ -21,7 +21,7 @@ function formatNumber({ args }: ScalarContext) {
   const type = itemAt(args, 0);
   return (value: number | bigint, format: number | string): Value => {
     if (typeof format === 'number' && format < 0) return null;
-    const pattern = typeof format === 'string' ? format : `#,##0${format > 0 ? '.' : ''}${'0'.repeat(format)}`;
+    const pattern = typeof format === 'string' ? format : patternOfPlaces(format);
     return formatDecimal(isFloating(type) ? Number(value) : exactly(value, type), decimalFormatOf(pattern));
   };
 }

@@ -1,7 +1,8 @@
+import { itemAt } from '../../lists.js';
 import { bitsOf, type DataType } from '../../types/data-type.js';
 import { type BigDecimal, fitDecimal, magnitude, parseDecimal, tenTo } from '../java/big-decimal.js';
 import { floatingText } from '../java/floating-text.js';
-import { plain, type Scalar } from './scalar.js';
+import { type BatchScalar, plain, type Scalar } from './scalar.js';
 
 const bytes = new DataView(new ArrayBuffer(8));
 
@@ -121,9 +122,26 @@ function widthBucket(value: number, first: number, last: number, buckets: bigint
   return BigInt(Math.trunc((Number(buckets) * (value - first)) / (last - first)) || 0) + 1n;
 }
 
+const strictMath: BatchScalar = {
+  batch(columns, rows) {
+    const [work, a, b] = [
+      STRICT[itemAt(columns, 0).valueAt(0) as StrictFunction],
+      itemAt(columns, 1),
+      itemAt(columns, -1),
+    ];
+    const [numbers, missing] = [new Float64Array(rows), new Uint8Array(rows)];
+    for (let row = 0; row < rows; row++) {
+      const result = a.isNull(row) || b.isNull(row) ? null : work(a.valueAt(row) as number, b.valueAt(row) as number);
+      if (result === null) missing[row] = 1;
+      else numbers[row] = result;
+    }
+    return { numbers, isNull: (row) => missing[row] === 1 };
+  },
+};
+
 export const mathematicsScalars = {
-  strictMath: plain((name: StrictFunction, a: number, b: number) => STRICT[name](a, b)),
+  strictMath,
   round: { bind: ({ args, returns }) => rounder(args[1], returns) },
   convertBase: plain(convertBase),
   widthBucket: plain(widthBucket),
-} satisfies Record<string, Scalar>;
+} satisfies Record<string, Scalar | BatchScalar>;

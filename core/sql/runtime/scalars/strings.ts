@@ -87,7 +87,6 @@ function mask(value: string, upper: string, lower: string, digit: string, other:
 export const stringScalars = {
   capitalizeWords: plain((value: string) => value.replace(/(?<=^| )[^ ]/g, titleCase)),
   editDistance: plain(editDistance),
-  joinStrings: plain((by: string, items: (string | null)[]) => items.filter((item) => item !== null).join(by)),
   luhnCheck: plain(luhnCheck),
   mask: plain(mask),
   padBytes: plain(padBytes),
