@@ -96,7 +96,7 @@ test('searching for texts equals the pattern', async () => {
 
 test('splitting on a text equals the pattern', async () => {
   const split = (pattern: RegExp, value: string) => value.split(pattern);
-  expect(await check(plain, (pattern) => fastSplit(VALUE, pattern, GENERAL), split)).toBeGreaterThan(20);
+  expect(await check(plain, (pattern) => fastSplit(VALUE, pattern, -1) ?? GENERAL, split)).toBeGreaterThan(20);
 });
 
 test('computes what is written many times once, with no TypeScript', async () => {

@@ -73,6 +73,8 @@ describe('a query', () => {
   test('takes the long chains of generated SQL', async () => {
     const numbers = Array.from({ length: 500 }, (_, at) => at);
     expect(await run(`SELECT ${numbers.map(() => 'id').join(' + ')} FROM range(2, 3)`)).toEqual(['[1000]']);
+    const amounts = numbers.slice(0, 100).map(() => 'bytes * 1.5');
+    expect(await run(`SELECT sum(${amounts.join(' + ')}) FROM hits`)).toEqual(['[45900.0]']);
     expect(await run(`SELECT count(*) FROM hits WHERE ${numbers.map((at) => `bytes = ${at}`).join(' OR ')}`)).toEqual([
       '[3]',
     ]);

@@ -6,7 +6,7 @@
 import { BOOLEAN } from '../types/data-type.js';
 import { and, choose, isPresent, type Sql, sql, text, typed } from './build.js';
 import { takesShortcuts } from './call-context.js';
-import { type Expr, node } from './expr.js';
+import { type Expr, node, subexpressions } from './expr.js';
 
 /** Says of a CASE or COALESCE that only odd rows reach its last operand. */
 export function endingRarely(choice: Expr): Expr {
@@ -38,6 +38,16 @@ export function unlessNull(operands: Expr[], fast: Expr | undefined, exact: Expr
 /** A fast form that is right for every row, if these arguments have one. */
 export function preferring(fast: Expr | undefined, exact: Expr): Expr {
   return fast && takesShortcuts() ? fast : exact;
+}
+
+/** Beyond this many parts in its operands, an operator does without a guard. */
+const MAX_PARTS = 150;
+
+/** Each guard in a chain such as `a + b + …` nests the query deeper, and DuckDB limits how deep it goes. */
+export function areShort(operands: Expr[]): boolean {
+  let parts = 0;
+  subexpressions(operands, () => ++parts < MAX_PARTS);
+  return parts < MAX_PARTS;
 }
 
 /** Whether an RE2 pattern matches the whole value. */

@@ -17,7 +17,7 @@ import {
   typed,
 } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { endingRarely, unlessNull } from '../ir/shortcuts.js';
+import { areShort, endingRarely, unlessNull } from '../ir/shortcuts.js';
 import { plainText } from '../runtime/java/big-decimal.js';
 import { BIGINT, type DecimalType, decimal, duckdbType, MAX_PRECISION } from '../types/data-type.js';
 import { adjustedDecimal, decimalFor, wholeDigits } from '../types/widening.js';
@@ -96,7 +96,7 @@ function narrowResult(operator: '+' | '-' | '*', a: Expr, b: Expr, scale: number
 }
 
 function fastResult(operator: DecimalOperator, a: Expr, b: Expr, type: DecimalType): Expr | undefined {
-  if (operator === '%') return undefined;
+  if (operator === '%' || !areShort([a, b])) return undefined;
   if (operator === '/') {
     const short = shortQuotient(a, b, type, 18) ?? shortQuotient(a, b, type, 38);
     return short && widened(short, type);

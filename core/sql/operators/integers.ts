@@ -4,7 +4,7 @@ import { roomyInteger, wrapInteger } from '../casts/numbers.js';
 import { type Bounds, boundsOf, boundsOfType, fitsType, reachOf, spanning } from '../ir/bounds.js';
 import { constant, converted, joinSql, sql, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { preferring } from '../ir/shortcuts.js';
+import { areShort, preferring } from '../ir/shortcuts.js';
 import { BIGINT, bitsOf } from '../types/data-type.js';
 
 type Operator = '+' | '-' | '*';
@@ -32,7 +32,7 @@ export function integerArithmetic(operator: Operator, a: Expr, b: Expr): Expr {
   const plain = sql`${a} ${operator} ${b}`;
   const wrapped = wrapInteger(type, sql`CAST(${a} AS ${roomyInteger(type)}) ${operator} ${b}`);
   if (fitsType(bounds, type)) return preferring(converted(type, plain, { bounds }), wrapped);
-  if (bitsOf(type) < 64) return wrapped;
+  if (bitsOf(type) < 64 || !areShort([a, b])) return wrapped;
   const [wider, narrower] = reachOf(left) >= reachOf(right) ? [a, b] : [b, a];
   const limit = limitBeside(operator, boundsOf(narrower));
   const isSafe = reachOf(boundsOf(narrower)) < (operator === '*' ? LARGEST : limit);
