@@ -147,6 +147,6 @@ export function findCsvLayout(text: string, settings: CsvSettings, expected: Csv
   if (row !== first) expected.warn(`${file}: the header is on line ${row.line}. The text above it was passed over.`);
   const names = row.cells.map((cell) => cell.trim());
   while (names.at(-1) === '' && !reading.rows.some(({ cells }) => cells[names.length - 1])) names.pop();
-  const plainWidth = common.plainWidth && row.cells.length;
+  const plainWidth = common.plainWidth && row.cells.length > 1 ? row.cells.length : undefined;
   return { ...common, plainWidth, names, header: true, skipLines: row.line + row.text.split('\n').length - 1 };
 }

@@ -181,6 +181,10 @@ export class CsvParser implements BlockParser<TableRecord[]> {
     return this.scanner.line;
   }
 
+  set line(line: number) {
+    this.scanner.line = line;
+  }
+
   get idle(): boolean {
     return this.scanner.pending === '' && this.held.length === 0;
   }

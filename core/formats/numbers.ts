@@ -47,6 +47,11 @@ export class NumberReader {
     if ((point === undefined) !== (comma === undefined)) this.seen.add(point === undefined ? ',' : '.');
   }
 
+  /** The mark that is given, or the only one that has been seen. */
+  get mark(): DecimalMark | undefined {
+    return this.given ?? (this.seen.size === 1 ? [...this.seen][0] : undefined);
+  }
+
   isAmbiguous(text: string): boolean {
     if (this.given || this.seen.size === 1 || /^\d*$/.test(text) || !EITHER_WAY.test(tidy(text))) return false;
     return this.seen.size === 2 || this.separator === ';' || text.includes(',');

@@ -1,10 +1,9 @@
 import { CELL_END } from '../text/sheet-marks.js';
-import type { BlockParser } from './block-parser.js';
 import { type CsvLayout, CsvParser } from './csv.js';
 import { type CsvExpectations, type CsvSettings, findCsvLayout } from './csv-layout.js';
 import { type HiveLayout, HiveParser } from './hive-lines.js';
 import { JsonLinesParser, JsonStreamParser } from './json.js';
-import type { TableRecord } from './record.js';
+import type { LineParser } from './skimmer.js';
 
 /** How a text file holds its records. It is plain JSON, so that a paused sync can take it along. */
 export type TableLayout = CsvLayout | HiveLayout | { format: 'jsonl' } | { format: 'json' };
@@ -38,7 +37,7 @@ export function findTableLayout(head: string, settings: TableSettings, expected:
 }
 
 /** `line` counts the lines that an earlier parser has finished. */
-export function tableParser(layout: TableLayout, file: string, line: number): BlockParser<TableRecord[]> {
+export function tableParser(layout: TableLayout, file: string, line: number): LineParser {
   if (layout.format === 'csv') return new CsvParser(layout, file, line);
   if (layout.format === 'hive') return new HiveParser(layout, file, line);
   return layout.format === 'jsonl' ? new JsonLinesParser(file, line) : new JsonStreamParser(file);

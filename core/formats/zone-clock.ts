@@ -23,6 +23,28 @@ export class ZoneClock {
     return wall - (this.offsetAt(wall - after) === after ? after : before);
   }
 
+  /** The stretches of wall time within two instants that each have one offset, as `instant` reads them. */
+  periods(from: number, until: number): { fromWall: number; offset: number }[] {
+    if (this.zone === 'UTC') return [{ fromWall: from, offset: 0 }];
+    // No zone has changed its offset twice within this time.
+    const step = 4 * DAY_MS;
+    let offset = this.lookUp(from - step);
+    const periods = [{ fromWall: from - step, offset }];
+    for (let late = from; late < until + step; late += step) {
+      const next = this.lookUp(late);
+      if (next === offset) continue;
+      let [before, after] = [late - step, late];
+      while (after - before > 1000) {
+        const middle = before + Math.floor((after - before) / 2000) * 1000;
+        if (this.lookUp(middle) === offset) before = middle;
+        else after = middle;
+      }
+      periods.push({ fromWall: after + Math.max(offset, next), offset: next });
+      offset = next;
+    }
+    return periods;
+  }
+
   private offsetAt(instant: number): number {
     if (this.zone === 'UTC') return 0;
     const day = Math.floor(instant / DAY_MS);

@@ -1,4 +1,6 @@
+import type { BlockParser } from '../formats/block-parser.js';
 import { perShape, type Shape, type TableRecord } from '../formats/record.js';
+import { type LineParser, type Piece, Skimmer } from '../formats/skimmer.js';
 import { findTableLayout, type TableLayout, type TableSettings, tableParser } from '../formats/table-layout.js';
 import { readDatabase } from './database/read-database.js';
 import type { Folder } from './inputs/input.js';
@@ -6,6 +8,7 @@ import { readFiles } from './read-files.js';
 import { readModule } from './read-module.js';
 import type { Batch, Reading } from './reading.js';
 import { isDatabase, nameSetting, type SourcePlan, sourceNames } from './source-plan.js';
+import { FileSieve, type Reader, type TableForm } from './table/clean/file-sieve.js';
 import { findDeclaredLayout } from './table/declared-layout.js';
 import { fetchParquet, type ParquetFile } from './table/parquet-file.js';
 
@@ -46,34 +49,67 @@ function folderAdder(source: SourcePlan, folders: Folder[]): (record: TableRecor
   };
 }
 
-/** A table's records, or for Parquet a whole file on the disk, which is there until the next batch is asked for. */
-export function readRecords(reading: Reading): AsyncIterable<Batch<TableRecord[] | ParquetFile>> {
+function parserWithFolders(parser: LineParser, add: (record: TableRecord) => TableRecord): LineParser {
+  return {
+    get line() {
+      return parser.line;
+    },
+    set line(line) {
+      parser.line = line;
+    },
+    get idle() {
+      return parser.idle;
+    },
+    push: (block) => parser.push(block).map(add),
+    end: () => parser.end().map(add),
+  };
+}
+
+/** For a JSON array, whose lines are not its records and may be of any length. */
+function unskimmed(parser: LineParser, reader: Reader): BlockParser<TableRecord[][]> {
+  const shown = (records: TableRecord[]): TableRecord[][] => {
+    reader.learn(records);
+    return [records];
+  };
+  return { line: 0, idle: false, push: (block) => shown(parser.push(block)), end: () => shown(parser.end()) };
+}
+
+type Output = Piece<TableForm>[] | ParquetFile;
+
+/**
+ * A table's records and clean lines, or for Parquet a whole file on the disk, which is there until the next batch is
+ * asked for. Each file has a reader, which has been shown the records of a batch by the time that it arrives.
+ */
+export async function* readRecords<R extends Reader>(
+  reading: Reading,
+  readerFor: (file: string) => R,
+): AsyncIterable<Batch<Output> & { reader: R }> {
   const { source, warn } = reading;
   const names = sourceNames(source);
-  return (
-    readRows(reading) ??
-    readFiles<TableLayout, TableRecord[] | ParquetFile>(reading, {
-      findLayout(head, file, folders) {
-        const expected = { file, names, nameSetting, warn };
-        if (source.rowFormat) return findDeclaredLayout(head, source, folders, expected);
-        return findTableLayout(head, source.config as TableSettings, expected);
-      },
-      parser(layout, file, line, folders) {
-        const parser = tableParser(layout, file, line);
-        if (folders.length === 0) return parser;
-        const add = folderAdder(source, folders);
-        return {
-          get line() {
-            return parser.line;
-          },
-          get idle() {
-            return parser.idle;
-          },
-          push: (block) => parser.push(block).map(add),
-          end: () => parser.end().map(add),
-        };
-      },
-      parquet: (chunks, file, folders) => fetchParquet(chunks, file, folders, reading),
-    })
-  );
+  let reader: R | undefined;
+  const rows = readRows(reading);
+  for await (const batch of rows ?? []) {
+    reader ??= readerFor(batch.file);
+    reader.learn(batch.output);
+    yield { ...batch, output: [batch.output], reader };
+  }
+  if (rows) return;
+  const batches = readFiles<TableLayout, Output>(reading, {
+    findLayout(head, file, folders) {
+      const expected = { file, names, nameSetting, warn };
+      if (source.rowFormat) return findDeclaredLayout(head, source, folders, expected);
+      return findTableLayout(head, source.config as TableSettings, expected);
+    },
+    parser(layout, file, line, folders) {
+      const parserAt = (after: number): LineParser => {
+        const parser = tableParser(layout, file, after);
+        return folders.length === 0 ? parser : parserWithFolders(parser, folderAdder(source, folders));
+      };
+      reader = readerFor(file);
+      if (layout.format === 'json') return unskimmed(parserAt(line), reader);
+      return new Skimmer(parserAt, new FileSieve(reader, layout, folders), file, line);
+    },
+    parquet: (chunks, file, folders) => fetchParquet(chunks, file, folders, reading),
+  });
+  for await (const batch of batches) yield { ...batch, reader: reader ?? readerFor(batch.file) };
 }

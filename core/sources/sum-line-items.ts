@@ -6,7 +6,7 @@ import { literal } from '../engine/quote.js';
 import { readJsonLines } from '../text/read-json-lines.js';
 
 import type { OrderRecord } from './order-record.js';
-import { StagedRows } from './table/staged-rows.js';
+import { StagedRows } from './staged-rows.js';
 
 /** What DECIMAL(38,12) holds, with room to add up. */
 const SUMMABLE = /^-?\d{1,20}(\.\d{1,12}0*)?$/;

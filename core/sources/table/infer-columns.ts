@@ -1,5 +1,6 @@
 import { folderRecord, readRecords } from '../read-records.js';
 import type { Reading } from '../reading.js';
+import type { Reader } from './clean/file-sieve.js';
 import type { Remembered } from './schema-file.js';
 import { Survey } from './survey.js';
 
@@ -8,16 +9,32 @@ export async function inferColumns(reading: Reading, elsewhere: Remembered[] = [
   const { source, access } = reading;
   const survey = new Survey(source, access.bizdate, elsewhere);
   let [good, bad] = [0, 0];
-  for await (const { file, output, shape: stated } of readRecords(reading)) {
+  const readerFor = (file: string): Reader => ({
+    learn: (records) => survey.see(records, file),
+    get version() {
+      return survey.version;
+    },
+    columns: () => survey.wanted,
+    // To inference, a number with a point is one in any file.
+    mark: source.config.decimal ?? '.',
+    constant: () => null,
+  });
+  for await (const { file, output, shape: stated } of readRecords(reading, readerFor)) {
     // A database states its types, so its rows need not be read.
     if (stated) {
       survey.state(stated, file);
       break;
     }
-    const records = Array.isArray(output) ? output : [folderRecord(source, output)];
-    if (!Array.isArray(output) && records[0]) survey.state(records[0].shape, file);
-    survey.see(records, file);
-    for (const { problem } of records) problem ? bad++ : good++;
+    if (!Array.isArray(output)) {
+      const record = folderRecord(source, output);
+      survey.state(record.shape, file);
+      survey.see([record], file);
+      continue;
+    }
+    for (const piece of output) {
+      if (!Array.isArray(piece)) good += piece.count;
+      else for (const { problem } of piece) problem ? bad++ : good++;
+    }
   }
   // What a broken file suggests must not be remembered.
   const isBroken = bad / (good + bad) > (source.config.maxMalformed ?? 0.5) && source.columns.length === 0;

@@ -10,7 +10,7 @@ import { commonType } from './common-type.js';
 import { conform } from './conform.js';
 import { blamingFile, type ParquetFile } from './parquet-file.js';
 import { findColumns } from './presence.js';
-import { drift, writePart } from './write-part.js';
+import { drift, nextPart, writePart } from './write-part.js';
 
 const isExact = (type: string): boolean => /^(decimal|(tiny|small|big)?int$)/.test(type);
 
@@ -79,7 +79,7 @@ async function landFile(
       await landing.tally.setAside(bad);
     }
   }
-  await writePart(connection, `SELECT ${values.join(', ')} FROM ${from}${kept}`, landing);
+  await writePart(connection, `SELECT ${values.join(', ')} FROM ${from}${kept}`, nextPart(landing), landing);
 }
 
 /** Writes a file anew under the table's names and types, so that every engine reads the same. */

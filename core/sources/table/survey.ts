@@ -3,7 +3,7 @@ import type { DecimalMark } from '../../formats/numbers.js';
 import { perShape, quoted, type Shape, type TableRecord } from '../../formats/record.js';
 import { LIMITS, TOO_MANY_COLUMNS } from '../../text/limits.js';
 import { nameSetting, type SourcePlan, wantedBy } from '../source-plan.js';
-import { matchColumns, newColumnName } from './column-names.js';
+import { matchColumns, newColumnName, type Wanted } from './column-names.js';
 import { hasNoColumn } from './presence.js';
 import { canWiden, type Remembered, widened } from './schema-file.js';
 import { joinSeen, type Seen, seenIn } from './type-guess.js';
@@ -23,6 +23,8 @@ interface Tracked {
 
 /** Learns an inferred source's columns from its records, beginning with those that it is known to have. */
 export class Survey {
+  /** Counts the changes to what is known. */
+  version = 0;
   private readonly tracked: Tracked[];
   private fieldsFor = perShape((shape) => this.fieldsOf(shape));
 
@@ -37,6 +39,11 @@ export class Survey {
 
   get columns(): Remembered[] {
     return this.tracked.map(({ column }) => column);
+  }
+
+  get wanted(): (Wanted & { type: string; seen?: Seen })[] {
+    const fields = wantedBy(this.source, this.columns);
+    return this.tracked.map(({ column, seen }, at) => ({ ...(fields[at] as Wanted), type: column.type, seen }));
   }
 
   causeOf(column: number): string | undefined {
@@ -80,6 +87,7 @@ export class Survey {
   private add(tracked: Tracked, more: Seen, cause: () => string): void {
     if (!tracked.seen || joinSeen(tracked.seen, more) === tracked.seen) return;
     const column = widened(tracked.column, more);
+    if (column !== tracked.column) this.version++;
     if (column.type !== tracked.column.type) tracked.cause = cause();
     Object.assign(tracked, { column, seen: column.seen });
   }
@@ -91,6 +99,7 @@ export class Survey {
     if (source.remembered.length > 0 && hasNoColumn(places, shape)) return [];
     if (others.length > 0) {
       this.gain(shape, others);
+      this.version++;
       places.push(...others);
       // A field of an earlier shape may have a closer match by now.
       this.fieldsFor = perShape((each) => this.fieldsOf(each));

@@ -50,6 +50,10 @@ export class ValueReader {
     this.times = new TimeReader(settings.timezone, settings.dateOrder);
   }
 
+  get mark(): DecimalMark | undefined {
+    return this.form.hive ? '.' : this.numbers.mark;
+  }
+
   /** `narrow` takes a plain decimal. */
   number(narrow: (plain: string) => string | undefined = String): Converter {
     const { nameSetting } = this.settings;

@@ -1,7 +1,7 @@
 import { appendFile, writeFile } from 'node:fs/promises';
-import { exactPath } from '../../engine/quote.js';
-import type { Value } from '../../formats/record.js';
-import { LIMITS } from '../../text/limits.js';
+import { exactPath } from '../engine/quote.js';
+import type { Value } from '../formats/record.js';
+import { LIMITS } from '../text/limits.js';
 
 /** Rows of text on their way to DuckDB, in a file of one JSON array a line, where no value can be mistaken. */
 export class StagedRows {

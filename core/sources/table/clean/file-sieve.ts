@@ -1,0 +1,176 @@
+import type { DecimalMark } from '../../../formats/numbers.js';
+import { perShape, type Shape, type TableRecord, type Value } from '../../../formats/record.js';
+import type { CleanForm, Sieve } from '../../../formats/skimmer.js';
+import type { TableLayout } from '../../../formats/table-layout.js';
+import { typeFromText } from '../../../sql/parse/types.js';
+import { type DataType, isNested } from '../../../sql/types/data-type.js';
+import type { Folder } from '../../inputs/input.js';
+import { matchColumns, type Wanted } from '../column-names.js';
+import { type Seen, typeOfSeen } from '../type-guess.js';
+import { addKeyOrder, jsonPattern, jsonValue, type Member, unusedValue } from './json-lines.js';
+import { type FieldRule, separatedOf, separatedPattern } from './separated-lines.js';
+import type { StagedForm } from './staged-query.js';
+import { type ValueRules, valuePattern } from './value-patterns.js';
+
+/** What the reader of a file knows so far, and wants of it. */
+export interface Reader {
+  learn(records: TableRecord[]): void;
+  /** Changes whenever `columns` would give something else. */
+  readonly version: number;
+  columns(): (Wanted & { type: string; seen?: Seen })[];
+  /** The file's decimal mark, once it is settled. */
+  readonly mark: DecimalMark | undefined;
+  /** Converts the value of a folder. Gives nothing if it does not fit the column. */
+  constant(column: number, text: string): Value | undefined;
+}
+
+export interface TableForm extends CleanForm {
+  /** The decimal mark that its pattern relies on. */
+  mark: DecimalMark | undefined;
+  staged: StagedForm;
+}
+
+interface ColumnRule {
+  type: DataType;
+  rules: ValueRules;
+  onlyNull: boolean;
+}
+
+/** A pattern for the lines, and the field that fills each column, by its name or its place in the sample. */
+interface Lines {
+  pattern: string;
+  separated?: StagedForm['separated'];
+  fields: (number | string)[];
+}
+
+/** The pattern for a wider table takes too long to compile. */
+const MOST_FIELDS = 400;
+const MOST_PATTERNS = 200;
+
+/** Finds the clean lines of one file of a table. */
+export class FileSieve implements Sieve<TableForm> {
+  private readonly orders: string[][] = [];
+  /** The keys that have had a value that is neither a string nor null. */
+  private readonly others = new Set<string>();
+  private readonly noteShape = perShape(({ names, own }) => {
+    const isFew = names.length <= MOST_FIELDS && this.orders.every(({ length }) => length <= MOST_FIELDS);
+    if (isFew && addKeyOrder(this.orders, names.slice(0, own))) this.news++;
+  });
+  /** The first sound record. It has the file's header and folders. */
+  private sample: TableRecord | undefined;
+  private news = 0;
+  private built: { state: string; form?: TableForm } | undefined;
+  private builds = 0;
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly layout: TableLayout,
+    private readonly folders: Folder[],
+  ) {}
+
+  learn(records: TableRecord[]): void {
+    this.reader.learn(records);
+    for (const record of records) {
+      const { shape, values, problem } = record;
+      if (problem) continue;
+      this.sample ??= record;
+      if (shape.fixed) return;
+      this.noteShape(shape);
+      for (const [at, key] of shape.names.entries()) {
+        if (shape.types?.[at] || !/^[[{\d-]|^true|^false/.test(values[at] ?? '') || this.others.has(key)) continue;
+        if (this.others.size < MOST_FIELDS) this.news += this.others.add(key).size;
+      }
+    }
+  }
+
+  get form(): TableForm | undefined {
+    const { sample, reader } = this;
+    if (!sample) return undefined;
+    const state = `${this.news} ${reader.version} ${reader.mark}`;
+    if (state !== this.built?.state) {
+      this.built = { state, form: ++this.builds > MOST_PATTERNS ? undefined : this.build(sample) };
+    }
+    return this.built.form;
+  }
+
+  trusts({ mark }: TableForm): boolean {
+    return mark === undefined || mark === this.reader.mark;
+  }
+
+  private build(sample: TableRecord): TableForm | undefined {
+    const { layout, reader } = this;
+    const { shape } = sample;
+    const separator = layout.format === 'csv' ? layout.separator : ',';
+    const mark = reader.mark === ',' && separator === ',' ? undefined : reader.mark;
+    const known = reader.columns();
+    const columns = known.map(({ type, seen }) => ({
+      type: typeFromText(type),
+      rules: { mark, seen, isHive: layout.format === 'hive' },
+      // Any value is news for a column that has had none from text.
+      onlyNull:
+        seen !== undefined && seen.kind !== 'string' && (!seen.kind || !!seen.stated || typeOfSeen(seen) !== type),
+    }));
+    const lines =
+      layout.format === 'jsonl' ? this.jsonLines(shape, known, columns) : this.separatedLines(shape, known, columns);
+    if (!lines) return undefined;
+    const origins: StagedForm['origins'] = [];
+    for (const [column, field] of lines.fields.entries()) {
+      if (typeof field === 'string' || (field >= 0 && field < (shape.own ?? shape.names.length))) origins.push(field);
+      else {
+        const text = sample.values[field];
+        const value = text == null ? null : reader.constant(column, text);
+        if (value === undefined) return undefined;
+        origins.push({ value });
+      }
+    }
+    const staged = { separated: lines.separated, origins, hasComma: mark === ',' };
+    return { pattern: new RegExp(lines.pattern, 'y'), mark, staged };
+  }
+
+  private separatedLines(shape: Shape, known: Wanted[], columns: ColumnRule[]): Lines | undefined {
+    const { layout } = this;
+    if (layout.format !== 'csv' && layout.format !== 'hive') return undefined;
+    const dialect = separatedOf(layout);
+    if (!dialect || layout.names.length > MOST_FIELDS) return undefined;
+    const { places } = matchColumns(known, shape);
+    const fields = layout.names.map((_, at): FieldRule => {
+      const [column, another] = columns.filter((_, index) => places[index] === at);
+      if (!column) return { isText: true };
+      if (another || column.onlyNull || isNested(column.type)) return {};
+      return column.type.kind === 'string' ? { isText: true } : { pattern: valuePattern(column.type, column.rules) };
+    });
+    const separated = { ...dialect, width: fields.length, isHive: layout.format === 'hive' };
+    return { pattern: separatedPattern(layout, dialect, fields), separated, fields: places };
+  }
+
+  private jsonLines(shape: Shape, known: Wanted[], columns: ColumnRule[]): Lines | undefined {
+    const { orders } = this;
+    const keys = [...new Set(orders.flat())];
+    const folders = shape.names.slice(shape.own ?? shape.names.length);
+    // A key that fills one column by itself, and shares it with no other, fills it in any object.
+    const filledBy = (name: string): number[] =>
+      matchColumns(known, { names: [name] }).places.flatMap((at, column) => (at === 0 ? column : []));
+    const filled = new Map([...keys, ...folders].map((name) => [name, filledBy(name)]));
+    const owners = known.map((_, column) => [...filled].find(([, some]) => some.includes(column))?.[0]);
+    const spellings = known.map(({ field }, column) => owners[column] ?? field);
+    const isDistinct = (names: string[]): boolean =>
+      new Set(names.map((name) => name.toLowerCase())).size === names.length;
+    const fillsTwice = (name: string): boolean => filled.get(name)?.some((column) => owners[column] !== name) ?? false;
+    const isLikeFolder = (key: string): boolean =>
+      this.folders.some(({ name }) => name.toLowerCase() === key.toLowerCase());
+    if (keys.length > MOST_FIELDS || keys.some(isLikeFolder) || folders.some(fillsTwice)) return undefined;
+    if (!isDistinct(spellings) || spellings.some((key) => !/^[^\p{Cc}]+$/u.test(key))) return undefined;
+    const memberOf = (key: string): Member[] => {
+      const [at = -1, another] = filled.get(key) ?? [];
+      const [column, hasOther] = [columns[at], this.others.has(key)];
+      if (!column) return [{ key, value: unusedValue(hasOther), isUnused: true }];
+      if (owners[at] !== key || another !== undefined) return [];
+      return [{ key, value: column.onlyNull ? 'null' : jsonValue(column.type, column.rules, hasOther) }];
+    };
+    const members = orders.map((order) => order.flatMap(memberOf));
+    const fields = spellings.map((key, column) =>
+      folders.includes(owners[column] as string) ? shape.names.indexOf(key) : key,
+    );
+    return { pattern: jsonPattern(members), fields };
+  }
+}

@@ -1,0 +1,87 @@
+// Clean JSON Lines: objects whose keys come in an order that has been seen, each at most once.
+import type { DataType } from '../../../sql/types/data-type.js';
+import { bytesPattern, type ValueRules, valuePattern } from './value-patterns.js';
+
+const CHARACTERS = String.raw`[^"\\\0-\x1f]*`;
+const HEX = '[\\da-fA-F]';
+/** Neither a NUL nor half a surrogate pair. */
+const UNICODE = String.raw`u(?:(?!0000|[dD][89a-fA-F])${HEX}{4}|[dD][89abAB]${HEX}{2}\\u[dD][c-fC-F]${HEX}{2})`;
+const STRING = String.raw`"${CHARACTERS}(?:\\(?:["\\/bfnrt]|${UNICODE})${CHARACTERS})*"`;
+
+/** DuckDB writes anew what is no string but fills a string column. These come out as they went in. */
+const STABLE_STRING = String.raw`"${CHARACTERS}(?:\\["\\bfnrt]${CHARACTERS})*"`;
+const STABLE_NUMBER = String.raw`0|-?[1-9]\d{0,17}|-?(?:0|[1-9]\d{0,8})\.\d{0,4}[1-9]|-?[1-9]\d{0,8}\.0`;
+const ANY_NUMBER = String.raw`-?(?:0|[1-9]\d{0,17})(?:\.\d+)?(?:[eE][-+]?\d\d?)?`;
+const DEEPEST = 4;
+
+/** After a member, a comma and another, or the end. */
+const more = (closing: string): string => `(?:, ?(?![ ${closing}])|(?=[${closing}]))`;
+
+const listOf = (item: string): string => String.raw`\[(?:${item}${more('\\]')})*\]`;
+
+function anyValue(string: string, number: string, depth = DEEPEST): string {
+  const scalar = `${string}|${number}|true|false|null`;
+  if (depth === 0) return `(?:${scalar})`;
+  const inner = anyValue(string, number, depth - 1);
+  return String.raw`(?:${scalar}|${listOf(inner)}|\{(?:${string}: ?${inner}${more('}')})*\})`;
+}
+
+export interface Member {
+  key: string;
+  value: string;
+  /** Set for a key that fills no column. */
+  isUnused?: boolean;
+}
+
+function objectOf(members: Member[]): string {
+  const each = members.map(({ key, value }) => `(?:${bytesPattern(JSON.stringify(key))}: ?${value}${more('}')})?`);
+  return String.raw`\{${each.join('')}\}`;
+}
+
+/** For a key that fills no column. `hasOther` says whether it has had values that are no strings. */
+export const unusedValue = (hasOther: boolean): string =>
+  hasOther ? anyValue(STRING, ANY_NUMBER) : `(?:${STRING}|null)`;
+
+export function jsonValue(type: DataType, rules: ValueRules, hasOther: boolean, isInner = false): string {
+  const inner = (of: DataType): string => jsonValue(of, rules, false, true);
+  if (type.kind === 'string') {
+    return `(?:${STRING}|${anyValue(STABLE_STRING, STABLE_NUMBER, hasOther ? DEEPEST : 0)})`;
+  }
+  if (type.kind === 'array') return `(?:${listOf(inner(type.element))}|null)`;
+  if (type.kind === 'struct') {
+    const isPlain =
+      new Set(type.fields.map(({ name }) => name.toLowerCase()).filter(Boolean)).size === type.fields.length;
+    const members = type.fields.map((field) => ({ key: field.name, value: inner(field.type) }));
+    return isPlain ? `(?:${objectOf(members)}|null)` : 'null';
+  }
+  const pattern = isInner && type.kind === 'timestamp' ? undefined : valuePattern(type, rules);
+  if (pattern === undefined) return 'null';
+  if (type.kind === 'date' || type.kind.startsWith('timestamp')) return `(?:"${pattern}"|null)`;
+  // To inference, a number in quotes is text.
+  return rules.seen ? `(?:${pattern}|null)` : `(?:${pattern}|"${pattern}"|null)`;
+}
+
+/** An object with none of the table's columns is malformed, and so not clean. */
+export function jsonPattern(orders: Member[][]): string {
+  const each = orders.map(
+    (members) => `(?!${objectOf(members.filter(({ isUnused }) => isUnused))})${objectOf(members)}`,
+  );
+  return `(?:${each.join('|')})\\n`;
+}
+
+const MOST_ORDERS = 4;
+
+/** Adds an object's keys to the orders in which a file's objects have theirs, and says whether that was news. */
+export function addKeyOrder(orders: string[][], keys: string[]): boolean {
+  if (new Set(keys).size < keys.length) return false;
+  const order = orders.find((known) => {
+    const places = keys.map((key) => known.indexOf(key)).filter((at) => at >= 0);
+    return places.every((at, index) => at > (places[index - 1] ?? -1));
+  });
+  if (!order) return orders.length < MOST_ORDERS && orders.push([...keys]) > 0;
+  const before = order.length;
+  for (const [at, key] of keys.entries()) {
+    if (!order.includes(key)) order.splice(order.indexOf(keys[at - 1] as string) + 1, 0, key);
+  }
+  return order.length > before;
+}
