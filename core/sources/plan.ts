@@ -18,7 +18,7 @@ import { onAnyDay } from './inputs/glob.js';
 import { findLocalFiles, localPattern } from './inputs/local-input.js';
 import { safeAddress } from './inputs/secrecy.js';
 import { USER_SEPARATOR } from './read-users.js';
-import { isDatabase, type SourcePlan, withRemembered } from './source-plan.js';
+import { isDatabase, type Preview, type SourcePlan, withRemembered } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
 import { rememberColumns, rememberedColumns, schemaFile } from './table/schema-file.js';
 import { isReadableType } from './table/value-reader.js';
@@ -31,6 +31,7 @@ export interface PlanContext {
   secrets: Secrets;
   /** The source's CREATE TABLE, if the project has one. */
   declared?: SourceDeclaration;
+  preview?: Preview;
 }
 
 const RAW_LOG = 'ods_raw_log_d_spark';
@@ -157,12 +158,12 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
 
 /** Reads the source only when its columns are neither declared nor remembered. */
 export async function planSource(name: string, config: SourceConfig, context: PlanContext): Promise<SourcePlan> {
-  const { projectDir, timezone, declared } = context;
+  const { projectDir, timezone, declared, preview } = context;
   const kind = kindOf(name, config);
   await checkConfig(config, kind);
   const given = givenColumns(kind, config);
   const module = config.module === undefined ? undefined : await bundleModule(projectDir, config.module);
-  const remembered = given ? undefined : await rememberedColumns(projectDir, name);
+  const remembered = given || preview ? undefined : await rememberedColumns(projectDir, name);
   const shaping = given || remembered || !declared?.columns.length ? undefined : declared;
   const rowFormat = shaping && rowFormatOf(shaping);
   const dayColumn = declared ? (declared.partitionColumn?.toLowerCase() ?? '') : 'dt';
@@ -186,9 +187,10 @@ export async function planSource(name: string, config: SourceConfig, context: Pl
     inferred: !given && !shaping,
     module,
     authorities: await authoritiesOf(config, projectDir),
+    preview,
   };
   await checkEncoding(declaredEncoding(rowFormat));
   checkColumns(source);
   checkFields(source);
-  return source.columns.length > 0 ? source : withInferredColumns(source, context);
+  return source.columns.length > 0 || preview ? source : withInferredColumns(source, context);
 }

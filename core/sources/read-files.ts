@@ -16,7 +16,7 @@ import { findInputs } from './inputs/find-inputs.js';
 import { globOf } from './inputs/glob.js';
 import type { Folder } from './inputs/input.js';
 import type { Batch, Reading } from './reading.js';
-import { isParquet, nameSetting } from './source-plan.js';
+import { isParquet, nameSetting, PREVIEW } from './source-plan.js';
 import { hiveDialect } from './table/declared-layout.js';
 
 /** How to read one kind of text. A layout is plain JSON, so that a paused sync can take it along. */
@@ -48,7 +48,7 @@ export async function* readFiles<Layout, Output>(
   reading: Reading,
   format: TextFormat<Layout, Output>,
 ): AsyncIterable<Batch<Output>> {
-  const { config, rowFormat } = reading.source;
+  const { config, rowFormat, preview } = reading.source;
   const start = reading.position as FilePosition<Layout> | undefined;
   const inputs = (await findInputs(reading.source, reading.access)).filter(({ name }) => name >= (start?.file ?? ''));
   const changed = (file: string): DataError =>
@@ -60,6 +60,11 @@ export async function* readFiles<Layout, Output>(
   };
   reading.position = undefined;
   const settings = unpackSettings(reading);
+  let [filesRead, bytesRead] = [0, 0];
+  const hasEnough = (): boolean => {
+    if (preview) preview.isCut = bytesRead >= PREVIEW.bytes || filesRead >= PREVIEW.files;
+    return preview?.isCut ?? false;
+  };
 
   for (const [index, input] of inputs.entries()) {
     const { folders = [] } = input;
@@ -74,6 +79,8 @@ export async function* readFiles<Layout, Output>(
       content,
     }: Unpacked | { file: string; content?: undefined }): AsyncIterable<Batch<Output>> {
       if (content && format.parquet && (isParquet(config) || isParquetHead(content.head))) {
+        if (preview) preview.first ??= { file, packing: content.packing };
+        bytesRead += size;
         return yield { file, output: await format.parquet(content.all, file, folders) };
       }
       const text: SavedText = {
@@ -87,6 +94,8 @@ export async function* readFiles<Layout, Output>(
       const parse = async function* (layout: Layout, rest: typeof blocks): AsyncIterable<Batch<Output>> {
         const parser = format.parser(layout, file, within?.line ?? 0, folders);
         for await (const { bytes, resumeAt: offset } of rest) {
+          if (hasEnough()) return;
+          bytesRead += bytes.length;
           yield { file, output: parser.push(bytes) };
           if (seekable && version && offset && offset < size && parser.idle && Date.now() >= reading.pauseAt) {
             return pause({ file, within: { offset, version, line: parser.line, decoding: text.decoding, layout } });
@@ -95,13 +104,24 @@ export async function* readFiles<Layout, Output>(
         yield { file, output: parser.end() };
       };
       if (within) yield* parse(within.layout, blocks);
-      else yield* withHead(blocks, file, (head, all) => parse(format.findLayout(head, file, folders), all));
+      else {
+        yield* withHead(blocks, file, (head, all) => {
+          const layout = format.findLayout(head, file, folders);
+          if (preview)
+            preview.first ??= { file, packing: content?.packing ?? [], decoding: text.decoding, head, layout };
+          return parse(layout, all);
+        });
+      }
       if (!reading.position) for (const warning of decodingWarnings(text)) reading.warn(warning);
     }
     try {
       if (within && within.version !== version) throw changed(input.name);
       const files = within ? [{ file: input.name }] : unpack(chunks, input.name, settings);
-      for await (const each of files) yield* readOne(each);
+      for await (const each of files) {
+        if (hasEnough()) return;
+        yield* readOne(each);
+        filesRead++;
+      }
     } finally {
       opened.close();
     }

@@ -7,7 +7,7 @@ import type { Folder } from './inputs/input.js';
 import { readFiles } from './read-files.js';
 import { readModule } from './read-module.js';
 import type { Batch, Reading } from './reading.js';
-import { isDatabase, nameSetting, type SourcePlan, sourceNames } from './source-plan.js';
+import { isDatabase, nameSetting, PREVIEW, type SourcePlan, sourceNames } from './source-plan.js';
 import { FileSieve, type Reader, type TableForm } from './table/clean/file-sieve.js';
 import { findDeclaredLayout } from './table/declared-layout.js';
 import { fetchParquet, type ParquetFile } from './table/parquet-file.js';
@@ -88,7 +88,13 @@ export async function* readRecords<R extends Reader>(
   const names = sourceNames(source);
   let reader: R | undefined;
   const rows = readRows(reading);
+  let count = 0;
   for await (const batch of rows ?? []) {
+    if (source.preview && count >= PREVIEW.rows) {
+      source.preview.isCut = true;
+      break;
+    }
+    count += batch.output.length;
     reader ??= readerFor(batch.file);
     reader.learn(batch.output);
     yield { ...batch, output: [batch.output], reader };

@@ -1,5 +1,6 @@
 import type { NameSetting } from '../formats/record.js';
 import { columnOf } from '../sql/columns.js';
+import type { Decoding } from '../text/saved-text.js';
 import type { UserModule } from '../user-modules.js';
 import type { SourceConfig } from './config.js';
 import type { SourceTable } from './contract.js';
@@ -25,7 +26,19 @@ export interface SourcePlan extends SourceTable {
   authorities?: string;
   /** Says that the columns have just been inferred, or why they could not be. In that case the table has none yet. */
   notice?: string;
+  preview?: Preview;
 }
+
+/** Makes a sync read only the start of a source, and leave schema files alone. The readers fill it in. */
+export interface Preview {
+  /** What was found of the first file. Parquet has only the first two. */
+  first?: { file: string; packing: string[]; decoding?: Decoding; head?: string; layout?: unknown };
+  /** Set if there was more to read. */
+  isCut?: boolean;
+}
+
+/** How much a preview reads. */
+export const PREVIEW = { bytes: 4 << 20, files: 20, rows: 10_000 };
 
 export function isDatabase({ from, module }: SourceConfig): boolean {
   return module === undefined && /^(mysql|mariadb|postgres|postgresql):\/\//i.test(from);

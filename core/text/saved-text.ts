@@ -180,7 +180,7 @@ export async function* readSavedText(chunks: AsyncIterable<Buffer>, text: SavedT
 export const isParquetHead = (head: Buffer): boolean => head.toString('latin1', 0, 5) === 'PAR1\x15';
 
 /** The same, for a file that is already unpacked. */
-export async function* readContent({ head, all, compressed }: Content, text: SavedText): AsyncIterable<TextBlock> {
+export async function* readContent({ head, all, packing }: Content, text: SavedText): AsyncIterable<TextBlock> {
   yield* closing(all, () => {
     const start = head.toString('hex', 0, 300);
     const other = NOT_TEXT.find(([magic]) => magic.test(start));
@@ -194,7 +194,7 @@ export async function* readContent({ head, all, compressed }: Content, text: Sav
     if (!text.decoding.encoding && controls > 20 + head.length / 25) {
       throw new DataError('is binary data, not text.', { file: text.file });
     }
-    return decodeBlocks(all, text, !compressed);
+    return decodeBlocks(all, text, packing.length === 0);
   });
 }
 

@@ -20,11 +20,13 @@ export interface Inferred {
   notes: string[];
 }
 
-const projectDirOf = ({ files }: SyncJob): string | undefined => ('projectDir' in files ? files.projectDir : undefined);
+/** Where the schema file may be written. */
+const projectDirOf = ({ preview }: SourcePlan, { files }: SyncJob): string | undefined =>
+  'projectDir' in files && !preview ? files.projectDir : undefined;
 
 /** Reads the whole source. New columns take the names and types that other days have given them meanwhile. */
 export async function inferAnew(planned: SourcePlan, job: SyncJob, earlier: Inferred | undefined): Promise<Inferred> {
-  const projectDir = projectDirOf(job);
+  const projectDir = projectDirOf(planned, job);
   const stored = (projectDir !== undefined && (await rememberedColumns(projectDir, planned.name))) || [];
   const survey = await inferColumns(
     { source: planned, access: job, scratch: job.scratch, pauseAt: Number.POSITIVE_INFINITY, warn: () => undefined },
@@ -47,7 +49,7 @@ export class Growth {
     private readonly inferred: Inferred | undefined,
   ) {
     const known = inferred ? withRemembered(planned, inferred.columns) : planned;
-    this.fixed = projectDirOf(job) === undefined ? planned.columns.length : 0;
+    this.fixed = projectDirOf(planned, job) === undefined ? planned.columns.length : 0;
     this.source = { ...known, columns: [...planned.columns.slice(0, this.fixed), ...known.columns.slice(this.fixed)] };
     this.survey = planned.inferred && known.columns.length > 0 ? new Survey(known, job.bizdate) : undefined;
   }
@@ -75,8 +77,8 @@ export class Growth {
   async settle(warn: (warning: string) => void, isRead: (column: string) => boolean = () => true): Promise<void> {
     const { planned, job } = this;
     const { columns = [], causes = [] } = this.soFar ?? {};
-    if (JSON.stringify(columns) === JSON.stringify(planned.remembered)) return;
-    const [projectDir, file] = [projectDirOf(job), schemaFile(planned.name)];
+    if (planned.preview || JSON.stringify(columns) === JSON.stringify(planned.remembered)) return;
+    const [projectDir, file] = [projectDirOf(planned, job), schemaFile(planned.name)];
     if (projectDir !== undefined && !(await rememberColumns(projectDir, planned.name, columns))) {
       throw new ColumnsChanged();
     }

@@ -6,10 +6,11 @@ import { gunzip } from './gzip.js';
 type Codec = (chunks: AsyncIterable<Buffer>, file: string) => AsyncIterable<Buffer>;
 
 /** By their first bytes. pzstd starts with a frame that is to be skipped. */
-const CODECS: [RegExp, () => Promise<Codec>][] = [
-  [/^(1f8b|789c)/, async () => gunzip],
-  [/^(28b52ffd|5.2a4d18)/, async () => (await import('./zstd.js')).unzstd],
-  [/^425a683.(314159265359|177245385090)/, async () => (await import('./bzip2.js')).bunzip],
+const CODECS: [name: string, magic: RegExp, load: () => Promise<Codec>][] = [
+  ['gzip', /^1f8b/, async () => gunzip],
+  ['Deflate', /^789c/, async () => gunzip],
+  ['Zstandard', /^(28b52ffd|5.2a4d18)/, async () => (await import('./zstd.js')).unzstd],
+  ['bzip2', /^425a683.(314159265359|177245385090)/, async () => (await import('./bzip2.js')).bunzip],
 ];
 
 /** A web server may compress a file that is compressed already. */
@@ -51,18 +52,20 @@ export interface Content {
   /** The first 4 KB. */
   head: Buffer;
   all: AsyncIterable<Buffer>;
-  compressed: boolean;
+  /** What had to be undone, from the outside in. */
+  packing: string[];
 }
 
 /** Undoes gzip, Zstandard and bzip2, which are known by their first bytes and not by the file's name. */
 export async function decompress(chunks: AsyncIterable<Buffer>, file: string, allowance: Allowance): Promise<Content> {
   let stream = chunks;
-  for (let layers = 0; ; layers++) {
+  const packing: string[] = [];
+  for (;;) {
     const { head, all } = await peek(stream, 4096, (chunk) => chunk);
-    const load = CODECS.find(([magic]) => magic.test(head.toString('hex', 0, 10)))?.[1];
-    if (!load) return { head, all, compressed: layers > 0 };
-    if (layers === MOST_LAYERS) throw new DataError('is compressed over and over.', { file });
-    const codec = await load();
-    stream = inBlocks(allowance.limited(`layer ${layers}`, codec(all, file)));
+    const found = CODECS.find(([, magic]) => magic.test(head.toString('hex', 0, 10)));
+    if (!found) return { head, all, packing };
+    const [name, , load] = found;
+    if (packing.push(name) > MOST_LAYERS) throw new DataError('is compressed over and over.', { file });
+    stream = inBlocks(allowance.limited(`layer ${packing.length}`, (await load())(all, file)));
   }
 }

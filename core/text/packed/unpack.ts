@@ -32,7 +32,8 @@ export async function* unpack(
   const { entries, close } = await (await import('./zip.js')).openZip(whole.all, file);
   const unpacked = async (name: string, bytes: AsyncIterable<Buffer>): Promise<Unpacked> => {
     const content = await decompress(bytes, name, allowance);
-    if (!isZip(content)) return { file: name, content: { ...content, compressed: true } };
+    if (!isZip(content))
+      return { file: name, content: { ...content, packing: [...whole.packing, 'zip', ...content.packing] } };
     await content.all[Symbol.asyncIterator]().return?.();
     throw new DataError('is an archive or workbook nested in an archive. Unpack the outer one.', { file: name });
   };
