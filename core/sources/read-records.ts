@@ -10,7 +10,7 @@ import type { Batch, Reading } from './reading.js';
 import { isDatabase, nameSetting, PREVIEW, type SourcePlan, sourceNames } from './source-plan.js';
 import { FileSieve, type Reader, type TableForm } from './table/clean/file-sieve.js';
 import { findDeclaredLayout } from './table/declared-layout.js';
-import { fetchParquet, type ParquetFile } from './table/parquet-file.js';
+import { type ParquetFile, ParquetFiles } from './table/parquet-file.js';
 
 /** The records of a source that is not made of files. */
 export function readRows(reading: Reading): AsyncIterable<Batch> | undefined {
@@ -100,6 +100,7 @@ export async function* readRecords<R extends Reader>(
     yield { ...batch, output: [batch.output], reader };
   }
   if (rows) return;
+  const parquet = new ParquetFiles(reading);
   const batches = readFiles<TableLayout, Output>(reading, {
     findLayout(head, file, folders) {
       const expected = { file, names, nameSetting, warn };
@@ -115,7 +116,11 @@ export async function* readRecords<R extends Reader>(
       if (layout.format === 'json') return unskimmed(parserAt(line), reader);
       return new Skimmer(parserAt, new FileSieve(reader, layout, folders), file, line);
     },
-    parquet: (chunks, file, folders) => fetchParquet(chunks, file, folders, reading),
+    parquet: (chunks, file, folders) => parquet.fetch(chunks, file, folders),
   });
-  for await (const batch of batches) yield { ...batch, reader: reader ?? readerFor(batch.file) };
+  try {
+    for await (const batch of batches) yield { ...batch, reader: reader ?? readerFor(batch.file) };
+  } finally {
+    await parquet.close();
+  }
 }

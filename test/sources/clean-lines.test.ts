@@ -253,6 +253,20 @@ test('a large file keeps its order and its line numbers across blocks and parts'
   expect((await landed.values()).flat()).toEqual(lines.map((_, at) => (at === 39_000 ? null : at)));
 });
 
+test.each([
+  ['tabs', (values) => values.join('\t'), ''],
+  ['JSON', (values) => JSON.stringify({ ...values }), 'a'],
+  ['nested JSON', (values) => JSON.stringify({ ...values }), { a: [1] }],
+])('a wide table in %s may have lines that are odd at their very end', async (form, lineOf, value) => {
+  SKIMMING.fromBytes = 0;
+  const names = Array.from({ length: 300 }, (_, at) => at);
+  const row = (last) => lineOf([...names.slice(1).map(() => value), last]);
+  const lines = [...(form === 'tabs' ? [lineOf(names)] : []), row(1), row(2), row('3.0'), row(4)];
+  const columns = Object.fromEntries(names.map((name) => [name, name === 299 ? 'int' : 'string']));
+  const landed = await project({ in: lines.join('\n') }).sync('t', { from: 'in', columns });
+  expect((await landed.values()).map((values) => values.at(-1))).toEqual([1, 2, 3, 4]);
+});
+
 test('a decimal comma late in a block puts the points before it in doubt', async () => {
   const content = `a;b\nx;0.5\n${'x;1.234\n'.repeat(20_000)}x;0,5\n`;
   await expect(project({ in: content }).sync('t', { from: 'in' })).rejects.toThrow(/^in:3 .*decimal mark/);

@@ -71,6 +71,16 @@ test('a decimal within a struct is not rounded', async () => {
   ]);
 });
 
+test('a column that Arrow left without a type takes that of a later file', async () => {
+  const shop = project({
+    'in/a': saved('no-type.parquet'),
+    'in/b': readFileSync(folder('control-parquet/paid.parquet')),
+  });
+  const landed = await shop.sync('t', { from: 'in/' });
+  expect(landed.types.paid).toBe('timestamp');
+  expect((await landed.values()).map(([, paid]) => paid)).toEqual([null, micros('2025-02-23T02:00Z')]);
+});
+
 // Spark wrote them, with pages that take several of Hadoop's blocks, and several row groups.
 test.each(['lz4-v1.parquet', 'lz4-v2.parquet'])('%s is read whole', async (name) => {
   const rows = Array.from({ length: 1000 }, (_, id) => [

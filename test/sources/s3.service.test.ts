@@ -4,6 +4,7 @@ import { afterAll, expect, test, vi } from 'vitest';
 import { DataError } from '../../core/errors.js';
 import { createS3Client } from '../../core/store/aws-clients.js';
 import { startEmulator } from '../support/emulator.js';
+import { declarationOf, sorted } from './declared-cases.js';
 import { LOG, project, rawLine } from './helpers.js';
 
 const emulator = await startEmulator();
@@ -22,6 +23,19 @@ test.each(['s3://logs/web/${bizdate}/', 's3://logs/**/*23/*.{log,gz}'])('reads t
   const landed = await project().sync(LOG, { from });
   expect(landed.text()).toBe(both);
   expect(await project().fingerprint(LOG, { from })).toBe(landed.fingerprint);
+});
+
+test("reads a declared table's partition folders from its prefix", async () => {
+  await put('items/region=a%2Fb/000000_0', '1\n');
+  await put('items/region=__HIVE_DEFAULT_PARTITION__/000000_0.gz', gzipSync('2\n'));
+  for (const key of ['items/_SUCCESS', 'items/region=x_$folder$', 'items/region=x/.0.crc', 'items2/0'])
+    await put(key, '9');
+  const declared = declarationOf({ columns: { id: 'int' }, partitions: { region: 'string' } });
+  const landed = await project({}, { declared }).sync('t', { from: 's3://logs/items' });
+  expect(sorted(await landed.values())).toEqual([
+    [1, 'a/b'],
+    [2, null],
+  ]);
 });
 
 test('goes on in ranges when time is up', async () => {

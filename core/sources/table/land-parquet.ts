@@ -1,8 +1,6 @@
-import type { DuckDBConnection } from '@duckdb/node-api';
-import { withDuckDb } from '../../engine/duckdb.js';
 import { identifier, literal } from '../../engine/quote.js';
 import { typeFromText } from '../../sql/parse/types.js';
-import { STRING, sameType } from '../../sql/types/data-type.js';
+import { STRING, sameType, VOID } from '../../sql/types/data-type.js';
 import type { Landing } from '../landing.js';
 import { folderRecord } from '../read-records.js';
 import type { Reading } from '../reading.js';
@@ -21,14 +19,9 @@ function holds(type: string, found: string): boolean {
   return common !== undefined && sameType(common, typeFromText(type));
 }
 
-async function landFile(
-  connection: DuckDBConnection,
-  file: string,
-  parquet: ParquetFile,
-  reading: Reading,
-  landing: Landing,
-): Promise<void> {
+async function landFile(file: string, parquet: ParquetFile, reading: Reading, landing: Landing): Promise<void> {
   const { source } = reading;
+  const { connection } = parquet;
   const record = folderRecord(source, parquet);
   const { shape } = record;
   const places = findColumns(reading, landing.presence, shape, file);
@@ -42,7 +35,7 @@ async function landFile(
   const misfits: string[] = [];
   const values = source.columns.map(({ name, type, duckdbType }, column) => {
     const at = places[column] as number;
-    if (at < 0) return `NULL::${duckdbType} AS ${identifier(name)}`;
+    if (at < 0 || parquet.types[at] === VOID) return `NULL::${duckdbType} AS ${identifier(name)}`;
     const found = shape.types?.[at] ?? type;
     if (source.inferred && !holds(type, found)) {
       throw drift(source, `the column ${name} was ${type} and is now ${found}`, { file });
@@ -84,9 +77,5 @@ async function landFile(
 
 /** Writes a file anew under the table's names and types, so that every engine reads the same. */
 export function landParquet(file: string, parquet: ParquetFile, reading: Reading, landing: Landing): Promise<void> {
-  return blamingFile(file, parquet.path, () =>
-    withDuckDb({ scratch: reading.scratch, timezone: reading.access.timezone }, (connection) =>
-      landFile(connection, file, parquet, reading, landing),
-    ),
-  );
+  return blamingFile(file, parquet.path, () => landFile(file, parquet, reading, landing));
 }

@@ -45,13 +45,14 @@ interface Lines {
 
 /** The pattern for a wider table takes too long to compile. */
 const MOST_FIELDS = 400;
+const LONGEST_PATTERN = 150_000;
 const MOST_PATTERNS = 200;
 
 /** Finds the clean lines of one file of a table. */
 export class FileSieve implements Sieve<TableForm> {
   private readonly orders: string[][] = [];
-  /** The keys that have had a value that is neither a string nor null. */
-  private readonly others = new Set<string>();
+  /** The keys that have had an array or object. */
+  private readonly nested = new Set<string>();
   private readonly noteShape = perShape(({ names, own }) => {
     const isFew = names.length <= MOST_FIELDS && this.orders.every(({ length }) => length <= MOST_FIELDS);
     if (isFew && addKeyOrder(this.orders, names.slice(0, own))) this.news++;
@@ -77,8 +78,8 @@ export class FileSieve implements Sieve<TableForm> {
       if (shape.fixed) return;
       this.noteShape(shape);
       for (const [at, key] of shape.names.entries()) {
-        if (shape.types?.[at] || !/^[[{\d-]|^true|^false/.test(values[at] ?? '') || this.others.has(key)) continue;
-        if (this.others.size < MOST_FIELDS) this.news += this.others.add(key).size;
+        if (shape.types?.[at] || !/^[[{]/.test(values[at] ?? '') || this.nested.has(key)) continue;
+        if (this.nested.size < MOST_FIELDS) this.news += this.nested.add(key).size;
       }
     }
   }
@@ -112,7 +113,7 @@ export class FileSieve implements Sieve<TableForm> {
     }));
     const lines =
       layout.format === 'jsonl' ? this.jsonLines(shape, known, columns) : this.separatedLines(shape, known, columns);
-    if (!lines) return undefined;
+    if (!lines || lines.pattern.length > LONGEST_PATTERN) return undefined;
     const origins: StagedForm['origins'] = [];
     for (const [column, field] of lines.fields.entries()) {
       if (typeof field === 'string' || (field >= 0 && field < (shape.own ?? shape.names.length))) origins.push(field);
@@ -162,10 +163,10 @@ export class FileSieve implements Sieve<TableForm> {
     if (!isDistinct(spellings) || spellings.some((key) => !/^[^\p{Cc}]+$/u.test(key))) return undefined;
     const memberOf = (key: string): Member[] => {
       const [at = -1, another] = filled.get(key) ?? [];
-      const [column, hasOther] = [columns[at], this.others.has(key)];
-      if (!column) return [{ key, value: unusedValue(hasOther), isUnused: true }];
+      const [column, isDeep] = [columns[at], this.nested.has(key)];
+      if (!column) return [{ key, value: unusedValue(isDeep), isUnused: true }];
       if (owners[at] !== key || another !== undefined) return [];
-      return [{ key, value: column.onlyNull ? 'null' : jsonValue(column.type, column.rules, hasOther) }];
+      return [{ key, value: column.onlyNull ? 'null' : jsonValue(column.type, column.rules, isDeep) }];
     };
     const members = orders.map((order) => order.flatMap(memberOf));
     const fields = spellings.map((key, column) =>

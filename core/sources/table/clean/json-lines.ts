@@ -19,8 +19,9 @@ const more = (closing: string): string => `(?:, ?(?![ ${closing}])|(?=[${closing
 
 const listOf = (item: string): string => String.raw`\[(?:${item}${more('\\]')})*\]`;
 
-function anyValue(string: string, number: string, depth = DEEPEST): string {
-  const scalar = `${string}|${number}|true|false|null`;
+/** `outer` is for the value itself, where that is a string. No two alternatives match the same text. */
+function anyValue(string: string, number: string, depth = DEEPEST, outer = string): string {
+  const scalar = `${outer}|${number}|true|false|null`;
   if (depth === 0) return `(?:${scalar})`;
   const inner = anyValue(string, number, depth - 1);
   return String.raw`(?:${scalar}|${listOf(inner)}|\{(?:${string}: ?${inner}${more('}')})*\})`;
@@ -38,15 +39,12 @@ function objectOf(members: Member[]): string {
   return String.raw`\{${each.join('')}\}`;
 }
 
-/** For a key that fills no column. `hasOther` says whether it has had values that are no strings. */
-export const unusedValue = (hasOther: boolean): string =>
-  hasOther ? anyValue(STRING, ANY_NUMBER) : `(?:${STRING}|null)`;
+/** For a key that fills no column. `isDeep` says whether it has had an array or object, whose pattern is long. */
+export const unusedValue = (isDeep: boolean): string => anyValue(STRING, ANY_NUMBER, isDeep ? DEEPEST : 0);
 
-export function jsonValue(type: DataType, rules: ValueRules, hasOther: boolean, isInner = false): string {
+export function jsonValue(type: DataType, rules: ValueRules, isDeep: boolean, isInner = false): string {
   const inner = (of: DataType): string => jsonValue(of, rules, false, true);
-  if (type.kind === 'string') {
-    return `(?:${STRING}|${anyValue(STABLE_STRING, STABLE_NUMBER, hasOther ? DEEPEST : 0)})`;
-  }
+  if (type.kind === 'string') return anyValue(STABLE_STRING, STABLE_NUMBER, isDeep ? DEEPEST : 0, STRING);
   if (type.kind === 'array') return `(?:${listOf(inner(type.element))}|null)`;
   if (type.kind === 'struct') {
     const isPlain =

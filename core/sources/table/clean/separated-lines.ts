@@ -45,25 +45,30 @@ export function separatedOf(layout: CsvLayout | HiveLayout): Separated | undefin
   return isUsual && isPlain && !hasFooter && !(mark === '\\' && nullValue.includes(mark)) ? found : undefined;
 }
 
+/** No two alternatives match the same text, or a line that fails late would be tried in every combination. */
 export function separatedPattern(layout: CsvLayout | HiveLayout, dialect: Separated, fields: FieldRule[]): string {
   const isCsv = layout.format === 'csv';
   const [separator, quote, mark] = [dialect.separator, dialect.quote, dialect.escape].map(bytesPattern);
   // Hive's escapes are left to the parser.
   const hiveMark = isCsv ? '' : bytesPattern(layout.dialect.escape ?? (quote ? '\\' : ''));
   const bare = String.raw`[^\0\n${separator}${quote}${hiveMark}]`;
-  const inner = String.raw`[^\0\n${quote}${mark}${hiveMark}]*`;
+  // Between tabs, a quote around one may be a stray.
+  const tab = isCsv && layout.plainWidth ? separator : '';
+  const inner = String.raw`[^\0\n${quote}${mark}${hiveMark}${tab}]*`;
   const escaped = isCsv ? `(?:${mark}[${quote}${mark}]${inner})*` : '';
   const unquoted = isCsv && layout.trim ? `(?!${SPACE})${bare}+(?<!${SPACE})|` : `${bare}*`;
   const text = quote ? `(?:${quote}${inner}${escaped}${quote}|${unquoted})` : `(?:${unquoted})`;
   const isNull = dialect.nullValue === undefined ? undefined : bytesPattern(dialect.nullValue);
   const patterns = fields.map((field) => {
-    if (field.isText) return isNull && hiveMark ? `(?:${text}|${isNull})` : text;
-    const value = `(?:${[field.pattern, isNull].filter((each) => each !== undefined).join('|') || (isNull ?? '(?!)')})`;
+    if (field.isText) return isNull && hiveMark && isNull.includes(hiveMark) ? `(?:${text}|${isNull})` : text;
+    const { pattern = '(?!)' } = field;
+    const isCovered = isNull === undefined || new RegExp(`^(?:${pattern})$`).test(dialect.nullValue ?? '');
+    const value = isCovered ? `(?:${pattern})` : `(?:${pattern}|${isNull})`;
     return quote ? `(?:${value}|${quote}${value}${quote})` : value;
   });
   if (!isCsv) return `(?!\\n)${patterns.join(separator)}\\n`;
   // The parser drops blank rows and repeated headers, and holds back a row of totals.
-  const filler = `(?:${[SPACE, `[${separator}${quote}]`, isNull].filter(Boolean).join('|')})*`;
+  const filler = `(?:${[`(?![${separator}])${SPACE}`, `[${separator}${quote}]`, isNull].filter(Boolean).join('|')})*`;
   const [first = '', second] = layout.names.map((name) => bytesPattern(name.replace(/["'\\].*/s, '')));
   const header = layout.header && second !== undefined ? `|${first}(?![\\w.-])[^\\n]*?${second}(?![\\w.-])` : '';
   return `(?!${filler}(?:\\n|${TOTALS.map(inAnyCase).join('|')}${header}))${patterns.join(separator)}\\n`;
