@@ -80,14 +80,17 @@ const FORMS: Record<Sort, string[]> = {
   str: each(`cast(#any AS string); cast(#num AS string); cast(#list AS string); (#str || #any); concat_ws('-', #str, #str); upper(#str)
     lower(#str); trim(#str); substr(#str, 2, 3); substr(#str, #int); lpad(#str, 5, #str); replace(#str, #str, #str); reverse(#str)
     split(#str, ',')[1]; regexp_extract(#str, '([0-9]+)', 1); regexp_replace(#str, '[a-c.]', '_'); md5(cast(#str AS string))
-    date_format(#time, 'yyyyMMdd HH'); coalesce(#num, #str); if(#bool, #date, #str); substring_index(#str, '-', 2)`),
+    date_format(#time, 'yyyyMMdd HH'); coalesce(#num, #str); if(#bool, #date, #str); substring_index(#str, '-', 2)
+    to_json(named_struct('a', #any, 'b', #any)); get_json_object(to_json(array(#any)), '$[0]'); format_number(#num, 2); initcap(#str)`),
   bool: each(`(#num = #num); (#int < #num); (#str >= #int); (#str = #num); (#str < #str); (#any <=> #any); (#date > #str); (#time <= #date)
     (#list < #list); (#bool AND #bool); (#bool OR #bool); (NOT #bool); (#any IS NULL); (#int IN (#int, #num, #str)); (#str NOT IN (#str, #str))
-    (#num BETWEEN #int AND #num); (#bool = #int); cast(#any AS boolean); (#str LIKE '%1%'); (#str RLIKE '^[a1]|5'); array_contains(#list, #int)`),
+    (#num BETWEEN #int AND #num); (#bool = #int); cast(#any AS boolean); (#str LIKE '%1%'); (#str RLIKE '^[a1]|5'); array_contains(#list, #int)
+    (#time - #time < INTERVAL 1.5 SECONDS); (try_to_binary(concat(base64(string(#str)), #str), 'base64') IS NULL)`),
   date: each(`cast(#str AS date); cast(#time AS date); (#date + 40); (#date - INTERVAL 13 MONTHS); (#date + INTERVAL 2 DAYS); to_date(#str)
     date_add(#date, -366); last_day(#date); add_months(#date, 1); trunc(#date, 'MM')`),
   time: each(`cast(string(#str) AS timestamp); cast(#date AS timestamp); (#time + INTERVAL 1 DAY); (#time - INTERVAL 90 MINUTES); (#time + INTERVAL 1 MONTH)
-    (#date + INTERVAL 26 HOURS); (#time + (#time - #time)); date_trunc('HOUR', #time); cast(cast(#int AS int) AS timestamp)`),
+    (#date + INTERVAL 26 HOURS); (#time + (#time - #time)); (#time + (INTERVAL 2.75 SECONDS + INTERVAL 1 HOUR)); (#time + cast(cast(#num AS decimal(9,3)) AS INTERVAL SECOND))
+    (#time + cast(concat(#int % 9, ' days 1.5 seconds') AS INTERVAL)); date_trunc('HOUR', #time); cast(cast(#int AS int) AS timestamp)`),
   list: each(`array(#int, #int); array(#num, #int); transform(#list, x -> x + #int); filter(#list, x -> x > #num); concat(#list, #list)
     sort_array(#list); array_distinct(#list); cast(split(#str, ',') AS array<int>)`),
 };

@@ -4,7 +4,7 @@ import { type Dice, fill, PLAIN_SORTS } from './random-expressions.js';
 /** `{a|b}` is a choice, `#sort@p` an expression over the alias p, and `#query` another query. */
 const OVER_THE_TABLE = [
   'SELECT {|DISTINCT} #same AS k, #any AS x FROM v WHERE #bool',
-  'SELECT #same AS k, {count(*)|count(DISTINCT #any)|min(#any)|max(#any)|sum(#int)|avg(m)|sum(w)} AS x FROM v GROUP BY 1',
+  'SELECT #same AS k, {count(*)|count(DISTINCT #any)|min(#any)|max(#any)|sum(#int)|avg(m)|sum(w)|sum(cast(id * 9000000 AS decimal(38,30)))} AS x FROM v GROUP BY 1',
   'SELECT k, {count(x)|max(x)} {|FILTER (WHERE z)} AS x FROM (SELECT #same AS k, #any AS x, #bool AS z FROM v) GROUP BY {k|ROLLUP (k)|CUBE (k, z)}',
   'SELECT #same@p AS k, #any@q AS x FROM v p {|LEFT|RIGHT|FULL} JOIN v q ON #same@p {=|<=>|<} #same@q {|AND #bool@q|AND #bool@p}',
   'SELECT #same@p AS k, p.id AS x FROM v p {SEMI|ANTI} JOIN v q ON #num@p = #int@q {|AND p.id <> q.id}',

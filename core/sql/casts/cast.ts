@@ -1,5 +1,17 @@
 import { invalid, unsupported } from '../faults.js';
-import { choose, constant, converted, isNull, isPresent, nullOf, sql, textValue, typed } from '../ir/build.js';
+import {
+  choose,
+  constant,
+  converted,
+  failingScript,
+  isNull,
+  isPresent,
+  nullOf,
+  sql,
+  text,
+  textValue,
+  typed,
+} from '../ir/build.js';
 import { type Expr, node } from '../ir/expr.js';
 import { entriesOf, fieldAt, makeStruct, mapElements, mapFromEntries } from '../ir/nested.js';
 import { instantAt, microsOf, toInstant, toLocal } from '../ir/zones.js';
@@ -11,6 +23,7 @@ import { floorDivide, numberToDecimal, numberToFloating, numberToInteger, tryCas
 import { castToString } from './to-string.js';
 
 function foldDatetime(text: string, type: DataType): Expr | undefined {
+  if (/^\s*epoch\s*$/i.test(text)) return constant(type, 0);
   if (/^\s*(epoch|now|today|yesterday|tomorrow)\b/i.test(text)) throw unsupported(`'${text}' as a ${typeName(type)}`);
   if (type.kind === 'date') return constant(type, readDate(text));
   if (!/^\d{4}-\d\d-\d\d( [\d:.]+)?$/.test(text)) return undefined;
@@ -29,6 +42,13 @@ function foldLiteral(value: Expr, type: DataType): Expr | undefined {
   return fits || type.kind === 'string' || type.kind === 'double' ? constant(type, whole) : undefined;
 }
 
+/** The number counts the interval's last unit. It is rounded to microseconds or months, and then cut off at that unit. */
+function decimalToInterval(value: Expr, type: types.IntervalType): Expr {
+  const whole = type.kind === 'dayTime' ? types.DAY_TIME : types.YEAR_MONTH;
+  const unit = constant(whole, types.unitSize(type.to));
+  return cast(failingScript('scaleInterval', whole, text('*'), unit, value), type);
+}
+
 function castNumber(value: Expr, type: DataType, lenient: boolean): Expr | undefined {
   if (isIntegral(type)) return numberToInteger(value, type, lenient);
   if (types.isFloating(type)) return numberToFloating(value, type);
@@ -41,6 +61,7 @@ function castNumber(value: Expr, type: DataType, lenient: boolean): Expr | undef
   if (types.isInterval(type) && isIntegral(value.type)) {
     return converted(type, sql`CAST(${value} AS BIGINT) * ${types.unitSize(type.to)}`, { raises: true });
   }
+  if (types.isInterval(type) && value.type.kind === 'decimal' && lenient) return decimalToInterval(value, type);
   if (type.kind !== 'timestamp') return undefined;
   const seconds = types.isFloating(value.type) ? cast(value, DOUBLE) : value;
   const micros = types.isFloating(value.type)
@@ -66,7 +87,8 @@ function castDatetime(value: Expr, type: DataType, lenient: boolean): Expr | und
 
 function castInterval(value: Expr, from: types.IntervalType, type: DataType, lenient: boolean): Expr | undefined {
   if (types.isInterval(type) && type.kind === from.kind) {
-    return converted(type, sql`${value} - ${value} % ${types.unitSize(type.to)}`);
+    // Seconds keep their fraction.
+    return converted(type, type.to === 'second' ? value : sql`${value} - ${value} % ${types.unitSize(type.to)}`);
   }
   const units = converted(BIGINT, sql`${value} // ${types.unitSize(from.to)}`);
   if (isIntegral(type)) return lenient ? converted(type, units, { raises: true }) : tryCast(type, units);

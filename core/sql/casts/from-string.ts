@@ -84,6 +84,8 @@ export function castString(value: Expr, type: types.DataType, lenient: boolean):
     case 'yearMonth':
     case 'dayTime':
       return lenient ? failingScript('stringToInterval', type, value) : undefined;
+    case 'interval':
+      return script('stringToCalendarInterval', type, value);
     default:
       return undefined;
   }

@@ -136,7 +136,7 @@ const sameTyped = (name: string, signature: string): Definition =>
 function totalling(build: (value: Expr) => Expr): Definition {
   return {
     kind: 'aggregate',
-    signature: `${SUMMABLE}|timestamp`,
+    signature: `${SUMMABLE}|exact timestamp`,
     build(args, { distinct }) {
       const value = itemAt(args, 0);
       if (value.type.kind === 'timestamp') return build(cast(value, DOUBLE));

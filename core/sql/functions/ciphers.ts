@@ -1,7 +1,7 @@
 import { constant, failingScript, text } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { BINARY } from '../types/data-type.js';
-import { type Definition, type FunctionTable, scalar } from './definition.js';
+import { type Definition, type FunctionTable, scalar, slow } from './definition.js';
 
 const NO_BYTES = constant(BINARY, '');
 const [MODE, PADDING] = [text('GCM'), text('DEFAULT')];
@@ -19,7 +19,7 @@ function decrypting(name: 'aesDecrypt' | 'tryAesDecrypt'): Definition {
 }
 
 export const ciphers: FunctionTable = {
-  aes_decrypt: decrypting('aesDecrypt'),
-  aes_encrypt: scalar('binary, binary, string?, string?, binary?, binary?', encrypt),
-  try_aes_decrypt: decrypting('tryAesDecrypt'),
+  aes_decrypt: slow(decrypting('aesDecrypt')),
+  aes_encrypt: slow(scalar('binary, binary, string?, string?, binary?, binary?', encrypt)),
+  try_aes_decrypt: slow(decrypting('tryAesDecrypt')),
 };

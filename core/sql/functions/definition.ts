@@ -30,7 +30,7 @@ interface Row<Kind, Result> {
   kind: Kind;
   /**
    * Such as `string, int, int?`. A parameter is a type, or one of `any`, `numeric`, `integral`, `decimal`, `array`,
-   * `map`, `struct`, `yearMonth`, `dayTime`, `lambda` and `exact string`, to which only NULL is cast.
+   * `map`, `struct`, `yearMonth`, `dayTime`, `lambda`, and `exact string` or `exact timestamp`, to which no other type is cast.
    * With `a|b`, an argument of neither type is cast to the first
    * that it can be. `const` before it asks for a literal; `?` after it makes it optional, and `...` repeats it.
    */
@@ -98,6 +98,7 @@ const FAMILIES: Record<string, Family> = {
     has: ({ kind }) => kind === 'string',
     standIn: (from) => (from.kind === 'void' ? types.STRING : types.VOID),
   },
+  'exact timestamp': { has: ({ kind }) => kind === 'timestamp', standIn: () => types.VOID },
   numeric: { has: types.isNumeric, standIn: () => types.DOUBLE },
   integral: { has: types.isIntegral, standIn: (from) => (from.kind === 'void' ? types.INT : types.VOID) },
   decimal: { has: ({ kind }) => kind === 'decimal', standIn: decimalFor },

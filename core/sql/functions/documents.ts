@@ -5,15 +5,15 @@ import { failingScript, text, textValue } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { preferring } from '../ir/shortcuts.js';
 import { schemaFromText } from '../parse/types.js';
-import { doubleOfField, splitLine } from '../runtime/formats/csv.js';
+import { doubleOfField, quoteOf, separatorOf, splitLine } from '../runtime/formats/csv.js';
 import { typeOfJson, wholeNumberType } from '../runtime/formats/json-schema.js';
 import { readJson } from '../runtime/formats/json-text.js';
-import type { Options } from '../runtime/formats/options.js';
+import { leniencyOf, type Options } from '../runtime/formats/options.js';
 import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';
 import * as types from '../types/data-type.js';
 import { type DataType, INT, STRING } from '../types/data-type.js';
 import { readLine, writeLine } from './csv-lines.js';
-import { type CallSite, type Definition, type FunctionTable, generator, scalar } from './definition.js';
+import { type CallSite, type Definition, type FunctionTable, generator, scalar, slow } from './definition.js';
 import { arrayLength, getJsonObject, jsonTuple, objectKeys } from './json/paths.js';
 import { readJsonAs } from './json/reading.js';
 import { isWritable, jsonText } from './json/writing.js';
@@ -24,6 +24,15 @@ const MODE = /^(permissive|failfast)$/i;
 const SEPARATOR = /^([^"\\\n\r]+|\\t)$/;
 const DATETIMES = { dateformat: ANY, timestampformat: ANY, timestampntzformat: ANY, timezone: ANY };
 const SEPARATORS = { sep: SEPARATOR, delimiter: SEPARATOR };
+const QUOTING = { quote: /^["'|~^`]$/, escape: /^["'|~^`\\]$/ };
+
+/** `multiLine` is about files, and means nothing for a single text. */
+const JSON_SYNTAX = Object.fromEntries(
+  `allowComments allowUnquotedFieldNames allowSingleQuotes allowNumericLeadingZeros allowNonNumericNumbers
+  allowBackslashEscapingAnyCharacter allowUnquotedControlChars multiLine`
+    .split(/\s+/)
+    .map((name) => [name.toLowerCase(), FLAG]),
+);
 
 /** A row whose last parameter is a map of options. `known` has the values that each may take. */
 function withOptions(
@@ -87,7 +96,15 @@ function toJson(options: Options, value: Expr): Expr {
   return preferring(isWritable(value.type, options) ? jsonText(value, options) : undefined, exact);
 }
 
+function checkQuoting(options: Options): void {
+  const quote = quoteOf(options);
+  if (![quote, '\\'].includes(options.escape ?? '\\'))
+    throw unsupported('an escape other than a backslash or the quote');
+  if (separatorOf(options).includes(quote)) throw unsupported('a separator that holds the quote');
+}
+
 function fromCsv(options: Options, value: Expr, schema: Expr): Expr {
+  checkQuoting(options);
   const type = schemaFromText(textValue(schema) ?? '');
   if (type.kind !== 'struct') throw invalid('the schema of from_csv must be a struct.');
   refuseTypes('from_csv', type, (inner) => isUnreadable(inner) || (inner !== type && hasNoText(inner)));
@@ -95,6 +112,7 @@ function fromCsv(options: Options, value: Expr, schema: Expr): Expr {
 }
 
 function toCsv(options: Options, value: Expr): Expr {
+  checkQuoting(options);
   refuseTypes('to_csv', value.type, (inner) => inner !== value.type && hasNoText(inner));
   return writeLine(value, options, failingScript('toCsv', STRING, value, text(JSON.stringify(options))));
 }
@@ -113,11 +131,9 @@ function sampleOf(value: Expr): string {
 }
 
 function schemaOfJson(options: Options, value: Expr): Expr {
-  const zeros = options.allownumericleadingzeros === 'true';
-  const sample = sampleOf(value).replace(/("(?:[^"\\]|\\.)*")|(?<![\d.])0+(?=\d)/g, zeros ? '$1' : '$&');
-  const json = sample.trim() === '' ? null : readJson(sample, { nonFinite: true });
+  const json = sampleOf(value).trim() === '' ? null : readJson(sampleOf(value), leniencyOf(options));
   if (json === undefined) throw invalid('the argument of schema_of_json is not JSON.');
-  return text(ddl(typeOfJson(json)));
+  return text(ddl(typeOfJson(json, options)));
 }
 
 function typeOfField(field: string | null): DataType {
@@ -144,18 +160,28 @@ function schemaOfCsv(options: Options, value: Expr): Expr {
 }
 
 export const documents: FunctionTable = {
-  from_csv: withOptions('string, const string', { ...DATETIMES, ...SEPARATORS, mode: MODE, nullvalue: ANY }, fromCsv),
-  from_json: withOptions(
-    'exact string, const string',
-    { ...DATETIMES, mode: MODE, allowunquotedcontrolchars: FLAG },
-    fromJson,
+  from_csv: withOptions(
+    'string, const string',
+    { ...DATETIMES, ...SEPARATORS, ...QUOTING, mode: MODE, nullvalue: ANY },
+    fromCsv,
   ),
-  get_json_object: scalar('exact string, exact string', getJsonObject),
+  from_json: slow(
+    withOptions('exact string, const string', { ...DATETIMES, ...JSON_SYNTAX, mode: MODE }, fromJson),
+    'with a format for dates, with bytes, with an array of arrays, or with a map of nested values',
+  ),
+  get_json_object: slow(
+    scalar('exact string, exact string', getJsonObject),
+    'unless the path is a literal with at most one `[*]`',
+  ),
   json_array_length: scalar('exact string', arrayLength),
   json_object_keys: scalar('exact string', objectKeys),
-  json_tuple: generator('any, any, any...', jsonTuple),
+  json_tuple: slow(generator('any, any, any...', jsonTuple), 'unless the names are literals'),
   schema_of_csv: withOptions('const string', SEPARATORS, schemaOfCsv),
-  schema_of_json: withOptions('const string', { allownumericleadingzeros: FLAG }, schemaOfJson),
-  to_csv: withOptions('struct', { ...DATETIMES, ...SEPARATORS }, toCsv),
+  schema_of_json: withOptions(
+    'const string',
+    { ...JSON_SYNTAX, prefersdecimal: FLAG, primitivesasstring: FLAG },
+    schemaOfJson,
+  ),
+  to_csv: withOptions('struct', { ...DATETIMES, ...SEPARATORS, ...QUOTING }, toCsv),
   to_json: withOptions('any', { ...DATETIMES, ignorenullfields: FLAG }, toJson),
 };

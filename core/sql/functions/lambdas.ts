@@ -7,7 +7,7 @@ import { elementType, fieldAt, makeArray, makeStruct, mapElements, withValue } f
 import { condition } from '../operators/comparisons.js';
 import { arrayOf, BIGINT, BOOLEAN, STRING, typeName } from '../types/data-type.js';
 import { hasNulls, joined, keep, sorted, zipped } from './arrays.js';
-import { type Definition, type FunctionTable, scalar } from './definition.js';
+import { type Definition, type FunctionTable, scalar, slow } from './definition.js';
 
 /** One `decisive` result settles it. Otherwise a NULL result leaves it unknown. */
 function quantifier(name: string, decisive: boolean): Definition {
@@ -69,7 +69,10 @@ export const lambdas: FunctionTable = {
   aggregate: fold,
   reduce: fold,
   zip_with: scalar('array, array, lambda', (a, b, merge) => zipped([a, b], (...pair) => invoke(merge, ...pair))),
-  array_sort: scalar('array, lambda?', (items, comparator?: Expr) =>
-    comparator ? sortBy(items, comparator) : sorted(items, 'ASC', 'LAST'),
+  array_sort: slow(
+    scalar('array, lambda?', (items, comparator?: Expr) =>
+      comparator ? sortBy(items, comparator) : sorted(items, 'ASC', 'LAST'),
+    ),
+    'with a comparator',
   ),
 };

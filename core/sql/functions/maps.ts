@@ -1,4 +1,5 @@
 // Maps and structs.
+
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid } from '../faults.js';
@@ -17,6 +18,7 @@ import {
 } from '../ir/nested.js';
 import { itemAt, zip } from '../lists.js';
 import { arrayOf, BOOLEAN, type DataType, holdsType, mapOf, STRING, structOf, VOID } from '../types/data-type.js';
+import { widerType } from '../types/widening.js';
 import { distinct, hasNulls, joined, keep, meetingType } from './arrays.js';
 import { type Definition, type FunctionTable, scalar } from './definition.js';
 
@@ -105,7 +107,7 @@ function changeEntries(change: (key: Expr, value: Expr, result: Expr) => Expr): 
 }
 
 function zipMaps(first: Expr, second: Expr, merge: Expr): Expr {
-  const type = meetingType('the keys of both maps', mapType(first).key, mapType(second).key);
+  const type = meetingType('the keys of both maps', mapType(first).key, mapType(second).key, widerType);
   const [a, b] = [withKeyType(first, type), withKeyType(second, type)];
   const entries = mapElements(distinct(joined(keysOf(a), keysOf(b))), (key) =>
     entry(key, invoke(merge, key, valueAt(a, key), valueAt(b, key))),

@@ -13,7 +13,7 @@ import { toJavaScript } from '../regex/to-javascript.js';
 import { toRe2 } from '../regex/to-re2.js';
 import type { ScalarName } from '../runtime/scalars/index.js';
 import { arrayOf, BOOLEAN, type DataType, INT, STRING } from '../types/data-type.js';
-import { type FunctionTable, fn, scalar, slow } from './definition.js';
+import { type Definition, type FunctionTable, fn, scalar, slow } from './definition.js';
 import { lower } from './letter-case.js';
 
 const STRINGS = arrayOf(STRING);
@@ -163,18 +163,22 @@ function like(value: Expr, pattern: Expr, escapeCharacter = text('\\')): Expr {
   return /[^ -~]|[%_]/.test(mark) ? general : test(sql`${value} LIKE ${pattern} ESCAPE ${escapeCharacter}`);
 }
 
+const matched = (row: Definition): Definition => slow(row, 'with [some patterns](#regular-expressions)');
+
 export const regexes: FunctionTable = {
   like: scalar('string, string, const string?', like),
   ilike: scalar('string, string, const string?', (value, pattern, mark) => like(lower(value), lower(pattern), mark)),
-  rlike: scalar('string, string', rlike),
-  regexp: scalar('string, string', rlike),
-  regexp_like: scalar('string, string', rlike),
-  regexp_count: fn('string, string', INT, (value, pattern) => sql`len(${extractAll(value, pattern, int(0))})`),
-  regexp_extract: scalar('string, string, int?', extract),
-  regexp_extract_all: scalar('string, string, int?', extractAll),
+  rlike: matched(scalar('string, string', rlike)),
+  regexp: matched(scalar('string, string', rlike)),
+  regexp_like: matched(scalar('string, string', rlike)),
+  regexp_count: matched(fn('string, string', INT, (value, pattern) => sql`len(${extractAll(value, pattern, int(0))})`)),
+  regexp_extract: matched(scalar('string, string, int?', extract)),
+  regexp_extract_all: matched(scalar('string, string, int?', extractAll)),
   regexp_instr: slow(scalar('string, string, int?', firstPosition), 'unless the pattern is plain text'),
-  regexp_replace: scalar('string, string, string, const int?', replace),
-  regexp_substr: fn('string, string', STRING, (value, pattern) => sql`nullif(${extract(value, pattern, int(0))}, '')`),
-  split: scalar('string, string, int?', split),
-  str_to_map: scalar('exact string, exact string?, exact string?', stringToMap),
+  regexp_replace: matched(scalar('string, string, string, const int?', replace)),
+  regexp_substr: matched(
+    fn('string, string', STRING, (value, pattern) => sql`nullif(${extract(value, pattern, int(0))}, '')`),
+  ),
+  split: matched(scalar('string, string, int?', split)),
+  str_to_map: matched(scalar('exact string, exact string?, exact string?', stringToMap)),
 };

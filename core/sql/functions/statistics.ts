@@ -7,7 +7,7 @@ import { itemAt } from '../lists.js';
 import type { RegressionFigure } from '../runtime/scalars/statistics.js';
 import { DOUBLE } from '../types/data-type.js';
 import { average, count, listOf } from './aggregates.js';
-import { aggregating, type Definition, type FunctionTable } from './definition.js';
+import { aggregating, type Definition, type FunctionTable, slow } from './definition.js';
 
 type Basis = 'pop' | 'samp';
 
@@ -17,7 +17,7 @@ const deviation = (basis: Basis): Definition =>
   aggregating('double', (x) => typed(DOUBLE, sql`sqrt(abs(${covariance(x, x, basis)}))`));
 
 const shape = (name: 'skewness' | 'kurtosis'): Definition =>
-  aggregating('double', (x) => script('distributionShape', DOUBLE, text(name), listOf(x)));
+  slow(aggregating('double', (x) => script('distributionShape', DOUBLE, text(name), listOf(x))));
 
 /** `build` is given each value as NULL wherever the other is. */
 function paired(build: (y: Expr, x: Expr) => Sql, signature = 'double, double'): Definition {

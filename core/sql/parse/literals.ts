@@ -103,7 +103,8 @@ function typedString(cursor: Cursor): Expression | undefined {
   const text = value.value;
   if (type) {
     const sample = fillBizdate(text, '20000101');
-    const isValid = (type.kind === 'date' ? readDate(sample) : readTimestamp(sample, 'UTC')) !== null;
+    const isValid =
+      /^\s*epoch\s*$/i.test(text) || (type.kind === 'date' ? readDate(sample) : readTimestamp(sample, 'UTC')) !== null;
     if (!isValid && !/^\s*[a-z]{3}/i.test(text)) throw invalid(`'${text}' is not a valid ${types.typeName(type)}.`, at);
     if (!isValid) throw unsupported(`${at.value} '${text}'`, at);
     return { kind: 'cast', at, type, value, lenient: true };

@@ -40,24 +40,42 @@ function checked(type: IntervalType, count: bigint): Count | undefined {
   return BigInt.asIntN(type.kind === 'yearMonth' ? 32 : 64, count) === count ? { type, count } : undefined;
 }
 
-/** Reads `1 day 2 hours`. Nothing if it is malformed, or mixes months with smaller units. */
-export function countOfUnits(text: string): Count | undefined {
-  const terms = text.trim().replace(/^interval\s+/i, '');
-  const term = /([+-]?)\s*(\d+)(?:\.(\d{0,9}))?\s+([a-z]+)(?:\s+|$)/giy;
-  const used = new Set<IntervalUnit>();
-  let count = 0n;
+/** The terms of `1 day 2 hours`, each in months or microseconds. Nothing if the text is malformed. */
+function termsOf(text: string): [field: IntervalUnit, count: bigint][] | undefined {
+  const written = text.trim().replace(/^interval\s+/i, '');
+  const term = /([+-]?)\s*(?=\.?\d)(\d*)(?:\.(\d{0,9}))?\s+([a-z]+)(?:\s+|$)/giy;
+  const terms: [IntervalUnit, bigint][] = [];
   let length = 0;
-  for (const [all, sign, whole = '', fraction, name = ''] of terms.matchAll(term)) {
+  for (const [all, sign, whole = '', fraction, name = ''] of written.matchAll(term)) {
     const [field, size] = unitNamed(name) ?? [];
     if (!field || !size || (fraction !== undefined && size !== MICROS_IN.second)) return undefined;
-    used.add(field);
-    count += (sign === '-' ? -1n : 1n) * (BigInt(whole) * size + microsOf(fraction));
+    terms.push([field, (sign === '-' ? -1n : 1n) * (BigInt(whole) * size + microsOf(fraction))]);
     length += all.length;
   }
-  const [from, ...rest] = FIELDS.filter((field) => used.has(field));
-  if (!from || length < terms.length) return undefined;
+  return length > 0 && length === written.length ? terms : undefined;
+}
+
+const totalOf = (terms: [IntervalUnit, bigint][], fields: IntervalUnit[]): bigint =>
+  terms.reduce((sum, [field, count]) => (fields.includes(field) ? sum + count : sum), 0n);
+
+/** Reads `1 day 2 hours`. Nothing if it is malformed, or mixes months with smaller units. */
+export function countOfUnits(text: string): Count | undefined {
+  const terms = termsOf(text) ?? [];
+  const [from, ...rest] = FIELDS.filter((field) => terms.some(([used]) => used === field));
+  if (!from) return undefined;
   const type = intervalOf(from, rest.at(-1));
-  return intervalOf(type.to).kind === type.kind ? checked(type, count) : undefined;
+  return intervalOf(type.to).kind === type.kind ? checked(type, totalOf(terms, FIELDS)) : undefined;
+}
+
+/** Reads `1 month 2 hours` as the older kind of interval. */
+export function calendarInterval(text: string): [months: number, days: number, micros: bigint] | null {
+  const terms = termsOf(text);
+  if (!terms) return null;
+  const [months, days] = [totalOf(terms, ['year', 'month']), totalOf(terms, ['day']) / MICROS_IN.day];
+  const micros = totalOf(terms, ['hour', 'minute', 'second']);
+  const fits =
+    BigInt.asIntN(32, months) === months && BigInt.asIntN(32, days) === days && BigInt.asIntN(64, micros) === micros;
+  return fits ? [Number(months), Number(days), micros] : null;
 }
 
 /** Reads `1 02:03` as DAY TO MINUTE, say. Nothing if it is malformed. */

@@ -8,26 +8,37 @@ import { datetimeReader, failsFast, fieldWriter, type Options, type Settings } f
 export const quoteOf = (options: Options): string => options.quote ?? '"';
 export const separatorOf = (options: Options): string => (options.sep ?? options.delimiter ?? ',').replace('\\t', '\t');
 
+const doublesQuotes = (options: Options): boolean => options.escape === quoteOf(options);
+
+/** Another quote trades places with the usual one, so that all else need know only that. */
+function swapQuotes(text: string, options: Options): string {
+  const quote = quoteOf(options);
+  return quote === '"'
+    ? text
+    : text.replace(/["'|~^`]/g, (mark) => (mark === quote ? '"' : mark === '"' ? quote : mark));
+}
+
 /** `tail` follows the closing quote. Where it is more than spaces or quotes, the quotes were part of the text. */
-function enclosedField(body: string, tail: string): string {
-  const text = body.replace(/\\(["\\])/g, '$1');
+function enclosedField(body: string, tail: string, doubled: boolean): string {
+  const text = body.replace(doubled ? /"(")/g : /\\(["\\])/g, '$1');
   if (trim(tail) === '') return text;
   return /^"+$/.test(tail) ? text + tail : `"${text}"${tail}`;
 }
 
 /** An empty field with no quotes is null. */
-export function splitLine(line: string, options: Options): (string | null)[] {
-  const separator = separatorOf(options);
+export function splitLine(written: string, options: Options): (string | null)[] {
+  const [line, separator, doubled] = [swapQuotes(written, options), separatorOf(options), doublesQuotes(options)];
+  const quoted = doubled ? /^"(?!$)((?:[^"]|"")*)"?/ : /^"(?!$)((?:[^"\\]|\\.)*)"?/s;
   const fields: (string | null)[] = [];
   for (let at = 0; at <= line.length; ) {
-    const [enclosed = '', body = ''] = /^"(?!$)((?:[^"\\]|\\.)*)"?/s.exec(line.slice(at)) ?? [];
+    const [enclosed = '', body = ''] = quoted.exec(line.slice(at)) ?? [];
     const next = line.indexOf(separator, at + enclosed.length);
     const tail = line.slice(at + enclosed.length, next < 0 ? undefined : next);
     // Univocity has further ways with stray quotes and escapes, which are not followed.
-    if (enclosed && /\\|^"+\s|^\s+"|^""./s.test(tail)) {
-      throw new Error(`a CSV line with such stray quotes is not supported on DuckDB: ${line.slice(0, 200)}`);
+    if (enclosed && (doubled ? /"/ : /\\|^"+\s|^\s+"|^""./s).test(tail)) {
+      throw new Error(`a CSV line with such stray quotes is not supported on DuckDB: ${written.slice(0, 200)}`);
     }
-    fields.push(enclosed ? enclosedField(body, tail) : tail || null);
+    fields.push(enclosed ? swapQuotes(enclosedField(body, tail, doubled), options) : swapQuotes(tail, options) || null);
     at += enclosed.length + tail.length + separator.length;
   }
   return fields;
@@ -72,18 +83,21 @@ export function csvReader({ fields }: StructType, settings: Settings): (line: st
 }
 
 export function csvWriter({ fields }: StructType, settings: Settings): (values: Value[]) => Value {
-  const separator = separatorOf(settings.options);
+  const { options } = settings;
+  const separator = separatorOf(options);
   const writers = fields.map(({ type }) => fieldWriter(type, settings));
   const enclosed = (field: string, startsComment: boolean): string => {
     const plain = field !== '' && !field.includes(separator) && !/["\n\r]/.test(field) && !startsComment;
-    return plain ? field : `"${field.replace(/["\\]/g, '\\$&')}"`;
+    return plain
+      ? field
+      : `"${doublesQuotes(options) ? field.replaceAll('"', '""') : field.replace(/["\\]/g, '\\$&')}"`;
   };
   return (values) => {
     const written = writers.map((write, at) => {
       const value = values[at] ?? null;
       if (value === null) return '';
       const field = write(value);
-      return enclosed(trim(field), at === 0 && field.startsWith('#'));
+      return swapQuotes(enclosed(swapQuotes(trim(field), options), at === 0 && field.startsWith('#')), options);
     });
     return written.join(separator) || null;
   };

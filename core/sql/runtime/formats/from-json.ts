@@ -4,7 +4,7 @@ import { fitDecimal, parseDecimal } from '../java/big-decimal.js';
 import { wellFormed } from '../java/strings.js';
 import type { Value } from '../values.js';
 import { doubleOf, isNumber, isObject, isWhole, type Json, readJson, writeJson } from './json-text.js';
-import { datetimeReader, failsFast, type Settings } from './options.js';
+import { datetimeReader, failsFast, leniencyOf, type Settings } from './options.js';
 
 /** Gives nothing for JSON that does not fit. */
 type Reader = (json: Json) => Value | undefined;
@@ -60,7 +60,8 @@ function presentReader(type: DataType, settings: Settings): Reader {
       return (json) => (typeof json === 'boolean' ? json : undefined);
     case 'float':
     case 'double':
-      return floatingOf;
+      return (json) =>
+        typeof json === 'string' && !leniencyOf(settings.options).nonFinite ? undefined : floatingOf(json);
     case 'binary':
       return bytesOf;
     case 'decimal':
@@ -105,14 +106,15 @@ function readerOf(type: DataType, settings: Settings): Reader {
 export function jsonReader(type: DataType, settings: Settings): (text: string) => Value {
   const read = presentReader(type, settings);
   const takesLoneObject = type.kind === 'array' && type.element.kind === 'struct';
-  const controlCharacters = settings.options.allowunquotedcontrolchars === 'true';
+  const leniency = leniencyOf(settings.options);
+  const blank = leniency.comments ? /^(?:[ \t\n\r]|\/\*(?:(?!\*\/).)*\*\/|\/\/[^\n\r]*(?![^\n\r]))*$/s : /^[ \t\n\r]*$/;
   return (text) => {
-    if (/^[ \t\n\r]*$/.test(text)) return null;
+    if (blank.test(text)) return null;
     const onResumable = (member: string | undefined): void => {
       if (type.kind !== 'struct' || !type.fields.some(({ name }) => name === member)) return;
       throw new Error(`from_json on DuckDB cannot tell what Spark would keep of the malformed ${text.slice(0, 200)}`);
     };
-    const json = readJson(text, { nonFinite: true, controlCharacters, onResumable });
+    const json = readJson(text, { ...leniency, onResumable });
     const value = json === undefined ? undefined : read(takesLoneObject && isObject(json) ? [json] : json);
     if (value !== undefined) return value;
     if (failsFast(settings)) throw new Error(`from_json cannot read ${text.slice(0, 200)}`);

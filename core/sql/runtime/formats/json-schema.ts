@@ -1,7 +1,10 @@
 // The type that schema_of_json sees in a document.
+import { unsupported } from '../../faults.js';
 import * as types from '../../types/data-type.js';
 import { type DataType, DOUBLE, STRING, VOID } from '../../types/data-type.js';
+import { decimalFor, wholeDigits, widerDecimal } from '../../types/widening.js';
 import { isNumber, isObject, type Json } from './json-text.js';
+import type { Options } from './options.js';
 
 const sortedStruct = (fields: types.StructField[]): DataType =>
   types.structOf(fields.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name)));
@@ -17,7 +20,9 @@ function merged(a: DataType, b: DataType): DataType {
   }
   if (!types.isNumeric(a) || !types.isNumeric(b)) return STRING;
   if (a.kind === 'double' || b.kind === 'double') return DOUBLE;
-  return types.decimal(Math.max(...[a, b].map((type) => (type.kind === 'decimal' ? type.precision : 20))), 0);
+  const [left, right] = [decimalFor(a), decimalFor(b)];
+  const digits = Math.max(wholeDigits(left), wholeDigits(right)) + Math.max(left.scale, right.scale);
+  return digits > types.MAX_PRECISION ? DOUBLE : widerDecimal(left, right);
 }
 
 export function wholeNumberType(written: string): DataType {
@@ -27,11 +32,23 @@ export function wholeNumberType(written: string): DataType {
   return digits > types.MAX_PRECISION ? DOUBLE : types.decimal(digits, 0);
 }
 
-function inferred(json: Json): DataType {
+/** With `prefersDecimal`, a fraction has the digits that it is written with. */
+function fractionType(written: string): DataType {
+  const [, whole = '', fraction] = /^-?0*(\d*)\.(\d+)$/.exec(written) ?? [];
+  if (fraction === undefined) throw unsupported(`prefersDecimal with the number ${written}`);
+  return whole.length + fraction.length > types.MAX_PRECISION
+    ? DOUBLE
+    : types.decimal(whole.length + fraction.length, fraction.length);
+}
+
+function inferred(json: Json, options: Options): DataType {
   if (json === null || json === '') return VOID;
-  if (Array.isArray(json)) return types.arrayOf(json.map(inferred).reduce(merged, VOID));
-  if (isObject(json)) return sortedStruct(json.members.map(([name, value]) => ({ name, type: inferred(value) })));
-  if (isNumber(json)) return /^-?\d+$/.test(json.written) ? wholeNumberType(json.written) : DOUBLE;
+  if (Array.isArray(json)) return types.arrayOf(json.map((item) => inferred(item, options)).reduce(merged, VOID));
+  if (isObject(json))
+    return sortedStruct(json.members.map(([name, value]) => ({ name, type: inferred(value, options) })));
+  if (options.primitivesasstring === 'true') return STRING;
+  if (isNumber(json) && /^-?\d+$/.test(json.written)) return wholeNumberType(json.written);
+  if (isNumber(json)) return options.prefersdecimal === 'true' ? fractionType(json.written) : DOUBLE;
   return typeof json === 'string' ? STRING : types.BOOLEAN;
 }
 
@@ -49,8 +66,8 @@ function settled(type: DataType): DataType | undefined {
   return fields.length > 0 ? types.structOf(fields) : undefined;
 }
 
-export function typeOfJson(json: Json): DataType {
-  const type = inferred(json);
+export function typeOfJson(json: Json, options: Options): DataType {
+  const type = inferred(json, options);
   const empty = types.structOf([]);
   if (type.kind === 'array' && type.element.kind === 'struct') return settled(type) ?? types.arrayOf(empty);
   return settled(type) ?? (type.kind === 'struct' ? empty : STRING);

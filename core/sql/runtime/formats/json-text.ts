@@ -15,6 +15,11 @@ export type Json = null | boolean | string | JsonNumber | Json[] | JsonObject;
 export interface Leniency {
   controlCharacters?: boolean;
   nonFinite?: boolean;
+  comments?: boolean;
+  leadingZeros?: boolean;
+  bareNames?: boolean;
+  anyEscape?: boolean;
+  noSingleQuotes?: boolean;
   /** Told of malformed text, if Jackson might read on after the fault. */
   onResumable?: (outermostMember: string | undefined) => void;
 }
@@ -28,15 +33,20 @@ export const doubleOf = ({ written }: JsonNumber): number => Number(written.repl
 const MAX_DEPTH = 1000;
 const MALFORMED = new Error('malformed JSON');
 const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
-const ESCAPE = /\\(?:u([\da-fA-F]{4})|([bfnrt"'\\/]))|\\/g;
+const ESCAPE = /\\(?:u([\da-fA-F]{4})|([^u]))|\\/g;
+const COMMENT = /\/\*.*?\*\/|\/\/[^\n\r]*/sy;
+const BARE_NAME = /[\p{L}\p{N}_$@#*+-]+/uy;
+const PADDED_NUMBER = /-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const WORD = /(?:true|false|null)(?![\p{L}\p{N}_])/uy;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const NON_FINITE = /NaN|[+-]?Infinity|[+-]INF/y;
 
-function unescaped(_: string, hex?: string, letter?: string): string {
-  if (hex) return String.fromCharCode(Number.parseInt(hex, 16));
-  if (!letter) throw MALFORMED;
-  return ESCAPES[letter] ?? letter;
+function unescaped(body: string, { anyEscape, noSingleQuotes }: Leniency): string {
+  return body.replace(ESCAPE, (_, hex?: string, letter?: string) => {
+    if (hex) return String.fromCharCode(Number.parseInt(hex, 16));
+    if (!letter || !(anyEscape || 'bfnrt"\\/'.includes(letter) || (letter === "'" && !noSingleQuotes))) throw MALFORMED;
+    return ESCAPES[letter] ?? letter;
+  });
 }
 
 class JsonReader {
@@ -53,7 +63,7 @@ class JsonReader {
   private peek(): string {
     let next = this.text.charAt(this.at);
     while (next === ' ' || next === '\n' || next === '\t' || next === '\r') next = this.text.charAt(++this.at);
-    return next;
+    return next === '/' && this.leniency.comments && this.match(COMMENT) ? this.peek() : next;
   }
 
   private accept(mark: string): boolean {
@@ -71,14 +81,14 @@ class JsonReader {
 
   private string(): string {
     const quote = this.peek();
-    if (quote !== '"' && quote !== "'") throw MALFORMED;
+    if (quote !== '"' && (quote !== "'" || this.leniency.noSingleQuotes)) throw MALFORMED;
     const start = ++this.at;
     for (let next = this.text[this.at]; next !== quote; next = this.text[this.at]) {
       if (next === undefined || (next < ' ' && !this.leniency.controlCharacters)) throw MALFORMED;
       this.at += next === '\\' ? 2 : 1;
     }
     const body = this.text.slice(start, this.at++);
-    return body.includes('\\') ? body.replace(ESCAPE, unescaped) : body;
+    return body.includes('\\') ? unescaped(body, this.leniency) : body;
   }
 
   private listUntil<T>(close: string, item: () => T): T[] {
@@ -93,7 +103,8 @@ class JsonReader {
   }
 
   private member(depth: number): [string, Json] {
-    const name = this.string();
+    this.peek();
+    const name = (this.leniency.bareNames && this.match(BARE_NAME)) || this.string();
     if (depth === 1) this.outermostMember = name;
     if (!this.accept(':')) throw MALFORMED;
     return [name, this.value(depth)];
@@ -114,7 +125,9 @@ class JsonReader {
     if (this.accept('{')) return { members: this.listUntil('}', () => this.member(depth + 1)) };
     const word = this.match(WORD);
     if (word) return word === 'null' ? null : word === 'true';
-    const written = this.match(NUMBER) ?? (this.leniency.nonFinite ? this.match(NON_FINITE) : undefined);
+    const written =
+      this.match(this.leniency.leadingZeros ? PADDED_NUMBER : NUMBER) ??
+      (this.leniency.nonFinite ? this.match(NON_FINITE) : undefined);
     if (!written || (depth === 0 && /[^ \t\n\r]/.test(this.text.charAt(this.at)))) throw MALFORMED;
     return { written };
   }

@@ -1,4 +1,5 @@
 // The options of the JSON and CSV functions, and the fields whose text they govern.
+
 import { type DataType, isDatetime, MICROS_IN } from '../../types/data-type.js';
 import { floorDiv, instantOf, type Zone, zoneNamed } from '../java/calendar.js';
 import { dateReader } from '../java/date-reading.js';
@@ -6,6 +7,7 @@ import { dateWriter } from '../java/date-writing.js';
 import { readDate, readTimestamp } from '../java/datetime-text.js';
 import { textWriter } from '../scalars/casts.js';
 import type { Value } from '../values.js';
+import type { Leniency } from './json-text.js';
 
 /** By their names in lower case. */
 export type Options = Partial<Record<string, string>>;
@@ -16,6 +18,16 @@ export interface Settings {
 }
 
 export const failsFast = ({ options }: Settings): boolean => options.mode === 'failfast';
+
+export const leniencyOf = (options: Options): Leniency => ({
+  nonFinite: options.allownonnumericnumbers !== 'false',
+  noSingleQuotes: options.allowsinglequotes === 'false',
+  controlCharacters: options.allowunquotedcontrolchars === 'true',
+  comments: options.allowcomments === 'true',
+  leadingZeros: options.allownumericleadingzeros === 'true',
+  bareNames: options.allowunquotedfieldnames === 'true',
+  anyEscape: options.allowbackslashescapinganycharacter === 'true',
+});
 
 const patternFor = ({ kind }: DataType, options: Options): string | undefined =>
   options[`${kind.replace('_', '')}format`];

@@ -1,7 +1,9 @@
 // Reading a date by a pattern. Spark fails, rather than give NULL, on text that only its older, looser parser reads.
+
 import { MICROS_IN } from '../../types/data-type.js';
 import { civilOf, daysOf, type Zone, zoneNamed } from './calendar.js';
 import { type Field, hasEra, isField, MONTHS, type Piece, piecesOf, withoutSections } from './date-pattern.js';
+import { zoneAbbreviated } from './zone-names.js';
 
 /** A wall-clock time in microseconds, and its zone if the text names one. */
 export interface Reading {
@@ -23,8 +25,6 @@ const RANGES: Record<string, [least: number, most: number]> = {
   ...{ y: [-290_000, 290_000], M: [1, 12], d: [1, 31], D: [1, 366] },
   ...{ H: [0, 23], k: [1, 24], K: [0, 11], h: [1, 12], m: [0, 59], s: [0, 59] },
 };
-
-const AMERICAN_ZONES: Record<string, string> = { E: 'New_York', C: 'Chicago', M: 'Denver', P: 'Los_Angeles' };
 
 function step(source: string, take: (found: string, progress: Progress) => boolean = () => true, flags = 'iy'): Step {
   const pattern = new RegExp(source, flags);
@@ -55,11 +55,11 @@ function nameStep(letter: string, names: string[], valueAt: (index: number) => n
   return numberStep(letter, names.join('|'), (found) => valueAt(lowered.indexOf(found.toLowerCase())));
 }
 
-function zoneStep(source: string): Step {
+function zoneStep(source: string, takesNames = false): Step {
   return step(source, (found, progress) => {
-    const city = /^[ECMP][SD]T$/.test(found) && AMERICAN_ZONES[found.charAt(0)];
-    progress.zone = zoneNamed(city ? `America/${city}` : found.replace(/^(z|gmt)\b/i, (word) => word.toUpperCase()));
-    if (/^[A-Z]{3,4}$/.test(found) && !city && found !== 'UTC' && found !== 'GMT') {
+    const city = takesNames || /^(CET|EET|MET|WET)$/.test(found) ? zoneAbbreviated(found) : undefined;
+    progress.zone = zoneNamed(city ?? found.replace(/^(z|gmt)\b/i, (word) => word.toUpperCase()));
+    if (/^[A-Z]{3,5}$/.test(found) && !city && found !== 'UTC' && found !== 'GMT') {
       throw new Error(`the zone name "${found}" cannot be read here, as it may mean more than one zone`);
     }
     return progress.zone !== undefined;
@@ -87,7 +87,8 @@ function wordStep(field: Field, loose: boolean): Step {
   }
   if (letter === 'a') return nameStep(letter, ['AM', 'PM']);
   if (letter === 'G') return nameStep(letter, count > 3 ? ['Before Christ', 'Anno Domini'] : ['BC', 'AD']);
-  if (letter === 'V' || letter === 'z') return zoneStep(String.raw`([a-z][\w/]*(-[a-z]\w*)*)?([+-]\d\d?(:\d\d){0,2})?`);
+  if (letter === 'V' || letter === 'z')
+    return zoneStep(String.raw`([a-z][\w/]*(-[a-z]\w*)*)?([+-]\d\d?(:\d\d){0,2})?`, letter === 'z');
   return zoneStep(loose && letter === 'Z' ? String.raw`[+-]\d{4}|GMT([+-]\d\d?:\d\d)?|UTC` : offsetSource(field));
 }
 

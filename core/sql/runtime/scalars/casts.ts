@@ -1,7 +1,7 @@
 // The spellings that the SQL of casts/ leaves alone.
 
 import { type DataType, type DecimalType, type IntervalType, MICROS_IN, typeName } from '../../types/data-type.js';
-import { countOfRange, intervalText } from '../../types/interval-text.js';
+import { calendarInterval, countOfRange, intervalText } from '../../types/interval-text.js';
 import { decimalText, fitDecimal, parseDecimal, plainText } from '../java/big-decimal.js';
 import { dateText, localText } from '../java/calendar.js';
 import { readDate, readTimestamp, trim, trimAll } from '../java/datetime-text.js';
@@ -90,6 +90,7 @@ export const castScalars = {
   doubleToDecimal: toDecimal((value: number) => floatingText(value)),
   stringToDecimal: toDecimal((text: string) => asciiDigits(trim(text))),
   stringToFloating: plain(readFloating),
+  stringToCalendarInterval: plain(calendarInterval),
   stringToDate: plain(readDate),
   stringToTimestamp: {
     bind:

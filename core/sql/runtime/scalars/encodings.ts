@@ -19,8 +19,12 @@ function fromBase64(text: string): Uint8Array {
   return Buffer.from(digits, 'base64');
 }
 
+/** What Java counts as white space: not the spaces that do not break, but the four controls before the space. */
+const isBlank = (mark: string): boolean => /[^\S\u00a0\u2007\u202f\ufeff]/.test(mark) || mark.charCodeAt(0) >> 2 === 7;
+
+/** White space may stand anywhere before the padding, and nowhere in it or after it. */
 function fromStrictBase64(text: string): Uint8Array | null {
-  const digits = text.replace(/\s/g, '');
+  const digits = text.replace(/^[^=]*/, (body) => body.replace(/[^!-~]/g, (mark) => (isBlank(mark) ? '' : mark)));
   const isValid =
     /^[A-Za-z\d+/]*={0,2}$/.test(digits) && (digits.includes('=') ? digits.length % 4 === 0 : digits.length % 4 !== 1);
   return isValid ? Buffer.from(digits, 'base64') : null;
