@@ -29,15 +29,15 @@ const FORMS = `
   m {+|-|*|/} {n|w|l|0.87 * rate}
   {m / 3|m / m|n / 7.5|w / 3|w * 2|n * rate|m * (1 - m) * (1 + n)|n * n * 3|m * rate * rate * rate|m * m - n * 2}
   cast({m * n|m / 3|m * 1.125} AS {decimal(16,2)|decimal(38,10)|decimal(3,3)|decimal(25,0)|double|float})
-  round(m * n, 2)
+  round({m * n|m / l|m / n|n / m|w / few}, {0|2|4})
   {sum|avg}({m * n|m * m * m|m * 1000000|DISTINCT m * rate})
   cast({number|s} AS {double|decimal(10,2)})
   cast({day|time} AS {date|timestamp|timestamp_ntz})
   string({d|f|x|e|t})
   {from|to}_utc_timestamp(t, '{GMT+8|-03:30|Asia/Shanghai|Europe/London|Australia/Lord_Howe|PST}')
   make_timestamp({2025|i}, few, 3 + y % 29, {few|2}, abs(y % 61), {few|rate * 70})
-  {initcap|reverse|mask}(s)
-  mask(s, {'*', '*', '*'|NULL, 'A', '#'})
+  {initcap|reverse}(s)
+  regexp_replace({day, '-', ''|time, '[- :]', '_'|s, 'ab', 'b'|s, '[aé]', ''|s, '\\\\.', '\\\\$'})
   levenshtein(s, pairs)
   substring_index(url, '{/|://|é}', {1|-1|3|-2|7})
   split({s, ''|pairs, ',', 2|pairs, ':', 1|url, '/', 4})

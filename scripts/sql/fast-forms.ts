@@ -73,7 +73,7 @@ async function exactAnswers(connection: DuckDBConnection, sql: string, rows: num
     }
   };
   await search(0, rows);
-  return { wanted, failing, end: failing.length < most ? rows : Math.max(...failing) };
+  return { wanted, failing, end: failing.length < most ? rows : Math.max(0, ...failing) };
 }
 
 const shown = (value: unknown): string =>

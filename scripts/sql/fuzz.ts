@@ -75,7 +75,8 @@ async function fuzz(askSpark: Ask, askOwn: Ask): Promise<void> {
   for (let left = Number(values.queries); left > 0; ) left -= await alone(randomQuery(dice));
 }
 
-const unlike = await compareFastForms(diceOf(Number(values.seed)), Number(values.rows), values.zone);
+const rows = Number(values.rows);
+const unlike = rows > 0 ? await compareFastForms(diceOf(Number(values.seed)), rows, values.zone) : [];
 console.log(
   [...unlike, `${FAST_FORMS.length} fast forms on ${values.rows} rows: ${unlike.length} differences`].join('\n'),
 );

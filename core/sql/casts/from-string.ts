@@ -1,6 +1,6 @@
 // Reading strings. Each cast has plain SQL for the usual spelling, and leaves the rare ones to runtime/scalars.
 
-import { choose, failingScript, script, sql, typed } from '../ir/build.js';
+import { choose, failingScript, script, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { holds, matches, shortcut } from '../ir/shortcuts.js';
 import { instantAt, microsOf, toInstant } from '../ir/zones.js';
@@ -17,10 +17,13 @@ function toInteger(value: Expr, type: types.DataType, lenient: boolean): Expr {
   const form = `${BLANKS}[+-]?${lenient ? String.raw`(\d+\.?\d*|\.\d*)` : String.raw`\d+`}${BLANKS}`;
   const wholePart = sql`regexp_replace(${value}, '(?s)^${BLANKS}([+-]?)(\d*).*', '\10\2')`;
   const direct = tryCast(type, value);
+  const withFraction = sql`WHEN regexp_full_match(${value}, '-?\d+\.\d*')
+    THEN TRY_CAST(string_split(${value}, '.')[1] AS ${types.duckdbType(type)})`;
   return typed(
     type,
     sql`CASE WHEN ${value} = CAST(${direct} AS VARCHAR) THEN ${direct}
-      WHEN ${matches(value, form)} THEN TRY_CAST(${wholePart} AS ${types.duckdbType(type)}) END`,
+      ${lenient ? withFraction : ''}
+      WHEN regexp_full_match(${value}, ${text(form)}) THEN TRY_CAST(${wholePart} AS ${types.duckdbType(type)}) END`,
     { op: 'digits' },
   );
 }

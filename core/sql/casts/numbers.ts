@@ -1,8 +1,9 @@
 // Casts between numbers. Where a value does not fit, a lenient cast wraps or saturates as the JVM does.
+
 import { boundsOf, fitsType } from '../ir/bounds.js';
 import { choose, converted, type Sql, script, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { shortcut, unlessNull } from '../ir/shortcuts.js';
+import { guardedOperands, shortcut, unlessNull } from '../ir/shortcuts.js';
 import {
   bitsOf,
   type DataType,
@@ -15,6 +16,7 @@ import {
 } from '../types/data-type.js';
 import { decimalFor, wholeDigits } from '../types/widening.js';
 import { hasDigits, isNarrow, NARROW_DIGITS, NARROW_SCALE, narrowOf, widened } from './narrow.js';
+import { roundedQuotient } from './quotients.js';
 
 /** The DuckDB integer that holds any sum or product of two values of this type. */
 export function roomyInteger(type: DataType): string {
@@ -103,6 +105,8 @@ export function numberToDecimal(value: Expr, type: DecimalType): Expr {
   const from = decimalFor(value.type);
   if (from.scale <= type.scale && wholeDigits(from) <= wholeDigits(type)) return widened(value, type);
   const exact = tryCast(type, from.scale <= type.scale ? value : sql`round(${value}, ${type.scale})`);
+  const quotient = roundedQuotient(value, type);
+  if (quotient) return unlessNull(guardedOperands(value), widened(quotient, type), exact);
   if (value.type.kind !== 'decimal' || !isNarrow(value)) return exact;
   const narrow = narrowOf(value);
   const scale = Math.min(from.scale, type.scale);

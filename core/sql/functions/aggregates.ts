@@ -3,6 +3,7 @@
 import { cast } from '../casts/cast.js';
 import { hasDigits, isNarrow, NARROW_DIGITS, narrowOf } from '../casts/narrow.js';
 import { tryCast, wrapInteger } from '../casts/numbers.js';
+import { scaled } from '../casts/quotients.js';
 import { invalid } from '../faults.js';
 import { aggregate, and, choose, converted, firstPresent, isPresent, sql, typed } from '../ir/build.js';
 import { takesShortcuts } from '../ir/call-context.js';
@@ -11,7 +12,7 @@ import { makeArray, makeStruct } from '../ir/nested.js';
 import { itemAt } from '../lists.js';
 import { arithmetic } from '../operators/arithmetic.js';
 import { requireOrderable, sortable } from '../operators/comparisons.js';
-import { decimalArithmetic, scaled, unscaled } from '../operators/decimals.js';
+import { decimalArithmetic, unscaled } from '../operators/decimals.js';
 import * as types from '../types/data-type.js';
 import { BIGINT, BOOLEAN, DOUBLE, decimal, isFloating, isIntegral, isNested } from '../types/data-type.js';
 import { aggregating, type Definition, type FunctionTable } from './definition.js';

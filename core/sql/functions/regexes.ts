@@ -5,7 +5,7 @@ import { choose, failingScript, int, numberValue, sql, text, textValue, typed } 
 import type { Expr } from '../ir/expr.js';
 import { elementAt, makeStruct, mapElements, mapFromEntries } from '../ir/nested.js';
 import { preferring, shortcut } from '../ir/shortcuts.js';
-import { fastExtract, fastRlike, fastSplit, fixedText } from '../patterns/fast-paths.js';
+import { fastExtract, fastReplace, fastRlike, fastSplit, fixedText } from '../patterns/fast-paths.js';
 import { isAscii, splitOn, test } from '../patterns/fields.js';
 import { type JavaPattern, mayBeEmpty, readPattern, readReplacement, termsIn } from '../regex/java-pattern.js';
 import { likeExpression } from '../regex/like.js';
@@ -99,7 +99,17 @@ function replace(value: Expr, pattern: Expr, replacement: Expr, position = int(1
     partsFor(java)
       ?.map((part) => (typeof part === 'number' ? part : 0))
       .concat(0);
-  return matching({ scalar: 'regexReplace', returns: STRING, groups, native }, value, pattern, replacement, position);
+  const general = matching(
+    { scalar: 'regexReplace', returns: STRING, groups, native },
+    value,
+    pattern,
+    replacement,
+    position,
+  );
+  const source = textValue(pattern);
+  const parts = source && numberValue(position) === 1 ? partsFor(readPattern(source)) : undefined;
+  const isPlain = source && parts?.every((part) => typeof part === 'string');
+  return preferring(isPlain ? fastReplace(value, source, parts?.join('') ?? '') : undefined, general);
 }
 
 function split(value: Expr, pattern: Expr, limit = int(-1)): Expr {

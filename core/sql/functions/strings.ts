@@ -105,7 +105,9 @@ function padding(name: 'lpad' | 'rpad'): Definition {
 /** Spark takes the characters first. DuckDB's default would take other kinds of space too. */
 function trimming(name: string): Definition {
   return fn('string, string?', STRING, (first, second?: Expr) =>
-    second ? sql`${name}(${second}, ${first})` : sql`${name}(${first}, ' ')`,
+    second
+      ? sql`${name}(${second}, ${first})`
+      : sql`CASE WHEN prefix(${first}, ' ') OR suffix(${first}, ' ') THEN ${name}(${first}, ' ') ELSE ${first} END`,
   );
 }
 
@@ -166,16 +168,7 @@ function levenshtein(a: Expr, b: Expr, most?: Expr): ir.Sql {
 function mask(value: Expr, ...given: Expr[]): Expr {
   const marks = ['X', 'x', 'n', ''].map((usual, at) => (given[at] ? (textValue(given[at]) ?? '') : usual));
   if (given.some((each) => (textValue(each)?.length ?? 1) !== 1)) throw invalid('mask takes single characters.');
-  const exact = script('mask', STRING, value, ...marks.map(text));
-  const [capital = '', small = '', digit = '', other] = marks;
-  // Each step must leave alone what the steps before it have put in.
-  if (other || !/^[^a-z\d\\]?$/.test(capital) || /[\d\\]/.test(small) || digit === '\\') return exact;
-  const steps = Object.entries({ '[A-Z]': capital, '[a-z]': small, '[0-9]': digit }).filter(([, mark]) => mark);
-  const masked = steps.reduce<ir.Sql>(
-    (before, [set, mark]) => sql`regexp_replace(${before}, '${set}', ${text(mark)}, 'g')`,
-    value,
-  );
-  return shortcutOf([value], [[isAscii(value), typed(STRING, masked)]], exact);
+  return script('mask', STRING, value, text(JSON.stringify(marks)));
 }
 
 function sentences(value: Expr, language?: Expr): Expr {
@@ -221,7 +214,7 @@ export const strings: FunctionTable = {
   lpad: padding('lpad'),
   ltrim: trimming('ltrim'),
   luhn_check: scripted('string', BOOLEAN, 'luhnCheck'),
-  mask: scalar('string, const string?, const string?, const string?, const string?', mask),
+  mask: slow(scalar('string, const string?, const string?, const string?, const string?', mask)),
   octet_length: fn('string|binary', INT, byteCount),
   overlay: scalar('string|binary, string|binary, int, int?', overlay),
   position: fn('string, string, int?', INT, locate),

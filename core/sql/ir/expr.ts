@@ -37,6 +37,8 @@ export interface Traits {
   rare?: boolean;
   /** The Spark function for which it calls TypeScript, row by row. */
   caller?: string;
+  /** It is the quotient of two decimals. */
+  divides?: boolean;
   /** The least and the greatest that an integer can be, where that is narrower than its type. */
   bounds?: [bigint, bigint];
   /** It may fail the query, so it is never computed for a row that would have skipped it. */

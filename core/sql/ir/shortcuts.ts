@@ -6,7 +6,7 @@
 import { BOOLEAN } from '../types/data-type.js';
 import { and, choose, isPresent, type Sql, sql, text, typed } from './build.js';
 import { takesShortcuts } from './call-context.js';
-import { type Expr, node, subexpressions } from './expr.js';
+import { type Expr, node, subexpressions, type Traits } from './expr.js';
 
 /** Says of a CASE or COALESCE that only odd rows reach its last operand. */
 export function endingRarely(choice: Expr): Expr {
@@ -29,10 +29,17 @@ export function shortcutOf(operands: Expr[], branches: Branch[], exact: Expr): E
 }
 
 /** `fast` is NULL for the rows that it leaves to the exact form. A NULL operand gives NULL. */
-export function unlessNull(operands: Expr[], fast: Expr | undefined, exact: Expr): Expr {
+export function unlessNull(operands: Expr[], fast: Expr | undefined, exact: Expr, traits: Traits = {}): Expr {
   if (!fast || !takesShortcuts()) return exact;
   const rest = choose([[and(...operands.map(isPresent)), exact]]);
-  return endingRarely(typed(exact.type, sql`coalesce(${fast}, ${rest})`, { op: 'fast-or-exact', lazy: true }));
+  return endingRarely(
+    typed(exact.type, sql`coalesce(${fast}, ${rest})`, { ...traits, op: 'fast-or-exact', lazy: true }),
+  );
+}
+
+/** The operands that `unlessNull` was given, if there were several. */
+export function guardedOperands({ args: [, rest] }: Expr): Expr[] {
+  return rest?.args[0]?.args.flatMap((isThere) => isThere.args) ?? [];
 }
 
 /** A fast form that is right for every row, if these arguments have one. */

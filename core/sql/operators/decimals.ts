@@ -3,6 +3,7 @@
 
 import { cast } from '../casts/cast.js';
 import { hasDigits, isNarrow, NARROW_DIGITS, NARROW_SCALE, narrowOf, widened } from '../casts/narrow.js';
+import { scaled, shortQuotient } from '../casts/quotients.js';
 import {
   and,
   choose,
@@ -18,8 +19,7 @@ import {
 } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { areShort, endingRarely, unlessNull } from '../ir/shortcuts.js';
-import { plainText } from '../runtime/java/big-decimal.js';
-import { BIGINT, type DecimalType, decimal, duckdbType, MAX_PRECISION } from '../types/data-type.js';
+import { type DecimalType, decimal, duckdbType, MAX_PRECISION } from '../types/data-type.js';
 import { adjustedDecimal, decimalFor, wholeDigits } from '../types/widening.js';
 
 export type DecimalOperator = '+' | '-' | '*' | '/' | '%';
@@ -41,40 +41,11 @@ export function unscaled(value: Sql, zeros = 0, integer = 'HUGEINT'): Fragment {
   return sql`CAST(replace(CAST(${value} AS VARCHAR), '.', '') || '${'0'.repeat(zeros)}' AS ${integer})`;
 }
 
-/** The decimal that has these digits, of which `scale` come after the point. */
-export function scaled(digits: Sql, scale: number, precision = MAX_PRECISION): Fragment {
-  const unit = sql`CAST('${plainText({ digits: 1n, scale })}' AS DECIMAL(${precision},${scale}))`;
-  return sql`TRY_CAST(${digits} AS DECIMAL(${precision},0)) * ${unit}`;
-}
-
 /** The quotient, cut off after `scale` decimals. */
 function quotient(a: Expr, b: Expr, scale: number): Fragment {
   const shift = scale - decimalFor(a.type).scale + decimalFor(b.type).scale;
   const digits = sql`${unscaled(a, Math.max(shift, 0))} // ${unscaled(b, Math.max(-shift, 0))}`;
   return scaled(digits, scale);
-}
-
-/** NULL for the rows whose operands are too long for integers of this many digits, and for a divisor of zero. */
-function shortQuotient(a: Expr, b: Expr, type: DecimalType, digits: 18 | 38): Expr | undefined {
-  const [x, y] = [a, b].map((each) => (decimalFor(each.type).scale > NARROW_SCALE ? undefined : narrowOf(each)));
-  const [left, right] = [decimalFor(a.type), decimalFor(b.type)];
-  const shift = type.scale - left.scale + right.scale;
-  const result = decimal(Math.min(digits, type.precision), type.scale);
-  const whole = Math.min(NARROW_DIGITS - 2 * left.scale, result.precision - 1 - left.scale - shift);
-  if (!x || !y || shift < 0 || whole < 6 || right.scale > 6) return undefined;
-  const digitsOf = (value: Expr, scale: number, most: number): Expr =>
-    typed(
-      BIGINT,
-      sql`CASE WHEN ${hasDigits(value, most)}
-        THEN CAST(CAST(${value} AS DECIMAL(18,${scale})) * ${10 ** scale} AS BIGINT) END`,
-    );
-  const [dividend, divisor] = [
-    digitsOf(x, left.scale, whole),
-    digitsOf(y, right.scale, NARROW_DIGITS - 2 * right.scale),
-  ];
-  const factor = `CAST('1${'0'.repeat(shift)}' AS ${digits === 18 ? 'BIGINT' : 'HUGEINT'})`;
-  const rounded = sql`(${dividend} * ${factor} + sign(${dividend}) * (abs(${divisor}) // 2)) // ${divisor}`;
-  return converted(result, scaled(rounded, type.scale, digits));
 }
 
 /** NULL for the rows whose result might not fit in 64 bits. */
@@ -114,7 +85,7 @@ function fastResult(operator: DecimalOperator, a: Expr, b: Expr, type: DecimalTy
 /** Both operands are decimals. The result is NULL when it does not fit, or for a divisor of zero. */
 export function decimalArithmetic(operator: DecimalOperator, a: Expr, b: Expr, resultType?: DecimalType): Expr {
   const exact = exactResult(operator, a, b, resultType);
-  return unlessNull([a, b], fastResult(operator, a, b, decimalFor(exact.type)), exact);
+  return unlessNull([a, b], fastResult(operator, a, b, decimalFor(exact.type)), exact, { divides: operator === '/' });
 }
 
 function exactResult(operator: DecimalOperator, a: Expr, b: Expr, resultType?: DecimalType): Expr {

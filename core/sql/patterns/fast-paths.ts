@@ -11,6 +11,8 @@ import { type Piece, simplePattern, textsOf } from './simple-pattern.js';
 /** Beyond this many searches, one pass of a regular expression is faster. */
 const MAX_SEARCHES = 8;
 
+const MAX_REPLACEMENTS = 4;
+
 const isOptional = (piece: Piece | undefined): boolean => piece?.kind === 'run' && piece.mayBeEmpty;
 
 function searches(value: Expr, pieces: Piece[], spelling: (written: string) => string): Expr[] | undefined {
@@ -48,6 +50,18 @@ export function fixedText(pattern: string): string | undefined {
   const [pieces, another] = simplePattern(pattern) ?? [];
   const [only, other] = (pieces && textsOf(pieces)) ?? [];
   return other === undefined && !another ? only : undefined;
+}
+
+/** Nothing unless the pattern is one text, or a few characters of which the replacement has none. */
+export function fastReplace(value: Expr, pattern: string, replacement: string): Expr | undefined {
+  const texts = simplePattern(pattern)?.map(textsOf) ?? [undefined];
+  const marks = texts.flatMap((options) => options ?? '');
+  const areApart = marks.every((mark) => mark.length === 1 && !replacement.includes(mark));
+  if (marks.includes('') || marks.length > MAX_REPLACEMENTS || (marks.length > 1 && !areApart)) return undefined;
+  return marks.reduce(
+    (before, mark) => typed(STRING, sql`replace(${before}, ${text(mark)}, ${text(replacement)})`),
+    value,
+  );
 }
 
 /** Nothing unless the pattern is plain text. A limit above 0 leaves the rest of the text in the last piece. */

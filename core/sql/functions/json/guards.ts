@@ -13,14 +13,10 @@ export function duckdbPath(steps: Step[]): Expr {
   return text(`$${written.join('')}`);
 }
 
-const NOT_FINITE = String.raw`-?(?i:nan|inf|infinity)\s*[,\]}]`;
+const REST_OF_NAN_OR_INFINITY = String.raw`(?i:an|f|finity)\s*[,\]}]`;
 
-/** What DuckDB takes and Spark does not: a last comma, NaN and infinity. One search for each mark is the fastest. */
-const BEYOND_SPARK = [
-  String.raw`,\s*(?:[\]}]|${NOT_FINITE})`,
-  String.raw`:\s*${NOT_FINITE}`,
-  String.raw`\[\s*${NOT_FINITE}`,
-];
+/** What DuckDB takes and Spark does not: a last comma, NaN and infinity. One search for each first mark is the fastest. */
+const BEYOND_SPARK = [String.raw`,\s*[\]}]`, `n${REST_OF_NAN_OR_INFINITY}`, `N${REST_OF_NAN_OR_INFINITY}`];
 
 /** Spark reads no more than this many levels. */
 const MAX_DEPTH = 1000;

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { itemAt, zip } from '../../lists.js';
 import { type DataType, innerTypes, isFloating } from '../../types/data-type.js';
 import { crc32, type Mixer, murmur3, xxHash64 } from '../java/hashing.js';
@@ -62,11 +62,7 @@ function chained<Hashes extends ArrayBufferView>(
 const checksums = chained(crc32, (rows) => new BigInt64Array(rows));
 
 function sha2(bytes: Uint8Array, bits: number): string | null {
-  return [0, 224, 256, 384, 512].includes(bits)
-    ? createHash(`sha${bits || 256}`)
-        .update(bytes)
-        .digest('hex')
-    : null;
+  return [0, 224, 256, 384, 512].includes(bits) ? hash(`sha${bits || 256}`, bytes) : null;
 }
 
 export const hashScalars = {

@@ -1,5 +1,5 @@
 import { sentences } from '../java/sentences.js';
-import { bytesOf, wellFormed } from '../java/strings.js';
+import { bytesOf, remembering, wellFormed } from '../java/strings.js';
 import { plain, type Scalar } from './scalar.js';
 
 function sliceBytes(bytes: Uint8Array, position: number, length: number): Uint8Array {
@@ -75,20 +75,30 @@ function luhnCheck(digits: string): boolean {
 }
 
 /** An empty mark keeps the character. Spark looks at UTF-16 units, so one beyond U+FFFF is two "other" ones. */
-function mask(value: string, upper: string, lower: string, digit: string, other: string): string {
-  const markOf = (unit: string): string => {
-    if (/\p{Lu}/u.test(unit)) return upper;
-    if (/\p{Ll}/u.test(unit)) return lower;
-    return /\p{Nd}/u.test(unit) ? digit : other;
+const maskerOf = remembering((marks) => {
+  const [upper, lower, digit, other] = JSON.parse(marks) as string[];
+  const masked = (unit: string): string => {
+    if (/\p{Lu}/u.test(unit)) return upper || unit;
+    if (/\p{Ll}/u.test(unit)) return lower || unit;
+    return (/\p{Nd}/u.test(unit) ? digit : other) || unit;
   };
-  return wellFormed(value.replace(/./gs, (unit) => markOf(unit) || unit));
-}
+  const known = new Uint16Array(2 ** 16);
+  return (value: string): string => {
+    const units = Buffer.from(value, 'utf16le');
+    for (let at = 0; at < value.length; at++) {
+      const code = value.charCodeAt(at);
+      known[code] ||= masked(value.charAt(at)).charCodeAt(0);
+      units.writeUInt16LE(known[code] ?? 0, 2 * at);
+    }
+    return wellFormed(units.toString('utf16le'));
+  };
+});
 
 export const stringScalars = {
   capitalizeWords: plain((value: string) => value.replace(/(?<=^| )[^ ]/g, titleCase)),
   editDistance: plain(editDistance),
   luhnCheck: plain(luhnCheck),
-  mask: plain(mask),
+  mask: plain((value: string, marks: string) => maskerOf(marks)(value)),
   padBytes: plain(padBytes),
   reverseString: plain((value: string) => [...value].reverse().join('')),
   searchBytes: plain(searchBytes),
