@@ -28,7 +28,7 @@ from_json({'{"c":[1,"x",3],"d":2}', '{"s":{"x":"y","z":1},"d":2}', '{"s":[1],"d"
 from_json('{"a":1,"a":2}', 'map<string,int>')['a']
 from_json('{"a":"x"}', 'a INT', map('mode', 'FAILFAST'))
 from_json('{"a":[1]}', schema_of_json('{"a":[2]}'))
-refused: from_json('{}', 'a INT', map('allowComments', 'true'))
+refused: from_json('{}', 'a INT', map('columnNameOfCorruptRecord', 'a'))
 to_json(named_struct('a', {1, NULL}, 'b', {'é😀"\\\n\u0001/', '', NULL}, 'c', array({1e10D, double('nan'), NULL}), 'd', {0.00000001, 1.5}, 'e', map('k', {true, NULL})))
 to_json(named_struct('t', TIMESTAMP '2020-01-02 03:04:05.678912', 'n', TIMESTAMP_NTZ '2020-01-02 03:04:05', 'd', DATE '2020-01-02', 'b', X'01ff', 'f', 1.1F, 'i', INTERVAL 1 DAY, 'v', NULL))
 to_json({array(map(1, named_struct('a', 1))), array(), NULL})
