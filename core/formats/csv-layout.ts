@@ -147,6 +147,15 @@ export function findCsvLayout(text: string, settings: CsvSettings, expected: Csv
   if (row !== first) expected.warn(`${file}: the header is on line ${row.line}. The text above it was passed over.`);
   const names = row.cells.map((cell) => cell.trim());
   while (names.at(-1) === '' && !reading.rows.some(({ cells }) => cells[names.length - 1])) names.pop();
+  const body = reading.rows.filter(({ line }) => line >= row.line);
+  const indent = common.separator === CELL_END ? Math.min(...body.map(({ cells }) => cells.findIndex(Boolean))) : 0;
   const plainWidth = common.plainWidth && row.cells.length > 1 ? row.cells.length : undefined;
-  return { ...common, plainWidth, names, header: true, skipLines: row.line + row.text.split('\n').length - 1 };
+  return {
+    ...common,
+    plainWidth,
+    indent,
+    names: names.slice(indent),
+    header: true,
+    skipLines: row.line + row.text.split('\n').length - 1,
+  };
 }

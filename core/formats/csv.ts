@@ -29,6 +29,8 @@ export interface CsvLayout extends Dialect {
   /** Whether a record may have fewer or more fields than there are names. */
   ragged: boolean;
   skipTotals?: boolean;
+  /** How many empty columns stand to the left of a sheet's table. */
+  indent?: number;
   nested?: HiveDialect;
 }
 
@@ -63,6 +65,11 @@ export class CsvScanner {
     const rows: CsvRow[] = [];
     let start = 0;
     while (start < text.length) {
+      if (text[start] === '\n') {
+        this.line++;
+        start++;
+        continue;
+      }
       const lineEnd = text.indexOf('\n', start);
       const first = text.slice(start, lineEnd);
       let row = quote && first.includes(quote) ? this.scanQuoted(text, start, lineEnd) : undefined;
@@ -174,7 +181,7 @@ export class CsvParser implements BlockParser<TableRecord[]> {
     this.scanner = new CsvScanner(layout, file, line);
     const { names, separator, nested } = layout;
     const isSheet = separator === CELL_END;
-    this.shape = { names, fixed: true, separator: isSheet ? ',' : separator, nested, isSheet };
+    this.shape = { names, fixed: true, separator, nested, isSheet };
   }
 
   get line(): number {
@@ -208,7 +215,9 @@ export class CsvParser implements BlockParser<TableRecord[]> {
     const { names, header, nullValue, ragged } = this.layout;
     const { shape, held: records } = this;
     for (const row of rows) {
-      const { line, cells, text, problem, doubt } = shape.isSheet ? sheetRow(row, names.length) : row;
+      const { line, cells, text, problem, doubt } = shape.isSheet
+        ? sheetRow(row, names.length, this.layout.indent)
+        : row;
       // Files that were joined end to end repeat their header.
       if (header && names.length > 1 && names.every((name, at) => name === cells[at]?.trim())) continue;
       const fits = ragged || (cells.length >= names.length && cells.every((cell, at) => at < names.length || !cell));
@@ -227,9 +236,10 @@ export class CsvParser implements BlockParser<TableRecord[]> {
 }
 
 /** A sheet's row with its line breaks, and with empty cells up to `width`. */
-export function sheetRow({ line, cells: written, text }: CsvRow, width: number): CsvRow {
-  const cells = Array.from({ length: Math.max(width, written.length - 1) }, (_, at) =>
-    (written[at] ?? '').replaceAll(CELL_LINE_BREAK, '\n'),
+export function sheetRow({ line, cells: written, text }: CsvRow, width: number, indent = 0): CsvRow {
+  const cells = Array.from({ length: Math.max(width, written.length - 1 - indent) }, (_, at) =>
+    (written[indent + at] ?? '').replaceAll(CELL_LINE_BREAK, '\n'),
   );
-  return { line, cells, text: text.slice(0, -1).replaceAll(CELL_END, '\t').replaceAll(CELL_LINE_BREAK, ' ') };
+  const problem = written.slice(0, indent).some(Boolean) ? 'it has a value to the left of the table' : undefined;
+  return { line, cells, problem, text: text.slice(0, -1).replaceAll(CELL_END, '\t').replaceAll(CELL_LINE_BREAK, ' ') };
 }

@@ -39,6 +39,8 @@ export class NumberReader {
   constructor(
     private readonly given: DecimalMark | undefined,
     private readonly separator: string | undefined,
+    /** A sheet's numeric cells are written with a point, even if its texts have commas. */
+    private readonly isSheet = false,
   ) {}
 
   learn(text: string): void {
@@ -53,8 +55,9 @@ export class NumberReader {
   }
 
   isAmbiguous(text: string): boolean {
-    if (this.given || this.seen.size === 1 || /^\d*$/.test(text) || !EITHER_WAY.test(tidy(text))) return false;
-    return this.seen.size === 2 || this.separator === ';' || text.includes(',');
+    const isSettled = this.seen.size === 1 && !(this.isSheet && this.seen.has(',') && text.includes('.'));
+    if (this.given || isSettled || /^\d*$/.test(text) || !EITHER_WAY.test(tidy(text))) return false;
+    return this.seen.size > 0 || this.separator === ';' || text.includes(',');
   }
 
   /** Ask `isAmbiguous` first. */

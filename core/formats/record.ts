@@ -19,7 +19,7 @@ export interface Shape {
   fixed: boolean;
   /** What separates the fields, where numbers may be written as people write them. */
   separator?: string;
-  /** Set for a workbook's sheet, whose numbers all have one decimal mark. */
+  /** Set for a workbook's sheet. */
   isSheet?: boolean;
   /** Set where values are read by Hive's rules. */
   hive?: HiveDialect;

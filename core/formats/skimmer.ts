@@ -103,7 +103,7 @@ export class Skimmer<Form extends CleanForm> implements BlockParser<Piece<Form>[
       }
       // An open quote is scanned again with each push, so what follows it goes in ever larger runs.
       const lines = parser.idle ? Math.min(this.run, LONGEST_RUN) : this.run;
-      for (let left = lines; left > 0 && end < bytes.length; left--) end = bytes.indexOf(LF, end) + 1;
+      for (let left = lines; left > 0 && end < bytes.length; left--) end = text.indexOf('\n', end) + 1;
       pieces.push(this.shown(parser.push(bytes.subarray(start, end))));
       this.run = lines * 2;
     }

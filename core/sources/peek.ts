@@ -122,8 +122,8 @@ export async function peekSource(config: SourceConfig, context: PeekContext): Pr
   });
   if (!(log instanceof DaybookError) && log.count > log.malformed.count) return log;
   return peekAs(config, context).catch((error: unknown) => {
-    const isText = log instanceof DataError && log.reason.includes('records are malformed');
-    if (!(error instanceof DataError) || !isText) throw error;
+    const mayBeLog = log instanceof DataError && /are malformed.*(GET|POST|\d\.\d+\.\d+\.\d)/.test(log.reason);
+    if (!(error instanceof DataError) || !mayBeLog) throw error;
     throw new DataError(
       `${error.reason}\nIf it is a web log, "format: log" shows why it is not read as one.`,
       error.place,

@@ -267,6 +267,11 @@ test.each([
   expect((await landed.values()).map((values) => values.at(-1))).toEqual([1, 2, 3, 4]);
 });
 
+test('inference hears of a long number among clean lines', async () => {
+  const content = `n\n1000000000000000\n${'1\n'.repeat(40_000)}123456789012345678\n`;
+  expect((await project({ in: content }).plan('t', { from: 'in' })).remembered[0].seen.long).toBe(true);
+});
+
 test('a decimal comma late in a block puts the points before it in doubt', async () => {
   const content = `a;b\nx;0.5\n${'x;1.234\n'.repeat(20_000)}x;0,5\n`;
   await expect(project({ in: content }).sync('t', { from: 'in' })).rejects.toThrow(/^in:3 .*decimal mark/);

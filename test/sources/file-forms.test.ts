@@ -17,6 +17,12 @@ function syncCase(name, config) {
   return shop.sync('t', config);
 }
 
+const sheet = (xml) => ({
+  'xl/workbook.xml': '<workbook><sheet name="a" r:id="1"/></workbook>',
+  'xl/_rels/workbook.xml.rels': '<Relationships><Relationship Id="1" Target="s.xml"/></Relationships>',
+  'xl/s.xml': xml,
+});
+
 const GOODS = {
   id: [1, 2, 3],
   item: ['kettle', 'mug, blue', 'Grüner Tee'],
@@ -142,11 +148,6 @@ describe('compressed files', () => {
     expect(landed.aside()).toMatchObject([{ file: 'in.txt/data/a.csv', line: 3 }]);
   });
 
-  const sheet = (xml) => ({
-    'xl/workbook.xml': '<workbook><sheet name="a" r:id="1"/></workbook>',
-    'xl/_rels/workbook.xml.rels': '<Relationships><Relationship Id="1" Target="s.xml"/></Relationships>',
-    'xl/s.xml': xml,
-  });
   test.each([
     ['a zip bomb', () => zipOf({ a: 'n\n', b: 'n\n' }, { size: 40e6 }), '600 times'],
     ['a zip that understates its size', () => zipOf({ a: 'n\n'.repeat(99_999) }, { size: 9 }), 'damaged'],
@@ -185,6 +186,19 @@ describe('a workbook', () => {
     });
     expect(await landed.values()).toEqual([['0.3'], [null], [null]]);
     expect(landed.aside().map(({ line }) => line)).toEqual([6, 7]);
+  });
+
+  test('may have its table away from the corner, and numbers as text', async () => {
+    const cell = (at, value) =>
+      typeof value === 'string' ? `<c r="${at}" t="str"><v>${value}</v></c>` : `<c r="${at}"><v>${value}</v></c>`;
+    const bookOf = (...prices) => {
+      const rows = ['price', ...prices].map(
+        (price, at) => `<row>${cell('C', at ? 'a' : 'item')}${cell('D', price)}</row>`,
+      );
+      return zipOf(sheet(`<sheetData><row>${cell('A', 'Prices')}</row>${rows.join('')}</sheetData>`));
+    };
+    expect((await (await syncFile('t', bookOf('4,5', 2.25))).values()).join(' ')).toBe('a,4.5000 a,2.2500');
+    await expect(syncFile('t', bookOf('4,5', 1.234))).rejects.toThrow(/^in.txt:4 .*decimal/);
   });
 
   test('gives the sheet that is chosen', async () => {

@@ -45,8 +45,7 @@ export class ValueReader {
     separator: string | undefined,
     private readonly form: Pick<Shape, 'hive' | 'nested' | 'isSheet'> = {},
   ) {
-    this.numbers = new NumberReader(settings.decimal, separator);
-    if (form.isSheet) this.numbers.learn('0.5');
+    this.numbers = new NumberReader(settings.decimal, separator, form.isSheet);
     this.times = new TimeReader(settings.timezone, settings.dateOrder);
   }
 

@@ -39,7 +39,8 @@ function numberPattern(whole: number, scale: number, { mark, seen }: ValueRules,
 export function valuePattern(type: DataType, rules: ValueRules): string | undefined {
   const { isHive, mark, seen } = rules;
   const bits = bitsOf(type);
-  if (bits > 0) return numberPattern(Math.floor((bits - 1) * Math.log10(2)), 0, rules);
+  // An eighteenth digit would be news to inference.
+  if (bits > 0) return numberPattern(Math.min(Math.floor((bits - 1) * Math.log10(2)), seen ? 17 : 18), 0, rules);
   switch (type.kind) {
     case 'boolean':
       return '(?:true|false)';
