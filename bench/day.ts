@@ -31,8 +31,12 @@ const { plan } = await loadProject('project');
 
 function peer(engine: Peer): Figures {
   const models = LAYERS.map((name) => {
-    const { spark, columns } = stepNamed(plan, 'model', name);
-    return { name, query: fillBizdate(spark?.query ?? '', DAY), columns: columns.map((column) => column.name) };
+    const { statements, columns } = stepNamed(plan, 'model', name);
+    return {
+      name,
+      query: fillBizdate(statements.at(-1)?.write?.spark?.query ?? '', DAY),
+      columns: columns.map((column) => column.name),
+    };
   });
   const job = join(HOME, 'job.json');
   writeFileSync(job, JSON.stringify({ ...files, day: DAY, models, output: emptyFolder(engine) }));

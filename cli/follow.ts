@@ -51,6 +51,8 @@ export async function compileAndNotify(workspace: Workspace, day: string): Promi
   return project;
 }
 
+export const RECOMPILED = "A source's columns have changed in schemas/, and the models are compiled for them.";
+
 /** Runs one day and prints its summary. Throws if it failed. */
 export async function runDay(
   workspace: Workspace,
@@ -78,6 +80,10 @@ export async function runDay(
 
   const record = await workspace.runs.run(run);
   if (record) reportRun(record);
+  if (!ending.succeeded && (await workspace.followColumns(bizdate))) {
+    warn(`${RECOMPILED} ${bizdate} runs again.`);
+    return runDay(workspace, input);
+  }
   if (!ending.succeeded)
     throw new DataError((record && failuresOf(record).join('\n')) || (ending.reason ?? 'The run failed.'));
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isDay } from '../core/days.js';
+import { readDay } from '../core/days.js';
 import { NAME_PATTERN, NAME_RULE } from '../core/project/names.js';
 
 export interface ProjectOptions {
@@ -26,8 +26,9 @@ export function formatOption(): Option {
 }
 
 export function parseDay(text: string): string {
-  if (!isDay(text)) throw new InvalidArgumentError('Write a real day as yyyymmdd, such as 20250223.');
-  return text;
+  const day = readDay(text);
+  if (!day) throw new InvalidArgumentError('Write a real day as yyyymmdd or yyyy-mm-dd, such as 20250223.');
+  return day;
 }
 
 export function parseCount(text: string): number {

@@ -12,6 +12,8 @@ export interface Workspace extends Target {
   target: ProjectOptions['target'];
   /** Compiles the project, once. `day` is where a new source's columns are inferred from. */
   project(day?: string): Promise<Project>;
+  /** Compiles it anew if a run has changed a source's inferred columns, and says whether one has. */
+  followColumns(day: string): Promise<boolean>;
 }
 
 export function stackNameFor({ name }: Settings, { stack, stage }: ProjectOptions): string {
@@ -28,6 +30,10 @@ export async function withWorkspace<T>(
       ? await (await import('./targets/aws.js')).awsTarget(stackNameFor(settings, options))
       : localTarget(settings.dir);
   let project: Promise<Project> | undefined;
+  const compile = (day?: string): Promise<Project> =>
+    import('../core/project/load.js').then(({ compileProject }) => compileProject(settings, day));
+  const columnsOf = ({ plan }: Project): string =>
+    JSON.stringify(plan.steps.map((step) => step.kind === 'source' && step.columns));
   try {
     return await work({
       ...target,
@@ -35,8 +41,16 @@ export async function withWorkspace<T>(
       timezone: settings.config.timezone,
       target: options.target,
       project(day) {
-        project ??= import('../core/project/load.js').then(({ compileProject }) => compileProject(settings, day));
+        project ??= compile(day);
         return project;
+      },
+      async followColumns(day) {
+        // On AWS the deployed columns hold until the next deploy.
+        const [before, now] =
+          options.target === 'local' ? await Promise.all([project, compile(day).catch(() => undefined)]) : [];
+        if (!before || !now || columnsOf(before) === columnsOf(now)) return false;
+        project = Promise.resolve(now);
+        return true;
       },
     });
   } finally {

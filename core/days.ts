@@ -18,6 +18,9 @@ export function addDays(day: string, count: number): string {
   return dayAt(midnightOf(day) + count * DAY_MS);
 }
 
+export const earlierOf = (a: string, b: string): string => (a <= b ? a : b);
+export const laterOf = (a: string, b: string): string => (earlierOf(a, b) === a ? b : a);
+
 /** Both ends are included; empty when `to` comes before `from`. */
 export function daysBetween(from: string, to: string): string[] {
   const length = Math.max(0, (midnightOf(to) - midnightOf(from)) / DAY_MS + 1);
@@ -37,9 +40,76 @@ export function yesterdayIn(timeZone: string, instant: Date = new Date()): strin
   return addDays(dayIn(timeZone, instant), -1);
 }
 
-/** Fills in `${bizdate}`, `${bizdate-6}` and `${bizdate+1}`. */
+/** The day that text such as 20250301 or 2025-03-01 names, as yyyymmdd. */
+export function readDay(text: string): string | undefined {
+  const day = /^\d{4}-\d\d-\d\d$/.test(text) ? text.replaceAll('-', '') : text;
+  return isDay(day) ? day : undefined;
+}
+
+/** Days in order, with runs of them joined: "20250401 to 20250403, 20250407". Past five runs, the rest is counted. */
+export function describeDays(days: string[]): string {
+  const runs: string[][] = [];
+  for (const day of days) {
+    const run = runs.at(-1);
+    if (run && addDays(day, -1) === run.at(-1)) run.push(day);
+    else runs.push([day]);
+  }
+  const named = runs.slice(0, 5).map((run) => (run.length > 1 ? `${run[0]} to ${run.at(-1)}` : run[0]));
+  return `${named.join(', ')}${runs.length > 5 ? ` and ${runs.slice(5).flat().length} more` : ''}`;
+}
+
+/**
+ * What stands for a run's day in compiled SQL and in addresses. Every variable that users write becomes one of these:
+ *
+ *   ${bizdate}               20250301
+ *   ${bizdate-1:yyyy-mm-dd}  2025-02-28   an offset in days, then a pattern
+ *   ${bizdate:yyyymm-1}      202502       an offset after the pattern counts in its smallest unit
+ */
+export const PLACEHOLDER = /\$\{bizdate\s*(?:([+-])\s*(\d+))?(?::([ymd](?:[-/._]?[ymd])*)([+-]\d+)?)?\}/;
+const PLACEHOLDERS = new RegExp(PLACEHOLDER, 'g');
+
+export const DIGITS = 'yyyymmdd';
+export const ISO = 'yyyy-mm-dd';
+
+export interface Placeholder {
+  /** Days after the run's. */
+  offset: number;
+  pattern: string;
+  /** Months or years after that, for a pattern that has no day. */
+  shift?: number;
+}
+
+export function placeholderText({ offset, pattern, shift = 0 }: Placeholder): string {
+  const signed = (count: number): string => (count > 0 ? `+${count}` : count < 0 ? String(count) : '');
+  return `\${bizdate${signed(offset)}${pattern === DIGITS ? '' : `:${pattern}${signed(shift)}`}}`;
+}
+
+function placeholderOf([, sign = '+', count = '0', pattern = DIGITS, shift = '0']: (
+  | string
+  | undefined
+)[]): Placeholder {
+  return { offset: Number(`${sign}${count}`) || 0, pattern, shift: Number(shift) };
+}
+
+/** The placeholder, if the text is one and nothing else. */
+export function readPlaceholder(text: string): Placeholder | undefined {
+  const match = PLACEHOLDER.exec(text);
+  return match?.[0] === text ? placeholderOf(match) : undefined;
+}
+
+function spell({ offset, pattern, shift = 0 }: Placeholder, bizdate: string): string {
+  const day = offset === 0 ? bizdate : addDays(bizdate, offset);
+  if (pattern === DIGITS) return day;
+  const months = Number(day.slice(0, 4)) * 12 + Number(day.slice(4, 6)) - 1 + shift * (pattern.includes('m') ? 1 : 12);
+  const units = { y: Math.floor(months / 12), m: (months % 12) + 1, d: Number(day.slice(6)) };
+  return pattern.replace(/yyyy|yy|mm?|dd?/g, (unit) => {
+    const digits = String(units[unit[0] as keyof typeof units]);
+    return unit.length === 1 ? digits : digits.padStart(unit.length, '0').slice(-unit.length);
+  });
+}
+
+/** Fills in every placeholder for the run of a day. */
 export function fillBizdate(text: string, bizdate: string): string {
-  return text.replace(/\$\{bizdate\s*(?:([+-])\s*(\d+))?\}/g, (_, sign = '+', count = '0') =>
-    addDays(bizdate, Number(`${sign}${count}`)),
-  );
+  if (text === '${bizdate}') return bizdate;
+  return text.replace(PLACEHOLDERS, (...match: string[]) => spell(placeholderOf(match), bizdate));
 }

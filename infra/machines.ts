@@ -34,15 +34,10 @@ export class Machines extends Construct {
       backfillMachine(backfillConcurrency(plan), { ...resources, dailyMachineArn: this.daily.stateMachineArn }),
     );
     allow(this.backfill, ['lambda:InvokeFunction'], [planner.functionArn]);
-    allow(this.backfill, ['states:StartExecution'], [this.daily.stateMachineArn]);
-    allow(this.backfill, ['states:DescribeExecution', 'states:StopExecution'], [executionsOf(this.daily)]);
-    // Step Functions learns that a child has ended through this rule, which it makes itself.
-    const rule = Stack.of(this).formatArn({
-      service: 'events',
-      resource: 'rule',
-      resourceName: 'StepFunctionsGetEventsForStepFunctionsExecutionRule',
-    });
-    allow(this.backfill, ['events:PutTargets', 'events:PutRule', 'events:DescribeRule'], [rule]);
+    for (const statement of this.runningDays()) this.backfill.addToRolePolicy(statement);
+    // In the role's own policy this would be a cycle, as the machine waits for that policy.
+    if (plan.schedule.catchUp > 0)
+      new iam.Policy(this, 'CatchUp', { roles: [this.daily.role], statements: this.runningDays() });
 
     // In the roles' own policies this would be a cycle: the machine names the functions, which wait for those policies.
     new iam.Policy(this, 'SeeLockHolders', {
@@ -51,6 +46,21 @@ export class Machines extends Construct {
         new iam.PolicyStatement({ actions: ['states:DescribeExecution'], resources: [executionsOf(this.daily)] }),
       ],
     });
+  }
+
+  /** What a machine needs to run days as its children. */
+  private runningDays(): iam.PolicyStatement[] {
+    // Step Functions learns that a child has ended through this rule, which it makes itself.
+    const rule = Stack.of(this).formatArn({
+      service: 'events',
+      resource: 'rule',
+      resourceName: 'StepFunctionsGetEventsForStepFunctionsExecutionRule',
+    });
+    return [
+      { actions: ['states:StartExecution'], resources: [this.daily.stateMachineArn] },
+      { actions: ['states:DescribeExecution', 'states:StopExecution'], resources: [executionsOf(this.daily)] },
+      { actions: ['events:PutTargets', 'events:PutRule', 'events:DescribeRule'], resources: [rule] },
+    ].map((props) => new iam.PolicyStatement(props));
   }
 
   private create(id: string, definition: Machine): sfn.StateMachine {

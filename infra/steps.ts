@@ -28,7 +28,7 @@ export interface StepsProps {
 }
 
 /** Every step looks at its run's lock, its parents' results and its pointer, and records its own result. */
-const BOOKKEEPING = { read: [PREFIX.locks, PREFIX.runs, PREFIX.pointers], write: [PREFIX.runs] };
+const BOOKKEEPING = { read: [PREFIX.locks, PREFIX.runs, PREFIX.pointers, PREFIX.days], write: [PREFIX.runs] };
 
 const SYNC_IDS: Record<SourceNeeds['network'], string> = {
   public: 'SyncFiles',
@@ -48,6 +48,8 @@ const VPC_ACTIONS = [
 
 const filesOf = ({ name }: { name: string }): string => `${PREFIX.tables}${name}/`;
 const pointersOf = ({ name }: TableStep): string => `${PREFIX.pointers}${name}/`;
+const fixedKeysOf = ({ storage }: TableStep): string[] =>
+  storage.format === 'text' ? [storage.fixedKey.slice(0, storage.fixedKey.indexOf('${'))] : [];
 
 /** The functions behind the states, with a role for each kind of step. */
 export class Steps extends Construct {
@@ -108,11 +110,13 @@ export class Steps extends Construct {
   }
 
   private createControl(): void {
+    const { plan, catalog } = this.props;
+    const expiring = tablesOf(plan).filter(({ keepDays }) => keepDays);
     const role = this.role('Control', {
-      read: [PREFIX.days],
       write: [PREFIX.locks, PREFIX.days, PREFIX.sweeps, PREFIX.pointers],
-      remove: [PREFIX.tables, PREFIX.sweeps],
+      remove: [PREFIX.tables, PREFIX.sweeps, ...expiring.flatMap(fixedKeysOf)],
     });
+    if (expiring.length > 0) catalog.grantRegister(role);
     this.lockingRoles.push(role);
     this.add('Start', ['start'], { handler: 'start', description: 'Settles the day and takes its lock', role });
     this.add('Failure', ['failure'], { handler: 'failure', description: 'Records a step whose retries ran out', role });
@@ -194,13 +198,11 @@ export class Steps extends Construct {
 
   private createRegister(): void {
     const { plan, catalog } = this.props;
-    const text = tablesOf(plan).flatMap((table) =>
-      table.storage.format === 'text' ? { table, key: table.storage.fixedKey } : [],
-    );
+    const text = tablesOf(plan).filter(({ storage }) => storage.format === 'text');
     const role = this.props.functions.createRole(this, 'RegisterRole');
     grantPrefixes(this.props.bucket, role, {
-      read: [...BOOKKEEPING.read, ...text.map(({ table }) => filesOf(table))],
-      write: text.map(({ key }) => key.slice(0, key.indexOf('${'))),
+      read: [...BOOKKEEPING.read, ...text.map(filesOf)],
+      write: text.flatMap(fixedKeysOf),
     });
     catalog.grantRegister(role);
     this.add('Register', ['register'], {

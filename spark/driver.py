@@ -1,13 +1,15 @@
 """Runs one day of one model on Spark: as a Glue job, or under spark-submit.
 
-The job file names the exact input files and a fresh output folder. This script only writes there; Daybook checks and
-publishes the files afterwards. A fault in the SQL or the data goes into the result file, since no retry would mend it.
+The job file holds the statements, the exact files that each reads, and a fresh output folder. This script only writes
+there; Daybook checks and publishes the files afterwards. It mirrors core/engine/run-model.ts. A fault in the SQL or the
+data goes into the result file, since no retry would mend it.
 """
 
 from __future__ import annotations
 
 import argparse
 import json
+import operator
 import re
 from collections import defaultdict
 from functools import reduce
@@ -20,7 +22,7 @@ from pyspark.sql import functions as f
 
 Json = dict[str, Any]
 
-JOB_FORMAT = 1
+JOB_FORMAT = 2
 
 TRANSIENT = re.compile(r"ExecutorLostFailure|FetchFailed|Socket\w*Exception|SdkClientException|Status Code: 5\d\d")
 
@@ -31,6 +33,15 @@ FIXED_SETTINGS = {
     "spark.sql.parquet.datetimeRebaseModeInRead": "CORRECTED",
     "spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED",
 }
+
+# What a DELETE, UPDATE or MERGE says of each row: ROW_ACTION in core/sql/compiled.ts.
+KEEP, UPDATE, DELETE = 0, 1, 2
+
+COMPARE = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+class Refusal(Exception):
+    """A fault in the data that this script finds itself."""
 
 
 def quoted(name: str) -> str:
@@ -55,6 +66,12 @@ def write_json(spark: SparkSession, address: str, value: Json) -> None:
     stream.close()
 
 
+def parquet_files(spark: SparkSession, folder: str) -> list[str]:
+    files, path = open_path(spark, folder)
+    names = [status.getPath().getName() for status in files.listStatus(path)]
+    return [f"{folder}/{name}" for name in sorted(names) if name.endswith(".parquet") and name[0] not in "._"]
+
+
 def exact(address: str) -> str:
     """Spark takes a path as a pattern."""
     return re.sub(r"([*?\[\]{}])", r"\\\1", address)
@@ -72,59 +89,208 @@ def text_fields(separator: str, count: int) -> list[Column]:
     return [f.when(parts[at] != "\\N", replace(parts[at], restore)) for at in range(count)]
 
 
-def read_alike(spark: SparkSession, wanted: list[Json], partitions: list[Json]) -> DataFrame:
-    """Reads partitions that were written with the same columns. A column added since is NULL."""
-    storage, stored = partitions[0]["storage"], partitions[0]["columns"]
-    files = [exact(file) for partition in partitions for file in partition["files"]]
+def partition_value(name: str, alike: list[Json]) -> Column:
+    """Looks each row's value up by the end of its file's path, which holds a version or a name that is Spark's own."""
+    by_file = {"/".join(file.split("/")[-3:]): each["values"].get(name) for each in alike for file in each["files"]}
+    if len(set(by_file.values())) == 1:
+        return f.lit(next(iter(by_file.values()))).cast("string")
+    values = f.from_json(f.lit(json.dumps(by_file)), "map<string,string>")
+    return values[f.substring_index(f.col("_metadata.file_path"), "/", -3)]
+
+
+def recast(frame: DataFrame, value: Column, stored: str, column: Json) -> Column:
+    """A stored type that cannot be cast to today's fails only a query that uses the column."""
+    if stored == column["type"]:
+        return value.cast(stored)
+    try:
+        frame.select(value.cast(stored).cast(column["type"]))
+    except PySparkException:
+        fault = f"{column['name']} is stored as {stored} on some days, which cannot be cast to {column['type']}."
+        return f.raise_error(fault).cast(column["type"])
+    return value.cast(stored).cast(column["type"])
+
+
+def read_alike(spark: SparkSession, wanted: list[Json], alike: list[Json]) -> DataFrame:
+    """Reads files that were written with the same columns. Any other is a partition column, or NULL."""
+    storage, stored = alike[0]["storage"], alike[0]["columns"]
+    files = [exact(file) for each in alike for file in each["files"]]
     if storage["format"] == "parquet":
         frame = spark.read.schema(ddl(stored)).option("recursiveFileLookup", True).parquet(*files)
         values = [f.col(quoted(column["name"])) for column in stored]
     else:
         frame = spark.read.option("recursiveFileLookup", True).text(files)
         values = text_fields(storage["separator"], len(stored)) if "separator" in storage else [f.col("value")]
+    found = {column["name"].lower(): (value, column["type"]) for column, value in zip(stored, values, strict=True)}
 
-    by_name = {column["name"].lower(): value for column, value in zip(stored, values, strict=True)}
-    columns = [by_name.get(c["name"].lower(), f.lit(None)).cast(c["type"]).alias(c["name"]) for c in wanted]
-    # Each file lies at <day>/<version>/<name>.
-    day_of_file = f.regexp_extract("_metadata.file_path", r"(\d{8})/[^/]+/[^/]+$", 1)
-    day = f.lit(partitions[0]["day"]) if len(partitions) == 1 else day_of_file
-    return frame.select(*columns, day.alias("dt"))
+    def read(column: Json) -> Column:
+        name = column["name"].lower()
+        if name in found:
+            return recast(frame, *found[name], column)
+        is_key = any(name in each["values"] for each in alike)
+        return (partition_value(name, alike) if is_key else f.lit(None)).cast(column["type"])
+
+    return frame.select(*[read(column).alias(column["name"]) for column in wanted])
 
 
-def attach(spark: SparkSession, table: Json) -> None:
+def drops(partition_filter: Json, values: Json) -> bool:
+    def meets(value: str, test: Json) -> bool:
+        sides = (int(value), int(test["value"])) if test["as"] == "number" else (value, test["value"])
+        return bool(COMPARE[test["op"]](*sides))
+
+    return all(
+        values.get(key) is not None and any(all(meets(values[key], test) for test in tests) for tests in limit)
+        for key, limit in partition_filter.items()
+    )
+
+
+def key_of(part: Json) -> str:
+    return json.dumps(part["values"], sort_keys=True)
+
+
+def combine(each_changes: list[Json]) -> Json:
+    """The changes of several statements as one."""
+    parts: dict[str, Json] = {}
+    dropped: list[Json] = []
+    for changes in each_changes:
+        parts = {key: part for key, part in parts.items() if not any(drops(d, part["values"]) for d in changes["drops"])}
+        dropped += changes["drops"]
+        for part in changes["parts"]:
+            earlier = parts.get(key_of(part)) if part["adds"] else None
+            if earlier:
+                joined = {"rows": earlier["rows"] + part["rows"], "files": earlier["files"] + part["files"]}
+                parts[key_of(part)] = {**earlier, **joined}
+            else:
+                parts[key_of(part)] = {**part, "adds": part["adds"] and not any(drops(d, part["values"]) for d in dropped)}
+    return {"drops": [{}] if {} in dropped else dropped, "parts": list(parts.values())}
+
+
+def attach(spark: SparkSession, read: Json, changes: Json) -> None:
+    """Makes a table's name stand for its stored rows, with the day's earlier changes laid over them."""
+    replaced = {key_of(part) for part in changes["parts"] if not part["adds"]}
+    kept = [
+        each
+        for each in read["stored"]
+        if key_of(each) not in replaced and not any(drops(d, each["values"]) for d in changes["drops"])
+    ]
     by_layout: dict[str, list[Json]] = defaultdict(list)
-    for partition in table["partitions"]:
-        by_layout[json.dumps([partition["storage"], ddl(partition["columns"])])].append(partition)
-    frames = [read_alike(spark, table["columns"], alike) for alike in by_layout.values()]
-    if not frames:
-        nulls = [f.lit(None).cast(column["type"]).alias(column["name"]) for column in table["columns"]]
-        frames = [spark.range(0).select(*nulls, f.lit("").alias("dt"))]
-    reduce(DataFrame.union, frames).createOrReplaceTempView(quoted(table["table"]))
+    # Each day's version of a table may hold the same file, which then cannot tell the day.
+    files = [file for each in kept for file in each["files"]]
+    repeats = len(set(files)) < len(files)
+    for each in kept + [part for part in changes["parts"] if part["rows"]]:
+        by_layout[json.dumps([each["storage"], ddl(each["columns"]), repeats and each["values"]])].append(each)
+    frames = [read_alike(spark, read["columns"], alike) for alike in by_layout.values()]
+    nulls = [f.lit(None).cast(column["type"]).alias(column["name"]) for column in read["columns"]]
+    frame = reduce(DataFrame.union, frames) if frames else spark.range(0).select(*nulls)
+    # The second name is for a query in which a CTE hides the first.
+    for name in (read["table"], f"{read['table']} table"):
+        frame.createOrReplaceTempView(quoted(name))
 
 
-def own_day_only(frame: DataFrame, bizdate: str) -> DataFrame:
-    """For `PARTITION (dt)`: drops the last column, and fails on a row of another day."""
-    *names, last = [f"c{at}" for at in range(len(frame.columns))]
-    day = f.col(last).cast("string")
-    fault = f.format_string(f"the query gave a row for dt = %s, but this run may write {bizdate} only.", day)
-    return frame.toDF(*names, last).where(f.when(day == bizdate, True).otherwise(f.raise_error(fault))).select(*names)
-
-
-def build(spark: SparkSession, job: Json) -> int:
-    spark.conf.set("spark.sql.session.timeZone", job["timezone"])
-    for table in job["inputs"]:
-        attach(spark, table)
-    for statement in job["setup"]:
-        spark.sql(statement)
-    frame = spark.sql(job["query"])
-    if job["dynamicPartition"]:
-        frame = own_day_only(frame, job["bizdate"])
-
-    # A real INSERT matches columns by position and casts them by Spark's own rules.
-    location = job["output"].replace("\\", "\\\\").replace("'", "\\'")
-    spark.sql(f"CREATE TABLE daybook_output ({ddl(job['columns'])}) USING parquet LOCATION '{location}'")
+def store(spark: SparkSession, frame: DataFrame, columns: list[Json], folder: str) -> DataFrame:
+    """A real INSERT matches columns by position, and casts them by Spark's own rules."""
+    location = folder.replace("\\", "\\\\").replace("'", "\\'")
+    spark.sql(f"CREATE TABLE daybook_output ({ddl(columns)}) USING parquet LOCATION '{location}'")
     frame.write.insertInto("daybook_output", overwrite=True)
-    return spark.read.schema(ddl(job["columns"])).parquet(exact(job["output"])).count()
+    spark.sql("DROP TABLE daybook_output")
+    return spark.read.schema(ddl(columns)).parquet(exact(folder))
+
+
+def value_text(write: Json, name: str) -> Column:
+    """Hive has one partition for NULL and the empty string, and reads it as NULL."""
+    text = f.col(quoted(name)).cast("string")
+    return text if write["keepsBlanks"] else f.when(~text.isin("", "__HIVE_DEFAULT_PARTITION__"), text)
+
+
+def split(spark: SparkSession, rows: DataFrame, write: Json, keys: list[str], folder: str, most: int) -> list[Json]:
+    """Writes a folder for each partition, named by a number, so that no value can lead out of the table."""
+    names = [f"daybook_key_{at}" for at in range(len(keys))]
+    columns = [f.col(quoted(column["name"])) for column in write["columns"]]
+    rows = rows.select(*columns, *[value_text(write, key).alias(name) for key, name in zip(keys, names, strict=True)])
+    found = rows.groupBy(*names).count().limit(most + 1).collect()
+    if len(found) > most:
+        sizes = list(rows.select(*map(f.approx_count_distinct, names)).collect()[0])
+        culprit = keys[sizes.index(max(sizes))]
+        raise Refusal(f'this would write more than {most} partitions, as "{culprit}" has so many values.')
+    listed = f.from_json(f.lit(json.dumps([list(row[:-1]) for row in found])), "array<array<string>>")
+    numbered = spark.range(1).select(f.posexplode(listed).alias("daybook_partition", "daybook_values"))
+    same = [f.col(name).eqNullSafe(f.col("daybook_values")[at]) for at, name in enumerate(names)]
+    joined = rows.join(f.broadcast(numbered), reduce(operator.and_, same, f.lit(True)))
+    joined.select(*columns, "daybook_partition").write.partitionBy("daybook_partition").parquet(folder)
+    return [
+        {
+            "values": {**write["partition"], **{key.lower(): value for key, value in zip(keys, row, strict=False)}},
+            "rows": row[-1],
+            "files": parquet_files(spark, f"{folder}/daybook_partition={at}"),
+        }
+        for at, row in enumerate(found)
+        if row[-1]
+    ]
+
+
+def rewrite(spark: SparkSession, frame: DataFrame, write: Json, folder: str, job: Json) -> list[Json]:
+    """A partition in which a row is updated or deleted is written anew. Any other only gains its new rows."""
+    keys = [key["name"] for key in write["keys"]]
+    olds = [{**key, "name": f"daybook_old_{at}"} for at, key in enumerate(write["keys"])]
+    marks = [{"name": "daybook_action", "type": "int"}, {"name": "daybook_row", "type": "bigint"}]
+    rows = store(spark, frame, write["columns"] + write["keys"] + marks + olds, f"{folder}/all")
+    if rows.select(f.count("daybook_row") > f.count_distinct("daybook_row")).collect()[0][0]:
+        raise Refusal(job["matchedTwice"])
+
+    action = f.col("daybook_action")
+    rows = rows.withColumn("daybook_old", f.to_json(f.array(f.lit(""), *[value_text(write, o["name"]) for o in olds])))
+    touched = [row[0] for row in rows.where(action.isin(UPDATE, DELETE)).select("daybook_old").distinct().collect()]
+    staying = rows.where((action != DELETE) & ((action != KEEP) | f.col("daybook_old").isin(touched)))
+    emptied = [dict(zip(map(str.lower, keys), json.loads(old)[1:], strict=True)) for old in touched]
+    written = split(spark, staying, write, keys, f"{folder}/parts", job["maxPartitions"])
+    replacing = [{"values": values, "rows": 0, "files": [], "adds": False} for values in emptied]
+    return replacing + [{**part, "adds": True} for part in written]
+
+
+def run_statement(spark: SparkSession, statement: Json, job: Json, done: dict[int, Json]) -> Json:
+    write, folder = statement.get("write"), f"{job['output'].rstrip('/')}/work/{statement['id']}"
+    if not write:
+        return {"drops": statement["drops"], "parts": []}
+    # A session of its own has none of the settings and views of another script.
+    spark = spark.newSession()
+    spark.conf.set("spark.sql.session.timeZone", job["timezone"])
+    for read in statement["reads"]:
+        attach(spark, read, combine([done[each] for each in read["after"] if each in done]))
+    for text in write["setup"]:
+        spark.sql(text)
+    spark.conf.set("spark.sql.storeAssignmentPolicy", "LEGACY" if write["hiveCasts"] else "ANSI")
+    spark.conf.set("spark.sql.sources.partitionOverwriteMode", "static")
+    frame = spark.sql(write["query"])
+
+    if write["mode"] == "rewrite":
+        parts = rewrite(spark, frame, write, folder, job)
+    else:
+        keys = [key for key in write["keys"] if key["name"].lower() not in write["partition"]]
+        rows = store(spark, frame, write["columns"] + keys, f"{folder}/all")
+        if keys:
+            parts = split(spark, rows, write, [key["name"] for key in keys], f"{folder}/parts", job["maxPartitions"])
+        else:
+            parts = [{"values": write["partition"], "rows": rows.count(), "files": parquet_files(spark, f"{folder}/all")}]
+        parts = [{**part, "adds": write["mode"] == "append"} for part in parts]
+    layout = {"storage": {"format": "parquet"}, "columns": write["columns"]}
+    kept = [{**part, **layout} for part in parts if part["rows"] or not part["adds"]]
+    return combine([{"drops": statement["drops"], "parts": kept}])
+
+
+def place(spark: SparkSession, changes: Json, output: str) -> Json:
+    """Gives each part a folder of its own, unless there is only one, and removes all else that was written."""
+    parts = []
+    for position, part in enumerate(changes["parts"]):
+        folder = f"p{position}/" if len(changes["parts"]) > 1 else ""
+        names = [f"{folder}part-{at}.parquet" for at in range(len(part["files"]))]
+        for address, name in zip(part["files"], names, strict=True):
+            files, target = open_path(spark, f"{output}/{name}")
+            files.mkdirs(target.getParent())
+            if not files.rename(open_path(spark, address)[1], target):
+                raise OSError(f"{address} could not be moved.")
+        parts.append({"values": part["values"], "rows": part["rows"], "files": names, **({"adds": True} if part["adds"] else {})})
+    files, work = open_path(spark, f"{output}/work")
+    files.delete(work, True)
+    return {"drops": changes["drops"], "parts": parts}
 
 
 def is_transient(error: Exception) -> bool:
@@ -142,6 +308,21 @@ def reason_of(error: Exception) -> str:
     return str(cause.getMessage() or cause.toString()).split("\n")[0]
 
 
+def build(spark: SparkSession, job: Json) -> Json:
+    output = job["output"].rstrip("/")
+    files, path = open_path(spark, output)
+    files.delete(path, True)  # An earlier attempt at this job may have left files.
+    done: dict[int, Json] = {}
+    for statement in job["statements"]:
+        try:
+            done[statement["id"]] = run_statement(spark, statement, job, done)
+        except (PySparkException, Py4JJavaError, Refusal) as error:
+            if is_transient(error):
+                raise
+            return {"error": reason_of(error)[:2000], "statement": statement["id"]}
+    return place(spark, combine([done[each] for each in job["published"] if each in done]), output)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(allow_abbrev=False)
     parser.add_argument("--daybook_job", required=True)
@@ -153,13 +334,7 @@ def main() -> None:
     job = json.loads(spark.read.text(exact(arguments.daybook_job), wholetext=True).collect()[0][0])
     if job["formatVersion"] != JOB_FORMAT:
         raise SystemExit(f"The job has format {job['formatVersion']}, and this driver reads {JOB_FORMAT}.")
-    try:
-        result: Json = {"rows": build(spark, job)}
-    except (PySparkException, Py4JJavaError) as error:
-        if is_transient(error):
-            raise
-        result = {"error": reason_of(error)[:2000]}
-    write_json(spark, job["result"], result)
+    write_json(spark, job["result"], build(spark, job))
 
 
 if __name__ == "__main__":

@@ -55,3 +55,27 @@ export function choice(variable: string, routes: Record<string, string>, otherwi
 
 /** The first state of both machines is given the input whole, so that every key of it may be left out. */
 export const START_PARAMETERS = { 'input.$': '$$.Execution.Input', 'execution.$': '$$.Execution.Id' };
+
+/** What a Map does with `{ name, input }`: it runs a day as an execution of `machine`, and notes if that failed. */
+export function dayAsChild(partition: string, machine: Record<string, string>): Machine & { ProcessorConfig: object } {
+  return {
+    ProcessorConfig: { Mode: 'INLINE' },
+    StartAt: 'Run the day',
+    States: {
+      'Run the day': {
+        Type: 'Task',
+        Resource: `arn:${partition}:${CHILD_TASK}`,
+        Parameters: { ...machine, 'Name.$': '$.name', 'Input.$': '$.input' },
+        TimeoutSeconds: DAY_SECONDS + 60,
+        // A child's output would fill the 256 KiB that the Map may return.
+        ResultSelector: { passed: true },
+        Retry: [
+          backoff(['StepFunctions.ExecutionLimitExceededException', 'StepFunctions.AWSStepFunctionsException'], 5, 5),
+        ],
+        Catch: [{ ErrorEquals: ['States.ALL'], ResultPath: '$.caught', Next: 'Note the failed day' }],
+        End: true,
+      },
+      'Note the failed day': { Type: 'Pass', Parameters: { 'failed.$': '$.input.bizdate' }, End: true },
+    },
+  };
+}

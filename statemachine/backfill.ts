@@ -1,13 +1,4 @@
-import {
-  backoff,
-  CHILD_TASK,
-  choice,
-  DAY_SECONDS,
-  type FunctionArn,
-  lambdaTask,
-  type Machine,
-  START_PARAMETERS,
-} from './asl.js';
+import { choice, dayAsChild, type FunctionArn, lambdaTask, type Machine, START_PARAMETERS } from './asl.js';
 
 export interface BackfillResources {
   functionArn: FunctionArn;
@@ -21,25 +12,6 @@ export function backfillMachine(
   concurrency: number,
   { functionArn, partition, dailyMachineArn }: BackfillResources,
 ): Machine {
-  const oneDay: Machine = {
-    StartAt: 'Run the day',
-    States: {
-      'Run the day': {
-        Type: 'Task',
-        Resource: `arn:${partition}:${CHILD_TASK}`,
-        Parameters: { StateMachineArn: dailyMachineArn, 'Name.$': '$.name', 'Input.$': '$.input' },
-        TimeoutSeconds: DAY_SECONDS + 60,
-        // A child's output would fill the 256 KiB that the Map may return.
-        ResultSelector: { passed: true },
-        Retry: [
-          backoff(['StepFunctions.ExecutionLimitExceededException', 'StepFunctions.AWSStepFunctionsException'], 5, 5),
-        ],
-        Catch: [{ ErrorEquals: ['States.ALL'], ResultPath: '$.caught', Next: 'Note the failed day' }],
-        End: true,
-      },
-      'Note the failed day': { Type: 'Pass', Parameters: { 'failed.$': '$.input.bizdate' }, End: true },
-    },
-  };
   return {
     Comment: 'Runs a range of days. Input: {"from": "yyyymmdd", "to": "yyyymmdd"}, both included.',
     StartAt: 'List the days',
@@ -59,7 +31,7 @@ export function backfillMachine(
             ),
           },
         },
-        ItemProcessor: { ProcessorConfig: { Mode: 'INLINE' }, ...oneDay },
+        ItemProcessor: dayAsChild(partition, { StateMachineArn: dailyMachineArn }),
         Next: 'Sum up the days',
       },
       'Sum up the days': lambdaTask(functionArn('backfill'), { 'outcomes.$': '$' }, { Next: 'Did every day pass?' }),

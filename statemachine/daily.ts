@@ -1,14 +1,25 @@
 import type { Plan, Step } from '../core/project/plan.js';
 import { arrange, type Sequence } from './arrange.js';
-import { choice, DAY_SECONDS, lambdaTask, type Machine, START_PARAMETERS, type States } from './asl.js';
+import {
+  choice,
+  DAY_SECONDS,
+  dayAsChild,
+  lambdaTask,
+  type Machine,
+  START_PARAMETERS,
+  type State,
+  type States,
+} from './asl.js';
 import { type DailyResources, stateName, stepStates } from './step-states.js';
 
 const SETTLE = 'Settle the day';
+const CATCH_UP = 'Fill earlier days';
 const FINISH = 'Finish the day';
 
 /** One day: settle `bizdate` and take its lock, run every step, then sum up. */
 export function dailyMachine(plan: Plan, resources: DailyResources): Machine {
   const steps = chain(plan, arrange(plan.steps), FINISH, resources);
+  const catchesUp = plan.schedule.catchUp > 0;
   return {
     Comment: `One day of the Daybook project ${plan.name}. Input: {"bizdate": "yyyymmdd"}, or {} for yesterday.`,
     StartAt: SETTLE,
@@ -17,17 +28,40 @@ export function dailyMachine(plan: Plan, resources: DailyResources): Machine {
       [SETTLE]: lambdaTask(resources.functionArn('start'), START_PARAMETERS, { Next: 'May the day run?' }),
       'May the day run?': choice(
         '$.next',
-        { run: steps.StartAt, wait: 'Wait for the other run', skip: 'Nothing to do' },
+        {
+          run: steps.StartAt,
+          ...(catchesUp && { 'catch up': CATCH_UP }),
+          wait: 'Wait for the other run',
+          skip: 'Nothing to do',
+        },
         'The day failed',
       ),
       'Wait for the other run': { Type: 'Wait', Seconds: 60, Next: SETTLE },
       'Nothing to do': { Type: 'Succeed' },
+      ...(catchesUp && { [CATCH_UP]: catchUp(steps.StartAt, resources) }),
       ...steps.States,
       [FINISH]: lambdaTask(resources.functionArn('finish'), { 'run.$': '$.run' }, { Next: 'Did every step pass?' }),
       'Did every step pass?': choice('$.next', { succeed: 'The day is published' }, 'The day failed'),
       'The day is published': { Type: 'Succeed' },
       'The day failed': { Type: 'Fail', Error: 'Daybook.DayFailed', CausePath: '$.reason' },
     },
+  };
+}
+
+/** In order, and whether they pass or not: a step that needs one of them says so itself. */
+function catchUp(Next: string, { partition }: DailyResources): State {
+  return {
+    Type: 'Map',
+    ItemsPath: '$.days',
+    MaxConcurrency: 1,
+    ItemSelector: {
+      'name.$': '$$.Map.Item.Value.name',
+      'machine.$': '$.machine',
+      input: { 'bizdate.$': '$$.Map.Item.Value.bizdate', missing: true },
+    },
+    ItemProcessor: dayAsChild(partition, { 'StateMachineArn.$': '$.machine' }),
+    ResultPath: null,
+    Next,
   };
 }
 

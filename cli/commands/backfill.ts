@@ -1,14 +1,16 @@
 import type { Command } from 'commander';
 import { DataError } from '../../core/errors.js';
-import { backfillDays, childName } from '../../core/pipeline/backfill.js';
+import { backfillDays } from '../../core/pipeline/backfill.js';
 import { backfillConcurrency, daysDependOnEachOther, selectSteps, withDescendants } from '../../core/project/graph.js';
 import type { Project } from '../../core/project/load.js';
 import type { Plan } from '../../core/project/plan.js';
+import { childName } from '../../core/runs/run.js';
 import { lastRun, tableDays } from '../../core/runs/status.js';
-import { compileAndNotify, executionName, follow } from '../follow.js';
+import { confirmResync } from '../confirm.js';
+import { compileAndNotify, executionName, follow, RECOMPILED } from '../follow.js';
 import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';
 import { failuresOf, reportRun } from '../output/summary.js';
-import { plural, showProgress } from '../output/terminal.js';
+import { plural, showProgress, warn } from '../output/terminal.js';
 import { type Workspace, withWorkspace } from '../workspace.js';
 
 interface BackfillFlags extends RunFlags {
@@ -34,6 +36,7 @@ export function addBackfillCommand(program: Command): void {
         const project = await compileAndNotify(workspace, flags.from);
         const work = await workByDay(workspace, project.plan, days, flags);
         printWork(project.plan, work);
+        if (flags.resync) await confirmResync(workspace, selectSteps(project.plan, flags.select), days, flags.dryRun);
         if (!flags.dryRun && work.size > 0) await runDays(workspace, project, [...work.keys()], flags);
       }),
     );
@@ -51,7 +54,7 @@ async function workByDay(
   const names = selected.map(({ name }) => name);
   if (!flags.missing || flags.resync) return new Map(names.length > 0 ? days.map((day) => [day, names]) : []);
 
-  const cells = await tableDays({ ...workspace, plan }, days, new Set(names));
+  const cells = await tableDays({ ...workspace, plan }, days, { willRun: new Set(names) });
   const outdated = new Set(cells.filter((cell) => cell.outdated).map(({ table, day }) => `${table}/${day}`));
   const work = new Map<string, string[]>();
   for (const day of days) {
@@ -87,12 +90,8 @@ function printWork(plan: Plan, work: Map<string, string[]>): void {
     console.log(`${days.join(' ').replace(/(\d{8} ?){1,10}/g, (line) => `  ${line.trim()}\n`)}${steps}`);
 }
 
-async function runDays(
-  workspace: Workspace,
-  project: Project,
-  due: string[],
-  { select, resync, missing, engine }: BackfillFlags,
-): Promise<void> {
+async function runDays(workspace: Workspace, project: Project, due: string[], flags: BackfillFlags): Promise<void> {
+  const { select, resync, missing, engine } = flags;
   const [from = '', to = ''] = [due[0], due.at(-1)];
   const days = backfillDays(from, to);
   const name = executionName(`backfill-${from}-${to}`);
@@ -125,6 +124,10 @@ async function runDays(
   if (ending.succeeded) return console.log(`${plural(due.length, 'day')} done.`);
   const failed = [...failures.keys()].sort();
   if (failed.length === 0) throw new DataError(ending.reason ?? 'The backfill failed.');
+  if (await workspace.followColumns(from)) {
+    warn(`${RECOMPILED} The days run again.`);
+    return runDays(workspace, await workspace.project(), due, flags);
+  }
   console.log(`${failed.length} of ${plural(due.length, 'day')} failed: ${failed.join(' ')}`);
   throw new DataError(failed.flatMap((day) => failures.get(day) ?? []).join('\n'));
 }

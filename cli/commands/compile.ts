@@ -1,19 +1,44 @@
 import type { Command } from 'commander';
 import { fillBizdate } from '../../core/days.js';
-import type { DayBound, TableRead } from '../../core/sql/compiled.js';
+import type {
+  Comparison,
+  CompiledModel,
+  CompiledStatement,
+  PartitionFilter,
+  TableRead,
+} from '../../core/sql/compiled.js';
 import { modelNamed } from '../../core/sql/models/model-named.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 
-function describeDay(day: DayBound | undefined): string {
-  if (typeof day !== 'number') return day ?? '';
-  return day === 0 ? 'bizdate' : `bizdate${day > 0 ? '+' : ''}${day}`;
+/** Such as `bizdate-1`, `bizdate-6..bizdate` or `..20250301`. */
+function describeRange(all: Comparison[]): string {
+  const valueWith = (...ops: Comparison['op'][]): string | undefined => {
+    const found = all.find(({ op }) => ops.includes(op));
+    const value = found?.value.replace(/\$\{(bizdate[^:}]*)(:yyyy-mm-dd)?\}/g, '$1');
+    return found && `${found.op.length === 1 && found.op !== '=' ? found.op : ''}${value}${found.length ? '*' : ''}`;
+  };
+  return valueWith('=') ?? `${valueWith('>=', '>') ?? ''}..${valueWith('<=', '<') ?? ''}`;
 }
 
-function describeRead({ table, days }: TableRead): string {
-  const ranges = days.map(({ from, to }) =>
-    from === to ? describeDay(from) || 'all days' : `${describeDay(from)}..${describeDay(to)}`,
+function describeFilter(filter: PartitionFilter): string {
+  const keys = Object.entries(filter).map(
+    ([key, limit]) => `${key === 'dt' ? '' : `${key} `}${limit.map(describeRange).join(', ') || 'none'}`,
   );
-  return `${table} (${ranges.join(', ') || 'no day'})`;
+  return keys.join('; ') || 'all';
+}
+
+const describeRead = ({ table, filters }: TableRead): string => `${table} (${filters.map(describeFilter).join(', ')})`;
+
+const runsInDuckDb = ({ statements }: CompiledModel): boolean =>
+  statements.every(({ write }) => !write || write.duckdb);
+
+function describeStatement({ table, place, drops, write }: CompiledStatement, isAlone: boolean): string {
+  const query = write?.duckdb?.sql ?? (write && [...(write.spark?.setup ?? []), write.spark?.query].join(';\n'));
+  const effects = [...drops.map((filter) => `drop ${describeFilter(filter)}`), ...(write ? [write.mode] : [])];
+  return [
+    ...(isAlone ? [] : [`-- ${place.file}:${place.line}  ${table}: ${effects.join(', ')}`]),
+    ...(query ? [query] : []),
+  ].join('\n');
 }
 
 export function addCompileCommand(program: Command): void {
@@ -28,16 +53,18 @@ export function addCompileCommand(program: Command): void {
       const project = await (await import('../../core/project/load.js')).loadProject(flags.project);
       for (const notice of project.notices) console.error(`notice  ${notice}`);
       if (name !== undefined) {
-        const { duckdb, spark } = modelNamed(project, name);
-        if (!duckdb) console.error(`${name} is marked to run on Spark, which is given this:`);
-        const text = duckdb?.sql ?? [...(spark?.setup ?? []), spark?.query].join(';\n');
+        const model = modelNamed(project, name);
+        if (!runsInDuckDb(model)) console.error(`${name} is marked to run on Spark, which is given this:`);
+        const text = model.statements
+          .map((each) => describeStatement(each, model.statements.length === 1))
+          .join('\n\n');
         return console.log(flags.date ? fillBizdate(text, flags.date) : text);
       }
       const models = project.plan.steps.filter((step) => step.kind === 'model');
       const width = Math.max(...models.map((model) => model.name.length));
       for (const model of models) {
         const reads = model.reads.map(describeRead).join(', ') || 'no table';
-        console.log(`✓ ${model.name.padEnd(width)}  ${model.duckdb ? 'DuckDB' : 'Spark '}  reads ${reads}`);
+        console.log(`✓ ${model.name.padEnd(width)}  ${runsInDuckDb(model) ? 'DuckDB' : 'Spark '}  reads ${reads}`);
       }
     });
 }

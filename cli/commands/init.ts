@@ -13,6 +13,9 @@ import { SAMPLE_LOG } from '../sample/visits.js';
 import { STATE_FOLDER } from '../targets/local.js';
 import { jsonSchemaOf } from './schema.js';
 
+const CATCH_UP =
+  'schedule:\n  catchUp: 3 # a scheduled run first fills up to this many days that are missing or stale\n';
+
 export function addInitCommand(program: Command): void {
   addCommand(program, 'init [dir]', 'write a working project with sample data', 'init shop').action(
     async (folder: string | undefined, options: ProjectOptions) => {
@@ -42,6 +45,7 @@ async function writeProject(dir: string): Promise<void> {
   const edit = async (file: string, pattern: RegExp, text: string): Promise<void> =>
     writeFile(join(dir, file), (await readFile(join(dir, file), 'utf8')).replace(pattern, text));
   await edit(CONFIG_FILE, /^name: \S+/m, `name: ${JSON.stringify(nameFromFolder(dir))}`);
+  await edit(CONFIG_FILE, /^sources:/m, `${CATCH_UP}\nsources:`);
   // The sample visits move to yesterday, which is the day that a first `daybook run` takes.
   await edit(SAMPLE_LOG, /(?<=##@@)\d{8}(?=\d\d:)/g, yesterdayIn('UTC'));
   for (const name of ['daybook', 'checks'] as const) {

@@ -42,7 +42,7 @@ async function show({ settings, warehouse, store, scratchRoot }: Workspace, tabl
     throw new UsageError(`${table} is not a source.${suggest(table, sources) || ` There are ${sources.join(', ')}.`}`);
   }
   const day = flags.date ?? (await warehouse.days(table)).at(-1);
-  const partition = day && (await warehouse.partition(table, day));
+  const partition = day && (await warehouse.layer(table, day));
   if (!partition)
     throw new UsageError(`${table} has not landed ${day ? `for ${day}` : 'yet'}. "daybook run" syncs it.`);
   const { count = 0, kept = false, files = [] } = partition.malformed ?? {};

@@ -6,11 +6,15 @@ import { asPermanent } from '../../core/engine/engine-errors.js';
 import { withSession } from '../../core/engine/session.js';
 import { UsageError } from '../../core/errors.js';
 import { readFunctions } from '../../core/project/files.js';
-import { isProject } from '../../core/project/settings.js';
+import { isProject, variablesOf } from '../../core/project/settings.js';
 import type { CompiledQuery, SqlScope } from '../../core/sql/compiled.js';
 import { withScratch } from '../../core/store/scratch.js';
+import { expiredIn, newestInput } from '../../core/warehouse/inputs.js';
+import { retypingWarnings } from '../../core/warehouse/retyping.js';
+import { Snapshot } from '../../core/warehouse/warehouse.js';
 import { addCommand, formatOption, type ProjectOptions, parseDay } from '../options.js';
 import { printRows, type RowFormat } from '../output/rows.js';
+import { warn } from '../output/terminal.js';
 import { localTarget } from '../targets/local.js';
 import type { Target } from '../targets/target.js';
 import { type Workspace, withWorkspace } from '../workspace.js';
@@ -18,6 +22,7 @@ import { type Workspace, withWorkspace } from '../workspace.js';
 interface QueryFlags extends ProjectOptions {
   format: RowFormat;
   date?: string;
+  asOf?: string;
 }
 
 const NO_PROJECT: SqlScope = { timezone: 'UTC', tables: [], functions: { sql: [], modules: [] } };
@@ -31,6 +36,7 @@ export function addQueryCommand(program: Command): void {
   )
     .addOption(formatOption())
     .option('--date <yyyymmdd>', 'what ${bizdate} stands for (default: yesterday)', parseDay)
+    .option('--as-of <yyyymmdd>', 'show the tables as the run of that day left them', parseDay)
     // A query may start with a `--` comment.
     .allowUnknownOption(process.argv.some((word) => /^--\s/.test(word)))
     .action(async (text: string, flags: QueryFlags, command: Command) => {
@@ -62,7 +68,12 @@ export async function compileIn(
   day?: string,
 ): Promise<Compiled> {
   try {
-    return await compile(text, { timezone, tables: [], functions: await readFunctions(settings.dir) });
+    return await compile(text, {
+      timezone,
+      tables: [],
+      functions: await readFunctions(settings.dir),
+      variables: variablesOf(settings),
+    });
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     return compile(text, (await project(day)).scope);
@@ -72,12 +83,24 @@ export async function compileIn(
 export async function printQuery(
   { warehouse, scratchRoot }: Target,
   { query, scope: { timezone, tables } }: Compiled,
-  flags: Pick<QueryFlags, 'format' | 'date'>,
+  flags: Pick<QueryFlags, 'format' | 'date' | 'asOf'>,
 ): Promise<void> {
-  const bizdate = flags.date ?? yesterdayIn(timezone);
+  const bizdate = flags.date ?? flags.asOf ?? yesterdayIn(timezone);
+  const snapshot = new Snapshot(warehouse, tables);
+  const inputs = await Promise.all(
+    query.reads.map(async (read) => {
+      const history = await snapshot.history(read.table);
+      return newestInput(read, history, bizdate, flags.asOf);
+    }),
+  );
+  for (const input of inputs) {
+    const expired = expiredIn(input);
+    for (const warning of [...retypingWarnings(input), ...(expired ? [`Rows are left out, as ${expired}.`] : [])])
+      warn(warning);
+  }
   await withScratch(scratchRoot, (scratch) =>
-    withSession({ warehouse, tables, timezone, bizdate, scratch }, async (session) =>
-      printRows(await session.select(query), flags.format),
+    withSession({ store: warehouse.store, timezone, bizdate, scratch }, async (session) =>
+      printRows(await session.select(query, inputs), flags.format),
     ),
   ).catch((error: unknown) => {
     throw asPermanent(error);

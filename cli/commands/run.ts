@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import { yesterdayIn } from '../../core/days.js';
+import { selectSteps } from '../../core/project/graph.js';
+import { confirmResync } from '../confirm.js';
 import { runDay } from '../follow.js';
 import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';
 import { withWorkspace } from '../workspace.js';
@@ -14,8 +16,9 @@ export function addRunCommand(program: Command): void {
   addRunFlags(
     command.option('--date <yyyymmdd>', "the day (default: yesterday in the project's time zone)", parseDay),
   ).action((options: RunFlags & { date?: string }) =>
-    withWorkspace(options, (workspace) => {
+    withWorkspace(options, async (workspace) => {
       const { date = yesterdayIn(workspace.timezone), select, resync, missing, engine } = options;
+      if (resync) await confirmResync(workspace, selectSteps((await workspace.project(date)).plan, select), [date]);
       return runDay(workspace, { bizdate: date, select, resync, missing, engine });
     }),
   );

@@ -1,22 +1,27 @@
 import type { Command } from 'commander';
-import { addDays } from '../../core/days.js';
+import { addDays, dayIn, describeDays } from '../../core/days.js';
+import { DataError } from '../../core/errors.js';
 import { backfillDays } from '../../core/pipeline/backfill.js';
 import { tablesOf, withDescendants } from '../../core/project/graph.js';
 import type { Plan } from '../../core/project/plan.js';
-import { lastRun, type TableDay, tableDays } from '../../core/runs/status.js';
+import { daysSinceFirst, lastRun, needsMending, type TableDay, tableDays } from '../../core/runs/status.js';
+import { groupBy } from '../../core/sql/lists.js';
 import { addCommand, formatOption, type ProjectOptions, parseDay } from '../options.js';
 import { printRows, type RowFormat } from '../output/rows.js';
 import { indented, summaryOf } from '../output/summary.js';
-import { paint } from '../output/terminal.js';
+import { paint, plural } from '../output/terminal.js';
 import { type Workspace, withWorkspace } from '../workspace.js';
 
 const DAYS_SHOWN = 14;
+const REASONS_SHOWN = 20;
 
 const MARKS = {
   published: ['✓', 'green'],
   stale: ['~', 'yellow'],
   failed: ['✗', 'red'],
   missing: ['·', 'dim'],
+  provisional: ['?', 'yellow'],
+  expired: ['-', 'dim'],
 } as const;
 const markOf = (state: TableDay['state']): string => paint(MARKS[state][1], MARKS[state][0]);
 
@@ -24,12 +29,14 @@ interface StatusFlags extends ProjectOptions {
   from?: string;
   to?: string;
   format: RowFormat;
+  check?: boolean;
 }
 
 export function addStatusCommand(program: Command): void {
   addCommand(program, 'status', 'show each table by day, and why a run failed', 'status --from 20250201 --to 20250228')
     .option('--from <yyyymmdd>', `the first day (default: up to ${DAYS_SHOWN} days before the last)`, parseDay)
     .option('--to <yyyymmdd>', 'the last day (default: the newest that has run)', parseDay)
+    .option('--check', 'exit 1 if any day is missing, stale or failed: of all days, or from --from to --to')
     .addOption(formatOption())
     .action((flags: StatusFlags) => withWorkspace(flags, (workspace) => showStatus(workspace, flags)));
 }
@@ -44,20 +51,74 @@ async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<voi
   const { plan } = await workspace.project();
   const ran = await workspace.runs.days();
   const days = daysToShow(ran, flags);
-  const cells = await tableDays({ ...workspace, plan }, days);
+  const history = [...new Set([...daysSinceFirst(ran, dayIn(plan.timezone, new Date())), ...days])].sort();
+  const all = await tableDays({ ...workspace, plan }, history, { sinks: true, save: workspace.target === 'local' });
+  const [shown, tables] = [new Set(days), new Set(tablesOf(plan).map(({ name }) => name))];
+  const cells = all.filter(({ day, table }) => shown.has(day) && tables.has(table));
+  const troubled = all.filter(needsMending);
+
   if (flags.format !== 'table') {
-    const rows = cells.map(({ table, day, state, partition, reason }) => [
+    const rows = cells.map(({ table, day, state, layer, reason, warning }) => [
       table,
       day,
       state,
-      partition?.rows ?? null,
-      reason ?? null,
+      layer?.rows ?? null,
+      reason ?? warning ?? null,
     ]);
-    return printRows({ columns: ['table', 'dt', 'state', 'rows', 'reason'], batches: [rows] }, flags.format);
+    await printRows({ columns: ['table', 'dt', 'state', 'rows', 'reason'], batches: [rows] }, flags.format);
+  } else if (days.length === 0) console.log('No day has run yet. "daybook run" runs yesterday.');
+  else {
+    printGrid(plan, days, cells);
+    printReasons(cells);
+    console.log(`\n${accountOf(history, all, days).join('\n')}`);
+    await printRuns(workspace, plan, days, cells);
   }
-  if (days.length === 0) return console.log('No day has run yet. "daybook run" runs yesterday.');
+  const counted = troubled.filter(({ day }) => day >= (flags.from ?? day) && day <= (flags.to ?? day));
+  if (flags.check && counted.length > 0) throw new DataError(`Not every day is in order: ${describeTrouble(counted)}.`);
+}
 
-  printGrid(plan, days, cells);
+const daysOf = (cells: TableDay[]): string[] => [...new Set(cells.map(({ day }) => day))];
+
+function describeTrouble(cells: TableDay[]): string {
+  const byState = [...groupBy(cells, ({ state }) => state)];
+  return byState
+    .map(([state, some]) => `${plural(daysOf(some).length, 'day')} ${state} (${describeDays(daysOf(some))})`)
+    .join(', ');
+}
+
+/** The whole history, however few of its days are drawn. */
+function accountOf(history: string[], all: TableDay[], drawn: string[]): string[] {
+  const troubled = all.filter(needsMending);
+  const [first, last] = [troubled[0]?.day ?? '', troubled.at(-1)?.day];
+  const warned = daysOf(all.filter(({ layer }) => layer?.gaps));
+  const overGaps = warned.length > 0 ? ` Built over a gap: ${describeDays(warned)}.` : '';
+  const since = `${plural(history.length, 'day')} since ${history[0]}`;
+  if (troubled.length === 0) return [`${since}: all in order.${overGaps}`];
+  const look =
+    first < (drawn[0] ?? '')
+      ? `"daybook status --from ${first} --to ${addDays(first, DAYS_SHOWN - 1)}" shows the earliest, and `
+      : '';
+  return [
+    `${since}: ${describeTrouble(troubled)}.${overGaps}`,
+    `${look}"daybook backfill --from ${first} --to ${last} --missing" mends them.`,
+  ];
+}
+
+/** Why days are stale, and what else there is to know of them. Being stale through another table goes without saying. */
+function printReasons(cells: TableDay[]): void {
+  const remarks = cells.flatMap(({ table, day, state, reason, warning }) => [
+    ...(state === 'stale' && !reason?.endsWith(' is stale') ? [{ day, text: `${table} is stale: ${reason}` }] : []),
+    ...(warning ? [{ day, text: `${table}: ${warning}` }] : []),
+  ]);
+  const lines = [...groupBy(remarks, ({ text }) => text)].map(
+    ([text, some]) => `${describeDays(some.map(({ day }) => day))}  ${text}`,
+  );
+  const more =
+    lines.length > REASONS_SHOWN ? [`and ${lines.length - REASONS_SHOWN} more, which --format csv lists`] : [];
+  if (lines.length > 0) console.log(`\n${[...lines.slice(0, REASONS_SHOWN), ...more].join('\n')}`);
+}
+
+async function printRuns(workspace: Workspace, plan: Plan, days: string[], cells: TableDay[]): Promise<void> {
   const records = await Promise.all(days.map((day) => lastRun({ ...workspace, plan }, day)));
   const runs = records.filter((record) => record !== undefined).sort((a, b) => a.startedAt.localeCompare(b.startedAt));
   const last = runs.at(-1);
@@ -84,7 +145,8 @@ function printGrid(plan: Plan, days: string[], cells: TableDay[]): void {
     const marks = cells.filter(({ table }) => table === name).map(({ state }) => ` ${markOf(state)}`);
     console.log(`${name.padEnd(width)}  ${marks.join(' ')}${frozen.has(name) ? '  frozen' : ''}`);
   }
-  console.log(
-    `\n${(Object.keys(MARKS) as TableDay['state'][]).map((state) => `${markOf(state)} ${state}`).join('  ')}`,
+  const states = (Object.keys(MARKS) as TableDay['state'][]).filter(
+    (state, at) => at < 4 || cells.some((cell) => cell.state === state),
   );
+  console.log(`\n${states.map((state) => `${markOf(state)} ${state}`).join('  ')}`);
 }

@@ -8,9 +8,11 @@ import { openDynamoTables } from '../../core/orders/dynamo-tables.js';
 import type { OrderTableNames } from '../../core/orders/tables.js';
 import { OUTPUT, orderTablesIn, planDigest } from '../../core/pipeline/deployment.js';
 import { bucketOn } from '../../core/pipeline/services.js';
+import type { Plan } from '../../core/project/plan.js';
 import { isRunningOnAws } from '../../core/runs/aws-executions.js';
 import { CLIENT_SETTINGS } from '../../core/store/aws-clients.js';
 import { S3Store } from '../../core/store/s3-store.js';
+import { glueCatalog } from '../../core/warehouse/glue-catalog.js';
 import { warn } from '../output/terminal.js';
 import type { Ending, Target } from './target.js';
 
@@ -62,12 +64,15 @@ export async function awsTarget(stackName: string): Promise<Target> {
     throw new UsageError(
       `The stack ${stackName} is not deployed in this account and region. "daybook deploy" deploys it.`,
     );
+  const isCurrent = (plan: Plan): boolean => planDigest(plan) === deployment.planDigest;
   return {
+    isCurrent,
+    catalog: glueCatalog(deployment.database),
     ...bucketOn(new S3Store(deployment.bucket), isRunningOnAws),
     orders: openDynamoTables(deployment.orderTables),
     scratchRoot: join(tmpdir(), `daybook-scratch-${process.getuid?.() ?? ''}`),
     async start(machine, name, input, { plan }) {
-      if (planDigest(plan) !== deployment.planDigest) {
+      if (!isCurrent(plan)) {
         warn(
           'This folder differs from what is deployed, and the deployed project is what runs. "daybook deploy" updates it.',
         );

@@ -5,7 +5,6 @@ import type { Services } from '../../core/pipeline/services.js';
 import { backfillConcurrency } from '../../core/project/graph.js';
 import type { Project } from '../../core/project/load.js';
 import { environmentSecrets } from '../../core/secrets.js';
-import { noCatalog } from '../../core/warehouse/catalog.js';
 import { handler as backfill } from '../../functions/backfill.js';
 import { handler as failure } from '../../functions/failure.js';
 import { handler as finish } from '../../functions/finish.js';
@@ -60,7 +59,6 @@ export class LocalRunner {
     this.services = {
       ...target,
       plan,
-      catalog: noCatalog,
       secrets: environmentSecrets,
       files: { projectDir: dir },
       // The command follows the run's records, as it does on AWS.

@@ -6,6 +6,7 @@ import { runIdOf } from '../../core/runs/run.js';
 import { tryLock } from '../../core/store/file-lock.js';
 import { FolderStore } from '../../core/store/folder-store.js';
 import type { ObjectStore } from '../../core/store/object-store.js';
+import { noCatalog } from '../../core/warehouse/catalog.js';
 import type { Target } from './target.js';
 
 export const STATE_FOLDER = '.daybook';
@@ -37,6 +38,8 @@ export function localTarget(
   const target: Target = {
     ...bucketOn(store, isRunning),
     orders: openEmbeddedTables(stateDir),
+    catalog: noCatalog,
+    isCurrent: () => true,
     scratchRoot: join(stateDir, 'scratch'),
     async start(machine, name, input, project) {
       const { LocalRunner } = await import('./local-runner.js');

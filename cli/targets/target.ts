@@ -1,6 +1,8 @@
 import type { OrderTables } from '../../core/orders/tables.js';
 import type { Bucket } from '../../core/pipeline/services.js';
 import type { Project } from '../../core/project/load.js';
+import type { Plan } from '../../core/project/plan.js';
+import type { Catalog } from '../../core/warehouse/catalog.js';
 
 export type MachineName = 'daily' | 'backfill';
 
@@ -21,7 +23,10 @@ export interface Execution {
 /** Where a command acts: this computer, or the deployed stack. */
 export interface Target extends Bucket {
   orders: OrderTables;
+  catalog: Catalog;
   scratchRoot: string;
+  /** Whether runs here use this plan, and not one that was deployed from other files. */
+  isCurrent(plan: Plan): boolean;
   /** Starts one of the two state machines, under a name that no execution has had. */
   start(machine: MachineName, name: string, input: object, project: Project): Promise<Execution>;
 }

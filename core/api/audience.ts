@@ -6,6 +6,7 @@ import { tablesOf } from '../project/graph.js';
 import type { TableSchema } from '../sql/compiled.js';
 import { AUDIENCE_TABLES } from './access.js';
 import type { ApiContext } from './context.js';
+import { readingOf } from './reading.js';
 import type { Answers, Dimension } from './shapes.js';
 
 /** It has a row for each page view that the visitors' table counts. */
@@ -110,14 +111,14 @@ export async function readShares(
   const table = tablesOf(plan).find((step) => step.name === tableName);
   if (!table) return nothing(`This project has no table ${tableName}.`);
   if (!access.files.has(tableName)) return nothing(`${tableName} is not served here. See "dashboard" in daybook.yaml.`);
-  const partition = dt && (await context.warehouse.partition(tableName, dt));
-  if (!partition) return nothing(`${tableName} is not published${dt ? ` for ${dt}` : ' yet'}.`);
+  const reading = dt && readingOf(await context.warehouse.history(table), plan.timezone, dt);
+  if (!reading) return nothing(`${tableName} is not published${dt ? ` for ${dt}` : ' yet'}.`);
 
   const unavailable: Answers['shares']['unavailable'] = {};
   for (const dimension of dimensions) {
     unavailable[dimension] = lackingColumn(table, [...subject.needs, subject.dimensions[dimension]?.column]);
   }
-  const rows = await context.reader.remember({ table, partition, timezone: plan.timezone }, name, async (session) => {
+  const rows = await context.reader.remember(reading, name, async (session) => {
     const shares: Share[] = [];
     for (const dimension of dimensions) {
       if (!unavailable[dimension]) shares.push(...(await countShares(session, tableName, subject, dimension)));
@@ -148,7 +149,7 @@ export async function readTrend(
   if (!last || !first) return { rows: [], days };
 
   const rowsOf = async (table: string, dt: string): Promise<number | null> =>
-    (names.includes(table) ? (await warehouse.partition(table, dt))?.rows : undefined) ?? null;
+    (names.includes(table) ? (await warehouse.layer(table, dt))?.rows : undefined) ?? null;
   const rows = daysBetween(first, last).map(async (dt) => {
     const [views = null, visitors = null] = await Promise.all(
       [PAGE_VIEWS, AUDIENCE_TABLES.visitors].map((table) => rowsOf(table, dt)),

@@ -3,6 +3,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { identifier } from '../engine/quote.js';
 import { UsageError } from '../errors.js';
 import type { Column, TableSchema } from '../sql/compiled.js';
+import { allColumns } from '../sql/partitioning.js';
 import { suggest } from '../text/suggest.js';
 import type { Query } from './request.js';
 
@@ -24,9 +25,9 @@ export function readFilters(table: TableSchema, query: Query): Filter[] {
     .filter(([name]) => !RESERVED.includes(name))
     .map(([parameter, value]) => {
       const name = parameter.replace(COLUMN_PREFIX, '');
-      const column = table.columns.find((known) => known.name.toLowerCase() === name.toLowerCase());
+      const column = allColumns(table).find((known) => known.name.toLowerCase() === name.toLowerCase());
       if (!column) {
-        const names = [...table.columns.map((known) => known.name), ...RESERVED];
+        const names = [...new Set([...allColumns(table).map((known) => known.name), ...RESERVED])];
         throw new UsageError(`unknown column "${name}" in ${table.name}.${suggest(name, names)}`);
       }
       if (EXACT_TYPE.test(column.type) || OTHER_TYPE.test(column.type)) return { column, value };

@@ -1,9 +1,8 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Session, withSession } from '../engine/session.js';
-import type { TableSchema } from '../sql/compiled.js';
-import type { Partition } from '../warehouse/partition.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
+import type { Reading } from './reading.js';
 import { Refusal } from './request.js';
 
 /** Answers are small pages and counts, so this many take some megabytes. */
@@ -17,12 +16,6 @@ export interface ReaderSettings {
   keptBytes: number;
   /** A larger partition is refused. */
   largestBytes?: number;
-}
-
-export interface Reading {
-  table: TableSchema;
-  partition: Partition;
-  timezone: string;
 }
 
 /** Moves a key to the end of a Map, which so stays in the order of use. */
@@ -40,13 +33,14 @@ export class PartitionReader {
 
   constructor(private readonly settings: ReaderSettings) {}
 
-  /** Runs `work` where the table's name stands for the partition. Queries take turns, as each uses every core. */
-  read<T>({ table, partition, timezone }: Reading, work: (session: Session) => Promise<T>): Promise<T> {
+  /** Runs `work` where the table's name stands for the rows. Queries take turns, as each uses every core. */
+  read<T>(reading: Reading, work: (session: Session) => Promise<T>): Promise<T> {
     const { warehouse } = this.settings;
     const result = this.queue.then(async () => {
-      const scratch = await this.folderFor(partition);
-      return withSession({ warehouse, scratch, timezone, tables: [table], bizdate: partition.day }, async (session) => {
-        await session.attach(table.name, [partition]);
+      const { table, rowsets, day, timezone } = reading;
+      const scratch = await this.folderFor(reading);
+      return withSession({ store: warehouse.store, scratch, timezone, bizdate: day }, async (session) => {
+        await session.attach(table, rowsets);
         return work(session);
       });
     });
@@ -56,15 +50,16 @@ export class PartitionReader {
 
   /** As `read`, but once for each version and question. A failure is not kept. */
   remember<T>(reading: Reading, question: string, work: (session: Session) => Promise<T>): Promise<T> {
-    const { table, partition, timezone } = reading;
-    const key = JSON.stringify([table.name, table.columns, partition.day, partition.version, timezone, question]);
+    const { table, day, version, timezone } = reading;
+    const key = JSON.stringify([table.name, table.columns, table.partitioning, day, version, timezone, question]);
     const answer = touch(this.answers, key, this.answers.get(key) ?? this.read(reading, work));
     answer.catch(() => this.answers.delete(key));
     for (const oldest of [...this.answers.keys()].slice(0, -ANSWERS_KEPT)) this.answers.delete(oldest);
     return answer as Promise<T>;
   }
 
-  private async folderFor({ table, day, version, bytes }: Partition): Promise<string> {
+  private async folderFor({ table: { name: table }, day, version, rowsets }: Reading): Promise<string> {
+    const bytes = rowsets.flatMap(({ files }) => files).reduce((sum, file) => sum + file.bytes, 0);
     const { scratch, keptBytes, largestBytes = Number.POSITIVE_INFINITY } = this.settings;
     if (bytes > largestBytes) {
       throw new Refusal(

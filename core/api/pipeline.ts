@@ -4,16 +4,18 @@ import { inputsOf, withDescendants } from '../project/graph.js';
 import type { Plan, Step } from '../project/plan.js';
 import { lastRun, tableDays } from '../runs/status.js';
 import type { TableSchema } from '../sql/compiled.js';
+import { allColumns } from '../sql/partitioning.js';
 import { shownCheck, shownMessage } from './access.js';
 import type { ApiContext } from './context.js';
+import { asServed } from './reading.js';
 import type { Answers } from './shapes.js';
 
 export const GRID_DAYS = 14;
 
 const stepOf = (plan: Plan, name: string): Step | undefined => plan.steps.find((step) => step.name === name);
 
-export function describeColumns({ columns }: TableSchema): Answers['table']['columns'] {
-  return [...columns.map(({ name, type, comment }) => ({ name, type, comment })), { name: 'dt', type: 'string' }];
+export function describeColumns(table: TableSchema): Answers['table']['columns'] {
+  return allColumns(asServed(table)).map(({ name, type, comment }) => ({ name, type, comment }));
 }
 
 export async function readProject(context: ApiContext): Promise<Answers['project']> {
@@ -36,14 +38,16 @@ export async function readDays(context: ApiContext, to: string | undefined): Pro
   if (!last) return { rows: [], days: [] };
   const first = ran.find((day) => day > addDays(last, -GRID_DAYS) && day <= last) ?? last;
   const days = daysBetween(first, last);
-  const rows = (await tableDays({ ...context, plan }, days)).map(({ table, day, state, reason, partition }) => ({
+  const rows = (await tableDays({ ...context, plan }, days)).map(({ table, day, state, reason, warning, layer }) => ({
     table,
     dt: day,
-    state,
+    state: state === 'provisional' ? 'published' : state,
+    provisional: layer?.provisional,
+    warning,
     reason: reason && state === 'failed' ? shownMessage(access, stepOf(plan, table), reason) : reason,
-    rows: partition?.rows,
-    bytes: partition?.bytes,
-    publishedAt: partition?.publishedAt,
+    rows: layer?.rows,
+    bytes: layer?.bytes,
+    publishedAt: layer?.publishedAt,
   }));
   const ahead = ran.filter((day) => day > last);
   const later = ahead.findLast((day) => day <= addDays(last, GRID_DAYS)) ?? ahead[0];

@@ -1,5 +1,5 @@
 // Reading a request's parameters, and refusing it.
-import { isDay } from '../days.js';
+import { readDay } from '../days.js';
 import { DaybookError, UsageError } from '../errors.js';
 
 /** A refusal with a status of its own. A UsageError is a 400. */
@@ -25,7 +25,7 @@ export function readQuery(text: string): Query {
 
 export function dayParameter(query: Query, name: string): string | undefined {
   const text = query.get(name) || undefined;
-  if (text === undefined || isDay(text)) return text;
+  if (text === undefined || readDay(text)) return text && readDay(text);
   throw new UsageError(`${name} must be a real day as yyyymmdd, such as 20250223, not ${JSON.stringify(text)}.`);
 }
 

@@ -7,7 +7,7 @@ const instant = text.describe('ISO 8601');
 const utcTime = text.describe('Such as 2025-02-23 00:00:30, in UTC');
 const cursor = text.optional().describe('Present if there are more rows. Repeat the request with it');
 const kind = z.enum(['source', 'model', 'sink']);
-const engine = z.enum(['sync', 'duckdb', 'spark']);
+const engine = z.enum(['sync', 'duckdb', 'spark', 'load']);
 
 function answer<Row extends z.ZodType, More extends z.ZodRawShape>(row: Row, more: More) {
   return z.object({ rows: z.array(row), ...more });
@@ -33,8 +33,10 @@ const Table = z.object({
 const TableDay = z.object({
   table: text,
   dt: day,
-  state: z.enum(['published', 'stale', 'failed', 'missing']),
+  state: z.enum(['published', 'stale', 'failed', 'missing', 'expired']),
+  provisional: z.boolean().optional().describe('Whether it ran before the day had ended'),
   reason: text.optional(),
+  warning: text.optional().describe('Such as the days that it was built without'),
   rows: z.number().optional(),
   bytes: z.number().optional(),
   publishedAt: instant.optional(),

@@ -1,17 +1,19 @@
-// Pages of a published partition.
+// Pages of a table's published rows.
 import { type Cell, toJson } from '../cells.js';
 import { isDay } from '../days.js';
 import { identifier } from '../engine/quote.js';
 import type { Session } from '../engine/session.js';
 import { UsageError } from '../errors.js';
 import { tableNamed } from '../project/graph.js';
-import type { CompiledQuery } from '../sql/compiled.js';
+import type { CompiledQuery, TableSchema } from '../sql/compiled.js';
+import { allColumns, partitioningOf } from '../sql/partitioning.js';
 import { readRows } from '../sql/runtime/rows.js';
-import type { Partition } from '../warehouse/partition.js';
+import type { History } from '../warehouse/history.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
 import type { ApiContext } from './context.js';
 import { conditionOf, type Filter, readFilters } from './filters.js';
 import { describeColumns } from './pipeline.js';
+import { type Reading, readingOf } from './reading.js';
 import { dayParameter, found, limitParameter, type Query, Refusal } from './request.js';
 
 export const DEFAULT_ROWS = 100;
@@ -45,12 +47,27 @@ function readCursor(text: string, dt: string | undefined): Cursor {
 }
 
 /** Paging goes on in the version where it began, even if the day has been published again since. */
-async function partitionAt(warehouse: Warehouse, table: string, { day, version }: Cursor): Promise<Partition> {
-  const { current, replaced = [] } = (await warehouse.pointer(table, day))?.value ?? {};
-  const sound = [current, ...replaced.filter(({ rolledBack }) => !rolledBack).map(({ partition }) => partition)];
-  const partition = sound.find((candidate) => candidate?.version === version);
-  if (partition) return partition;
-  throw new Refusal(410, `The cursor's version of ${table} is no longer there. Start again without it.`);
+async function readingAt(
+  warehouse: Warehouse,
+  history: History,
+  read: (history: History) => Reading | undefined,
+  { day, version }: Cursor,
+): Promise<Reading> {
+  const { name } = history.table;
+  const { replaced = [] } = (await warehouse.pointer(name, day))?.value ?? {};
+  const earlier = replaced.filter(({ rolledBack }) => !rolledBack).map(({ partition }) => history.with(partition));
+  const reading = [history, ...earlier].map(read).find((candidate) => candidate?.version === version);
+  if (reading) return reading;
+  throw new Refusal(410, `The cursor's version of ${name} is no longer there. Start again without it.`);
+}
+
+/** Where `dt` is an ordinary column, or one partition column among others, `dt=` filters it like any column. */
+function filtersOn(table: TableSchema, query: Query): { filters: Filter[]; day?: string } {
+  const filters = readFilters(table, query);
+  const column = allColumns(table).find(({ name }) => name.toLowerCase() === 'dt');
+  const value = query.get('dt');
+  if (!column || partitioningOf(table).day?.column === 'dt') return { filters, day: dayParameter(query, 'dt') };
+  return { filters: value ? [...filters, { column, value }] : filters };
 }
 
 async function readPage(
@@ -89,17 +106,18 @@ export async function readTable({ project, warehouse, reader }: ApiContext, quer
       `${table.name} is not served here. List it under dashboard.tables in daybook.yaml, and deploy.`,
     );
   }
-  const [filters, day, given] = [readFilters(table, query), dayParameter(query, 'dt'), query.get('cursor')];
+  const [{ filters, day }, given] = [filtersOn(table, query), query.get('cursor')];
   const limit = Math.min(limitParameter(query) ?? DEFAULT_ROWS, MAX_ROWS);
   const cursor = given ? readCursor(given, day) : undefined;
-  const dt = cursor?.day ?? day ?? (await warehouse.days(table.name)).at(-1);
+  const history = await warehouse.history(table);
+  const dt =
+    cursor?.day ?? day ?? [history.layers.at(-1)?.day, history.faults.at(-1)?.day].filter(Boolean).sort().at(-1);
   const columns = describeColumns(table);
-  const partition =
-    dt && (await (cursor ? partitionAt(warehouse, table.name, cursor) : warehouse.partition(table.name, dt)));
-  if (!partition) return { rows: [], dt, columns };
+  const read = (state: History): Reading | undefined => (dt ? readingOf(state, plan.timezone, dt) : undefined);
+  const reading = cursor ? await readingAt(warehouse, history, read, cursor) : read(history);
+  if (!reading) return { rows: [], dt, columns };
 
   const request = { table: table.name, filters, offset: cursor?.offset ?? 0, limit };
-  const reading = { table, partition, timezone: plan.timezone };
   const work = async (session: Session): ReturnType<typeof readPage> =>
     readPage(session, await displayQuery(table.name), request);
   // Previews and look-ups come again; the pages of an export do not.
@@ -107,6 +125,6 @@ export async function readTable({ project, warehouse, reader }: ApiContext, quer
   const { rows, more } = await (isSmall
     ? reader.remember(reading, JSON.stringify(request), work)
     : reader.read(reading, work));
-  const next = more ? cursorText({ ...partition, offset: request.offset + rows.length }) : undefined;
-  return { rows, dt, publishedAt: partition.publishedAt, columns, cursor: next };
+  const next = more ? cursorText({ ...reading, offset: request.offset + rows.length }) : undefined;
+  return { rows, dt, publishedAt: reading.publishedAt, columns, cursor: next };
 }

@@ -1,10 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { describePlace, type Place, UsageError } from '../errors.js';
+import { readPlaceholder } from '../days.js';
+import { describePlace, messageOf, type Place, UsageError } from '../errors.js';
+import { findTable } from '../project/graph.js';
 import { parseYaml } from '../project/yaml-file.js';
 import { compileQuery } from '../sql/compile-query.js';
-import type { SqlScope } from '../sql/compiled.js';
-import { quotedName, stringLiteral } from '../sql/spark-quote.js';
+import type { SqlScope, TableSchema } from '../sql/compiled.js';
+import type { Mistakes } from '../sql/mistakes.js';
+import { partitioningOf } from '../sql/partitioning.js';
+import { quotedName, quotedTable, stringLiteral } from '../sql/spark-quote.js';
 import { readTextFile } from '../text/read-text-file.js';
 import { suggest } from '../text/suggest.js';
 import type { Check } from './check.js';
@@ -15,6 +19,8 @@ const FILE = 'checks.yaml';
 export async function compileChecks(
   dir: string,
   scope: SqlScope,
+  mistakes: Mistakes,
+  isBroken: (table: string) => boolean,
 ): Promise<{ byTable: Map<string, Check[]>; notices: string[] }> {
   const byTable = new Map<string, Check[]>();
   const notices: string[] = [];
@@ -23,10 +29,16 @@ export async function compileChecks(
   const { value, placeOf } = parseYaml(FILE, await readTextFile(join(dir, FILE), FILE), ChecksFile);
   const names = scope.tables.map(({ name }) => name);
   for (const [key, configs] of Object.entries(value)) {
-    const table = key.toLowerCase();
-    if (names.includes(table)) {
-      const checks = configs.map((config, index) => compileCheck(table, config, scope, placeOf([key, index])));
-      byTable.set(table, [...(byTable.get(table) ?? []), ...(await Promise.all(checks))]);
+    const table = findTable(scope.tables, key);
+    if (table) {
+      const checks = configs.map((config, index) =>
+        compileCheck(table, config, scope, placeOf([key, index])).catch((error: unknown) => {
+          const unknown = /unknown table "(.*?)"/.exec(messageOf(error))?.[1];
+          if (!unknown || !isBroken(unknown)) mistakes.add(error);
+          return [];
+        }),
+      );
+      byTable.set(table.name, [...(byTable.get(table.name) ?? []), ...(await Promise.all(checks)).flat()]);
     } else {
       notices.push(
         `${describePlace(placeOf([key]))}  there is no table "${key}", so its checks do not run.${suggest(key, names)}`,
@@ -36,13 +48,13 @@ export async function compileChecks(
   return { byTable, notices };
 }
 
-async function compileCheck(table: string, config: CheckConfig, scope: SqlScope, place: Place): Promise<Check> {
+async function compileCheck(table: TableSchema, config: CheckConfig, scope: SqlScope, place: Place): Promise<Check> {
   const { blocking } = config;
   if (config.check === 'has_rows') return { kind: 'has rows', name: config.name ?? 'has rows', blocking };
   if (config.check === 'row_count') {
     return { kind: 'row count', name: config.name ?? 'usual row count', blocking, min: config.min, max: config.max };
   }
-  const { title, text } = offendingRows(table, config);
+  const { title, text } = offendingRows(table, config, scope);
   const query = await compileQuery({ file: FILE, text }, scope, { display: true }).catch((error: unknown) => {
     throw error instanceof UsageError ? new UsageError(error.reason, place) : error;
   });
@@ -53,12 +65,19 @@ function sparkLiteral(value: string | number | boolean): string {
   return typeof value === 'string' ? stringLiteral(value) : String(value);
 }
 
+/** The rows that a day's check looks at: a daily table's own partition, and all of any other table. */
+function dayOf(table: TableSchema): string {
+  const { day } = partitioningOf(table);
+  const own = day && `${quotedName(day.column)} = '\${${readPlaceholder(day.spelling)?.pattern}}'`;
+  return `${quotedTable(table)} WHERE ${own ?? 'true'}`;
+}
+
 /** Each kind of check as Spark SQL. As in SQL's own constraints, a NULL offends only `not_null`. */
 function offendingRows(
-  table: string,
+  table: TableSchema,
   config: Exclude<CheckConfig, { check: 'has_rows' | 'row_count' }>,
+  scope: SqlScope,
 ): { title: string; text: string } {
-  const dayOf = (name: string): string => `${quotedName(name)} WHERE dt = '\${bizdate}'`;
   const where = (condition: string): string => `SELECT * FROM ${dayOf(table)} AND (${condition})`;
   switch (config.check) {
     case 'not_null':
@@ -95,10 +114,11 @@ function offendingRows(
     }
     case 'references': {
       const [name, target] = [quotedName(config.column), quotedName(config.to ?? config.column)];
+      const parent = findTable(scope.tables, config.table) ?? { name: config.table, columns: [] };
       return {
         title: `${config.column} references ${config.table}`,
         text: `SELECT * FROM (${where(`${name} IS NOT NULL`)}) child
-          LEFT ANTI JOIN (SELECT ${target} FROM ${dayOf(config.table)}) parent ON child.${name} = parent.${target}`,
+          LEFT ANTI JOIN (SELECT ${target} FROM ${dayOf(parent)}) parent ON child.${name} = parent.${target}`,
       };
     }
     case 'sql':

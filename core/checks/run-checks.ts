@@ -1,8 +1,10 @@
 import { type Cell, type Rows, toJson } from '../cells.js';
 import { addDays } from '../days.js';
 import type { CompiledQuery } from '../sql/compiled.js';
-import type { CheckResult, PartitionData } from '../warehouse/partition.js';
-import type { Warehouse } from '../warehouse/warehouse.js';
+import { partitioningOf } from '../sql/partitioning.js';
+import type { History } from '../warehouse/history.js';
+import type { Outline } from '../warehouse/layer.js';
+import type { CheckResult } from '../warehouse/partition.js';
 import type { Check } from './check.js';
 
 const ROWS_SHOWN = 5;
@@ -12,8 +14,9 @@ const ROWS_COUNTED = 10_000;
 
 export interface CheckSubject {
   /** The staged day, which no reader can see yet. */
-  staged: PartitionData;
-  warehouse: Warehouse;
+  staged: Outline;
+  /** Of its table, with the staged day in it. */
+  history(): Promise<History>;
   /** Runs a query that sees the staged day in place of the published one. */
   select(query: CompiledQuery): Promise<Rows>;
 }
@@ -30,7 +33,7 @@ export async function runChecks(checks: Check[], subject: CheckSubject): Promise
 async function faultFoundBy(check: Check, subject: CheckSubject): Promise<string | undefined> {
   switch (check.kind) {
     case 'has rows':
-      return subject.staged.rows > 0 ? undefined : 'it is empty, with no rows';
+      return (await hasRows(subject)) ? undefined : 'it is empty, with no rows';
     case 'row count':
       return unusualCount(check, subject);
     case 'query':
@@ -38,14 +41,21 @@ async function faultFoundBy(check: Check, subject: CheckSubject): Promise<string
   }
 }
 
+/** A daily table must have rows for the day, and any other table must have some at all. */
+async function hasRows({ staged, history }: CheckSubject): Promise<boolean> {
+  if (staged.rows > 0) return true;
+  const table = await history();
+  return !partitioningOf(table.table).day && table.select({ asOf: staged.day }).some(({ rows }) => rows > 0);
+}
+
 async function unusualCount(
   { min, max }: { min: number; max: number },
   subject: CheckSubject,
 ): Promise<string | undefined> {
-  const { table, day, rows } = subject.staged;
-  const week = await subject.warehouse.partitions(table, [{ from: addDays(day, -7), to: addDays(day, -1) }], day);
+  const { day, rows } = subject.staged;
+  const week = (await subject.history()).layers.filter((layer) => layer.day >= addDays(day, -7) && layer.day < day);
   if (week.length === 0) return undefined;
-  const mean = week.reduce((sum, partition) => sum + partition.rows, 0) / week.length;
+  const mean = week.reduce((sum, layer) => sum + layer.rows, 0) / week.length;
   if (rows >= mean * min && rows <= mean * max) return undefined;
   return `${rows} rows, where ${Math.ceil(mean * min)} to ${Math.floor(mean * max)} are usual for the last seven days`;
 }

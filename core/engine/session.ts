@@ -1,54 +1,67 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import pMap from 'p-map';
 import type { Rows } from '../cells.js';
+import { DataError, isError } from '../errors.js';
 import type { CompiledQuery, TableSchema } from '../sql/compiled.js';
+import { asRead } from '../sql/partitioning.js';
 import { readRows } from '../sql/runtime/rows.js';
-import type { PartitionData } from '../warehouse/partition.js';
-import { covers, type Warehouse } from '../warehouse/warehouse.js';
+import type { ObjectStore } from '../store/object-store.js';
+import type { Rowset } from '../warehouse/history.js';
+import { type Input, rowsetsOf } from '../warehouse/inputs.js';
+import type { DataFile } from '../warehouse/partition.js';
+import { damagedFile } from '../warehouse/pointer-index.js';
 import { type EngineSettings, withDuckDb } from './duckdb.js';
 import { identifier } from './quote.js';
-import { type LocalPartition, tableQuery } from './table-view.js';
+import { tableQuery } from './table-view.js';
 
 export interface SessionSettings extends EngineSettings {
-  warehouse: Warehouse;
-  tables: TableSchema[];
+  store: ObjectStore;
   bizdate: string;
 }
 
-/** A DuckDB connection on which the project's tables can be read by name. */
+/** A DuckDB connection on which tables can be read by name. */
 export class Session {
   constructor(
     readonly connection: DuckDBConnection,
     readonly settings: SessionSettings,
   ) {}
 
-  /** Makes a table's name stand for these partitions, fetching their files if need be. */
-  async attach(table: string, partitions: (PartitionData | LocalPartition)[]): Promise<void> {
-    const { warehouse, scratch, tables } = this.settings;
-    const fetch = async (partition: PartitionData | LocalPartition): Promise<LocalPartition> => {
-      if ('paths' in partition) return partition;
-      const paths = await pMap(partition.files, ({ key }) => warehouse.store.localPath(key, scratch), {
-        concurrency: 2,
-      });
-      return { ...partition, paths };
-    };
-    const schema = tables.find(({ name }) => name === table);
-    if (!schema) throw new Error(`The plan has no table ${table}.`);
-    const query = tableQuery(schema, await pMap(partitions, fetch, { concurrency: 4 }));
-    await this.connection.run(`CREATE OR REPLACE VIEW ${identifier(table)} AS ${query}`);
+  /** A file that this session has written lies in its scratch folder, under its key. */
+  private async pathOf({ key, bytes }: DataFile): Promise<string> {
+    const { store, scratch } = this.settings;
+    if (statSync(join(scratch, key), { throwIfNoEntry: false })?.size === bytes) return join(scratch, key);
+    const path = await store.localPath(key, scratch).catch((error: unknown) => {
+      if (!isError(error, 'ENOENT', 'NoSuchKey', 'NotFound')) throw error;
+    });
+    const size = path && statSync(path).size;
+    if (path && size === bytes) return path;
+    throw new DataError(damagedFile(store, { key, bytes }, path ? Number(size) : undefined));
   }
 
-  /** Runs a query over the published days that it reads. `staged` stands in for the published day of its table. */
-  async select(query: CompiledQuery, staged?: PartitionData | LocalPartition): Promise<Rows> {
-    const { warehouse, bizdate, timezone } = this.settings;
-    for (const { table, days } of query.reads) {
-      let partitions: PartitionData[] = await warehouse.partitions(table, days, bizdate);
-      if (staged?.table === table && covers(days, bizdate, staged.day)) {
-        partitions = [...partitions.filter(({ day }) => day !== staged.day), staged];
-      }
-      await this.attach(table, partitions);
-    }
-    return readRows(this.connection, query, { bizdate, timezone });
+  /** Makes a table's name stand for these rows, fetching their files if need be. */
+  async attach(table: TableSchema, rowsets: Rowset[]): Promise<void> {
+    const local = await pMap(
+      rowsets.filter(({ rows }) => rows > 0),
+      async (rowset) => ({
+        ...rowset,
+        paths: await pMap(rowset.files, (file) => this.pathOf(file), { concurrency: 2 }),
+      }),
+      { concurrency: 8 },
+    );
+    const query = await tableQuery(this.connection, table, local, this.settings);
+    await this.connection.run(`CREATE OR REPLACE VIEW ${identifier(table.name)} AS ${query}`);
+  }
+
+  async attachInput(input: Input): Promise<void> {
+    await this.attach(asRead(input.history.table, input.read), rowsetsOf(input));
+  }
+
+  /** `inputs` are what the query's reads see. */
+  async select(query: CompiledQuery, inputs: Input[]): Promise<Rows> {
+    for (const input of inputs) await this.attachInput(input);
+    return readRows(this.connection, query, this.settings);
   }
 }
 

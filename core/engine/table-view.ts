@@ -1,69 +1,93 @@
+// A DuckDB query that gives some pieces of a table as the table is declared today.
+import type { DuckDBConnection } from '@duckdb/node-api';
 import { fieldExpressions } from '../sources/hive-text.js';
 import type { Column, TableSchema } from '../sql/compiled.js';
-import type { PartitionData } from '../warehouse/partition.js';
+import { groupBy, itemAt, sameName, zip } from '../sql/lists.js';
+import { allColumns, keyName } from '../sql/partitioning.js';
+import { prepareQuery, type QueryRun } from '../sql/runtime/prepare.js';
+import type { Rowset } from '../warehouse/history.js';
 import { exactPath, identifier, literal } from './quote.js';
 
-/** A partition whose files are on this machine. */
-export interface LocalPartition extends PartitionData {
+/** Rows whose files are on this machine. */
+export interface LocalRows extends Rowset {
   paths: string[];
 }
 
 /** Above the longest line that a sync lets through. */
 const LINE_BYTES = 4 << 20;
 
-/** A DuckDB query for some days of a table: its columns as they are today, then `dt`. */
-export function tableQuery(table: TableSchema, partitions: LocalPartition[]): string {
-  const byLayout = new Map<string, LocalPartition[]>();
-  for (const partition of partitions.filter(({ rows }) => rows > 0)) {
-    const layout = JSON.stringify([partition.storage, partition.columns.map(({ name, type }) => [name, type])]);
-    byLayout.set(layout, [...(byLayout.get(layout) ?? []), partition]);
-  }
-  if (byLayout.size === 0) return `SELECT ${project(table.columns, [], [])}, '' AS dt WHERE false`;
-  return [...byLayout.values()].map((alike) => scan(table, alike)).join(' UNION ALL ');
-}
+/** DuckDB's own column for the position of a row's file in the list. A stored column of that name hides it. */
+const FILE_INDEX = 'file_index';
 
-function project(wanted: Column[], stored: Column[], values: string[]): string {
-  return wanted
-    .map(({ name, duckdbType }) => {
-      const at = stored.findIndex((column) => column.name.toLowerCase() === name.toLowerCase());
-      const from = stored[at]?.duckdbType;
-      // After a change of type, Spark cuts a fraction off where DuckDB would round it.
-      const cut = duckdbType.includes('INT') && /^(DOUBLE|FLOAT|DECIMAL)[^[]*$/.test(from ?? '');
-      const value =
-        from === duckdbType
-          ? `CAST(${values[at]}`
-          : `TRY_CAST(${cut ? `trunc(${values[at]})` : (values[at] ?? 'NULL')}`;
-      return `${value} AS ${duckdbType}) AS ${identifier(name)}`;
-    })
-    .join(', ');
-}
+const STORED = 'daybook stored';
 
-function scan(table: TableSchema, alike: LocalPartition[]): string {
-  const { storage, columns, day } = alike[0] as LocalPartition;
+const textOrNull = (value: string | null | undefined): string =>
+  value === null || value === undefined ? 'NULL' : literal(value);
+
+/** The FROM clause for files of one layout, and the value of each stored column in it. */
+function scanOf(alike: LocalRows[]): { from: string; values: string[] } {
+  const { storage, columns } = itemAt(alike, 0);
   const files = `[${alike.flatMap(({ paths }) => paths.map(exactPath))}], hive_partitioning = false`;
-  // Each file lies at <day>/<version>/<name>.
-  const [dt, named] =
-    alike.length === 1
-      ? [literal(day), '']
-      : [
-          String.raw`regexp_extract("daybook file", '(\d{8})[/\\][^/\\]+[/\\][^/\\]+$', 1)`,
-          ", filename = 'daybook file'",
-        ];
-  const select = (values: string[], from: string): string =>
-    `SELECT ${project(table.columns, columns, values)}, ${dt} AS dt FROM ${from}`;
-
   if (storage.format === 'parquet')
-    return select(
-      columns.map(({ name }) => identifier(name)),
-      `read_parquet(${files}${named})`,
-    );
+    return { from: `read_parquet(${files})`, values: columns.map(({ name }) => identifier(name)) };
   // Landed text holds no CR, so with that as the delimiter each line is one field.
-  const lines = String.raw`read_csv(${files}${named}, columns = {'daybook line': 'VARCHAR'}, auto_detect = false, header = false,
+  const from = String.raw`read_csv(${files}, columns = {'daybook line': 'VARCHAR'}, auto_detect = false, header = false,
     delim = chr(13), new_line = '\n', quote = '', escape = '', nullstr = chr(10), compression = 'none',
     max_line_size = ${LINE_BYTES}, buffer_size = ${2 * LINE_BYTES})`;
   const line = '"daybook line"';
-  return select(
-    storage.separator === undefined ? [line] : fieldExpressions(line, storage.separator, columns.length),
-    lines,
-  );
+  return {
+    from,
+    values: storage.separator === undefined ? [line] : fieldExpressions(line, storage.separator, columns.length),
+  };
+}
+
+function partitionValue(column: Column, alike: LocalRows[]): string {
+  const values = alike.flatMap(({ paths, values: own }) => paths.map(() => textOrNull(own[keyName(column)])));
+  const list = `TRY_CAST([${values}] AS ${column.duckdbType}[])`;
+  return new Set(values).size > 1
+    ? `${list}[CAST(${FILE_INDEX} AS BIGINT) + 1]`
+    : `TRY_CAST(${values[0]} AS ${column.duckdbType})`;
+}
+
+async function selectAlike(
+  connection: DuckDBConnection,
+  table: TableSchema,
+  alike: LocalRows[],
+  run: QueryRun,
+): Promise<string> {
+  const [{ columns }, wanted, { from, values }] = [itemAt(alike, 0), allColumns(table), scanOf(alike)];
+  const found = wanted.map((column) => {
+    const at = columns.findIndex(({ name }) => sameName(name, column.name));
+    const stored = columns[at];
+    if (!stored) return { column, value: partitionValue(column, alike) };
+    return { column: { ...stored, name: column.name }, value: `CAST(${values[at]} AS ${stored.duckdbType})` };
+  });
+  const select = `SELECT ${found.map(({ column, value }) => `${value} AS ${identifier(column.name)}`)} FROM ${from}`;
+  if (zip(found, wanted).every(([{ column }, { type }]) => column.type === type)) return select;
+
+  const { recastQuery } = await import('./recast.js');
+  const stored = { name: STORED, columns: found.map(({ column }) => column), partitioning: { keys: [], writes: [] } };
+  const recast = await prepareQuery(connection, recastQuery(stored, wanted, table.name, run.timezone), run);
+  return `(WITH ${identifier(STORED)} AS (${select}) ${recast})`;
+}
+
+/** A column that is not stored comes from the partition's values, or else is NULL. */
+export async function tableQuery(
+  connection: DuckDBConnection,
+  table: TableSchema,
+  pieces: LocalRows[],
+  run: QueryRun,
+): Promise<string> {
+  const layouts = groupBy(pieces, (piece) => {
+    const hidesIndex = piece.columns.some(({ name }) => sameName(name, FILE_INDEX));
+    return JSON.stringify([
+      piece.storage,
+      piece.columns.map(({ name, type }) => [name, type]),
+      hidesIndex && piece.values,
+    ]);
+  });
+  const selects: string[] = [];
+  for (const alike of layouts.values()) selects.push(await selectAlike(connection, table, alike, run));
+  const nulls = allColumns(table).map(({ name, duckdbType }) => `CAST(NULL AS ${duckdbType}) AS ${identifier(name)}`);
+  return selects.join(' UNION ALL ') || `SELECT ${nulls} WHERE false`;
 }

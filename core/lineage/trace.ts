@@ -1,7 +1,8 @@
 // Where a table or a column comes from, and what is made from it.
 import { UsageError } from '../errors.js';
-import { anyStepNamed, inputsOf } from '../project/graph.js';
+import { anyStepNamed, findTable, inputsOf } from '../project/graph.js';
 import type { Plan, Step } from '../project/plan.js';
+import { allColumns, asRead, hasVersionsByDay } from '../sql/partitioning.js';
 import { suggest } from '../text/suggest.js';
 
 export type LineageNode = {
@@ -35,12 +36,10 @@ function columnNodes(step: Step): Linked[] {
   if (step.kind === 'sink')
     return step.columns.map((name) => ({ node: nodeOf(name), inputs: [`${step.model}.${name}`] }));
   const lineage = new Map(Object.entries(step.kind === 'model' ? step.lineage : {}));
-  return [...step.columns, { name: 'dt', type: 'string', comment: "the partition's day" }].map(
-    ({ name, type, comment }) => ({
-      node: { ...nodeOf(name), type, comment },
-      inputs: (lineage.get(name) ?? []).map((input) => `${input.table}.${input.column}`),
-    }),
-  );
+  return allColumns(asRead(step, { byDay: hasVersionsByDay(step) })).map(({ name, type, comment }) => ({
+    node: { ...nodeOf(name), type, comment: comment ?? (name === 'dt' ? "the partition's day" : undefined) },
+    inputs: (lineage.get(name) ?? []).map((input) => `${input.table}.${input.column}`),
+  }));
 }
 
 function graphOf(linked: Linked[]): Lineage {
@@ -71,8 +70,13 @@ function around({ nodes, edges }: Lineage, subject: string): Lineage {
 export function traceLineage(plan: Plan, subject?: string): Lineage {
   const tables = graphOf(plan.steps.map(tableNode));
   if (subject === undefined) return tables;
-  const [table = '', ...rest] = subject.split('.');
-  const step = anyStepNamed(plan, table);
+  const parts = subject.split('.');
+  // In `a.b`, the first part is a table if there is one of that name, and otherwise a database.
+  const length =
+    parts.length > 1 && !findTable(plan.steps, parts[0] ?? '') && findTable(plan.steps, parts.slice(0, 2).join('.'))
+      ? 2
+      : 1;
+  const [step, rest] = [anyStepNamed(plan, parts.slice(0, length).join('.')), parts.slice(length)];
   if (rest.length === 0) return around(tables, step.name);
 
   const column = rest.join('.');

@@ -1,10 +1,9 @@
-import { createHash } from 'node:crypto';
 import type * as z from 'zod';
 import { addDays, daysBetween } from '../days.js';
 import { UsageError } from '../errors.js';
 import { selectSteps } from '../project/graph.js';
 import type { Plan } from '../project/plan.js';
-import { BackfillInput, type RunOptions, runIdOf } from '../runs/run.js';
+import { BackfillInput, childName, type RunOptions } from '../runs/run.js';
 import { parseInput } from './start-run.js';
 
 /** A day adds about 10 events to the backfill's history, which ends at 25,000, and 60 bytes to its 256 KiB of data. */
@@ -24,11 +23,6 @@ export function backfillDays(from: string, to: string): string[] {
       `A backfill takes at most ${MAX_BACKFILL_DAYS} days. End this one at ${last}, then start another.`,
     );
   return daysBetween(from, to);
-}
-
-/** A child's name follows from its day and its parent, so that whoever started the backfill can find its record. */
-export function childName(backfill: string, day: string): string {
-  return `${day}-backfill-${createHash('sha256').update(runIdOf(backfill)).digest('hex').slice(0, 12)}`;
 }
 
 export function planBackfill(plan: Plan, input: unknown, execution: string): BackfillPlan {

@@ -2,27 +2,36 @@ import { runChecks } from '../checks/run-checks.js';
 import { asPermanent, isExhaustion } from '../engine/engine-errors.js';
 import { type Session, withSession } from '../engine/session.js';
 import { DataError } from '../errors.js';
-import { tablesOf } from '../project/graph.js';
 import type { TableStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
+import type { CompiledQuery } from '../sql/compiled.js';
+import type { ObjectStore } from '../store/object-store.js';
 import { withScratch } from '../store/scratch.js';
-import type { CheckResult, Partition, PartitionData } from '../warehouse/partition.js';
-import { prefixOf } from '../warehouse/warehouse.js';
-import { confirmLock, outcomeOf, type StepContext } from './run-step.js';
+import type { History } from '../warehouse/history.js';
+import { type Input, inputOn } from '../warehouse/inputs.js';
+import { filesOf, type Layer, prefixOf } from '../warehouse/layer.js';
+import type { CheckResult } from '../warehouse/partition.js';
+import { confirmLock, outcomeOf, type StepContext, snapshotOf } from './run-step.js';
 
 /** A day whose files are written, and that no reader can see yet. */
-export type Staged = Omit<Partition, 'bytes' | 'publishedAt' | 'checks'>;
+export type Staged = Omit<Layer, 'bytes' | 'publishedAt' | 'checks'>;
 
 export function inSession<T>({ services, run }: StepContext, work: (session: Session) => Promise<T>): Promise<T> {
-  const { plan, warehouse, scratchRoot } = services;
-  const settings = { warehouse, tables: tablesOf(plan), timezone: plan.timezone, bizdate: run.bizdate };
-  return withScratch(scratchRoot, (scratch) => withSession({ ...settings, scratch }, work));
+  const { plan, store, scratchRoot } = services;
+  return withScratch(scratchRoot, (scratch) =>
+    withSession({ store, timezone: plan.timezone, bizdate: run.bizdate, scratch }, work),
+  );
+}
+
+function completed(staged: Staged, checks: CheckResult[]): Layer {
+  const bytes = filesOf(staged).reduce((sum, file) => sum + file.bytes, 0);
+  return { ...staged, bytes, checks, publishedAt: new Date().toISOString() };
 }
 
 /** Starts DuckDB only if a check is a query and the caller has no session. */
 export async function check(
   context: StepContext<TableStep>,
-  staged: PartitionData,
+  staged: Staged,
   session?: Session,
 ): Promise<CheckResult[]> {
   const { services, step } = context;
@@ -34,10 +43,17 @@ export async function check(
         { file: 'checks.yaml' },
       );
     });
+  const [snapshot, layer] = [snapshotOf(services), completed(staged, [])];
+  const historyOf = async (table: string): Promise<History> => {
+    const history = await snapshot.history(table);
+    return table === step.name ? history.with(layer) : history;
+  };
+  const inputsOf = ({ reads }: CompiledQuery): Promise<Input[]> =>
+    Promise.all(reads.map(async (read) => inputOn(read, await historyOf(read.table), staged.day)));
   return runChecks(step.checks, {
-    staged,
-    warehouse: services.warehouse,
-    select: (query) => (session as Session).select(query, staged),
+    staged: layer,
+    history: () => historyOf(step.name),
+    select: async (query) => (session as Session).select(query, await inputsOf(query)),
   }).catch((error: unknown) => {
     throw asPermanent(error, 'checks.yaml');
   });
@@ -50,31 +66,41 @@ export async function publish(
   checks: CheckResult[],
 ): Promise<StepOutcome> {
   const { warehouse, store } = context.services;
-  const seen = await warehouse.pointer(staged.table, staged.day);
-  const earlier = seen?.value.current;
-  const bytes = staged.files.reduce((sum, file) => sum + file.bytes, 0);
-  let partition: Partition = { ...staged, bytes, checks, publishedAt: new Date().toISOString() };
+  const seen = await warehouse.seen(staged.table, staged.day);
+  const earlier = seen.value?.current;
+  let layer = completed(staged, checks);
 
   const failures = checks.filter(({ passed, blocking }) => blocking && !passed);
   if (failures.length > 0) {
     const lines = failures.map(({ name, detail }) => `check "${name}" failed: ${detail}`);
     return {
-      ...outcomeOf('failed', partition),
+      ...outcomeOf('failed', layer),
       reason: [...lines, ...(earlier ? ['The earlier partition stays.'] : [])].join('\n'),
     };
   }
 
   // A source that gave the same rows again keeps its version, so that nothing downstream turns stale.
-  const unchanged = earlier !== undefined && earlier.version !== staged.version && sameRows(earlier, partition);
-  if (unchanged) partition = { ...earlier, checks, fingerprint: staged.fingerprint };
+  const unchanged =
+    earlier && earlier.version !== staged.version && sameRows(earlier, layer) && (await isWhole(store, earlier));
+  if (unchanged) layer = { ...earlier, checks, fingerprint: staged.fingerprint, provisional: staged.provisional };
   await confirmLock(context);
-  await warehouse.publish(partition, seen, context.run.execution);
+  await warehouse.publish(layer, seen, context.run.execution);
   if (unchanged) await store.remove((await store.list(prefixOf(staged))).map(({ key }) => key));
-  return outcomeOf('published', partition);
+  await warehouse.history(context.step, { save: true });
+  const early = `${staged.day} has not ended, so it is provisional. The first run after its end reads it again.`;
+  return {
+    ...outcomeOf('published', layer),
+    warnings: staged.provisional && context.step.kind === 'source' ? [early] : [],
+  };
 }
 
-function sameRows(a: Partition, b: Partition): boolean {
-  const facts = ({ contentHash, hash, rows, bytes, malformed }: Partition): string =>
-    [contentHash, hash, rows, bytes, malformed?.count].join();
+function sameRows(a: Layer, b: Layer): boolean {
+  const facts = ({ contentHash, hash, rows, bytes, malformed, columns }: Layer): string =>
+    JSON.stringify([contentHash, hash, rows, bytes, malformed?.count, columns.map(({ name, type }) => [name, type])]);
   return a.contentHash !== undefined && facts(a) === facts(b);
+}
+
+async function isWhole(store: ObjectStore, layer: Layer): Promise<boolean> {
+  const there = new Map((await store.list(prefixOf(layer))).map(({ key, bytes }) => [key, bytes]));
+  return filesOf(layer).every(({ key, bytes }) => there.get(key) === bytes);
 }

@@ -55,7 +55,9 @@ export const METRIC_NAMESPACE = 'Daybook';
 /** Tells whether the project in a folder is the one that is deployed. */
 export function planDigest({ steps, timezone, frozen }: Plan): string {
   const facts = steps.map((step) =>
-    step.kind === 'sink' ? step.name : [step.name, step.hash, step.checks, step.kind === 'model' && step.settings],
+    step.kind === 'sink'
+      ? step.name
+      : [step.name, step.hash, step.checks, step.keepDays, step.kind === 'model' && [step.basis, step.settings]],
   );
   return createHash('sha256')
     .update(JSON.stringify([facts, timezone, frozen]))

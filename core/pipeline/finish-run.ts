@@ -1,4 +1,9 @@
+import { DataError } from '../errors.js';
+import { ORDER_SOURCE } from '../orders/order-source.js';
+import { ORDER_SINKS } from '../orders/sinks.js';
+import { tablesOf } from '../project/graph.js';
 import type { Run, RunRecord, StepResult } from '../runs/run.js';
+import { duePieces, expire } from '../warehouse/retention.js';
 import type { Services } from './services.js';
 import { sweep } from './sweep.js';
 
@@ -18,6 +23,7 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
         },
     ),
   );
+  await warnOfUnfilledSinks(services, run, steps);
   const failed = steps.filter(({ status }) => status === 'failed').map(({ step }) => step);
   // Reasons may quote rows, so the execution's history gets only the names.
   const reason =
@@ -35,8 +41,31 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
     await runs.putDay(run.bizdate, { lastRun: run.execution, failures });
     await runs.putRun(record);
     await sweep(services, run);
+    await applyRetention(services, run, steps);
     await locks.release(run.bizdate, run.execution);
   }
   services.monitor.runEnded(record);
   return reason ? { next: 'fail', reason } : { next: 'succeed', bizdate: run.bizdate };
+}
+
+/** An order table that has been filled keeps its last totals for good once its model is renamed or removed. */
+async function warnOfUnfilledSinks({ plan, locks }: Services, run: Run, steps: StepResult[]): Promise<void> {
+  const result = steps.find(({ step }) => step === ORDER_SOURCE.name);
+  for (const { name, model } of run.rollback ? [] : ORDER_SINKS) {
+    if (!result || plan.steps.some((step) => step.name === name) || !(await locks.wasEverTaken(name))) continue;
+    const warning = `Nothing fills ${name} any more, so it keeps its last totals. A model named ${model} would fill it.`;
+    result.warnings = [...(result.warnings ?? []), warning];
+  }
+}
+
+/** Days are counted back from the run's, so that a backfill of old days keeps what its next day needs. */
+async function applyRetention({ plan, warehouse, catalog }: Services, run: Run, steps: StepResult[]): Promise<void> {
+  for (const table of tablesOf(plan).filter(({ keepDays }) => keepDays)) {
+    if (!steps.some(({ step, status }) => step === table.name && status === 'published')) continue;
+    const due = duePieces(table, await warehouse.history(table), run.bizdate);
+    await expire(warehouse, catalog, table, due).catch((error: unknown) => {
+      // A day that another run has just switched is left for the next time.
+      if (!(error instanceof DataError)) throw error;
+    });
+  }
 }

@@ -1,5 +1,5 @@
 import type { TableStep } from '../project/plan.js';
-import { registerPartition } from '../warehouse/catalog.js';
+import { registerDay } from '../warehouse/catalog.js';
 import type { StepContext } from './run-step.js';
 
 /**
@@ -7,10 +7,8 @@ import type { StepContext } from './run-step.js';
  * which mends a run that was killed between its switch and this.
  */
 export async function registerStep({ services, run, step }: StepContext<TableStep>): Promise<{ registered: boolean }> {
-  const { runs, warehouse, store, catalog, locks } = services;
+  const { runs, warehouse, catalog, locks } = services;
   if ((await runs.step(run, step.name))?.status === 'not selected') return { registered: false };
   if (!(await locks.isHeldBy(run.bizdate, run.execution))) return { registered: false };
-  const partition = await warehouse.partition(step.name, run.bizdate);
-  if (partition) await registerPartition(store, catalog, partition);
-  return { registered: partition !== undefined };
+  return { registered: await registerDay(warehouse, catalog, step, run.bizdate) };
 }

@@ -1,10 +1,12 @@
 // What every step of a run has in common: whether it should run at all, and recording how it ended.
 import { DaybookError } from '../errors.js';
-import { selectSteps, withDescendants } from '../project/graph.js';
+import { selectSteps, tablesOf, withDescendants } from '../project/graph.js';
 import type { Step } from '../project/plan.js';
 import type { Run, StepOutcome } from '../runs/run.js';
-import { changedInput, resolveInputs } from '../warehouse/inputs.js';
-import type { Partition } from '../warehouse/partition.js';
+import { changedInput } from '../warehouse/freshness.js';
+import { resolveInputs } from '../warehouse/inputs.js';
+import type { Layer } from '../warehouse/layer.js';
+import { Snapshot } from '../warehouse/warehouse.js';
 import type { Services } from './services.js';
 
 /** Tells the state machine that the step is not over. */
@@ -17,9 +19,12 @@ export interface StepContext<S extends Step = Step> {
   step: S;
 }
 
-export function outcomeOf(status: StepOutcome['status'], { rows, engine, malformed, checks }: Partition): StepOutcome {
+export function outcomeOf(status: StepOutcome['status'], { rows, engine, malformed, checks }: Layer): StepOutcome {
   return { status, rows, engine, malformed, checks };
 }
+
+export const snapshotOf = ({ warehouse, plan }: Pick<Services, 'warehouse' | 'plan'>): Snapshot =>
+  new Snapshot(warehouse, tablesOf(plan));
 
 /** A permanent failure is recorded and returned. Anything else is thrown, for the state machine to retry. */
 export async function runStep(context: StepContext, work: () => Promise<StepOutcome | Handover>): Promise<StepReply> {
@@ -75,8 +80,8 @@ async function rollBack(context: StepContext): Promise<StepOutcome> {
   // A descendant follows its parent to the version that was built from it, however many reruns ago that was.
   const parents = await Promise.all(step.parents.map((parent) => services.runs.step(run, parent)));
   const follows = step.kind === 'model' && parents.some((parent) => parent?.status === 'rolled back');
-  const inputs = follows ? await resolveInputs(services.warehouse, step, run.bizdate) : undefined;
-  const fits = inputs && ((partition: Partition): boolean => changedInput(partition, inputs) === undefined);
-  const partition = await services.warehouse.rollBack(step.name, run.bizdate, run.execution, fits);
-  return { ...outcomeOf('rolled back', partition), reason: `back to the version of ${partition.publishedAt}` };
+  const inputs = follows ? await resolveInputs(snapshotOf(services), step, run.bizdate) : undefined;
+  const fits = inputs && ((layer: Layer): boolean => changedInput(layer, inputs) === undefined);
+  const layer = await services.warehouse.rollBack(step.name, run.bizdate, run.execution, fits);
+  return { ...outcomeOf('rolled back', layer), reason: `back to the version of ${layer.publishedAt}` };
 }

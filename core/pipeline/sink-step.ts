@@ -5,8 +5,10 @@ import { identifier } from '../engine/quote.js';
 import { DataError } from '../errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
 import { publishSink } from '../orders/sinks.js';
+import { tableNamed } from '../project/graph.js';
 import type { SinkStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
+import { dayRead, inputOn } from '../warehouse/inputs.js';
 import { inSession } from './check-and-publish.js';
 import { confirmLock, type Handover, type StepContext } from './run-step.js';
 
@@ -27,8 +29,8 @@ async function* textRows(
 export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutcome | Handover> {
   const { services, run, step } = context;
   const { warehouse, locks, orders } = services;
-  const partition = await warehouse.partition(step.model, run.bizdate);
-  if (!partition) throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
+  const history = await warehouse.history(tableNamed(services.plan, step.model));
+  if (!history.layerOn(run.bizdate)) throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
 
   const giveUpAt = Math.min(Date.now() + WAIT_MS, (Date.now() + services.deadline) / 2);
   while (await locks.take(step.name, run.execution)) {
@@ -37,12 +39,12 @@ export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutc
   }
   try {
     await confirmLock(context);
-    const asOf = (await warehouse.partition(ORDER_SOURCE.name, run.bizdate))?.publishedAt;
+    const asOf = (await warehouse.layer(ORDER_SOURCE.name, run.bizdate))?.publishedAt;
     // A mistyped date in the future must not keep every real day out until it comes.
     const today = dayIn(services.plan.timezone, new Date());
     const bizdate = [run.bizdate, today].sort()[0] ?? today;
     const result = await inSession(context, async (session) => {
-      await session.attach(step.model, [partition]);
+      await session.attachInput(inputOn(dayRead(history.table), history, run.bizdate));
       return publishSink(orders, step.name, {
         bizdate,
         asOf,

@@ -2,13 +2,18 @@ import type * as z from 'zod';
 import { yesterdayIn } from '../days.js';
 import { DaybookError, UsageError } from '../errors.js';
 import { selectSteps } from '../project/graph.js';
-import { DailyInput, type Run, runIdOf } from '../runs/run.js';
+import { childName, DailyInput, type Run, runIdOf } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import { encodeRecord, readRecord } from '../store/records.js';
+import { daysToCatchUp } from './catch-up.js';
 import type { Services } from './services.js';
 import { markForSweep } from './sweep.js';
 
-export type Started = { next: 'run'; run: Run } | { next: 'wait' } | { next: 'skip' | 'fail'; reason: string };
+/** Each of the days runs as an execution of `machine`, which is the daily machine itself. */
+type CatchingUp = { next: 'catch up'; run: Run; machine: string; days: { bizdate: string; name: string }[] };
+
+export type Started =
+  { next: 'run'; run: Run } | CatchingUp | { next: 'wait' } | { next: 'skip' | 'fail'; reason: string };
 
 /** An execution's input may be typed into the console, so a mistake in it gets a plain answer. */
 export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
@@ -52,7 +57,15 @@ export async function startRun(services: Services, input: unknown, execution: st
   await markForSweep(store, bizdate);
   await runs.putRun({ run, state: 'running', startedAt, steps: [] });
   await runs.putDay(bizdate, { failures: {}, ...(await runs.day(bizdate)), lastRun: execution });
-  return { next: 'run', run };
+  const earlier = run.scheduledTime ? await daysToCatchUp(services, bizdate) : [];
+  if (earlier.length === 0) return { next: 'run', run };
+  const machine = execution.replace(/:execution:([^:]+):.*/, ':stateMachine:$1');
+  return {
+    next: 'catch up',
+    run,
+    machine,
+    days: earlier.map((day) => ({ bizdate: day, name: childName(execution, day) })),
+  };
 }
 
 /** The dates are kept here and not on the schedule, which refuses a start in the past and so would fail later deploys. */

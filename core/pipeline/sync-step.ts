@@ -1,23 +1,25 @@
-import { yesterdayIn } from '../days.js';
+import { dayIn, yesterdayIn } from '../days.js';
 import { fingerprintOrders, syncOrders } from '../orders/order-source.js';
 import type { SourceStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import type { SourceAccess } from '../sources/contract.js';
 import { fingerprintSource, syncSource } from '../sources/sync.js';
 import { withScratch } from '../store/scratch.js';
-import type { Partition } from '../warehouse/partition.js';
-import { newVersion, prefixOf } from '../warehouse/warehouse.js';
+import { isHistory, whyRedefined } from '../warehouse/freshness.js';
+import { type Layer, prefixOf } from '../warehouse/layer.js';
+import { newVersion } from '../warehouse/warehouse.js';
 import { check, publish } from './check-and-publish.js';
 import { type Handover, outcomeOf, type StepContext } from './run-step.js';
 
 /** A sync reads for this share of its call. The rest is for closing its files and checking them. */
 const READING_SHARE = 0.7;
 
-const KEPT = 'kept as it landed; --resync reads it again';
+const KEPT = 'kept as it landed';
 
 interface SyncProgress {
   startedAt: number;
   version: string;
+  provisional?: boolean;
   cursor?: unknown;
 }
 
@@ -27,23 +29,19 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
   const { plan, store, runs, files, secrets } = services;
   const access: SourceAccess = { bizdate: run.bizdate, timezone: plan.timezone, files, secrets };
 
-  const earlier = await services.warehouse.pointer(step.name, run.bizdate);
+  const { value: earlier } = await services.warehouse.seen(step.name, run.bizdate);
+  const today = dayIn(plan.timezone, new Date());
   // This run has already switched the pointer, and failed only afterwards.
-  if (earlier?.value.run === run.execution) return outcomeOf('published', earlier.value.current);
-  if (earlier && !run.resync) {
-    const landed = earlier.value.current;
-    if (run.missing) {
-      const lastAttemptFailed = (await runs.day(run.bizdate))?.failures[step.name] !== undefined;
-      if (!lastAttemptFailed) return outcomeOf('current', landed);
-    } else if (run.select.length > 0) {
-      return { ...outcomeOf('kept', landed), reason: KEPT };
-    }
-    if (!step.dated) return keep(context, landed, access);
-  }
+  if (earlier?.run === run.execution) return outcomeOf('published', earlier.current);
+  if (earlier?.current.engine === 'load')
+    return { ...outcomeOf('kept', earlier.current), reason: 'kept as it was loaded' };
+  const kept = earlier && !run.resync ? await whyKept(context, earlier.current, access, today) : undefined;
+  if (kept) return kept;
 
   const progress = (await runs.progress<SyncProgress>(run, step.name)) ?? {
     startedAt: Date.now(),
     version: newVersion(),
+    provisional: run.bizdate >= today || undefined,
   };
   const place = { table: step.name, day: run.bizdate, version: progress.version };
   const result = await withScratch(services.scratchRoot, (scratch) => {
@@ -68,22 +66,54 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
     engine: 'sync' as const,
     hash: step.hash,
     inputs: {},
+    provisional: progress.provisional,
   };
-  return { ...(await publish(context, staged, await check(context, staged))), warnings };
+  const outcome = await publish(context, staged, await check(context, staged));
+  return { ...outcome, warnings: [...warnings, ...(outcome.warnings ?? [])] };
 }
 
-/** What a source showed on a day cannot be read again later, so only --resync replaces it. */
-async function keep(
-  { services, step }: StepContext<SourceStep>,
-  landed: Partition,
+/** How the step ends, if the day that has landed is to stay. */
+async function whyKept(
+  context: StepContext<SourceStep>,
+  landed: Layer,
   access: SourceAccess,
-): Promise<StepOutcome> {
+  today: string,
+): Promise<StepOutcome | undefined> {
+  const { services, run, step } = context;
+  // What was read before the day had ended is not yet what the day held.
+  if (landed.provisional && landed.day < today) return undefined;
+  if (run.missing) {
+    const lastAttemptFailed = (await services.runs.day(run.bizdate))?.failures[step.name] !== undefined;
+    const isStale = !isHistory(step) && !landed.expired && whyRedefined(step, landed) !== undefined;
+    if (!lastAttemptFailed && !isStale) return outcomeOf('current', landed);
+  } else if (run.select.length > 0) {
+    const redefined = whyRedefined(step, landed);
+    return {
+      ...outcomeOf('kept', landed),
+      reason: KEPT,
+      warnings: redefined ? [`Since this day landed, ${redefined}. ${replacedBy(context)}`] : [],
+    };
+  }
+  return step.dated ? undefined : keep(context, landed, access);
+}
+
+/** It names the one source, since a bare --resync would replace the history of every other too. */
+const replacedBy = ({ run, step }: StepContext): string =>
+  `"daybook run --date ${run.bizdate} --select ${step.name}+ --resync" replaces the day.`;
+
+/** What a source showed on a day cannot be read again later, so only --resync replaces it. */
+async function keep(context: StepContext<SourceStep>, landed: Layer, access: SourceAccess): Promise<StepOutcome> {
+  const { services, step } = context;
   const fingerprint = await (step.source ? fingerprintSource(step.source, access) : fingerprintOrders(services.orders));
   const differs = fingerprint !== undefined && landed.fingerprint !== undefined && fingerprint !== landed.fingerprint;
-  const changed = landed.hash !== step.hash ? `The source's settings have` : differs ? `${step.origin} has` : undefined;
+  const changed = whyRedefined(step, landed)
+    ? `The source's settings have`
+    : differs
+      ? `${step.origin} has`
+      : undefined;
   return {
     ...outcomeOf('kept', landed),
     reason: KEPT,
-    warnings: changed ? [`${changed} changed since this day landed. Give --resync to replace the day.`] : [],
+    warnings: changed ? [`${changed} changed since this day landed. ${replacedBy(context)}`] : [],
   };
 }

@@ -1,18 +1,29 @@
 // The shape of daybook.yaml. The descriptions become the JSON Schema that editors show.
 import * as z from 'zod';
-import { isDay } from '../days.js';
+import { readDay } from '../days.js';
 import { SourceConfig } from '../sources/config.js';
 import { NAME_PATTERN, NAME_RULE } from './names.js';
 
 export const Day = z
   .union([z.string(), z.number()])
   .transform(String)
-  .refine(isDay, 'write a real day as yyyymmdd, such as 20250223');
+  .refine((text) => readDay(text) !== undefined, 'write a real day as yyyymmdd, such as 20250223')
+  .transform((text) => readDay(text) ?? text);
 
 export const EngineChoice = z.enum(['auto', 'duckdb', 'spark']);
 export type EngineChoice = z.infer<typeof EngineChoice>;
 
-const TableName = z.string().regex(/^[a-z_][a-z0-9_]{0,127}$/, 'name a table with lower-case letters, digits and _');
+const TableName = z
+  .string()
+  .regex(/^([a-z_][a-z0-9_]{0,63}\.)?[a-z_][a-z0-9_]{0,127}$/, 'name a table with lower-case letters, digits and _');
+
+const keepDays = z
+  .int()
+  .min(1)
+  .optional()
+  .describe(
+    'Daily partitions older than this are removed, as are files that were replaced longer ago. By default all stay',
+  );
 
 function isTimeZone(timeZone: string): boolean {
   if (timeZone === 'UTC') return true; // The first use of Intl is slow enough to show in a short command.
@@ -30,6 +41,11 @@ const ModelSettings = z.strictObject({
   engine: EngineChoice.optional().describe('"spark" lets the model use anything that Spark has'),
   memoryMb: memoryMb.optional(),
   timeoutSeconds: timeoutSeconds.optional(),
+  keepDays,
+  acceptGaps: z
+    .boolean()
+    .optional()
+    .describe('Whether it may build on its own earlier state when days are absent from that'),
 });
 export type ModelSettings = z.infer<typeof ModelSettings>;
 
@@ -43,6 +59,12 @@ const Schedule = z
     start: Day.optional().describe('The first bizdate that the schedule runs'),
     end: Day.optional().describe('The last bizdate that the schedule runs'),
     paused: z.boolean().default(false),
+    catchUp: z
+      .int()
+      .min(0)
+      .max(100)
+      .default(0)
+      .describe('A scheduled run first fills up to this many earlier days that are missing or stale'),
   })
   .refine(({ start, end }) => !start || !end || start <= end, '"end" comes before "start"');
 
@@ -90,13 +112,26 @@ export const Config = z.strictObject({
     .optional()
     .describe("Names the stack. The default is the folder's name"),
   timezone: z.string().refine(isTimeZone, 'name an IANA time zone, such as UTC or Asia/Shanghai').default('UTC'),
-  sources: z.record(TableName, SourceConfig).default({}).describe('The raw tables, by name'),
+  dayFormat: z
+    .enum(['yyyyMMdd', 'yyyy-MM-dd'])
+    .default('yyyyMMdd')
+    .describe("How ${bizdate} and a source's day are spelled"),
+  variables: z
+    .record(
+      z.string().regex(/^[A-Za-z_][\w.]*$/, 'name a variable with letters, digits and _'),
+      z.union([z.string(), z.number(), z.boolean()]).transform(String),
+    )
+    .default({})
+    .describe('For scripts, checks and addresses, as ${name}, $name, ${hivevar:name} or ${hiveconf:name}'),
+  sources: z.record(TableName, SourceConfig.extend({ keepDays })).default({}).describe('The raw tables, by name'),
   models: z.record(TableName, ModelSettings).default({}).describe('Settings for single models, by table'),
   frozen: z.array(TableName).default([]).describe('Tables that no run changes, along with their descendants'),
   schedule: Schedule.prefault({}),
   backfill: z
     .strictObject({ concurrency: z.int().min(1).max(40).default(2).describe('Days that run at once') })
     .prefault({}),
+  keepDays,
+  lifecycle: z.boolean().default(false).describe("Whether LIFECYCLE n in a CREATE TABLE is that table's keepDays"),
   keepReplacedDays: z.number().min(0).default(7).describe('How long replaced and abandoned files stay, for rollback'),
   spark: Spark.prefault({}),
   aws: Aws.prefault({}),

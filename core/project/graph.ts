@@ -1,6 +1,7 @@
 // Questions about a plan's steps and what joins them.
 import { UsageError } from '../errors.js';
 import type { TableRead } from '../sql/compiled.js';
+import { isRebuiltDaily, readsOwnDayOnly } from '../sql/partitioning.js';
 import { suggest } from '../text/suggest.js';
 import type { Plan, Step, TableStep } from './plan.js';
 
@@ -8,10 +9,26 @@ export function tablesOf(plan: Plan): TableStep[] {
   return plan.steps.filter((step) => step.kind !== 'sink');
 }
 
+/** The table that a command or setting means. Its database may be given or left out, unless two share the name. */
+export function findTable<T extends { name: string; database?: string }>(tables: T[], written: string): T | undefined {
+  const name = written.toLowerCase();
+  const exact = tables.find((table) => table.name.toLowerCase() === name);
+  if (exact) return exact;
+  const bare = (id: string): string => id.slice(id.indexOf('.') + 1);
+  const alike = tables.filter(
+    (table) =>
+      bare(table.name) === bare(name) &&
+      (name === bare(name) || !table.database || name.startsWith(`${table.database}.`)),
+  );
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
 function find<T extends Step>(steps: T[], name: string): T {
-  const found = steps.find((step) => step.name.toLowerCase() === name.toLowerCase());
+  const found = findTable(steps, name);
   if (found) return found;
   const names = steps.map((step) => step.name);
+  const shared = names.filter((each) => each.endsWith(`.${name.toLowerCase()}`));
+  if (shared.length > 0) throw new UsageError(`"${name}" is ambiguous: it could be ${shared.join(' or ')}.`);
   throw new UsageError(`unknown table "${name}".${suggest(name, names)}`);
 }
 
@@ -29,7 +46,7 @@ export function stepNamed<K extends Step['kind']>(plan: Plan, kind: K, name: str
 /** The tables that a step's rows are made from, on any day. */
 export function inputsOf(step: Step): string[] {
   if (step.kind === 'source') return [];
-  return step.kind === 'sink' ? [step.model] : step.reads.map(({ table }) => table);
+  return step.kind === 'sink' ? [step.model] : [...new Set(step.reads.map(({ table }) => table))];
 }
 
 export function withDescendants(plan: Plan, names: string[]): Set<string> {
@@ -53,15 +70,15 @@ export function selectSteps(plan: Plan, selectors: string[]): Step[] {
   return plan.steps.filter((step) => names.has(step.name) || (step.kind === 'sink' && names.has(step.model)));
 }
 
-export function mayReadRunDay({ days }: TableRead): boolean {
-  return days.some(({ to }) => typeof to !== 'number' || to >= 0);
-}
-
-/** Whether some model reads a day other than the run's, so that a backfill must take its days one by one. */
+/** Whether some model reads what other days wrote, so that a backfill must take its days one by one. */
 export function daysDependOnEachOther(plan: Plan): boolean {
+  const tables = new Map(tablesOf(plan).map((table) => [table.name, table]));
+  const needsOtherDays = (read: TableRead): boolean => {
+    const table = tables.get(read.table);
+    return !table || read.before === true || !(readsOwnDayOnly(read, table) || isRebuiltDaily(read, table));
+  };
   return plan.steps.some(
-    (step) =>
-      step.kind === 'model' && step.reads.some(({ days }) => days.some(({ from, to }) => from !== 0 || to !== 0)),
+    (step) => step.kind === 'model' && (step.reads.some(needsOtherDays) || step.statements.some(({ once }) => once)),
   );
 }
 

@@ -1,23 +1,27 @@
 import { compileChecks } from '../checks/compile-checks.js';
-import { yesterdayIn } from '../days.js';
 import { UsageError } from '../errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
 import { ORDER_SINKS } from '../orders/sinks.js';
-import { environmentSecrets } from '../secrets.js';
-import { planSource } from '../sources/plan.js';
-import { compileModels } from '../sql/compile-models.js';
+import type { SourceDeclaration } from '../sources/declaration.js';
+import { compileModels, readScripts } from '../sql/compile-models.js';
 import type { CompiledModel, SqlScope, TableRead } from '../sql/compiled.js';
+import { Mistakes } from '../sql/mistakes.js';
+import { maySeeDay } from '../sql/partitioning.js';
 import { suggest } from '../text/suggest.js';
+import type { ModelSettings } from './config.js';
 import { readFunctions, readSqlFiles } from './files.js';
-import { mayReadRunDay } from './graph.js';
-import type { ModelStep, Plan, SinkStep, SourceStep, Step, TableStep } from './plan.js';
-import { CONFIG_FILE, loadSettings, type Settings } from './settings.js';
+import { findTable } from './graph.js';
+import type { ModelStep, Plan, SinkStep, Step, TableStep } from './plan.js';
+import { declarationIn, planSources } from './plan-sources.js';
+import { loadSettings, type Settings, variablesOf } from './settings.js';
 
 export interface Project {
   dir: string;
   plan: Plan;
   /** Every table and function of the project, for compiling a query. */
   scope: SqlScope;
+  /** What each table's CREATE TABLE says of files that hold it. */
+  declarationOf(table: string): SourceDeclaration | undefined;
   /** What a user should know, though nothing is wrong. */
   notices: string[];
 }
@@ -29,17 +33,31 @@ export async function loadProject(dir: string): Promise<Project> {
 /** Finds every mistake that shows without running anything. `day` is where a new source's columns are inferred from. */
 export async function compileProject(settings: Settings, day?: string): Promise<Project> {
   const { dir, name, config } = settings;
-  const { sources: _, models: modelSettings, ...shared } = config;
-  const sources = await planSources(settings, day);
-  const functions = await readFunctions(dir);
-  const ofSources = sources.flatMap(({ source }) => source?.notice ?? []);
-  const { models, notices } = await compileModels(
+  const { sources: sourceSettings, models: modelSettings, variables: _, keepDays, lifecycle, ...shared } = config;
+  const mistakes = new Mistakes();
+  const surroundings = {
+    timezone: config.timezone,
+    functions: await readFunctions(dir),
+    variables: variablesOf(settings),
+  };
+  const sourceNames = [...Object.keys(sourceSettings), ORDER_SOURCE.name];
+  const scripts = await readScripts(
     await readSqlFiles(dir, 'models'),
-    { timezone: config.timezone, tables: sources, functions },
-    { onSpark: (table) => modelSettings[table]?.engine === 'spark' },
-  ).catch((error: unknown) => {
-    // What was or could not be inferred for a source is the likely cause of an unknown column.
-    throw error instanceof UsageError ? new UsageError([error.reason, ...ofSources].join('\n'), error.place) : error;
+    [...new Set(sourceNames)],
+    surroundings,
+    mistakes,
+  );
+  const sources = await planSources(settings, scripts, day);
+  const ofSources = sources.flatMap(({ source }) => source?.notice ?? []);
+
+  const named = scripts.tables.map(({ id, database }) => ({ name: id, database }));
+  const idOf = (written: string): string => findTable(named, written)?.name ?? written;
+  const settingsOf = (table: string): ModelSettings =>
+    Object.entries(modelSettings).find(([key]) => idOf(key) === table)?.[1] ?? {};
+  const { models, notices } = compileModels(scripts, {
+    sources,
+    onSpark: ({ id }) => settingsOf(id).engine === 'spark',
+    settings: config.spark.settings,
   });
   const tables: TableStep[] = [
     ...sources,
@@ -48,63 +66,48 @@ export async function compileProject(settings: Settings, day?: string): Promise<
         ...model,
         kind: 'model',
         storage: { format: 'parquet' },
-        settings: modelSettings[model.name] ?? {},
+        settings: settingsOf(model.name),
         parents: [],
         checks: [],
       }),
     ),
   ];
-  const scope: SqlScope = { timezone: config.timezone, tables, functions };
-  const checks = await compileChecks(dir, scope);
+  const scope: SqlScope = { ...surroundings, tables, views: scripts.views };
+  const isBroken = (table: string): boolean => !findTable(tables, table) && !mistakes.isEmpty;
+  const checks = await compileChecks(dir, scope, mistakes, isBroken);
+  // What was or could not be inferred for a source is the likely cause of an unknown column.
+  mistakes.raise(ofSources);
+
+  const byName = new Map(tables.map((table) => [table.name, table]));
   for (const table of tables) {
+    const own = table.kind === 'model' ? table.settings : sourceSettings[table.name];
+    const declared = scripts.tables
+      .find(({ id }) => id === table.name)
+      ?.creates.find(({ statement }) => statement.lifecycle);
+    table.keepDays = own?.keepDays ?? (lifecycle ? declared?.statement.lifecycle : undefined) ?? keepDays;
     table.checks = checks.byTable.get(table.name) ?? [];
-    table.parents = parentsOf(table);
+    table.parents = parentsOf(table, byName);
   }
   notices.push(...ofSources, ...checks.notices, ...checkNamedTables(settings, tables));
   const steps = inOrder([...tables, ...sinksOf(models)]);
-  return { dir, plan: { ...shared, name, steps }, scope, notices };
-}
-
-async function planSources({ dir, config, placeOf }: Settings, day: string | undefined): Promise<SourceStep[]> {
-  const { timezone } = config;
-  const context = { projectDir: dir, timezone, bizdate: day ?? yesterdayIn(timezone), secrets: environmentSecrets };
-  const steps: SourceStep[] = [];
-  for (const [name, sourceConfig] of Object.entries(config.sources)) {
-    const place = placeOf(['sources', name]);
-    if (name === ORDER_SOURCE.name)
-      throw new UsageError(`${name} is the built-in source of orders. Choose another name.`, place);
-    const source = await planSource(name, sourceConfig, context).catch((error: unknown) => {
-      const unplaced =
-        error instanceof UsageError && (error.place?.file ?? CONFIG_FILE) === CONFIG_FILE && !error.place?.line;
-      throw unplaced ? new UsageError(error.reason, place) : error;
-    });
-    const { comment, columns, origin, dated, storage, hash, needs } = source;
-    steps.push({
-      kind: 'source',
-      name,
-      comment,
-      columns,
-      origin,
-      dated,
-      storage,
-      hash,
-      needs,
-      source,
-      parents: [],
-      checks: [],
-    });
-  }
-  return [...steps, { ...ORDER_SOURCE, kind: 'source', parents: [], checks: [] }];
+  const dashboard = { ...config.dashboard, tables: config.dashboard.tables.map(idOf) };
+  return {
+    dir,
+    plan: { ...shared, name, steps, dashboard, frozen: config.frozen.map(idOf) },
+    scope,
+    notices,
+    declarationOf: (table) => declarationIn(scripts, table)?.declared,
+  };
 }
 
 /** A check that reads another table waits for it too. */
-function parentsOf(table: TableStep): string[] {
+function parentsOf(table: TableStep, byName: Map<string, TableStep>): string[] {
+  const checked = table.checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : []));
   const reads: TableRead[] = [
-    ...(table.kind === 'model' ? table.reads : []),
-    ...table.checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : [])),
+    ...(table.kind === 'model' ? table.reads.filter(({ before }) => !before) : []),
+    ...checked.filter((read) => maySeeDay(read, byName.get(read.table) ?? table)),
   ];
-  const names = reads.filter(mayReadRunDay).map((read) => read.table);
-  return [...new Set(names)].filter((name) => name !== table.name);
+  return [...new Set(reads.map((read) => read.table))].filter((name) => name !== table.name);
 }
 
 function sinksOf(models: CompiledModel[]): SinkStep[] {
@@ -127,7 +130,7 @@ function sinksOf(models: CompiledModel[]): SinkStep[] {
 function checkNamedTables({ config, placeOf }: Settings, tables: TableStep[]): string[] {
   const names = tables.map(({ name }) => name);
   const unknown = (name: string, path: PropertyKey[]): UsageError[] =>
-    names.includes(name) ? [] : [new UsageError(`unknown table "${name}".${suggest(name, names)}`, placeOf(path))];
+    findTable(tables, name) ? [] : [new UsageError(`unknown table "${name}".${suggest(name, names)}`, placeOf(path))];
   const [frozen] = config.frozen.flatMap((name, index) => unknown(name, ['frozen', index]));
   if (frozen) throw frozen;
   return [

@@ -17,6 +17,7 @@ export interface SourceStep extends Scheduled, SourceTable {
   /** Absent for `order_source`, which every project has. */
   source?: SourcePlan;
   checks: Check[];
+  keepDays?: number;
 }
 
 export interface ModelStep extends Scheduled, CompiledModel {
@@ -24,6 +25,7 @@ export interface ModelStep extends Scheduled, CompiledModel {
   storage: Storage;
   settings: ModelSettings;
   checks: Check[];
+  keepDays?: number;
 }
 
 /** Writes a model's rows to the order table that the step is named for. */
@@ -38,7 +40,7 @@ export type TableStep = SourceStep | ModelStep;
 export type Step = TableStep | SinkStep;
 
 /** A compiled project. It is plain JSON that holds no secret, and it ships with the functions. */
-export interface Plan extends Omit<Config, 'name' | 'sources' | 'models'> {
+export interface Plan extends Omit<Config, 'name' | 'sources' | 'models' | 'variables' | 'keepDays' | 'lifecycle'> {
   name: string;
   /** Each after its parents. */
   steps: Step[];

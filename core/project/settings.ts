@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
 import { readTextFile } from '../text/read-text-file.js';
+import { replaceVariables, type Variables } from '../variables.js';
 import { Config } from './config.js';
 import { nameFromFolder } from './names.js';
 import { parseYaml, type YamlFile } from './yaml-file.js';
@@ -33,4 +34,15 @@ export async function loadSettings(folder: string): Promise<Settings> {
     Config,
   );
   return { dir, name: config.name ?? nameFromFolder(dir), config, placeOf };
+}
+
+/** A variable's value may use the built-in ones, and those above it. */
+export function variablesOf({ config, placeOf }: Settings): Variables {
+  const variables: Variables = { dayPattern: config.dayFormat.toLowerCase(), values: {} };
+  for (const [name, value] of Object.entries(config.variables)) {
+    const unknown = (written: string): Error =>
+      new UsageError(`unknown variable ${written}. Define it above ${name}.`, placeOf(['variables', name]));
+    variables.values[name] = replaceVariables(value, variables, { unknown });
+  }
+  return variables;
 }

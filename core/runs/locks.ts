@@ -36,6 +36,10 @@ export class Locks {
     return (await this.read(name)).holder?.execution === execution;
   }
 
+  async wasEverTaken(name: string): Promise<boolean> {
+    return (await this.read(name)).etag !== undefined;
+  }
+
   async release(name: string, execution: string): Promise<void> {
     const { holder, etag } = await this.read(name);
     if (holder?.execution === execution) await this.store.swap(keyOf(name), encodeRecord({}), etag);

@@ -1,6 +1,8 @@
+import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import { Day, EngineChoice } from '../project/config.js';
-import type { CheckResult, Malformed, Partition } from '../warehouse/partition.js';
+import type { Layer } from '../warehouse/layer.js';
+import type { CheckResult, Malformed } from '../warehouse/partition.js';
 
 export const RunOptions = z.strictObject({
   /** `TABLE` or `TABLE+`. None selects every step. */
@@ -31,6 +33,11 @@ export function runIdOf(execution: string): string {
   return encodeURIComponent(execution.slice(execution.lastIndexOf(':') + 1));
 }
 
+/** A child's name follows from its day and its parent, so that whoever started the backfill can find its record. */
+export function childName(backfill: string, day: string): string {
+  return `${day}-backfill-${createHash('sha256').update(runIdOf(backfill)).digest('hex').slice(0, 12)}`;
+}
+
 export type StepStatus =
   | 'published'
   /** A source's landed day, or the order totals of a newer day, stayed as they were. */
@@ -47,7 +54,7 @@ export type StepStatus =
 export interface StepOutcome {
   status: StepStatus;
   rows?: number;
-  engine?: Partition['engine'];
+  engine?: Layer['engine'];
   malformed?: Malformed;
   checks?: CheckResult[];
   /** Why it failed, or why it did nothing. */

@@ -1,10 +1,16 @@
-// The state of tables and runs, for people: `daybook status`, a backfill's plan and the dashboard.
+// The state of tables and runs, for people: `daybook status`, a backfill's plan, catching up, and the dashboard.
 import pMap from 'p-map';
+import { dayIn, daysBetween } from '../days.js';
 import { tablesOf } from '../project/graph.js';
 import type { Plan, TableStep } from '../project/plan.js';
-import { resolveInputs, whyStale } from '../warehouse/inputs.js';
-import type { Partition } from '../warehouse/partition.js';
-import { covers, Warehouse } from '../warehouse/warehouse.js';
+import type { TableRead } from '../sql/compiled.js';
+import { asRead, isRebuiltDaily, mayShow, readsOwnDayOnly } from '../sql/partitioning.js';
+import { isHistory, whyRedefined, whyStale } from '../warehouse/freshness.js';
+import type { History } from '../warehouse/history.js';
+import { type Input, inputOn } from '../warehouse/inputs.js';
+import type { Outline } from '../warehouse/layer.js';
+import { lastExpiredDay } from '../warehouse/retention.js';
+import type { Warehouse } from '../warehouse/warehouse.js';
 import type { IsRunning } from './locks.js';
 import type { RunRecord } from './run.js';
 import type { RunLog } from './run-log.js';
@@ -12,77 +18,130 @@ import type { RunLog } from './run-log.js';
 export interface TableDay {
   table: string;
   day: string;
-  state: 'published' | 'stale' | 'failed' | 'missing';
+  state: 'published' | 'provisional' | 'stale' | 'failed' | 'missing' | 'expired';
   reason?: string;
+  /** What there is to know of a published day, until it is built again. */
+  warning?: string;
   /** What readers see. A failed day may still have an earlier one. */
-  partition?: Partition;
+  layer?: Outline;
   /** Whether `--missing` would run it. */
   outdated: boolean;
 }
 
-/** Reads each pointer and listing once, since neighbouring days and tables ask for the same ones. */
-class Snapshot extends Warehouse {
-  private readonly answers = new Map<string, Promise<unknown>>();
+export interface StatusOptions {
+  /** The tables that are about to run. Staleness then passes only through these, and from their missing days too. */
+  willRun?: Set<string>;
+  /** Whether to bring the tables' indexes up to date on the way. */
+  save?: boolean;
+  /** Whether to add a cell for each day on which a sink failed. */
+  sinks?: boolean;
+}
 
-  override partition(table: string, day: string): Promise<Partition | undefined> {
-    return this.once(`${table}/${day}`, () => super.partition(table, day));
+function warningOf(table: TableStep, layer: Outline): string | undefined {
+  const redefined = isHistory(table) ? whyRedefined(table, layer) : undefined;
+  if (redefined) return `since it landed, ${redefined}`;
+  return layer.gaps?.map((gap) => `built without ${gap.table} for ${gap.days}`).join('; ');
+}
+
+/** Judges one table's days, one after another. */
+class Assessor {
+  /** The days that are about to change, in order. */
+  readonly changing: string[] = [];
+  private readonly lastExpired: string | undefined;
+  private readonly loadedAt: string | undefined;
+  private readonly faults: Map<string, string>;
+  private readonly reads: { read: TableRead; from: Assessor; ownDayOnly: boolean }[] = [];
+
+  constructor(
+    readonly table: TableStep,
+    readonly history: History,
+    private readonly today: string,
+  ) {
+    this.lastExpired = lastExpiredDay(table, history, today);
+    this.loadedAt = history.layers.findLast(({ engine }) => engine === 'load')?.day;
+    this.faults = new Map(history.faults.map(({ day, message }) => [day, message]));
   }
 
-  override days(table: string): Promise<string[]> {
-    return this.once(table, () => super.days(table));
+  link(all: Map<string, Assessor>): void {
+    for (const read of this.table.kind === 'model' ? this.table.reads : []) {
+      const from = all.get(read.table) as Assessor;
+      const ownDayOnly = !read.before && (readsOwnDayOnly(read, from.table) || isRebuiltDaily(read, from.table));
+      this.reads.push({ read, from, ownDayOnly });
+    }
   }
 
-  private once<T>(key: string, ask: () => Promise<T>): Promise<T> {
-    if (!this.answers.has(key)) this.answers.set(key, ask());
-    return this.answers.get(key) as Promise<T>;
+  /** The first input that will change before this day is built, if `--missing` runs. */
+  private changingInput(day: string, inputs: Input[]): string | undefined {
+    return this.reads.find(({ read, from, ownDayOnly }, at) => {
+      if (ownDayOnly || from.changing.length === 0) return from.changing.at(-1) === day;
+      const { asOf = day, filters = [] } = inputs[at]?.selection ?? {};
+      const table = asRead(from.table, read);
+      return from.changing.findLast((each) => each <= asOf && mayShow(table, each, filters)) !== undefined;
+    })?.read.table;
+  }
+
+  assess(day: string, failure = this.faults.get(day)): TableDay {
+    const { table, history, today } = this;
+    const layer = history.layerOn(day);
+    const cell: TableDay = { table: table.name, day, state: 'published', layer, outdated: false };
+    // Nothing is owed for a day that is too old to keep, or that a later load has taken the place of.
+    const isPast =
+      day < (this.loadedAt ?? '') || (layer ? layer.expired !== undefined : day <= (this.lastExpired ?? ''));
+    if (isPast) return { ...cell, state: 'expired' };
+    if (!layer) return { ...cell, state: failure ? 'failed' : 'missing', reason: failure, outdated: true };
+
+    const inputs = this.reads.map(({ read, from }) => inputOn(read, from.history, day, table.name));
+    const changing = layer.engine === 'load' ? undefined : this.changingInput(day, inputs);
+    const stale = whyStale(table, layer, { today, inputs, own: history }) ?? (changing && `${changing} is stale`);
+    cell.state = failure ? 'failed' : stale ? 'stale' : layer.provisional ? 'provisional' : 'published';
+    cell.reason = failure ?? stale;
+    cell.warning = warningOf(table, layer);
+    cell.outdated = stale !== undefined;
+    return cell;
   }
 }
 
 /**
- * Every table on each of the days, which must be in order. Staleness passes down to descendants within these days.
- * With `willRun`, it passes only through those tables, and from their missing days too.
+ * Every table on each of the days, which must be in order. Staleness passes down to descendants within these days. It
+ * takes one listing and one index for each table, and one record for each day that has run.
  */
 export async function tableDays(
   { plan, warehouse, runs }: { plan: Plan; warehouse: Warehouse; runs: RunLog },
   days: string[],
-  willRun?: Set<string>,
+  { willRun, save, sinks }: StatusOptions = {},
 ): Promise<TableDay[]> {
-  const snapshot = new Snapshot(warehouse.store);
-  const assess = async (table: TableStep, day: string, failure: string | undefined): Promise<TableDay> => {
-    const partition = await snapshot.partition(table.name, day);
-    const stale =
-      partition && table.kind === 'model'
-        ? whyStale(partition, table, await resolveInputs(snapshot, table, day))
-        : undefined;
-    const state = failure ? 'failed' : !partition ? 'missing' : stale ? 'stale' : 'published';
-    return {
-      table: table.name,
-      day,
-      state,
-      reason: failure ?? stale,
-      partition,
-      outdated: !partition || stale !== undefined,
-    };
-  };
-  const assessDay = async (day: string): Promise<TableDay[]> => {
-    const failures = (await runs.day(day))?.failures ?? {};
-    return Promise.all(tablesOf(plan).map((table) => assess(table, day, failures[table.name])));
-  };
-  const cells = (await pMap(days, assessDay, { concurrency: 8 })).flat();
+  const today = dayIn(plan.timezone, new Date());
+  const assessorOf = async (table: TableStep): Promise<Assessor> =>
+    new Assessor(table, await warehouse.history(table, { save }), today);
+  const [assessors, records] = await Promise.all([
+    pMap(tablesOf(plan), assessorOf, { concurrency: 8 }),
+    pMap(days, (day) => runs.day(day), { concurrency: 32 }),
+  ]);
+  const byName = new Map(assessors.map((assessor) => [assessor.table.name, assessor]));
+  for (const assessor of assessors) assessor.link(byName);
 
-  const changing = new Map(tablesOf(plan).map(({ name }): [string, string[]] => [name, []]));
-  for (const cell of cells) {
-    const step = plan.steps.find(({ name }) => name === cell.table);
-    const reads = step?.kind === 'model' && !cell.outdated ? step.reads : [];
-    const input = reads.find((read) => changing.get(read.table)?.some((day) => covers(read.days, cell.day, day)));
-    if (input) {
-      cell.outdated = true;
-      if (cell.state === 'published') Object.assign(cell, { state: 'stale', reason: `${input.table} is stale` });
+  const cells: TableDay[] = [];
+  for (const [at, day] of days.entries()) {
+    for (const assessor of assessors) {
+      const cell = assessor.assess(day, records[at]?.failures[assessor.table.name]);
+      if (cell.outdated && (willRun ? willRun.has(cell.table) : cell.layer)) assessor.changing.push(day);
+      cells.push(cell);
     }
-    if (cell.outdated && (willRun ? willRun.has(cell.table) : cell.partition)) changing.get(cell.table)?.push(cell.day);
+    for (const [table, reason] of sinks ? Object.entries(records[at]?.failures ?? {}) : [])
+      if (!byName.has(table) && plan.steps.some(({ name }) => name === table))
+        cells.push({ table, day, state: 'failed', reason, outdated: false });
   }
   return cells;
 }
+
+/** Every day from the first that has run to the newest. Past today, only the days that have run count. */
+export function daysSinceFirst(ran: string[], today: string): string[] {
+  const [first, last] = [ran[0], ran.findLast((day) => day <= today)];
+  return [...(first && last ? daysBetween(first, last) : []), ...ran.filter((day) => day > today)];
+}
+
+export const needsMending = ({ state }: TableDay): boolean =>
+  state === 'missing' || state === 'stale' || state === 'failed';
 
 /** A day's last run. One that is unfinished shows the steps so far, and has failed if its execution has ended. */
 export async function lastRun(

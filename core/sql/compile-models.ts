@@ -1,123 +1,165 @@
-import { typedColumn } from './columns.js';
-import type { CompiledModel, CompiledModels, DayRange, SqlFile, SqlScope, TableSchema } from './compiled.js';
-import { invalid, type Position } from './faults.js';
-import { compileModel } from './models/compile-model.js';
-import { type ModelFile, readModelFile } from './models/model-file.js';
-import { isName, nameOf } from './parse/lexer.js';
-import { loadUserFunctions } from './udfs/user-functions.js';
+// Compiles the scripts of models/ in two passes. The first finds the tables, so that sources can be planned from their
+// declarations. The second compiles each statement, orders them all, and makes a step for each table.
+import { NO_VARIABLES } from '../variables.js';
+import type { CompiledModel, SqlFile, SqlScope, TableSchema } from './compiled.js';
+import { attempt, invalid } from './faults.js';
+import { groupBy, itemAt } from './lists.js';
+import type { Mistakes } from './mistakes.js';
+import { assemble } from './models/assemble.js';
+import { type CompiledChange, compileChange } from './models/compile-change.js';
+import { onlyOverwritesItsDay, withDayWrites } from './models/day-writes.js';
+import { type Draft, type Drafts, draftTables } from './models/drafts.js';
+import { Order } from './models/order.js';
+import * as remarks from './models/remarks.js';
+import { Schemas } from './models/schemas.js';
+import { readScript, type Script } from './models/script-file.js';
+import { partitioningOf } from './partitioning.js';
+import { loadUserFunctions, type UserFunctions } from './udfs/user-functions.js';
 
-function checkOwners(files: ModelFile[], sources: Set<string>): void {
-  const writers = new Map<string, ModelFile>();
-  for (const model of files.filter(({ insert }) => insert)) {
-    const other = writers.get(model.table);
-    if (other)
-      throw invalid(`${model.table} is written by ${other.source.file} too. A table has one writer.`, model.at);
-    if (sources.has(model.table)) throw invalid(`${model.table} is a source, so no model may write it.`, model.at);
-    writers.set(model.table, model);
-  }
-  for (const { table, source, insert, at } of files) {
-    if (!insert && !sources.has(table)) {
-      throw invalid(
-        `nothing fills ${table}. Add an INSERT OVERWRITE here, or a source of that name to daybook.yaml.`,
-        at,
-      );
-    }
-    if (source.file.split('/').at(-1)?.toLowerCase() !== `${table}.sql`) {
-      throw invalid(`a model's file is named for its table. Rename this one to ${table}.sql.`, at);
-    }
-  }
+export interface Scripts extends Drafts {
+  scripts: Script[];
+  functions: UserFunctions;
+  scope: Omit<SqlScope, 'tables'>;
+  mistakes: Mistakes;
 }
 
-function noticesOf({ create, insert, source, table }: ModelFile): string[] {
-  const { format = 'parquet', location } = create ?? {};
-  const asked = [format !== 'parquet' && `the format "${format}"`, location && `the location ${location}`].filter(
-    Boolean,
+export interface ModelOptions {
+  /** The sources that could be planned. */
+  sources: TableSchema[];
+  onSpark(table: Draft): boolean;
+  /** The project's Spark properties. */
+  settings?: Record<string, string>;
+}
+
+export interface CompiledModels {
+  /** Each after the models whose same day it reads. */
+  models: CompiledModel[];
+  notices: string[];
+}
+
+/** `sources` are their keys in daybook.yaml. Mistakes are gathered, not thrown. */
+export async function readScripts(
+  files: SqlFile[],
+  sources: string[],
+  scope: Scripts['scope'],
+  mistakes: Mistakes,
+): Promise<Scripts> {
+  const functions = await loadUserFunctions(scope);
+  const inOrder = files.toSorted((a, b) => (a.file < b.file ? -1 : 1));
+  const scripts = inOrder.map((file) =>
+    readScript(file, { variables: scope.variables, expand: functions.expand, mistakes }),
   );
-  if (!insert)
-    return location
-      ? [`${source.file}: ${table} is a source; it lands in the project's bucket, not at ${location}.`]
-      : [];
-  if (asked.length === 0) return [];
-  return [`${source.file}: ${table} is stored as Parquet in the project's bucket, in place of ${asked.join(' and ')}.`];
+  return { ...draftTables(scripts, sources, mistakes), scripts, functions, scope, mistakes };
 }
 
-const beginsEarlier = ({ from }: DayRange): boolean => typeof from !== 'number' || from < 0;
-
-/** A fixed day is some run's own day. */
-function mayHoldRunDay({ from, to }: DayRange): boolean {
-  return (typeof from !== 'number' || from <= 0) && (typeof to !== 'number' || to >= 0);
+function compileChanges(all: Scripts, schemas: Schemas, { onSpark, settings = {} }: ModelOptions): CompiledChange[] {
+  const { changes, mistakes, functions, scope } = all;
+  const ofModels = changes.filter(({ table }) => table.kind !== 'source');
+  // Scratch is made by the steps that need it, so it may use what Spark alone has if one of those runs there.
+  const sparkFiles = new Set(
+    ofModels.filter(({ table }) => table.kind === 'model' && onSpark(table)).map(({ source }) => source),
+  );
+  return ofModels.flatMap((change) => {
+    const context = { schemas, timezone: scope.timezone, duckdbOnly: functions.duckdbOnly, settings };
+    const compile = (spark: boolean): CompiledChange => compileChange(change, { ...context, onSpark: spark });
+    const compiled = mistakes.guard(() => {
+      if (change.table.kind === 'model') return compile(onSpark(change.table));
+      return sparkFiles.has(change.source) ? (attempt(() => compile(false)) ?? compile(true)) : compile(false);
+    });
+    return compiled ?? [];
+  });
 }
 
-function queryTokens({ setup, insert }: ModelFile) {
-  return [...setup.flatMap(({ tokens }) => tokens), ...(insert?.query ?? [])].filter(isName);
+/** Leaves out the DROP TABLE of a table that only overwrites its own day, as released projects have it. */
+function withoutIgnoredDrops(changes: CompiledChange[], schema: TableSchema, notices: string[]): CompiledChange[] {
+  if (!onlyOverwritesItsDay(partitioningOf(schema), changes)) return changes;
+  return changes.filter(({ change: { written, table } }) => {
+    if (written.kind !== 'dropTable' && written.kind !== 'createTable') return true;
+    const wayOut = 'To empty it each day, write TRUNCATE TABLE.';
+    notices.push(
+      remarks.notice(`${table.name} only overwrites its own day, so dropping it is ignored. ${wayOut}`, written.at),
+    );
+    return false;
+  });
 }
 
-function mentionOf(table: string, model: ModelFile): Position {
-  return queryTokens(model).find((token) => nameOf(token).toLowerCase() === table) ?? model.at;
+/** A statement that several steps run must give each the same rows. */
+function refuseSharedRandomness(steps: Map<CompiledChange, unknown>[], mistakes: Mistakes): void {
+  for (const [{ volatile, change }, runs] of groupBy(
+    steps.flatMap((step) => [...step.keys()]),
+    (each) => each,
+  )) {
+    if (!volatile || runs.length < 2) continue;
+    const wayOut = 'Write them to a table that is kept, in a script of its own.';
+    mistakes.add(
+      invalid(
+        `this draws random values, and ${runs.length} tables would each get others. ${wayOut}`,
+        change.statement.at,
+      ),
+    );
+  }
 }
 
-/** Only reads of the run's own day set the order. A model's own table gives it earlier days only. */
-function inOrder(models: Map<string, CompiledModel>, files: Map<string, ModelFile>): CompiledModel[] {
-  const ordered = new Set<CompiledModel>();
-  const visit = (name: string, path: string[]): void => {
-    const [model, file] = [models.get(name), files.get(name)];
-    if (!model || !file || ordered.has(model)) return;
-    for (const { table, days } of model.reads.filter((read) => read.days.some(mayHoldRunDay))) {
-      const choosesDays = queryTokens(file).some((token) => nameOf(token).toLowerCase() === 'dt');
-      if (table === name && choosesDays && days.some(beginsEarlier)) continue;
-      const trail = [...path, name];
-      if (trail.includes(table)) {
-        const cycle = [...trail.slice(trail.indexOf(table)), table].join(' reads ');
-        const wayOut = "To read an earlier day, filter with dt = '${bizdate-1}'.";
-        throw invalid(`these models form a cycle: ${cycle}. ${wayOut}`, mentionOf(table, file));
-      }
-      visit(table, trail);
-    }
-    ordered.add(model);
-  };
-  for (const name of models.keys()) visit(name, []);
-  return [...ordered];
-}
-
-/** Compiles the files of models/ against the sources in `scope.tables`. */
-export async function compileModels(
-  sources: SqlFile[],
-  scope: SqlScope,
-  { onSpark }: { onSpark(table: string): boolean },
-): Promise<CompiledModels> {
-  const { functions, duckdbOnly, expand } = await loadUserFunctions(scope.functions);
-  const landed = new Set(scope.tables.map(({ name }) => name));
-  const all = sources.map((source) => readModelFile(source, expand, landed));
-  const schemas = new Map<string, TableSchema>(scope.tables.map((table) => [table.name, table]));
-  checkOwners(all, landed);
-  const files = new Map(all.filter(({ insert }) => insert).map((file) => [file.table, file]));
-  const tableNames = [...schemas.keys(), ...files.keys()];
-  for (const { table, columns } of files.values()) {
-    if (columns) schemas.set(table, { name: table, columns: columns.map(({ name, type }) => typedColumn(name, type)) });
+/** If `mistakes` holds any afterwards, the result lacks the tables that they touch. */
+export function compileModels(all: Scripts, options: ModelOptions): CompiledModels {
+  const { scripts, tables, views, mistakes, functions, scope } = all;
+  const schemas = new Schemas(all, {
+    sources: options.sources,
+    broken: new Set(scripts.flatMap(({ broken }) => broken)),
+    functions: functions.functions,
+    timezone: scope.timezone,
+    dayPattern: (scope.variables ?? NO_VARIABLES).dayPattern,
+    mistakes,
+  });
+  const notices = [...tables.flatMap(remarks.noticesOfTable), ...scripts.flatMap(remarks.noticesOfScript)];
+  const compiled = compileChanges(all, schemas, options);
+  const byDraft = groupBy(compiled, ({ change }) => change.table);
+  const known = new Map(options.sources.map((source) => [source.name, source]));
+  const changes = new Map<string, CompiledChange[]>();
+  for (const draft of new Set([...tables, ...byDraft.keys()])) {
+    mistakes.guard(() => {
+      if (draft.kind === 'source') return remarks.refuseSourceChanges(draft);
+      const { schema } = schemas.of(draft);
+      const own = withoutIgnoredDrops(byDraft.get(draft) ?? [], schema, notices);
+      known.set(draft.id, { ...schema, partitioning: withDayWrites(partitioningOf(schema), own) });
+      changes.set(draft.id, own);
+      for (const { change } of own) remarks.refuseForeignDrop(change, scripts);
+      notices.push(...own.flatMap(remarks.checkDatabases));
+      remarks.refuseUnfilled(
+        draft,
+        compiled.find(({ reads }) => reads.some(({ table }) => table === draft.id)),
+      );
+    });
+  }
+  for (const { query, using } of views) {
+    const isUsed = compiled.some(({ references }) =>
+      references.some(({ entry }) => 'view' in entry && entry.view.query === query),
+    );
+    if (!isUsed) mistakes.guard(() => schemas.resolve({ local: [], setup: [], using }, query));
   }
 
-  // A model with no CREATE TABLE is compiled as soon as another needs its columns.
-  const models = new Map<string, CompiledModel>();
-  const underWay: string[] = [];
-  const compile = (name: string): CompiledModel | undefined => {
-    const file = files.get(name);
-    if (!file?.insert || models.has(name)) return models.get(name);
-    if (underWay.includes(name)) {
-      const cycle = [...underWay.slice(underWay.indexOf(name)), name].join(' reads ');
-      throw invalid(`these models form a cycle: ${cycle}. To read an earlier day of ${name}, give it a CREATE TABLE.`);
-    }
-    underWay.push(name);
-    try {
-      const catalog = { table: (table: string) => schemas.get(table) ?? compile(table), tableNames, functions };
-      models.set(
-        name,
-        compileModel(file, file.insert, { catalog, duckdbOnly, timezone: scope.timezone, onSpark: onSpark(name) }),
-      );
-    } finally {
-      underWay.pop();
-    }
-    return models.get(name);
-  };
-  for (const name of files.keys()) compile(name);
-  return { models: inOrder(models, files), notices: all.flatMap(noticesOf) };
+  const schemaOf = (table: string): TableSchema => known.get(table) as TableSchema;
+  const scratch = new Set(
+    [...byDraft.keys(), ...all.changes.flatMap(({ local }) => local)].flatMap((each) =>
+      'changes' in each && each.kind === 'scratch' ? each : [],
+    ),
+  );
+  for (const draft of scratch)
+    if (!known.has(draft.id)) mistakes.guard(() => known.set(draft.id, schemas.of(draft).schema));
+  const order = new Order({ changes, schemaOf, isScratch: (table) => [...scratch].some(({ id }) => id === table) });
+  const kept = new Set([...changes.values()].flat());
+  const sorted = mistakes.guard(() => order.sorted(compiled.filter((each) => kept.has(each)))) ?? [];
+  const rank = new Map(sorted.map((each, at) => [each, at]));
+  const rankOf = (each: CompiledChange | undefined): number => (each && rank.get(each)) ?? -1;
+
+  const drafts = tables
+    .filter(({ id, kind }) => kind === 'model' && changes.has(id))
+    .sort((a, b) => rankOf(changes.get(a.id)?.at(-1)) - rankOf(changes.get(b.id)?.at(-1)));
+  const steps = drafts.map(({ id }) => order.stepOf(id));
+  refuseSharedRandomness(steps, mistakes);
+  const models = drafts.map((draft, at) => {
+    const statements = [...itemAt(steps, at)].sort(([a], [b]) => rankOf(a) - rankOf(b));
+    return assemble({ draft, statements, schemaOf, scratch: [...scratch] });
+  });
+  return { models, notices: [...new Set(notices)] };
 }

@@ -1,5 +1,8 @@
 // What the compiler takes and gives. Its output is plain JSON: it ships to Lambda, and the parser does not.
+import type { Place } from '../errors.js';
 import type { UserModule } from '../user-modules.js';
+import type { Variables } from '../variables.js';
+import type { Token } from './parse/lexer.js';
 import type { DataType } from './types/data-type.js';
 
 export interface Column {
@@ -11,27 +14,65 @@ export interface Column {
   comment?: string;
 }
 
+/** The values of some or all partition columns, as text, by their names in lower case. Compiled ones hold placeholders. */
+export type PartitionSpec = Record<string, string | null>;
+
+export interface Partitioning {
+  /** None for a table without partitions. */
+  keys: Column[];
+  /** Present if a day's run puts rows only where this key is the run's day, which it spells as this placeholder. */
+  day?: { column: string; spelling: string };
+  /** A day's run changes only partitions that agree with one of these. `{}` stands for any. */
+  writes: PartitionSpec[];
+  /** Whether a day may add rows to a partition that an earlier day wrote. */
+  appends?: boolean;
+  /** The names of all columns, where the keys are not the last: Iceberg keeps the declared order. */
+  order?: string[];
+  /** Hive reads an empty partition value back as NULL, and Iceberg does not. */
+  keepsBlanks?: boolean;
+  /** For a table without partitions: how `dt` is spelled in a query that asks for each day's version. */
+  versionPattern?: string;
+}
+
 export interface TableSchema {
-  /** In lower case. */
+  /** In lower case. It is `database.table` only where two databases have a table of that name. */
   name: string;
+  database?: string;
   comment?: string;
-  /** Without `dt`, the string partition column that every table has last. */
+  /** Without the partition columns. */
   columns: Column[];
+  /** By default the string `dt`, which holds the run's day as yyyymmdd. */
+  partitioning?: Partitioning;
 }
 
-/** Days after the run's `bizdate` (0 or fewer, as a rule), or a fixed yyyymmdd. */
-export type DayBound = number | string;
-
-/** Both ends are included. A missing end is open, so `{}` is every day. */
-export interface DayRange {
-  from?: DayBound;
-  to?: DayBound;
+/** A condition on a partition column. */
+export interface Comparison {
+  op: '=' | '!=' | '<' | '<=' | '>' | '>=';
+  /** It may hold placeholders. */
+  value: string;
+  /** What the two sides are compared as. */
+  as: 'text' | 'number' | 'date';
+  /** Only this many characters from the start of the column's value count. */
+  length?: number;
 }
 
-/** A table that a query reads. `days` may cover more than the query needs, never less: it keeps its own filter. */
+/** A value passes if it meets all the comparisons of one of the lists. NULL never does. */
+export type Limit = Comparison[][];
+
+/** By partition column, in lower case. `{}` lets every partition through. */
+export type PartitionFilter = Record<string, Limit>;
+
+/** A table that a query reads. */
 export interface TableRead {
   table: string;
-  days: DayRange[];
+  /** A partition is read if it passes one of them. That may be more than is needed, as the query keeps its own filter. */
+  filters: PartitionFilter[];
+  /** The columns that the query uses, in lower case. */
+  columns: string[];
+  /** Each day's version of a table without partitions, with that day as `dt`. */
+  byDay?: boolean;
+  /** The table as the days before left it, without what the run's own day has published. */
+  before?: boolean;
 }
 
 /** A TypeScript function that DuckDB must be given before a query runs. */
@@ -48,7 +89,7 @@ export interface ScriptCall {
 }
 
 export interface CompiledQuery {
-  /** One DuckDB SELECT. It reads each table as a view of that name, which has the table's columns and then `dt`. */
+  /** One DuckDB SELECT. It reads each table as a view of the table's name, which has its partition columns too. */
   sql: string;
   columns: Column[];
   reads: TableRead[];
@@ -64,22 +105,63 @@ export interface ColumnRef {
   column: string;
 }
 
+export interface StatementRead extends TableRead {
+  /** The statements whose changes lie over what is stored, in their order. */
+  after: number[];
+  /** Nothing that is stored shows: the table is scratch, or the first of those statements empties it. */
+  fresh?: boolean;
+}
+
+/** What the column after a rewrite's values says of each row. */
+export const ROW_ACTION = { keep: 0, update: 1, delete: 2, insert: 3 } as const;
+
+/** One statement's change of one table: first its `drops`, then the rows of its query, if it has one. */
+export interface CompiledStatement {
+  /** Unique in the project. */
+  id: number;
+  table: string;
+  place: Place;
+  drops: PartitionFilter[];
+  reads: StatementRead[];
+  /** It runs only on the table's first day, as CREATE TABLE IF NOT EXISTS … AS does. */
+  once?: boolean;
+  write?: {
+    /**
+     * `overwrite` replaces the partitions that get rows, and `append` adds to them. `rewrite` is DELETE, UPDATE or
+     * MERGE: its query goes on with a ROW_ACTION, a number for the stored row, and that row's keys.
+     */
+    mode: 'overwrite' | 'append' | 'rewrite';
+    /** The keys that PARTITION gives. The query gives the table's columns, and then the other keys. */
+    partition: PartitionSpec;
+    /** Whether the rows are cast as Hive does it, which is Spark's LEGACY policy. */
+    hiveCasts?: boolean;
+    /** Absent for a model that is marked to run on Spark. */
+    duckdb?: CompiledQuery;
+    /**
+     * The user's own text, with placeholders left in and SQL functions expanded: the SET and view statements, then the
+     * query. Absent when it calls a function that only DuckDB has.
+     */
+    spark?: { setup: string[]; query: string };
+  };
+}
+
+/** All that a day's run does for one table. */
 export interface CompiledModel extends TableSchema {
+  /** The first file that writes it. */
   file: string;
-  /** The file as written. */
+  /** The files that write it, as written. */
   text: string;
   /** Changes when the result may: with the SQL or a function that it calls, not with comments or spacing. */
   hash: string;
+  /** The same for what format 1 did not record: the partitioning, the types that it reads, and what it drops. */
+  basis: string;
+  /** What its statements read of stored tables. */
   reads: TableRead[];
-  /** Whether the query gives `dt` too, as its last column: the `PARTITION (dt)` form. */
-  dynamicPartition: boolean;
-  /** Gives the table's columns under their names and types. Absent for a model that is marked to run on Spark. */
-  duckdb?: CompiledQuery;
-  /**
-   * The model's own text, with `${bizdate}` left in and the user's SQL functions expanded: the SET and temporary view
-   * statements, then the query under the INSERT. Absent when it calls a function that only DuckDB has.
-   */
-  spark?: { setup: string[]; query: string };
+  /** In their order. Those of other tables make scratch, or a state that a table has midway, and are not published. */
+  statements: CompiledStatement[];
+  /** The statements whose changes make up the day. */
+  result: number[];
+  scratch: TableSchema[];
   /** For each column, the columns that its value is computed from. */
   lineage: Record<string, ColumnRef[]>;
 }
@@ -90,16 +172,21 @@ export interface SqlFile {
   text: string;
 }
 
+export interface ViewDefinition {
+  name: string;
+  database?: string;
+  columns?: string[];
+  query: Token[];
+  /** The database that was in use where it was made. */
+  using?: string;
+}
+
 /** What a query may name. */
 export interface SqlScope {
   timezone: string;
   tables: TableSchema[];
   /** The files of `udfs/`, and the folder from which the packages that functions need are found. */
   functions: { sql: SqlFile[]; modules: UserModule[]; projectDir?: string };
-}
-
-export interface CompiledModels {
-  /** Each after the tables that it reads. */
-  models: CompiledModel[];
-  notices: string[];
+  variables?: Variables;
+  views?: ViewDefinition[];
 }

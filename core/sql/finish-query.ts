@@ -1,23 +1,21 @@
 // The last stages, which a query and a model share: rewrite the plan, then write it out.
-import { readsOf } from './analyse/days.js';
+import { readsOf } from './analyse/partitions.js';
 import type { Column, CompiledQuery, ScriptCall } from './compiled.js';
 import { querySql } from './emit/plans.js';
 import { type Expr, findAll } from './ir/expr.js';
-import { expressionsOf, inputsOf, type Plan, type PlanOf } from './ir/plan.js';
+import { expressionsOf, type Plan, type PlanOf, stepsOf } from './ir/plan.js';
 import { uniqueBy } from './lists.js';
 import type { ResolvedScript } from './resolve/script.js';
 import { rewritePlan } from './rewrite/rewrite.js';
 import { slowCallsIn } from './rewrite/slow-calls.js';
 
 function scriptsOf(plan: Plan): ScriptCall[] {
-  const expressions = expressionsOf(plan);
-  const inner = [...inputsOf(plan), ...findAll(expressions, 'subquery').map((subquery) => subquery.plan)];
-  return [...findAll(expressions, 'sql').flatMap(({ traits }) => traits.script ?? []), ...inner.flatMap(scriptsOf)];
+  return findAll(stepsOf(plan).flatMap(expressionsOf), 'sql').flatMap(({ traits }) => traits.script ?? []);
 }
 
 /** `values` give the `columns`, from the fields of the script. */
 export function finishQuery(
-  script: ResolvedScript,
+  script: Pick<ResolvedScript, 'plan' | 'names' | 'timezone' | 'tableNamed'>,
   values: Expr[],
   columns: Column[],
   projectZone: string,
@@ -37,7 +35,7 @@ export function finishQuery(
       columns.map(({ name }) => name.replace(/[\0\n]|\$(?=\{)/g, ' ')),
     ),
     columns,
-    reads: readsOf(resolved),
+    reads: readsOf(resolved, script.tableNamed),
     ...(scripts.length > 0 && { scripts }),
     ...(slow.length > 0 && { slow }),
     ...(timezone !== projectZone && { timezone }),

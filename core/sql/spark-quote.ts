@@ -8,3 +8,8 @@ export function quotedName(name: string): string {
 export function stringLiteral(text: string): string {
   return `'${text.replace(/['\\]/g, '\\$&').replaceAll('$', '\\u0024')}'`;
 }
+
+/** A table's name may hold its database. */
+export function quotedTable({ name }: { name: string }): string {
+  return name.split('.').map(quotedName).join('.');
+}

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream } from 'node:fs';
-import { copyFile, link, mkdir, readdir, readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
-import { dirname, join, relative, sep } from 'node:path';
+import { createReadStream, createWriteStream, readdirSync, statSync } from 'node:fs';
+import { copyFile, link, mkdir, open, readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isError } from '../errors.js';
 import { withLock } from './file-lock.js';
@@ -67,8 +67,7 @@ export class FolderStore implements ObjectStore {
   }
 
   async list(prefix: string): Promise<ListedObject[]> {
-    const found = await this.walk(this.address(prefix));
-    return found.sort((a, b) => (a.key < b.key ? -1 : 1));
+    return this.walk(prefix, []).sort((a, b) => (a.key < b.key ? -1 : 1));
   }
 
   async remove(keys: string[]): Promise<void> {
@@ -84,16 +83,29 @@ export class FolderStore implements ObjectStore {
     return join(this.root, key);
   }
 
-  private async walk(folder: string): Promise<ListedObject[]> {
-    const entries = (await readdir(folder, { withFileTypes: true }).catch(ignoreMissing)) ?? [];
-    const found = entries.map(async (entry) => {
-      const path = join(folder, entry.name);
-      if (entry.isDirectory()) return this.walk(path);
-      const facts = await stat(path).catch(ignoreMissing);
-      const key = relative(this.root, path).replaceAll(sep, '/');
-      return facts ? [{ key, bytes: facts.size, modified: facts.mtime }] : [];
-    });
-    return (await Promise.all(found)).flat();
+  /** Synchronous, since a promise for each of a thousand pointers takes ten times as long as the calls do. */
+  private walk(prefix: string, found: ListedObject[]): ListedObject[] {
+    const folder = join(this.address(prefix), '/');
+    let names: string[] = [];
+    try {
+      names = readdirSync(folder);
+    } catch (error) {
+      ignoreMissing(error);
+    }
+    for (const name of names) {
+      const facts = statSync(`${folder}${name}`, { throwIfNoEntry: false });
+      if (!facts) continue;
+      const { size, mtime, mtimeMs, ino } = facts;
+      if (facts.isDirectory()) this.walk(`${prefix}${name}/`, found);
+      else
+        found.push({
+          key: `${prefix}${name}`,
+          bytes: size,
+          modified: mtime,
+          stamp: `${size}-${Math.floor(mtimeMs)}-${ino}`,
+        });
+    }
+    return found;
   }
 
   private async replace(key: string, fill: (partial: string) => Promise<void>): Promise<void> {
@@ -102,11 +114,12 @@ export class FolderStore implements ObjectStore {
     await mkdir(dirname(partial), { recursive: true });
     try {
       await fill(partial);
+      if (isDurable(key)) await flush(partial);
       for (;;) {
-        await mkdir(dirname(path), { recursive: true });
+        const made = await mkdir(dirname(path), { recursive: true });
         // Another process may remove the folder, still empty, between these two calls.
         const moved = await rename(partial, path).then(() => true, ignoreMissing);
-        if (moved) return;
+        if (moved) return isDurable(key) ? await flushFolders(dirname(path), made) : undefined;
         await stat(partial);
       }
     } finally {
@@ -118,4 +131,25 @@ export class FolderStore implements ObjectStore {
 /** Objects never change in place, so two keys can share one file. */
 function linkOrCopy(from: string, to: string): Promise<void> {
   return link(from, to).catch(() => copyFile(from, to));
+}
+
+/**
+ * Data files and pointers reach the disk before their write returns, so that after a power cut no pointer names a file
+ * that is not there. The other records can be lost without harm.
+ */
+const isDurable = (key: string): boolean =>
+  key.startsWith(PREFIX.tables) || (key.startsWith(PREFIX.pointers) && /\d\.json$/.test(key));
+
+async function flush(path: string, mode = 'r+'): Promise<void> {
+  const file = await open(path, mode);
+  await file.sync().finally(() => file.close());
+}
+
+/** A name is on the disk once its folder is. `made` is the outermost folder that is new. */
+async function flushFolders(folder: string, made: string | undefined): Promise<void> {
+  // Windows cannot open a folder, and some file systems cannot flush one.
+  await flush(folder, 'r').catch((error: unknown) => {
+    if (!isError(error, 'EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP', 'ENOENT')) throw error;
+  });
+  if (made && folder.length >= made.length) await flushFolders(dirname(folder), made);
 }

@@ -3,7 +3,7 @@
 export const PREFIX = {
   /** `<table>/<day>/<version>/…`: data files, which never change. */
   tables: 'tables/',
-  /** `<table>/<day>.json`: which version is published. */
+  /** `<table>/<day>.json`: which version is published. `<table>/_index.json` is a cache of them. */
   pointers: 'pointers/',
   /** `<day>/<run>/…`: a run's record and each step's result. */
   runs: 'runs/',

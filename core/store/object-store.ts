@@ -7,6 +7,8 @@ export interface ListedObject {
   key: string;
   bytes: number;
   modified: Date;
+  /** Changes whenever the object is written with other bytes. */
+  stamp: string;
 }
 
 /** The project's bucket: S3, or a folder. Every write is atomic, so a key holds its old bytes or its new ones. */

@@ -2,16 +2,29 @@
 import { DataError } from '../errors.js';
 import type { ObjectStore } from './object-store.js';
 
-/** Raise it when a release writes what an older one would misread, and keep reading every earlier version. */
-const FORMAT_VERSION = 1;
+/**
+ * Raise it when a release writes what an older one would misread, and keep reading every earlier version. A record has
+ * the lowest version that can hold it: 2 is for a pointer to more than one day's partition, an index, and a Spark job.
+ */
+const FORMAT_VERSION = 2;
+
+/** A record that is cut short, or is no record at all. */
+export class DamagedRecord extends DataError {
+  constructor(
+    address: string,
+    readonly etag: string,
+  ) {
+    super(`${address} is damaged: it is not a Daybook record.`);
+  }
+}
 
 export interface Stored<T> {
   value: T;
   etag: string;
 }
 
-export function encodeRecord(value: object): string {
-  return `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...value })}\n`;
+export function encodeRecord(value: object, formatVersion: 1 | 2 = 1): string {
+  return `${JSON.stringify({ formatVersion, ...value })}\n`;
 }
 
 export async function readRecord<T>(store: ObjectStore, key: string): Promise<Stored<T> | undefined> {
@@ -24,8 +37,7 @@ export async function readRecord<T>(store: ObjectStore, key: string): Promise<St
     // Reported below, with the key.
   }
   const { formatVersion, ...value } = record ?? {};
-  if (typeof formatVersion !== 'number')
-    throw new DataError(`${store.address(key)} is damaged: it is not a Daybook record.`);
+  if (typeof formatVersion !== 'number') throw new DamagedRecord(store.address(key), object.etag);
   if (formatVersion > FORMAT_VERSION) {
     throw new DataError(`${store.address(key)} has format ${formatVersion}, from a newer Daybook. Upgrade this one.`);
   }

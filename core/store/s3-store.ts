@@ -125,8 +125,8 @@ export class S3Store implements ObjectStore {
   async list(prefix: string): Promise<ListedObject[]> {
     const found: ListedObject[] = [];
     for await (const page of paginateListObjectsV2({ client: this.client }, { Bucket: this.bucket, Prefix: prefix })) {
-      for (const { Key = '', Size = 0, LastModified = new Date() } of page.Contents ?? []) {
-        found.push({ key: Key, bytes: Size, modified: LastModified });
+      for (const { Key = '', Size = 0, LastModified = new Date(), ETag = '' } of page.Contents ?? []) {
+        found.push({ key: Key, bytes: Size, modified: LastModified, stamp: ETag });
       }
     }
     return found;

@@ -1,26 +1,81 @@
+// Makes the catalog that outside readers use follow the pointers.
 import { fillBizdate } from '../days.js';
+import type { PartitionSpec, TableSchema } from '../sql/compiled.js';
+import { groupBy, uniqueBy } from '../sql/lists.js';
+import { partitioningOf } from '../sql/partitioning.js';
 import type { ObjectStore } from '../store/object-store.js';
-import type { Partition } from './partition.js';
-import { prefixOf } from './warehouse.js';
+import type { History, Piece } from './history.js';
+import { changesOf, drops, type Outline, partitionKey, prefixOf } from './layer.js';
+import type { Warehouse } from './warehouse.js';
+
+export interface CatalogEntry {
+  values: PartitionSpec;
+  /** Absent for a partition that is to go. */
+  files?: Pick<Piece, 'columns' | 'storage'> & { location: string };
+}
 
 /** Where Athena and Spark look partitions up: Glue, or nothing on a laptop. */
 export interface Catalog {
-  /** Creates the partition, or moves it to `location`. */
-  register(partition: Partition, location: string): Promise<void>;
+  /** Creates, moves or removes each partition. A table without partitions is its own one. */
+  update(table: TableSchema, entries: CatalogEntry[]): Promise<void>;
 }
 
-export const noCatalog: Catalog = { register: async () => {} };
+export const noCatalog: Catalog = { update: async () => {} };
 
-/** Brings what outside readers use into line with a published partition. Doing it twice changes nothing. */
-export async function registerPartition(store: ObjectStore, catalog: Catalog, partition: Partition): Promise<void> {
-  let folder = prefixOf(partition);
-  if (partition.storage.format === 'text') {
-    const key = fillBizdate(partition.storage.fixedKey, partition.day);
+/** Hive gives a partition one folder, so it cannot describe a table that later days add to. */
+export const isInCatalog = (table: TableSchema): boolean => !partitioningOf(table).appends;
+
+/** The copy of a text source's day that lies at a fixed key. */
+export function fixedKeyOf({ storage, day }: Outline): string | undefined {
+  return storage.format === 'text' ? fillBizdate(storage.fixedKey, day) : undefined;
+}
+
+function entriesOf(store: ObjectStore, history: History, touched: PartitionSpec[]): CatalogEntry[] {
+  const live = groupBy(history.select(), ({ values }) => partitionKey(values));
+  return uniqueBy(touched, partitionKey).map((values) => {
+    const [piece, ...others] = live.get(partitionKey(values)) ?? [];
+    if (!piece || others.length > 0 || piece.expired) return { values };
+    const key =
+      fixedKeyOf(piece.layer) ??
+      piece.files[0]?.key ??
+      `${prefixOf(piece.layer)}${piece.layer.changes ? 'empty/' : ''}`;
+    const location = store.address(key.slice(0, key.lastIndexOf('/') + 1));
+    return { values, files: { columns: piece.columns, storage: piece.storage, location } };
+  });
+}
+
+/** Brings the partitions that any kept version of a day touches to the table's newest state. Twice changes nothing. */
+export async function registerDay(
+  warehouse: Warehouse,
+  catalog: Catalog,
+  table: TableSchema,
+  day: string,
+): Promise<boolean> {
+  const { store } = warehouse;
+  const { current, replaced = [] } = (await warehouse.seen(table.name, day)).value ?? {};
+  if (!current) return false;
+  const fixedKey = current.expired ? undefined : fixedKeyOf(current);
+  if (fixedKey)
     await store.compose(
-      partition.files.map((file) => file.key),
-      key,
+      current.files.map(({ key }) => key),
+      fixedKey,
     );
-    folder = key.slice(0, key.lastIndexOf('/') + 1);
+  if (catalog === noCatalog || !isInCatalog(table)) return true;
+
+  const versions = [current, ...replaced.map(({ partition }) => partition)].map((layer) =>
+    changesOf(layer, partitioningOf(table)),
+  );
+  const filters = versions.flatMap((changes) => changes.drops);
+  // Another day may publish meanwhile, and its own update may come first. So this goes on until nothing has moved.
+  for (let registered = ''; ; ) {
+    const history = await warehouse.history(table);
+    const dropped = history.pieces.filter(
+      ({ values, until = day }) => until === day && filters.some((filter) => drops(filter, values)),
+    );
+    const touched = [...versions.flatMap(({ parts }) => parts), ...dropped].map(({ values }) => values);
+    const entries = entriesOf(store, history, touched);
+    if (JSON.stringify(entries) === registered) return true;
+    await catalog.update(table, entries);
+    registered = JSON.stringify(entries);
   }
-  await catalog.register(partition, store.address(folder));
 }

@@ -48,3 +48,8 @@ export function glueStorage(
     SerdeInfo: { SerializationLibrary: `${parquet}.serde.ParquetHiveSerDe` },
   };
 }
+
+/** A project has one Glue database, so `dwd.sales` is the table `dwd__sales` there. */
+export function glueName(table: string): string {
+  return table.replace('.', '__');
+}

@@ -1,46 +1,99 @@
-import { createHash } from 'node:crypto';
-import type { CompiledModel, TableRead } from '../sql/compiled.js';
-import type { Partition } from './partition.js';
-import type { Warehouse } from './warehouse.js';
+// What a read sees on a day, and the digest by which a layer remembers that.
+import { hash } from 'node:crypto';
+import { describeDays, readDay, readPlaceholder } from '../days.js';
+import { DataError } from '../errors.js';
+import type { Comparison, CompiledModel, PartitionFilter, TableRead, TableSchema } from '../sql/compiled.js';
+import { allColumns, asRead, filterOn, keyName, partitioningOf } from '../sql/partitioning.js';
+import { dayBefore, type History, type Piece, type Rowset, type Selection } from './history.js';
+import type { Snapshot } from './warehouse.js';
 
-export interface Input extends TableRead {
-  partitions: Partition[];
+export interface Input {
+  read: TableRead;
+  history: History;
+  selection: Selection & { filters: PartitionFilter[] };
+  pieces: Piece[];
 }
 
-/** What a model reads for a day. It never reads the partition that it is about to replace, so a rerun is the same. */
-export function resolveInputs(warehouse: Warehouse, model: CompiledModel, day: string): Promise<Input[]> {
+const namesLaterDay = ({ op, value, length }: Comparison): boolean =>
+  length === undefined &&
+  op !== '!=' &&
+  ((readPlaceholder(value)?.offset ?? 0) > 0 || (op === '=' && readDay(value) !== undefined));
+
+/** The parts of a read's filters that name a day which may come after the run's, such as `dt = '${bizdate+1}'`. */
+export function laterFilters(read: TableRead, history: Pick<History, 'table'>): PartitionFilter[] {
+  const column = partitioningOf(asRead(history.table, read)).day?.column;
+  return read.filters.flatMap((filter): PartitionFilter[] => {
+    const limit = column === undefined ? undefined : filter[column]?.filter((all) => all.some(namesLaterDay));
+    return column !== undefined && limit?.length ? [{ ...filter, [column]: limit }] : [];
+  });
+}
+
+/** As the run of `day` sees it. `reader` is the table that is being built, which never sees its own later days. */
+export function inputOn(read: TableRead, history: History, day: string, reader?: string): Input {
+  const on = (filters: PartitionFilter[]): PartitionFilter[] => filters.map((filter) => filterOn(filter, day));
+  const selection = { filters: on(read.filters), asOf: read.before ? dayBefore(day) : day, byDay: read.byDay };
+  const pieces = history.select(selection);
+  const filters = read.table === reader ? [] : on(laterFilters(read, history));
+  const later =
+    filters.length > 0 ? history.select({ filters, byDay: read.byDay }).filter(({ layer }) => layer.day > day) : [];
+  return { read, history, selection, pieces: later.length > 0 ? [...pieces, ...later] : pieces };
+}
+
+/** A read of a day's rows: a daily table's own partition, and all of any other table. */
+export function dayRead(table: TableSchema): TableRead {
+  const { day } = partitioningOf(table);
+  const filter: PartitionFilter = day ? { [day.column]: [[{ op: '=', value: day.spelling, as: 'text' }]] } : {};
+  return { table: table.name, filters: [filter], columns: allColumns(table).map(keyName) };
+}
+
+/** As `query` and the API see it: the newest state, or that of `asOf`. `day` only fills in the placeholders. */
+export function newestInput(read: TableRead, history: History, day: string, asOf?: string): Input {
+  const selection = { filters: read.filters.map((filter) => filterOn(filter, day)), asOf, byDay: read.byDay };
+  return { read, history, selection, pieces: history.select(selection) };
+}
+
+export function resolveInputs(snapshot: Snapshot, model: CompiledModel, day: string): Promise<Input[]> {
   return Promise.all(
-    model.reads.map(async (read) => {
-      const partitions = await warehouse.partitions(read.table, read.days, day);
-      return {
-        ...read,
-        partitions: partitions.filter((partition) => read.table !== model.name || partition.day !== day),
-      };
-    }),
+    model.reads.map(async (read) => inputOn(read, await snapshot.history(read.table), day, model.name)),
   );
 }
 
-/** Later days count only where the model asks for them. Otherwise each new day would make all before it stale. */
-export function inputVersions(inputs: Input[], day: string): Record<string, string> {
-  return Object.fromEntries(
-    inputs.map(({ table, days, partitions }) => {
-      const bounded = days.every(({ to }) => to !== undefined);
-      const counted = partitions.filter((partition) => bounded || partition.day <= day);
-      const versions = counted.map((partition) => `${partition.day}/${partition.version}`).join();
-      return [table, createHash('sha256').update(versions).digest('hex').slice(0, 16)];
-    }),
+/** For plain layers this is the recipe of format 1, whose digests must stay true. */
+export function digestOf(pieces: Pick<Piece, 'layer' | 'position'>[]): string {
+  const versions = pieces.map(
+    ({ layer, position }) => `${layer.day}/${layer.version}${layer.changes ? `/${position}` : ''}`,
   );
+  return hash('sha256', versions.join()).slice(0, 16);
 }
 
-/** The first input that is not as it was when a partition was built. */
-export function changedInput(partition: Partition, inputs: Input[]): string | undefined {
-  const versions = inputVersions(inputs, partition.day);
-  return Object.keys(versions).find((table) => partition.inputs[table] !== versions[table]);
+/** For each table, a digest of what was read of it. */
+export function inputVersions(inputs: Input[]): Record<string, string> {
+  const versions: Record<string, string> = {};
+  for (const { read, pieces } of inputs) {
+    const alike = inputs.filter((other) => other.read.table === read.table);
+    versions[read.table] ??= digestOf(alike.length > 1 ? alike.flatMap((each) => each.pieces) : pieces);
+  }
+  return versions;
 }
 
-/** Why a model's partition is not what a run would give now, if it is not. */
-export function whyStale(partition: Partition, model: CompiledModel, inputs: Input[]): string | undefined {
-  if (partition.hash !== model.hash) return 'its SQL has changed';
-  const changed = changedInput(partition, inputs);
-  return changed && `${changed} has changed`;
+/** Says which days that a read needs have expired, if any have. */
+export function expiredIn({ read, pieces }: Input): string | undefined {
+  const days = [...new Set(pieces.filter(({ expired }) => expired).map(({ layer }) => layer.day))];
+  return days.length > 0 ? `what ${read.table} held for ${describeDays(days)} has expired` : undefined;
+}
+
+/**
+ * The rows to give an engine. It throws where they would be wrong. A daily partition that has expired is only left out,
+ * since that is what retention is for, and the caller says so.
+ */
+export function rowsetsOf(input: Input): Rowset[] {
+  const { history, selection, pieces, read } = input;
+  history.verify(selection, pieces);
+  const expired = expiredIn(input);
+  if (expired && !partitioningOf(asRead(history.table, read)).day)
+    throw new DataError(`${expired}, so that state cannot be read.`);
+  // Format 1 kept `dt` out of the files, even where the table has it as an ordinary column.
+  const withDay = (piece: Piece): Piece =>
+    piece.layer.basis || piece.layer.changes ? piece : { ...piece, values: { dt: piece.layer.day, ...piece.values } };
+  return pieces.filter((piece) => !piece.expired).map(withDay);
 }

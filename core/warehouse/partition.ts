@@ -1,4 +1,4 @@
-import type { Column } from '../sql/compiled.js';
+// What is known of the files that hold a table's rows.
 
 export type Storage =
   | { format: 'parquet' }
@@ -35,33 +35,4 @@ export interface CheckResult {
   passed: boolean;
   /** What was wrong, with some offending rows. */
   detail?: string;
-}
-
-/** The rows of one day of one table, as files that never change. */
-export interface PartitionData {
-  table: string;
-  day: string;
-  storage: Storage;
-  /** As they were when it was written. A column added since reads as NULL. */
-  columns: Column[];
-  files: DataFile[];
-  rows: number;
-}
-
-export interface Partition extends PartitionData {
-  /** Unique, and the last part of the prefix that holds the files. */
-  version: string;
-  bytes: number;
-  publishedAt: string;
-  engine: 'sync' | 'duckdb' | 'spark';
-  /** The hash of the model's SQL, or of the source's settings. */
-  hash: string;
-  /** For each table read, a digest of the versions of its days. */
-  inputs: Record<string, string>;
-  checks: CheckResult[];
-  malformed?: Malformed;
-  /** How the source looked when it was read. */
-  fingerprint?: string;
-  /** Equal for equal rows, where the sync can tell. */
-  contentHash?: string;
 }

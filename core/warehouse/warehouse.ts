@@ -1,61 +1,58 @@
 import { randomBytes } from 'node:crypto';
-import pMap from 'p-map';
-import { addDays, daysBetween, isDay } from '../days.js';
 import { DataError } from '../errors.js';
-import type { DayBound, DayRange } from '../sql/compiled.js';
+import type { TableSchema } from '../sql/compiled.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
-import { encodeRecord, readRecord, type Stored } from '../store/records.js';
-import type { Partition } from './partition.js';
+import { DamagedRecord, encodeRecord, readRecord, type Stored } from '../store/records.js';
+import { History } from './history.js';
+import type { Layer } from './layer.js';
+import { mendedBy, pointerKey, readPointers } from './pointer-index.js';
 
-/** The one object that says what a day of a table is. Switching it is the only way to change what readers see. */
+/** The one object that says what a day did to a table. Switching it is the only way to change what readers see. */
 export interface Pointer {
-  current: Partition;
+  current: Layer;
   /** Newest first. Their files stay until the sweep drops them from here. */
-  replaced: { partition: Partition; at: string; rolledBack?: boolean }[];
+  replaced: { partition: Layer; at: string; rolledBack?: boolean }[];
   /** The run that last switched it. */
   run: string;
 }
 
-/** Up to this many days are fetched by name, so that the time does not depend on how many days are stored. */
-const DAYS_WITHOUT_LISTING = 62;
+/** What a publish must still find. A damaged pointer has an ETag and no value. */
+export type Seen = Partial<Stored<Pointer>>;
 
 export function newVersion(): string {
   return `${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}-${randomBytes(4).toString('hex')}`;
 }
 
-export function prefixOf({ table, day, version }: Pick<Partition, 'table' | 'day' | 'version'>): string {
-  return `${PREFIX.tables}${table}/${day}/${version}/`;
-}
-
-export function boundOf(bound: DayBound | undefined, bizdate: string): string | undefined {
-  return typeof bound === 'number' ? addDays(bizdate, bound) : bound;
-}
-
-export function covers(ranges: DayRange[], bizdate: string, day: string): boolean {
-  return ranges.some(({ from, to }) => day >= (boundOf(from, bizdate) ?? day) && day <= (boundOf(to, bizdate) ?? day));
-}
-
-/** Every day of the ranges, if all have both ends and the days are few. */
-export function namedDays(ranges: DayRange[], bizdate: string): string[] | undefined {
-  const days = new Set<string>();
-  for (const range of ranges) {
-    const [from = '', to = ''] = [boundOf(range.from, bizdate), boundOf(range.to, bizdate)];
-    if (!isDay(from) || !isDay(to) || to > addDays(from, DAYS_WITHOUT_LISTING)) return undefined;
-    for (const day of daysBetween(from, to)) days.add(day);
-  }
-  return [...days].sort();
-}
-
-/** The published partitions of a bucket. */
+/** The published days of a bucket. */
 export class Warehouse {
   constructor(readonly store: ObjectStore) {}
 
-  pointer(table: string, day: string): Promise<Stored<Pointer> | undefined> {
-    return readRecord<Pointer>(this.store, pointerKey(table, day));
+  /** With `save`, it also brings the table's index up to date, which only those who publish the table may do. */
+  async history(table: TableSchema, { save = false } = {}): Promise<History> {
+    const pointers = await readPointers(this.store, table.name);
+    if (save) await pointers.save();
+    return new History(table, pointers.layers, pointers.faults);
   }
 
-  async partition(table: string, day: string): Promise<Partition | undefined> {
+  async pointer(table: string, day: string): Promise<Stored<Pointer> | undefined> {
+    return readRecord<Pointer>(this.store, pointerKey(table, day)).catch((error: unknown) => {
+      throw error instanceof DamagedRecord ? new DataError(`${error.message} ${mendedBy(table, day)}`) : error;
+    });
+  }
+
+  /** The pointer as a step finds it that is about to replace it. One of a later format still throws. */
+  async seen(table: string, day: string): Promise<Seen> {
+    const found: Seen | undefined = await readRecord<Pointer>(this.store, pointerKey(table, day)).catch(
+      (error: unknown) => {
+        if (error instanceof DamagedRecord) return { etag: error.etag };
+        throw error;
+      },
+    );
+    return found?.value?.current ? found : { etag: found?.etag };
+  }
+
+  async layer(table: string, day: string): Promise<Layer | undefined> {
     return (await this.pointer(table, day))?.value.current;
   }
 
@@ -65,35 +62,26 @@ export class Warehouse {
     return pointers.flatMap(({ key }) => /\/(\d{8})\.json$/.exec(key)?.[1] ?? []);
   }
 
-  /** The published partitions within the ranges, oldest first. */
-  async partitions(table: string, ranges: DayRange[], bizdate: string): Promise<Partition[]> {
-    const days = namedDays(ranges, bizdate) ?? (await this.days(table)).filter((day) => covers(ranges, bizdate, day));
-    const found = await pMap(days, (day) => this.partition(table, day), { concurrency: 32 });
-    return found.filter((partition) => partition !== undefined);
-  }
-
-  /** Makes a partition the published one, unless the pointer has moved since it was `seen`. */
-  async publish(partition: Partition, seen: Stored<Pointer> | undefined, run: string): Promise<void> {
-    const { current, replaced = [] } = seen?.value ?? {};
-    const outgoing = current && current.version !== partition.version ? [{ partition: current, at: now() }] : [];
-    await this.switchTo({ current: partition, replaced: [...outgoing, ...replaced], run }, seen);
+  /** Makes a layer the published one, unless the pointer has moved since it was `seen`. */
+  async publish(layer: Layer, seen: Seen, run: string): Promise<void> {
+    const { current, replaced = [] } = seen.value ?? {};
+    const outgoing = current && current.version !== layer.version ? [{ partition: current, at: now() }] : [];
+    const marked = outgoing.length > 0 ? { ...layer, again: true } : layer;
+    await this.switchTo({ current: marked, replaced: [...outgoing, ...replaced], run }, seen);
   }
 
   /**
    * Returns to the version before or, given `fits`, to the newest that fits. Each further run goes further back; a
    * retry within a run does not.
    */
-  async rollBack(
-    table: string,
-    day: string,
-    run: string,
-    fits?: (partition: Partition) => boolean,
-  ): Promise<Partition> {
+  async rollBack(table: string, day: string, run: string, fits?: (layer: Layer) => boolean): Promise<Layer> {
     const seen = await this.pointer(table, day);
     if (!seen) throw new DataError(`${table} has no partition for ${day}.`);
     const { current, replaced } = seen.value;
     if (seen.value.run === run || fits?.(current)) return current;
-    const at = replaced.findIndex(({ partition, rolledBack }) => !rolledBack && (fits?.(partition) ?? true));
+    const at = replaced.findIndex(
+      ({ partition, rolledBack }) => !rolledBack && !partition.expired && (fits?.(partition) ?? true),
+    );
     const earlier = replaced[at];
     if (!earlier) {
       const rebuild = fits
@@ -109,13 +97,36 @@ export class Warehouse {
     return earlier.partition;
   }
 
-  async switchTo(pointer: Pointer, seen: Stored<Pointer> | undefined): Promise<void> {
+  async switchTo(pointer: Pointer, seen: Seen): Promise<void> {
     const { table, day } = pointer.current;
-    if (!(await this.store.swap(pointerKey(table, day), encodeRecord(pointer), seen?.etag))) {
+    const layers = [pointer.current, ...pointer.replaced.map(({ partition }) => partition)];
+    const format = layers.some(({ changes, expired }) => changes || expired) ? 2 : 1;
+    if (!(await this.store.swap(pointerKey(table, day), encodeRecord(pointer, format), seen.etag))) {
       throw new DataError(`Another run published ${table} for ${day} meanwhile, and its partition stays.`);
     }
   }
 }
 
+/** Reads each table's history once, so that all who ask see one state. */
+export class Snapshot {
+  private readonly histories = new Map<string, Promise<History>>();
+  private readonly tables: Map<string, TableSchema>;
+
+  constructor(
+    private readonly warehouse: Warehouse,
+    tables: TableSchema[],
+    private readonly options: { save?: boolean } = {},
+  ) {
+    this.tables = new Map(tables.map((table) => [table.name, table]));
+  }
+
+  history(name: string): Promise<History> {
+    const table = this.tables.get(name);
+    if (!table) throw new Error(`The plan has no table ${name}.`);
+    const history = this.histories.get(name) ?? this.warehouse.history(table, this.options);
+    this.histories.set(name, history);
+    return history;
+  }
+}
+
 const now = (): string => new Date().toISOString();
-const pointerKey = (table: string, day: string): string => `${PREFIX.pointers}${table}/${day}.json`;

@@ -8,9 +8,17 @@ import { lookOf, State } from './state.js';
 type Days = Answers['days'];
 
 function Cell({ cell, place, chosen }: { cell: Days['rows'][number]; place: Place; chosen: boolean }) {
-  const { table, dt, state, rows, reason } = cell;
-  const { tone, mark } = lookOf(state);
-  const facts = [table, formatDay(dt), state, rows !== undefined && plural(rows, 'row'), reason]
+  const { table, dt, state, rows, reason, warning, provisional } = cell;
+  const look = state !== 'published' ? state : provisional ? 'provisional' : warning ? 'warning' : state;
+  const { tone, mark } = lookOf(look);
+  const facts = [
+    table,
+    formatDay(dt),
+    provisional ? look : state,
+    rows !== undefined && plural(rows, 'row'),
+    reason,
+    warning,
+  ]
     .filter(Boolean)
     .join(' · ');
   // The day's heading is the keyboard's way in, which spares a hundred stops.
@@ -78,7 +86,7 @@ export function DayGrid({ grid, place, dt }: { grid: Days; place: Place; dt?: st
         </table>
       </Scroller>
       <p class="legend">
-        {['published', 'stale', 'failed', 'missing'].map((state) => (
+        {['published', 'stale', 'failed', 'missing', 'warning', 'provisional', 'expired'].map((state) => (
           <State key={state} state={state} />
         ))}
       </p>

@@ -8,7 +8,7 @@ import { State } from './state.js';
 type Run = Answers['run'];
 type Step = Run['rows'][number];
 
-const ENGINES = { sync: 'Sync', duckdb: 'DuckDB', spark: 'Spark' };
+const ENGINES = { sync: 'Sync', duckdb: 'DuckDB', load: 'loaded', spark: 'Spark' };
 
 function malformedText({ malformed, engine }: Step): string {
   if (!malformed?.count) return engine === 'sync' ? '0' : ABSENT;

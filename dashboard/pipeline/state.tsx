@@ -8,6 +8,8 @@ const LOOKS: Record<string, [tone: string, mark: string]> = {
   passed: ['good', '✓'],
   running: ['warn', '…'],
   stale: ['warn', '~'],
+  provisional: ['warn', '?'],
+  expired: ['idle', '–'],
   warning: ['warn', '!'],
   'rolled back': ['warn', '↶'],
   failed: ['bad', '✗'],

@@ -95,15 +95,14 @@ test('a new file is a new step, and --select rebuilds from what has landed', asy
   expect(early).toMatchObject({ code: 1, stderr: expect.stringContaining(`${ADS} has no partition for 20250101`) });
 });
 
-test('a dynamic partition takes the run day only', async () => {
+test('a rerun takes back what it wrote to another partition', async () => {
   const dynamic = (dt) => ({
     'models/days.sql': `CREATE TABLE days (n INT, dt STRING) PARTITIONED BY (dt);\nINSERT OVERWRITE TABLE days PARTITION (dt) SELECT 1, ${dt}`,
   });
   const project = TestProject.sample(dynamic("'${bizdate}'"));
   await project.ok('run', '--date', DAY, '--select', 'days');
-  const other = await project.write(dynamic("'20200101'")).call('run', '--date', DAY, '--select', 'days');
-  expect(other).toMatchObject({ code: 1, stderr: expect.stringContaining('dt = 20200101') });
-  expect(await project.json('query', 'SELECT * FROM days')).toEqual([{ n: 1, dt: DAY }]);
+  await project.write(dynamic("'20200101'")).ok('run', '--date', DAY, '--select', 'days');
+  expect(await project.json('query', 'SELECT * FROM days')).toEqual([{ n: 1, dt: '20200101' }]);
 });
 
 test('a column added to a model reads as NULL on older days, and a changed one is cast as Spark casts', async () => {

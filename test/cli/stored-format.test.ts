@@ -3,6 +3,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ADS, DAY, DWD, DWS, expectedRows, RAW, sorted, TestProject, USERS } from '../support/cli.js';
+import { Lab, openCase } from '../support/lab.js';
 
 // The edge day, run twice.
 test.each(['format-1'])('the .daybook folder of %s opens, rolls back and runs on', async (fixture) => {
@@ -20,4 +21,42 @@ test.each(['format-1'])('the .daybook folder of %s opens, rolls back and runs on
   await project.ok('rollback', ADS, '--date', DAY);
   await project.ok('run', '--date', DAY);
   expect(await project.rows(ADS)).toEqual(expectedRows(ADS));
+});
+
+/** A project, with the bucket that a release left in `stored/`. */
+function storedProject(fixture) {
+  const lab = Lab.of({});
+  cpSync(join('test/fixtures', fixture), lab.dir, { recursive: true });
+  cpSync(join(lab.dir, 'stored'), join(lab.dir, '.daybook'), { recursive: true });
+  return lab;
+}
+
+// The trips are 3, 8 and 40 km, and the first two days are stored.
+test('no model of format 1 turns stale by the upgrade, and the one whose meaning changes warns once', async () => {
+  const lab = storedProject('format-1-models');
+  expect(new Set(Object.values(await lab.cells(['20250401', '20250402'])))).toEqual(new Set(['published']));
+  expect(await lab.run('20250403')).toContain('piled: latest has no partitions, so it is now read once');
+  expect(await lab.run('20250403')).not.toContain('piled');
+  const last = (table) => lab.select(`SELECT km FROM ${table} WHERE dt = '20250403'`);
+  const tables = ['odometer', 'doubled', 'monthly', 'latest', 'piled', 'earlier'];
+  expect((await Promise.all(tables.map(last))).flat(2)).toEqual([51, 80, 51, 40, 40, 8]);
+  await lab.write({ 'data/20250401.csv': 'id,km\n1,4\n' }).run('20250401');
+  expect((await lab.cells(['20250402']))['monthly/20250402']).toBe('stale: trips 20250401 was replaced');
+});
+
+// Three days of an appended table, a history table with expired files, and a table that drops partitions.
+test("the layers of format 2 open, and go on to Spark's rows", async () => {
+  const lab = storedProject('format-2');
+  expect(Object.values(await lab.cells(['20250227', '20250228', '20250301']))).not.toContainEqual(
+    expect.stringMatching(/stale|missing/),
+  );
+  await lab.run('20250302');
+  for (const [name, table] of [
+    ['append', 'ledger'],
+    ['history-table', 'order_history'],
+    ['drop-and-truncate', 'recent'],
+  ]) {
+    const query = `SELECT * FROM ${table}`;
+    expect(await lab.select(query), table).toEqual(sorted(openCase(name).answers[query]));
+  }
 });

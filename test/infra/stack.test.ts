@@ -212,7 +212,7 @@ describe('the functions', () => {
     const holdsParser = (folder) =>
       readdirSync(folder, { recursive: true }).some(
         (name) =>
-          name.endsWith('.js') && readFileSync(join(folder, name), 'utf8').includes('a query, SET, CREATE TABLE'),
+          name.endsWith('.js') && readFileSync(join(folder, name), 'utf8').includes('a query, SET, CREATE, DROP'),
       );
     expect([holdsParser('dist/chunks'), holdsParser('dist/lambda')]).toEqual([true, false]);
   });

@@ -58,7 +58,7 @@ async function expectGlueFollowsPointers(tables) {
     const { Partitions } = await new GlueClient().send(
       new GetPartitionsCommand({ DatabaseName: deployment.database, TableName: table }),
     );
-    const published = await new Warehouse(store).partitions(table, [{}], DAY);
+    const published = (await new Warehouse(store).history({ name: table, columns: [] })).layers;
     expect(Partitions.map(({ Values }) => Values[0]).sort()).toEqual(published.map(({ day }) => day));
     for (const { day, files, storage } of published) {
       const { Location } = Partitions.find(({ Values }) => Values[0] === day).StorageDescriptor;

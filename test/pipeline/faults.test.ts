@@ -9,9 +9,8 @@ import { scanAll } from '../../core/orders/tables.js';
 import { tablesOf } from '../../core/project/graph.js';
 import { loadProject } from '../../core/project/load.js';
 import { seeded } from '../../core/seeded.js';
-import { FolderStore } from '../../core/store/folder-store.js';
 import { DAY, logLines, TestProject } from '../support/cli.js';
-import { runInProcess } from '../support/in-process.js';
+import { faultyTarget, runInProcess } from '../support/in-process.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const RESYNC = { bizdate: DAY, resync: true };
@@ -34,9 +33,10 @@ async function visible() {
   const { warehouse, orders } = localTarget(project.dir);
   const tables = tablesOf((await loadProject(project.dir)).plan);
   const seen = Object.fromEntries(FIXED_KEYS.map((key) => [key, readFileSync(join(state, 'bucket', key), 'utf8')]));
-  await withSession({ warehouse, tables, timezone: 'UTC', bizdate: DAY, scratch }, async (session) => {
-    for (const { name } of tables) {
-      await session.attach(name, [await warehouse.partition(name, DAY)]);
+  await withSession({ store: warehouse.store, timezone: 'UTC', bizdate: DAY, scratch }, async (session) => {
+    for (const table of tables) {
+      const { name } = table;
+      await session.attach(table, (await warehouse.history(table)).select());
       seen[name] = JSON.stringify((await session.connection.runAndReadAll(`FROM ${name} ORDER BY ALL`)).getRowsJson());
     }
   });
@@ -78,30 +78,6 @@ beforeAll(async () => {
 
 afterEach(() => vi.restoreAllMocks());
 
-/** A target whose `nth` write fails. It may have taken effect all the same, and every later write may fail too. */
-function faultyTarget(nth, { takesEffect, lasts }) {
-  let writes = 0;
-  const faulty = (real, methods) =>
-    new Proxy(real, {
-      get(_, name) {
-        if (typeof real[name] !== 'function') return real[name];
-        if (!methods.includes(name)) return real[name].bind(real);
-        return async (...args) => {
-          const index = ++writes;
-          if (index < nth || (index > nth && !lasts)) return real[name](...args);
-          if (index === nth && takesEffect) await real[name](...args);
-          throw new Error(`write ${index} failed`);
-        };
-      },
-    });
-  const target = localTarget(
-    project.dir,
-    faulty(new FolderStore(state), ['write', 'swap', 'upload', 'moveIn', 'compose', 'remove']),
-  );
-  target.orders = faulty(target.orders, ['write', 'transact']);
-  return { target, reached: () => writes >= nth };
-}
-
 test('each write of a run fails in turn', { timeout: 600_000 }, async () => {
   const random = seeded(4);
   vi.spyOn(Math, 'random').mockReturnValue(0); // The retries' jitter then waits no time.
@@ -110,7 +86,7 @@ test('each write of a run fails in turn', { timeout: 600_000 }, async () => {
   for (; ; nth++) {
     restore();
     const fault = { takesEffect: random() < 0.5, lasts: random() < 0.5 };
-    const { target, reached } = faultyTarget(nth, fault);
+    const { target, reached } = faultyTarget(project.dir, nth, fault);
     const { succeeded } = await runInProcess(project.dir, RESYNC, target);
     if (!reached()) break;
     // A lasting fault may leave a success too: the last write of all can take effect before it fails.

@@ -27,7 +27,7 @@ test('a sync that runs out of time goes on in ranges, and the day is published o
     const { services, call } = await begin(project, { deadline: 0 });
     let calls = 1;
     for (; (await call(sync, RAW)).next === 'continue'; calls++)
-      expect(await services.warehouse.partition(RAW, DAY)).toBeUndefined();
+      expect(await services.warehouse.layer(RAW, DAY)).toBeUndefined();
     await call(register, RAW);
 
     expect(calls).toBeGreaterThan(2);

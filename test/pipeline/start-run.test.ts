@@ -60,7 +60,7 @@ test("the schedule's dates bound scheduled runs only", async () => {
   expect(await next({ bizdate: '20250101' })).toBe('run');
 });
 
-test.each([[{ bizdate: '2025-02-23' }], [{ bizdat: '20250223' }], [{ select: 'nope' }], [{ rollback: true }]])(
+test.each([[{ bizdate: '2025-02-30' }], [{ bizdat: '20250223' }], [{ select: 'nope' }], [{ rollback: true }]])(
   'the input %j fails without a retry',
   async (input) => {
     expect(await (await starter(''))('a', input)).toMatchObject({ next: 'fail' });

@@ -100,8 +100,9 @@ export function project(
       /** The rows as a query sees them, each value as text. */
       table: () =>
         withDuckDb({ scratch: dir, timezone: 'UTC' }, async (connection) => {
-          const partition = { ...landed, table: name, day: bizdate, storage: source.storage, columns, paths };
-          const query = `SELECT COLUMNS(* EXCLUDE dt)::VARCHAR FROM (${tableQuery({ name, columns }, [partition])})`;
+          const rows = landed.rows > 0 ? [{ ...landed, values: {}, storage: source.storage, columns, paths }] : [];
+          const table = { name, columns, partitioning: { keys: [], writes: [] } };
+          const query = `SELECT COLUMNS(*)::VARCHAR FROM (${await tableQuery(connection, table, rows, { bizdate, timezone: 'UTC' })})`;
           return (await connection.runAndReadAll(query)).getRowsJS();
         }),
     };

@@ -81,11 +81,11 @@ test("Spark's own error fails the step, and names the file", { timeout: 400_000 
     TestProject.sample({
       'daybook.yaml': configWith({ more: 'models: { days: { engine: spark } }' }),
       'models/days.sql':
-        "CREATE TABLE days (n STRING, dt STRING) PARTITIONED BY (dt);\nINSERT OVERWRITE TABLE days PARTITION (dt) SELECT reflect('java.util.UUID', 'randomUUID'), '20200101'",
+        "CREATE TABLE days (n STRING, dt STRING) PARTITIONED BY (dt);\nINSERT OVERWRITE TABLE days PARTITION (dt) SELECT reflect('java.util.UUID', 'randomUUID'), raise_error('no such day')",
     }),
   );
   expect(await project.call('run', '--date', DAY, '--select', 'days')).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/models\/days.sql +Spark: .*dt = 20200101/),
+    stderr: expect.stringMatching(/models\/days.sql +Spark: .*no such day/),
   });
 });

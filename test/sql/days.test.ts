@@ -1,32 +1,39 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { addDays } from '../../core/days.js';
-import { covers } from '../../core/warehouse/warehouse.js';
+import { addDays, daysBetween } from '../../core/days.js';
+import { filterOn, mayPass } from '../../core/sql/partitioning.js';
 import { compile, run } from './support.js';
 
-const TODAY = [{ from: 0, to: 0 }];
-const ALL = [{}];
+const WEEKS = daysBetween('20250215', '20250305');
+const TODAY = ['20250223'];
+const ALL = WEEKS;
 
+const passing = (filters, days: string[]) =>
+  days.filter((dt) => filters.some((filter) => mayPass({ dt }, filterOn(filter, '20250223'))));
+
+/** Those of some weeks' days that the run of 20250223 opens. */
 async function daysOf(text: string) {
-  return Object.fromEntries((await compile(text)).reads.map(({ table, days }) => [table, days]));
+  return Object.fromEntries((await compile(text)).reads.map(({ table, filters }) => [table, passing(filters, WEEKS)]));
 }
 
 test.each([
   ["dt = '${bizdate}' AND bytes > 0", TODAY],
   ['dt = ${bizdate}', TODAY],
-  ["dt BETWEEN '${bizdate-6}' AND '${bizdate}'", [{ from: -6, to: 0 }]],
-  ["'${bizdate}' > dt", [{ to: -1 }]],
-  ["dt > '20250228' AND dt <= 20250305", [{ from: '20250301', to: '20250305' }]],
-  ["dt IN ('${bizdate}', '20250101')", [...TODAY, { from: '20250101', to: '20250101' }]],
-  ["dt = '${bizdate}' OR (dt = '${bizdate-7}' AND uid = 'a')", [...TODAY, { from: -7, to: -7 }]],
-  ["dt >= date_format(date_sub(to_date('${bizdate}', 'yyyyMMdd'), 6), 'yyyyMMdd')", [{ from: -6 }]],
+  ["dt BETWEEN '${bizdate-6}' AND '${bizdate}'", daysBetween('20250217', '20250223')],
+  ["'${bizdate}' > dt", daysBetween('20250215', '20250222')],
+  ["dt > '20250228' AND dt <= 20250303", daysBetween('20250301', '20250303')],
+  ["dt IN ('${bizdate}', '20250301')", [...TODAY, '20250301']],
+  ["dt = '${bizdate}' OR (dt = '${bizdate-7}' AND uid = 'a')", ['20250216', ...TODAY]],
   [
-    "dt = replace(date_add(from_unixtime(unix_timestamp('${bizdate-1}', 'yyyyMMdd')), -1), '-', '')",
-    [{ from: -2, to: -2 }],
+    "dt >= date_format(date_sub(to_date('${bizdate}', 'yyyyMMdd'), 6), 'yyyyMMdd')",
+    daysBetween('20250217', '20250305'),
   ],
+  ["dt = replace(date_add(from_unixtime(unix_timestamp('${bizdate-1}', 'yyyyMMdd')), -1), '-', '')", ['20250221']],
+  ["substr(dt, 1, 6) = '${yyyymm}'", daysBetween('20250215', '20250228')],
+  ["to_date(dt, 'yyyyMMdd') = date_sub('{{ ds }}', 1)", ['20250222']],
+  ["dt >= '202503'", daysBetween('20250301', '20250305')],
   ["dt = '${bizdate}' OR uid = 'a'", ALL],
   ["dt <> '${bizdate}'", ALL],
-  ["dt >= '202502'", ALL],
   ["uid = '${bizdate}'", ALL],
 ])('reads the days that %s allows', async (condition, days) => {
   expect(await daysOf(`SELECT * FROM hits WHERE ${condition}`)).toEqual({ hits: days });
@@ -79,12 +86,7 @@ test('never leaves out a day that changes the result', async () => {
   await fc.assert(
     fc.asyncProperty(query, async (text) => {
       const { reads } = await compile(text);
-      const pruned = reads.map(({ table, days: ranges }) =>
-        view(
-          table,
-          days.filter((each) => covers(ranges, '20250223', each)),
-        ),
-      );
+      const pruned = reads.map(({ table, filters }) => view(table, passing(filters, days)));
       expect(await run(pruned.join('') + text)).toEqual(await run(view('hits', days) + view('users', days) + text));
     }),
     { seed: 1, numRuns: 40 },

@@ -23,13 +23,13 @@ describe('a model file', () => {
         COMMENT 'Totals' TBLPROPERTIES ('format' = 'paimon');
         INSERT OVERWRITE TABLE shop.t PARTITION (dt) SELECT uid AS n, sum(bytes) AS time, dt FROM shop.hits GROUP BY uid, dt ORDER BY 1;`,
     });
-    expect(models).toMatchObject([{ name: 't', comment: 'Totals', dynamicPartition: true }]);
+    expect(models).toMatchObject([{ name: 't', comment: 'Totals', partitioning: { keys: [{ name: 'dt' }] } }]);
     expect(models[0].columns).toMatchObject([
       { name: 'time', comment: '时间' },
       { name: 'n', type: 'int' },
     ]);
     expect(await rowsOf(models[0].duckdb)).toEqual(['["a",301,"20250223"]', '["b",5,"20250222"]']);
-    expect(notices).toEqual([expect.stringContaining('oss://bucket/hits/'), expect.stringContaining('"paimon"')]);
+    expect(notices).toEqual([expect.stringContaining('"paimon"'), expect.stringContaining('oss://bucket/hits/')]);
   });
 
   test.each([
@@ -117,8 +117,8 @@ describe('a model that is marked for Spark', () => {
     );
     expect(model.duckdb).toBeUndefined();
     expect(model.spark).toEqual({
-      setup: ['SET spark.sql.ansi.enabled = true', 'CREATE TEMP VIEW v AS SELECT * FROM users'],
-      query: "SELECT hits.uid -- why\nFROM hits, v WHERE hits.dt = '${bizdate}'",
+      setup: ['SET spark.sql.ansi.enabled = true', 'CREATE TEMPORARY VIEW `v view` AS SELECT * FROM users'],
+      query: "SELECT hits.uid -- why\nFROM hits, `v view` `v` WHERE hits.dt = '${bizdate}'",
     });
   });
 
@@ -127,7 +127,7 @@ describe('a model that is marked for Spark', () => {
       declared('a STRING', "SELECT reflect('java.net.URLDecoder', 'decode', uid) FROM hits WHERE dt = '${bizdate}'"),
       ['t'],
     );
-    expect(model.reads).toEqual([{ table: 'hits', days: [{ from: 0, to: 0 }] }]);
+    expect(model.reads).toMatchObject([{ table: 'hits', filters: [{ dt: [[{ op: '=', value: '${bizdate}' }]] }] }]);
     expect(model.lineage).toEqual({ a: [{ table: 'hits', column: 'uid' }] });
   });
 
@@ -136,7 +136,10 @@ describe('a model that is marked for Spark', () => {
       declared('a STRING', 'SELECT uid FROM db.hits TABLESAMPLE (1 PERCENT) JOIN users USING (uid)'),
       ['t'],
     );
-    expect(model.reads).toEqual(['hits', 'users'].map((table) => ({ table, days: [{}] })));
+    expect(model.reads.map(({ table, filters }) => [table, filters])).toEqual([
+      ['hits', [{}]],
+      ['users', [{}]],
+    ]);
     expect(model.spark?.query).toContain('FROM hits TABLESAMPLE');
   });
 
@@ -154,18 +157,11 @@ test.each([
   ],
   [
     { t: into('t', today('a')), a: into('a', today('t')) },
-    'models/a.sql:2:17  these models form a cycle: t reads a reads t.',
+    'models/t.sql:2:17  these models form a cycle: a reads t reads a.',
   ],
-  [{ t: declared('uid STRING', today('t')) }, 'models/t.sql:3:17  these models form a cycle: t reads t.'],
-  [{ t: declared('uid STRING', 'SELECT uid FROM t') }, 'a cycle: t reads t.'],
   [{ t: into('t', today('nowhere')) }, 'models/t.sql:2:17  unknown table "nowhere".'],
   [{ t: into('t', 'SELECT nothing FROM hits') }, 'models/t.sql:2:8  unknown column "nothing" in hits.'],
-  [
-    { t: into('t', today('hits')), u: into('t', today('hits')) },
-    'models/u.sql:1:24  t is written by models/t.sql too.',
-  ],
   [{ hits: into('hits', today('users')) }, 'hits is a source'],
-  [{ u: into('t', today('hits')) }, 'Rename this one to t.sql.'],
   [{ t: declared('a INT, b INT', 'SELECT 1') }, 'models/t.sql:2:24  t takes 2 columns (a, b), but the query gives 1.'],
   [
     { t: declared('a INT', "SELECT '1'") },
@@ -175,14 +171,103 @@ test.each([
   [{ t: into('t', 'SELECT count(*) FROM hits') }, '"count(1)" cannot name a column.'],
   [{ t: into('t', 'SELECT INTERVAL 1 DAY AS span') }, 'which a table cannot store'],
   [{ t: into('t', 'SELECT * FROM hits') }, 'the query gives dt.'],
-  [{ t: 'INSERT INTO t SELECT 1 AS a' }, 'write INSERT OVERWRITE'],
-  [{ t: "INSERT OVERWRITE t PARTITION (dt = '20250101') SELECT 1 AS a" }, "a model writes the run's day only."],
-  [{ t: 'CREATE TABLE t (a INT) PARTITIONED BY (dt STRING, hour STRING)' }, 'partitioned by dt alone'],
-  [{ t: 'CREATE TABLE t (a INT)' }, 'nothing fills t.'],
-  [{ t: 'SELECT 1' }, 'a model starts its query with INSERT OVERWRITE TABLE t'],
-  [{ t: '' }, 'models/t.sql:1:1  this file has no CREATE TABLE'],
+  [{ t: "LOAD DATA INPATH '/x' INTO TABLE t" }, 'models/t.sql:1:1  LOAD DATA is not carried out.'],
+  [{ t: "INSERT OVERWRITE DIRECTORY '/x' SELECT 1" }, 'a script writes tables, not folders.'],
+  [
+    { t: 'CREATE TABLE t (a INT);\nALTER TABLE t ADD COLUMNS (b INT)' },
+    't.sql:2:15  this ALTER TABLE is not carried out.',
+  ],
+  [{ t: 'CREATE TABLE t (a INT);\nALTER TABLE t RENAME TO u' }, 'this ALTER TABLE is not carried out.'],
+  [{ t: 'CREATE TABLE t (a INT)\nDELETE FROM t' }, 't.sql:2:1  syntax error: expected ";"'],
+  [{ t: 'SELECT 1\nINSERT INTO t SELECT 1' }, 't.sql:2:1  syntax error: expected ";"'],
+  [{ t: "DELETE FROM hits WHERE uid = 'a'" }, 'hits is a source'],
+  [{ t: "ALTER TABLE hits DROP PARTITION (dt < '${bizdate-7}')" }, 'set "keepDays"'],
+  [{ t: 'DELETE FROM nowhere' }, 'unknown table "nowhere". Give it a CREATE TABLE.'],
+  [
+    { t: declared('a INT', 'SELECT 1').replace('dt =', 'ds =') },
+    't is partitioned by dt, so "ds" is no partition column.',
+  ],
+  [{ t: into('t', 'SELECT 1 AS a').replace('${bizdate}', '$day') }, 'unknown variable $day'],
+  [{ t: into('t', "SELECT uid FROM hits WHERE dt >= concat('$day', '')") }, 'unknown variable $day'],
+  [{ t: into('t', 'SELECT ${what} AS a') }, 't.sql:2:8  unknown variable ${what}'],
+  [{ t: 'CREATE TABLE t (a INT) PARTITIONED BY (p DOUBLE)' }, 'a partition column is a string, an integer or a date'],
+  [
+    { a: 'CREATE TABLE t (a INT)', b: 'CREATE TABLE t (a STRING)' },
+    't is (a string) here, and (a int) in models/a.sql.',
+  ],
+  [
+    { a: 'CREATE TABLE t AS SELECT 1 AS a', b: 'INSERT INTO u SELECT a FROM t; DROP TABLE t' },
+    'this drops t, which is then never published.',
+  ],
+  [
+    { a: "CREATE EXTERNAL TABLE t (a INT) LOCATION '/x'", b: into('u', 'SELECT a FROM t') },
+    'nothing fills t, which models/b.sql reads.',
+  ],
+  [{ t: 'CREATE TABLE dwd.t (a INT); INSERT INTO dwd.t SELECT a FROM ods.t' }, 'there is no ods.t'],
+  [
+    { a: 'CREATE TABLE x.t (a INT); CREATE TABLE y.t (a INT); INSERT INTO u SELECT a FROM t' },
+    '"t" is ambiguous: it could be x.t or y.t.',
+  ],
+  [
+    { t: 'CREATE TABLE t (a INT, PRIMARY KEY (a) NOT ENFORCED) USING paimon; INSERT INTO t SELECT 1' },
+    't has a primary key',
+  ],
+  [
+    { t: 'CREATE TABLE t (a TIMESTAMP) USING iceberg PARTITIONED BY (days(a)); INSERT OVERWRITE t SELECT now()' },
+    'partitioned by a transform',
+  ],
+  [
+    {
+      t: 'CREATE TABLE r AS SELECT rand() AS x; INSERT INTO a SELECT x FROM r; INSERT INTO b SELECT x FROM r; DROP TABLE r',
+    },
+    'this draws random values, and 2 tables would each get others.',
+  ],
+  [
+    {
+      a: 'CREATE TABLE x (n INT); CREATE TABLE y (n INT); CREATE TABLE z (n INT)',
+      b: 'INSERT INTO z SELECT n FROM y; INSERT INTO x SELECT 1',
+      c: 'INSERT INTO y SELECT n FROM x',
+    },
+    'these models form a cycle: z reads y reads x is written after z',
+  ],
 ])('reports a wrong project by file and line (%#)', async (files, message) => {
   const refusal = await modelsOf(files).catch((error) => error);
   expect(refusal).toBeInstanceOf(UsageError);
   expect(refusal.message).toContain(message);
+});
+
+test('reports every mistake at once, by cause, and none that only follows from another', async () => {
+  const refusal = await modelsOf({
+    a: into('a', 'SELECT ${x} AS n'),
+    b: into('b', 'SELECT n FROM a'),
+    c: into('c', 'SELECT nope FROM hits'),
+    d: into('d', 'SELECT * FROM c'),
+    e: into('e', 'SELECT ${x} AS n'),
+    f: "CREATE TABLE f (n INT);\nINSERT INTO f SELECT 'never closed",
+    g: into('g', 'SELECT n FROM f'),
+  }).catch((error) => error);
+  expect(refusal.message.match(/^models\/\w/gm)).toEqual(['models/a', 'models/e', 'models/f', 'models/c']);
+  expect(refusal.message).toMatch(/4 mistakes in 4 files\.$/);
+});
+
+test.each([
+  ['SELECT 1', 'this query writes nothing'],
+  ['CREATE TABLE t (a INT)', 'no script fills t'],
+  [into('t', "SELECT '$price' AS a"), 'no variable $price is defined'],
+  [`DROP TABLE IF EXISTS t; ${declared('a INT', 'SELECT 1')}`, 'dropping it is ignored'],
+  ['CREATE TABLE IF NOT EXISTS t AS SELECT 1 AS a', 'on its first day only'],
+])('gives a notice for %s', async (t, notice) => {
+  expect((await modelsOf({ t })).notices).toEqual([expect.stringContaining(notice)]);
+});
+
+test('traces a column through scratch tables, and through a MERGE', async () => {
+  const { models } = await modelsOf({
+    t: `CREATE TABLE t (uid STRING, total BIGINT);
+      CREATE TABLE tmp AS SELECT uid AS who, sum(bytes) AS n FROM hits GROUP BY uid;
+      MERGE INTO t USING tmp ON uid = who WHEN MATCHED THEN UPDATE SET total = total + n WHEN NOT MATCHED THEN INSERT VALUES (who, n);
+      DROP TABLE tmp`,
+  });
+  expect(models.map(({ lineage }) => lineage)).toEqual([
+    { uid: [{ table: 'hits', column: 'uid' }], total: [{ table: 'hits', column: 'bytes' }] },
+  ]);
 });

@@ -2,9 +2,10 @@ import { tmpdir } from 'node:os';
 import { toJson } from '../../core/cells.js';
 import { withDuckDb } from '../../core/engine/duckdb.js';
 import { columnOf } from '../../core/sql/columns.js';
-import { compileModels } from '../../core/sql/compile-models.js';
+import { compileModels, readScripts } from '../../core/sql/compile-models.js';
 import { compileQuery } from '../../core/sql/compile-query.js';
 import type { CompiledQuery, SqlScope } from '../../core/sql/compiled.js';
+import { Mistakes } from '../../core/sql/mistakes.js';
 import { readRows } from '../../core/sql/runtime/rows.js';
 
 export const SCOPE: SqlScope = {
@@ -22,9 +23,22 @@ const TABLES = `
 
 export const compile = (text: string, scope = SCOPE) => compileQuery({ file: 'query', text }, scope, { display: true });
 
-export function modelsOf(files: Record<string, string>, { onSpark = [] as string[], scope = SCOPE } = {}) {
+export async function modelsOf(files: Record<string, string>, { onSpark = [] as string[], scope = SCOPE } = {}) {
   const sources = Object.entries(files).map(([name, text]) => ({ file: `models/${name}.sql`, text }));
-  return compileModels(sources, scope, { onSpark: (table) => onSpark.includes(table) });
+  const mistakes = new Mistakes();
+  const scripts = await readScripts(
+    sources,
+    scope.tables.map(({ name }) => name),
+    scope,
+    mistakes,
+  );
+  const { models, notices } = compileModels(scripts, {
+    sources: scope.tables,
+    onSpark: ({ id }) => onSpark.includes(id),
+  });
+  mistakes.raise();
+  // Most tests have one statement to a model.
+  return { models: models.map((model) => ({ ...model, ...model.statements.at(-1)?.write })), notices };
 }
 
 /** Each row as JSON, for the day 20250223. */

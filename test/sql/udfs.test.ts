@@ -31,7 +31,7 @@ describe('a SQL function', () => {
     const { models } = await modelsOf(model("SELECT total_kb(size) AS kb FROM hits_of('a')"), { scope });
     expect(await rowsOf(models[0].duckdb)).toEqual(['["3.0"]']);
     expect(await run(models[0].spark?.query ?? '')).toEqual(['["3.0"]']);
-    expect(models[0].reads).toEqual([{ table: 'hits', days: [{}] }]);
+    expect(models[0].reads).toMatchObject([{ table: 'hits', filters: [{}] }]);
   });
 
   test('changes the hash of the models that call it', async () => {

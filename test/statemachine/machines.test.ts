@@ -15,7 +15,12 @@ const resources = {
   sparkJob: 'job',
   dailyMachineArn: 'arn:aws:states:us-east-1:000000000000:stateMachine:daily',
 };
-const planOf = (steps) => ({ name: 'test', steps, spark: { settings: { 'spark.sql.shuffle.partitions': '8' } } });
+const planOf = (steps) => ({
+  name: 'test',
+  steps,
+  schedule: { catchUp: 2 },
+  spark: { settings: { 'spark.sql.shuffle.partitions': '8' } },
+});
 const modelOf = (name, ...parents) => ({ kind: 'model', name, parents });
 
 const graphs = fc

@@ -1,4 +1,5 @@
 import picomatch from 'picomatch';
+import { fillBizdate } from '../../days.js';
 
 export interface Glob {
   /** The folders before the first wildcard: empty, or ending in a slash. */
@@ -29,6 +30,6 @@ export function globOf(address: string): Glob | undefined {
 }
 
 /** The address as a pattern that covers every day. */
-export function onAnyDay(address: string, wildcard = '????????'): string {
-  return address.replace(/\$\{bizdate[^}]*\}/g, wildcard);
+export function onAnyDay(address: string, wildcard?: string): string {
+  return address.replace(/\$\{bizdate[^}]*\}/g, (day) => wildcard ?? fillBizdate(day, '20001231').replace(/\d/g, '?'));
 }

@@ -1,7 +1,8 @@
 // Typed expressions with every name resolved and every cast spelled out. Equal expressions have equal keys, so a
 // tree is really a graph: an operand may be used many times, and rewrite/share.ts still has it computed once.
 import { hash } from 'node:crypto';
-import type { ScriptCall } from '../compiled.js';
+import type { Limit, ScriptCall } from '../compiled.js';
+import type { Token } from '../parse/lexer.js';
 import { type DataType, typeName } from '../types/data-type.js';
 import type { Plan } from './plan.js';
 
@@ -47,6 +48,10 @@ export interface Traits {
   volatile?: boolean;
   /** It is slow, so it too is computed only for the rows that reach it. */
   script?: ScriptCall;
+  /** It is true only where the column of this name passes the limit. */
+  limit?: { column: string; limit: Limit };
+  /** It compares with this string, which looks like a variable that nothing defines. */
+  stray?: Token;
 }
 
 type Shape =

@@ -1,7 +1,7 @@
 // Relational plans. Every column has a name that is unique in its query, so no expression needs a qualifier.
 import type { JoinType, SetOperation } from '../parse/ast.js';
 import type { DataType } from '../types/data-type.js';
-import { type ColumnExpr, type Expr, node } from './expr.js';
+import { type ColumnExpr, type Expr, findAll, node } from './expr.js';
 
 export interface Item {
   column: ColumnExpr;
@@ -131,4 +131,10 @@ export function outputsOf(plan: Plan): ColumnExpr[] {
     default:
       return [...inputsOf(plan).flatMap(outputsOf), ...computed];
   }
+}
+
+/** Every step of a plan and of its subqueries, each after those that it reads. */
+export function stepsOf(plan: Plan): Plan[] {
+  const subqueries = findAll(expressionsOf(plan), 'subquery').map((subquery) => subquery.plan);
+  return [...[...inputsOf(plan), ...subqueries].flatMap(stepsOf), plan];
 }

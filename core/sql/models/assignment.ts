@@ -5,29 +5,21 @@ import { invalid, unsupported } from '../faults.js';
 import { choose, firstPresent, isPresent, nullOf, raise, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { sameName } from '../lists.js';
-import type { ColumnDefinition, Insert } from '../parse/statements.js';
+import type { ColumnDefinition } from '../parse/create-table.js';
+import type { Insert } from '../parse/writes.js';
 import type { Field } from '../resolve/scope.js';
 import { holdsType, isFloating, isNested, isNumeric, STRING, sameType, typeName, VOID } from '../types/data-type.js';
 import { widerTypeKeepingStrings } from '../types/widening.js';
-import { isDt, type ModelFile } from './model-file.js';
 
-/** Whether the query gives `dt`. With no PARTITION clause it does if the table is partitioned, or it has such a column. */
-export function isDynamic({ create }: ModelFile, { partition }: Insert, fields: Field[] | undefined): boolean {
-  const [key] = partition;
-  if (key) return key.value === undefined;
-  const last = fields?.at(-1);
-  return create?.partitionedBy.length || create?.columns.some(isDt) ? true : last !== undefined && isDt(last);
-}
-
-/** The query's value for each of the named columns, which end with `dt` if the query gives it. */
+/** The query's value for each of the named columns. */
 export function matchColumns(insert: Insert, names: string[], fields: Field[]): Expr[] {
   const order = insert.columns ?? (insert.byName ? fields.map(({ name }) => name) : names);
   if (fields.length !== order.length) {
-    const counts = `${insert.table} takes ${order.length} columns (${order.join(', ')}), but the query gives ${fields.length}`;
+    const counts = `${insert.table.name} takes ${order.length} columns (${order.join(', ')}), but the query gives ${fields.length}`;
     throw invalid(`${counts}.`, insert.at);
   }
   const unknown = order.find((name) => !names.some((own) => sameName(own, name)));
-  if (unknown !== undefined) throw invalid(`unknown column "${unknown}" in ${insert.table}.`, insert.at);
+  if (unknown !== undefined) throw invalid(`unknown column "${unknown}" in ${insert.table.name}.`, insert.at);
   return names.map((name) => fields[order.findIndex((each) => sameName(each, name))]?.column ?? nullOf(VOID));
 }
 
@@ -41,13 +33,14 @@ function withinLength(value: Expr, { name, length, at }: ColumnDefinition): Expr
   );
 }
 
-/** A number that does not fit its column fails the run. */
-export function storeAs(value: Expr, column: ColumnDefinition): Expr {
+/** A number that does not fit its column fails the run. Hive's casts are those of CAST, and never fail. */
+export function storeAs(value: Expr, column: ColumnDefinition, hiveCasts: boolean): Expr {
   const { name, type, at } = column;
+  if (hiveCasts) return withinLength(cast(value, type), column);
   const [from, to] = [typeName(value.type), typeName(type)];
   if (!storesAs(value.type, type)) {
     throw invalid(
-      `"${name}" is ${to}, and Spark does not store ${from} in it unasked. Write CAST(… AS ${to.toUpperCase()}).`,
+      `"${name}" is ${to}, and Spark does not store ${from} in it unasked. Write CAST(… AS ${to.toUpperCase()}), or for Hive's casts SET spark.sql.storeAssignmentPolicy = LEGACY.`,
       at,
     );
   }

@@ -1,3 +1,4 @@
+import { PLACEHOLDER } from '../../days.js';
 import type { SqlFile } from '../compiled.js';
 import { invalid, type Position } from '../faults.js';
 
@@ -11,17 +12,9 @@ export interface Token extends Position {
   value: string;
 }
 
-export const BIZDATE = /\$\{bizdate\s*(?:([+-])\s*(\d+))?\}/;
-
-/** The days from the run's, if the text is one `${bizdate}` and nothing else. */
-export function bizdateOffset(text: string): number | undefined {
-  const match = BIZDATE.exec(text);
-  return match?.[0] === text ? Number(`${match[1] ?? ''}${match[2] ?? 0}`) || 0 : undefined;
-}
-
-const DIGITS = `(?:\\d|${BIZDATE.source})+`;
+const DIGITS = `(?:\\d|${PLACEHOLDER.source})+`;
 const NUMBER = new RegExp(`(?:${DIGITS}\\.\\d*|\\.\\d+|${DIGITS})(?:E[+-]?\\d+)?(?:BD|[LSYDF])?(?![\\w$])`, 'iy');
-const WORD = new RegExp(`(?:\\w|${BIZDATE.source})+`, 'y');
+const WORD = new RegExp(`(?:\\w|${PLACEHOLDER.source})+`, 'y');
 const STRING = /[rR]'[^']*'|[rR]"[^"]*"|'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"/sy;
 const QUOTED = /`(?:[^`]|``)*`/y;
 const SYMBOL = /<=>|<>|!=|<=|>=|==|!<|!>|\|\||->|=>|\$\{[^}\n]*\}|./suy;
@@ -124,4 +117,9 @@ export function spells(token: Token | undefined, text: string): boolean {
 
 export function textOf(tokens: Token[]): string {
   return tokens.map(({ lead, raw }, at) => (at === 0 ? raw : lead + raw)).join('');
+}
+
+/** Joins made-up text and a user's tokens. The text's faults are reported at `at`. */
+export function spliced(at: Position, ...pieces: (string | Token[])[]): Token[] {
+  return pieces.flatMap((piece) => (typeof piece === 'string' ? tokensAt(at, piece) : piece));
 }

@@ -1,4 +1,4 @@
-import { fillBizdate } from '../../days.js';
+import { fillBizdate, PLACEHOLDER } from '../../days.js';
 import { invalid, unsupported } from '../faults.js';
 import { parseDecimal, plainText, rescale } from '../runtime/java/big-decimal.js';
 import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';
@@ -6,7 +6,7 @@ import * as types from '../types/data-type.js';
 import { type Count, countOfRange, countOfUnits, isUnitName } from '../types/interval-text.js';
 import type { Expression, Literal } from './ast.js';
 import type { Cursor } from './cursor.js';
-import { BIZDATE, spells, type Token } from './lexer.js';
+import { spells, type Token } from './lexer.js';
 
 const SUFFIXES: Record<string, types.DataType> = {
   Y: types.TINYINT,
@@ -30,7 +30,7 @@ export function literal(at: Token, type: types.DataType, value: Literal['value']
 function stringLiteral(cursor: Cursor): Literal & { value: string } {
   const [at, start] = [cursor.peek(), cursor.index];
   const value = cursor.string();
-  const dated = cursor.tokens.slice(start, cursor.index).some(({ raw }) => BIZDATE.test(raw));
+  const dated = cursor.tokens.slice(start, cursor.index).some(({ raw }) => PLACEHOLDER.test(raw));
   return { kind: 'literal', at, type: types.STRING, value, dated };
 }
 
@@ -49,7 +49,7 @@ function decimalTypeOf(digits: string, at: Token): types.DataType {
 function numberLiteral(at: Token, sign: string): Literal {
   const suffix = /(BD|[LSYDF])$/i.exec(at.raw)?.[0].toUpperCase() ?? '';
   const value = sign + at.raw.slice(0, at.raw.length - suffix.length);
-  // Every day has eight digits, so any day shows the type.
+  // Every day has as many digits as any other, so one of them shows the type.
   const digits = fillBizdate(value, '20000101');
   const type =
     SUFFIXES[suffix] ??

@@ -1,190 +1,163 @@
 // Statements keep their queries as tokens: a model that runs on Spark may hold syntax that is unknown here.
 import { invalid } from '../faults.js';
-import type { DataType } from '../types/data-type.js';
 import type { Node, Query } from './ast.js';
+import { type CreateTable, parseCreateTable } from './create-table.js';
 import { Cursor } from './cursor.js';
 import { spells, type Token } from './lexer.js';
 import { QueryParser } from './query-parser.js';
 import { settingOf } from './script.js';
-import { parseType } from './types.js';
-
-export interface ColumnDefinition extends Node {
-  name: string;
-  type: DataType;
-  comment?: string;
-  /** For CHAR(n) and VARCHAR(n). */
-  length?: { limit: number; padded: boolean };
-}
-
-export interface CreateTable extends Node {
-  kind: 'createTable';
-  table: string;
-  columns: ColumnDefinition[];
-  partitionedBy: (Node & { name: string; type?: DataType })[];
-  comment?: string;
-  /** What USING, STORED AS or the `format` property names. */
-  format?: string;
-  location?: string;
-  query?: Token[];
-}
-
-export interface Insert extends Node {
-  kind: 'insert';
-  table: string;
-  overwrite: boolean;
-  partition: (Node & { name: string; value?: string })[];
-  columns?: string[];
-  byName: boolean;
-  query: Token[];
-}
+import { parseTableRef, type TableRef } from './table-name.js';
+import { type DropPartitions, type Insert, parsePartition, parseWrites, type RowChange } from './writes.js';
 
 export interface CreateView extends Node {
   kind: 'view';
-  name: string;
+  table: TableRef;
+  temporary: boolean;
   columns?: string[];
   query: Token[];
+}
+
+export interface Setting extends Node {
+  kind: 'set';
+  key: string;
+  value: string;
 }
 
 export type Statement =
   | CreateTable
-  | Insert
   | CreateView
-  | (Node & { kind: 'set'; key: string; value: string })
+  | Insert
+  | RowChange
+  | DropPartitions
+  | Setting
+  | (Node & { kind: 'dropTable'; table: TableRef })
+  | (Node & { kind: 'dropView'; table: TableRef })
+  /** ADD PARTITION … LOCATION. */
+  | (Node & { kind: 'addFiles'; table: TableRef })
+  | (Node & { kind: 'use'; database: string })
   | (Node & { kind: 'query'; query: Token[] })
-  /** Housekeeping of Spark's session or catalog, for which there is no need here. */
+  /** Housekeeping of Spark's session or catalog. It changes no rows, and there is no need for it here. */
   | (Node & { kind: 'session' | 'catalog' });
 
-const SESSION_UPKEEP = ['USE', 'REFRESH', 'UNCACHE', 'DROP VIEW'];
-const CATALOG_UPKEEP = ['MSCK', 'REPAIR', 'ANALYZE', 'DROP TABLE', 'CREATE DATABASE', 'CREATE SCHEMA'];
+const SESSION_UPKEEP = ['SET', 'REFRESH', 'UNCACHE', 'CLEAR CACHE', 'ADD JAR', 'ADD FILE', 'ADD ARCHIVE'];
+const CATALOG_UPKEEP = [
+  ...['MSCK', 'REPAIR', 'ANALYZE', 'SHOW', 'DESC', 'DESCRIBE', 'EXPLAIN', 'COMMENT ON', 'GRANT', 'REVOKE'],
+  ...['OPTIMIZE', 'VACUUM', 'DROP FUNCTION', 'DROP TEMPORARY FUNCTION'],
+  ...['DATABASE', 'SCHEMA', 'NAMESPACE'].flatMap((word) => [`CREATE ${word}`, `ALTER ${word}`]),
+];
+const TABLE_UPKEEP = [
+  ...['RECOVER PARTITIONS', 'SET TBLPROPERTIES', 'UNSET TBLPROPERTIES', 'SET COMMENT', 'SET LIFECYCLE'],
+  ...['SET FILEFORMAT', 'CONCATENATE', 'COMPACT', 'MERGE SMALLFILES', 'TOUCH', 'WRITE'],
+];
 
-const rest = (cursor: Cursor): Token[] => cursor.tokens.slice(cursor.index);
+const REFUSED: [phrases: string[], reason: string][] = [
+  [
+    ['LOAD DATA'],
+    'LOAD DATA is not carried out. Remove it, and give the files as a source of that table in daybook.yaml.',
+  ],
+  [
+    ['DROP DATABASE', 'DROP SCHEMA'],
+    'DROP DATABASE is not carried out. Remove it, or drop each table before its CREATE TABLE.',
+  ],
+  [['ALTER VIEW'], 'ALTER VIEW is not carried out. Change the CREATE VIEW.'],
+  [['RESET'], 'RESET is not carried out. SET the value that you want.'],
+  [
+    [
+      'CREATE FUNCTION',
+      'CREATE TEMPORARY FUNCTION',
+      'CREATE OR REPLACE FUNCTION',
+      'CREATE OR REPLACE TEMPORARY FUNCTION',
+    ],
+    'a script cannot make a function. Write it in SQL or TypeScript, in a file of udfs/.',
+  ],
+];
 
-/** The database is dropped from a name: a project has one. */
-const tableName = (cursor: Cursor): string => (cursor.dottedName().at(-1) ?? '').toLowerCase();
-
-const comment = (cursor: Cursor): string | undefined => cursor.accept('COMMENT') && cursor.string();
-
-function parseColumnDefinition(cursor: Cursor): ColumnDefinition {
-  const at = cursor.peek();
-  const name = cursor.name();
-  const limited = cursor.sees('CHAR', 'CHARACTER', 'VARCHAR');
-  const length = limited ? { limit: Number(cursor.peek(2).raw), padded: !cursor.sees('VARCHAR') } : undefined;
-  const type = parseType(cursor);
-  cursor.accept('NOT NULL');
-  return { at, name, type, length, comment: comment(cursor) };
-}
-
-function tableProperties(cursor: Cursor): Map<string, string> {
-  const text = (): string => (cursor.peek().kind === 'string' ? cursor.next().value : cursor.dottedName().join('.'));
-  return new Map(
-    cursor.tuple(() => {
-      const key = text();
-      cursor.accept('=');
-      return [key.toLowerCase(), cursor.next().value];
-    }),
-  );
-}
-
-function createTable(cursor: Cursor): CreateTable {
+function createView(cursor: Cursor, temporary: boolean): CreateView {
   cursor.accept('IF NOT EXISTS');
-  const at = cursor.peek();
-  const table = tableName(cursor);
-  const columns = cursor.sees('(') ? cursor.tuple(() => parseColumnDefinition(cursor)) : [];
-  const node: CreateTable = { kind: 'createTable', at, table, columns, partitionedBy: [] };
-  while (!cursor.done) {
-    if (cursor.accept('PARTITIONED BY')) {
-      node.partitionedBy = cursor.tuple(() =>
-        [',', ')'].some((mark) => spells(cursor.peek(1), mark))
-          ? { at: cursor.peek(), name: cursor.name() }
-          : parseColumnDefinition(cursor),
-      );
-    } else if (cursor.sees('COMMENT')) node.comment = comment(cursor);
-    else if (cursor.accept('LOCATION')) node.location = cursor.string();
-    else if (cursor.accept('USING', 'STORED AS')) node.format = cursor.name().toLowerCase();
-    else if (cursor.accept('TBLPROPERTIES')) node.format = tableProperties(cursor).get('format') ?? node.format;
-    else if (cursor.sees('LIKE')) throw invalid('list the columns: CREATE TABLE … LIKE is not read.', cursor.peek());
-    else if (cursor.accept('AS') || cursor.sees('SELECT')) {
-      if (cursor.peek().kind !== 'string') return { ...node, query: rest(cursor) };
-    } else if (cursor.sees('INSERT', 'ALTER', 'CREATE')) throw cursor.unexpected('";"');
-    // The other clauses say how files are laid out, which is not the model's to choose.
-    else cursor.index += cursor.sees('(') ? cursor.pastGroup() : 1;
-  }
-  return node;
-}
-
-function createView(cursor: Cursor): CreateView {
-  cursor.accept('IF NOT EXISTS');
-  const at = cursor.peek();
-  const name = cursor.name().toLowerCase();
+  const table = parseTableRef(cursor);
+  const comment = (): string | undefined => cursor.accept('COMMENT') && cursor.string();
   const listed = cursor.sees('(') && !cursor.sees('( SELECT', '( WITH');
-  const columns = listed ? cursor.tuple(() => [cursor.name(), comment(cursor)][0] ?? '') : undefined;
-  comment(cursor);
+  const columns = listed ? cursor.tuple(() => [cursor.name(), comment()][0] ?? '') : undefined;
+  comment();
+  if (cursor.accept('TBLPROPERTIES', 'OPTIONS')) cursor.index += cursor.pastGroup();
   cursor.accept('AS');
-  return { kind: 'view', at, name, columns, query: rest(cursor) };
+  return { kind: 'view', at: table.at, table, temporary, columns, query: cursor.tokens.slice(cursor.index) };
 }
 
-/** `before` is a WITH or FROM clause that stood before INSERT, and belongs to its query. */
-function insert(cursor: Cursor, before: Token[]): Insert {
-  const overwrite = cursor.expect('INSERT OVERWRITE', 'INSERT INTO') === 'INSERT OVERWRITE';
-  if (cursor.sees('DIRECTORY', 'LOCAL DIRECTORY'))
-    throw invalid('a model writes a table, not a folder.', cursor.peek());
-  cursor.accept('TABLE');
-  const at = cursor.peek();
-  const table = tableName(cursor);
-  const partition = cursor.accept('PARTITION')
-    ? cursor.tuple(() => ({ at: cursor.peek(), name: cursor.name(), value: cursor.accept('=') && cursor.next().value }))
-    : [];
-  const listed = cursor.sees('(') && !cursor.sees('( SELECT', '( WITH', '( (', '( VALUES', '( FROM');
-  const columns = listed ? cursor.tuple(() => cursor.name()) : undefined;
-  const byName = cursor.accept('BY NAME') !== undefined;
-  const query = rest(cursor).map((token, index) => (index === 0 ? { ...token, lead: token.lead || ' ' } : token));
-  const second = query.find((_, index) => startsInsert(query, index));
-  if (second) throw invalid('a model has one INSERT. Give each table a file of its own.', second);
-  // Spark's grammar has no WITH straight after another, so a second one continues the first.
-  const [first] = query;
-  if (first && spells(before[0], 'WITH') && spells(first, 'WITH')) {
-    query[0] = { ...first, kind: 'symbol', raw: ',', value: ',' };
+function create(cursor: Cursor): Statement {
+  const replaces = cursor.expect('CREATE OR REPLACE', 'CREATE', 'REPLACE') !== 'CREATE';
+  const temporary = cursor.accept('GLOBAL TEMPORARY', 'GLOBAL TEMP', 'TEMPORARY', 'TEMP') !== undefined;
+  if (cursor.expect('TABLE', 'EXTERNAL TABLE', 'TRANSACTIONAL TABLE', 'VIEW') === 'VIEW')
+    return createView(cursor, temporary);
+  return parseCreateTable(cursor, { replaces, temporary });
+}
+
+function alterTable(cursor: Cursor): Statement {
+  const table = parseTableRef(cursor);
+  const { at } = table;
+  if (cursor.accept('DROP IF EXISTS') || (cursor.sees('DROP PARTITION') && cursor.accept('DROP'))) {
+    const specs = cursor.list(() => {
+      if (!cursor.sees('PARTITION (') || cursor.sees('PARTITION ( )')) throw cursor.unexpected('PARTITION (…)');
+      return parsePartition(cursor);
+    });
+    cursor.accept('PURGE');
+    cursor.expectEnd();
+    return { kind: 'dropPartitions', at, table, specs };
   }
-  return { kind: 'insert', at, table, overwrite, partition, columns, byName, query: [...before, ...query] };
+  if (cursor.sees('ADD IF NOT EXISTS PARTITION', 'ADD PARTITION')) {
+    const location = cursor.tokens.find((token, index) => index > cursor.index && spells(token, 'LOCATION'));
+    return location ? { kind: 'addFiles', at: location, table } : { kind: 'catalog', at };
+  }
+  parsePartition(cursor);
+  if (cursor.sees(...TABLE_UPKEEP)) return { kind: 'catalog', at };
+  const wayOut = cursor.sees('RENAME', 'EXCHANGE')
+    ? 'Write the rows to their place with INSERT OVERWRITE.'
+    : 'Change the CREATE TABLE: stored days are read with the columns that it has now.';
+  throw invalid(`this ALTER TABLE is not carried out. ${wayOut}`, cursor.peek());
 }
 
-function startsInsert(tokens: Token[], at: number): boolean {
-  return spells(tokens[at], 'INSERT') && (spells(tokens[at + 1], 'OVERWRITE') || spells(tokens[at + 1], 'INTO'));
-}
-
-export function parseStatement(tokens: Token[]): Statement {
-  const cursor = new Cursor(tokens);
+function parseOne(cursor: Cursor): Statement | undefined {
   const at = cursor.peek();
-  const setting = settingOf(tokens);
+  const setting = settingOf(cursor.tokens);
   if (setting) return { kind: 'set', at, ...setting };
+  const refusal = REFUSED.find(([phrases]) => cursor.sees(...phrases));
+  if (refusal) throw invalid(refusal[1], at);
   if (cursor.sees(...SESSION_UPKEEP)) return { kind: 'session', at };
   if (cursor.sees(...CATALOG_UPKEEP)) return { kind: 'catalog', at };
-  if (cursor.accept('ALTER TABLE')) {
-    tableName(cursor);
-    cursor.expect(
-      'ADD IF NOT EXISTS PARTITION',
-      'ADD PARTITION',
-      'DROP IF EXISTS PARTITION',
-      'RECOVER PARTITIONS',
-      'SET TBLPROPERTIES',
-    );
-    return { kind: 'catalog', at };
-  }
-  if (cursor.accept('CACHE TABLE', 'CACHE LAZY TABLE')) {
-    return tokens.some((token) => spells(token, 'SELECT')) ? createView(cursor) : { kind: 'session', at };
-  }
-  if (cursor.accept('CREATE')) {
-    cursor.accept('OR REPLACE');
-    const what = cursor.expect('TABLE', 'EXTERNAL TABLE', 'TEMPORARY VIEW', 'TEMP VIEW');
-    return what.endsWith('VIEW') ? createView(cursor) : createTable(cursor);
-  }
-  const insertAt = tokens.findIndex((_, index) => startsInsert(tokens, index));
-  if (insertAt >= 0) {
-    cursor.index = insertAt;
-    return insert(cursor, tokens.slice(0, insertAt));
-  }
-  if (cursor.sees('SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM', '(')) return { kind: 'query', at, query: tokens };
-  throw cursor.unexpected('a query, SET, CREATE TABLE, CREATE TEMPORARY VIEW or INSERT OVERWRITE');
+  if (cursor.sees('CREATE', 'REPLACE TABLE')) return create(cursor);
+  if (cursor.accept('ALTER TABLE')) return alterTable(cursor);
+  if (cursor.accept('CACHE TABLE', 'CACHE LAZY TABLE'))
+    return cursor.tokens.some((token) => spells(token, 'SELECT')) ? createView(cursor, true) : { kind: 'session', at };
+
+  let statement: Statement;
+  if (cursor.accept('USE')) {
+    if (cursor.peek(1).kind !== 'end') cursor.accept('DATABASE', 'SCHEMA', 'NAMESPACE');
+    statement = { kind: 'use', at, database: parseTableRef(cursor).name };
+  } else if (cursor.sees('DROP TABLE', 'DROP VIEW')) {
+    const kind = cursor.accept('DROP TABLE', 'DROP VIEW') === 'DROP TABLE' ? 'dropTable' : 'dropView';
+    cursor.accept('IF EXISTS');
+    statement = { kind, at, table: parseTableRef(cursor) };
+    cursor.accept('PURGE');
+  } else if (cursor.accept('TRUNCATE TABLE', 'TRUNCATE')) {
+    statement = { kind: 'dropPartitions', at, table: parseTableRef(cursor), specs: [parsePartition(cursor)] };
+  } else return undefined;
+  cursor.expectEnd();
+  return statement;
+}
+
+/** Several, for an INSERT into several tables. */
+export function parseStatements(tokens: Token[]): Statement[] {
+  const cursor = new Cursor(tokens);
+  const statement = parseOne(cursor);
+  if (statement) return [statement];
+  if (!cursor.sees('SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM', '(', 'INSERT', 'DELETE', 'UPDATE', 'MERGE'))
+    throw cursor.unexpected('a query, SET, CREATE, DROP, INSERT, DELETE, UPDATE or MERGE');
+  const writes = parseWrites(new Cursor(tokens));
+  if (writes) return writes;
+  if (cursor.accept('INSERT')) cursor.expect('OVERWRITE', 'INTO');
+  if (cursor.accept('DELETE')) cursor.expect('FROM');
+  if (cursor.accept('MERGE')) cursor.expect('INTO');
+  return [{ kind: 'query', at: cursor.peek(), query: tokens }];
 }
 
 export function parseQuery(tokens: Token[]): Query {

@@ -14,6 +14,7 @@ import { isIntegral, typeName, VOID } from '../types/data-type.js';
 import { type ArgumentResolver, resolveCall } from './calls.js';
 import { ownName } from './column-names.js';
 import { asBizdate } from './day-idioms.js';
+import { withNotes } from './limits.js';
 import { fieldOf, fieldsOfTable, findName, type Scope, sharedWithSubquery, unknownColumn } from './scope.js';
 import { resolveSubquery } from './subqueries.js';
 
@@ -147,7 +148,9 @@ export function resolveExpression(expression: ast.Expression, scope: Scope): Exp
       () =>
         scope.intercept?.(expression) ??
         outerAggregate(expression, scope) ??
-        resolveNode(asBizdate(expression) ?? expression, scope),
+        withNotes(expression, resolveNode(asBizdate(expression) ?? expression, scope), (operand) =>
+          resolveExpression(operand, scope),
+        ),
     );
   return (scope.env.lenient && (attempt(resolve) ?? opaque(expression, scope))) || resolve();
 }

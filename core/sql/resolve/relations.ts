@@ -11,7 +11,8 @@ import { itemAt, zip } from '../lists.js';
 import { outer } from '../operators/generators.js';
 import type * as ast from '../parse/ast.js';
 import { typeFromText } from '../parse/types.js';
-import { BIGINT, STRING } from '../types/data-type.js';
+import { allColumns } from '../partitioning.js';
+import { BIGINT } from '../types/data-type.js';
 import { widerTypeKeepingStrings } from '../types/widening.js';
 import { requireGenerator } from './calls.js';
 import { resolveArguments, resolveRowExpression } from './expressions.js';
@@ -40,20 +41,27 @@ function resolveView(view: View): Resolved {
   return { plan, fields: renamed(fields, name, columns) };
 }
 
-function resolveTable({ parts }: ast.TableName, env: Env): Resolved {
+function resolveTable(written: ast.TableName, env: Env): Resolved {
+  const { parts } = written;
   const name = itemAt(parts, -1).toLowerCase();
-  const view = parts.length === 1 ? env.views.get(name) : undefined;
-  if (view) return resolveView(view);
-  const table = env.catalog.table(name);
-  if (!table) {
-    const hint = suggest(name, [...env.catalog.tableNames, ...env.views.keys()]);
+  const cte = parts.length === 1 ? env.views.get(name) : undefined;
+  if (cte) return resolveView(cte);
+  const found = env.catalog.find(written);
+  if (!found) {
+    const hint = suggest(name, [...env.catalog.names, ...env.views.keys()]);
     throw invalid(`unknown table "${parts.join('.')}".${hint}`);
   }
-  const columns = [
-    ...table.columns.map((each) => ({ name: each.name, column: env.names.column(each.name, typeFromText(each.type)) })),
-    { name: 'dt', column: env.names.column('dt', STRING) },
-  ];
-  return { plan: { kind: 'scan', table: name, columns }, fields: renamed(columns, name) };
+  if ('view' in found) {
+    const surroundings = { ...env, catalog: found.catalog, views: new Map(), outer: undefined };
+    const view = env.opened.get(found.view) ?? { definition: found.view, env: surroundings, uses: 0 };
+    env.opened.set(found.view, view);
+    return resolveView(view);
+  }
+  const columns = allColumns(found.table).map((each) => ({
+    name: each.name,
+    column: env.names.column(each.name, typeFromText(each.type)),
+  }));
+  return { plan: { kind: 'scan', table: found.table.name, columns }, fields: renamed(columns, name) };
 }
 
 function resolveValues(written: ast.Expression[], env: Env): Resolved {

@@ -28,12 +28,14 @@ export interface Resolved {
 }
 
 export interface Catalog {
-  table(name: string): TableSchema | undefined;
-  tableNames: string[];
+  /** The table or view of that name. A view's own names are looked up in the catalog that comes with it. */
+  find(name: ast.TableName): { table: TableSchema } | { view: ast.NamedQuery; catalog: Catalog } | undefined;
+  /** For suggestions. */
+  names: string[];
   functions: ReadonlyMap<string, Definition>;
 }
 
-/** A CTE or temporary view, which is resolved anew for each use, in the surroundings of its definition. */
+/** A CTE or view, which is resolved anew for each use, in the surroundings of its definition. */
 export interface View {
   definition: ast.NamedQuery;
   env: Env;
@@ -45,6 +47,8 @@ export interface Env {
   names: Names;
   timezone: string;
   views: ReadonlyMap<string, View>;
+  /** The catalog's views that the query has used so far. */
+  opened: Map<ast.NamedQuery, View>;
   /** The query around a subquery, and the columns of it that the subquery has named. */
   outer?: { scope: Scope; used: ColumnExpr[] };
   /** For a model that runs on Spark: an expression that cannot be resolved stands as one of unknown meaning. */

@@ -5,6 +5,9 @@ import { invalid, type Position, unsupported } from '../faults.js';
 const TUNING =
   /^spark\.sql\.(adaptive|autobroadcast|broadcast|cbo|codegen|crossjoin|exchange|execution|files|hive|inmemory|join|objecthash|optimizer|orc|parquet|shuffle|sort|sources|statistics|subexpression|windowexec)/;
 
+export const ASSIGNMENT_POLICY = 'spark.sql.storeassignmentpolicy';
+export const OVERWRITE_MODE = 'spark.sql.sources.partitionoverwritemode';
+
 const DEFAULTS = new Map(
   Object.entries({
     'ansi.enabled': 'false',
@@ -17,7 +20,6 @@ const DEFAULTS = new Map(
     'legacy.timeparserpolicy': 'exception',
     mapkeydeduppolicy: 'exception',
     'parser.escapedstringliterals': 'false',
-    storeassignmentpolicy: 'ansi',
   }).map(([key, value]) => [`spark.sql.${key}`, value]),
 );
 
@@ -38,6 +40,7 @@ function zoneNamed(name: string, at: Position): string {
 export function applySetting({ key, value, at }: { key: string; value: string; at: Position }): string | undefined {
   const name = key.toLowerCase();
   if (name === 'spark.sql.session.timezone') return zoneNamed(value, at);
+  if (name === ASSIGNMENT_POLICY && /^(ansi|legacy)$/i.test(value)) return undefined;
   if (!name.startsWith('spark.sql.') || TUNING.test(name) || DEFAULTS.get(name) === value.toLowerCase())
     return undefined;
   throw unsupported(`SET ${key} = ${value}`, at);

@@ -1,7 +1,7 @@
 // Rows of a test as Spark SQL, so that their text is read by the same casts as any other.
 import { type Place, UsageError } from '../../errors.js';
 import { suggest } from '../../text/suggest.js';
-import type { Column } from '../compiled.js';
+import type { Column, PartitionSpec } from '../compiled.js';
 import { sameName } from '../lists.js';
 import { typeFromText } from '../parse/types.js';
 import { quotedName, stringLiteral } from '../spark-quote.js';
@@ -44,15 +44,24 @@ function valueSql(value: unknown, type: DataType, where: string): string {
   throw new UsageError(`${JSON.stringify(value)} is no ${typeName(type)}.`);
 }
 
-/** A column that a row leaves out is NULL, but `dt` is the test's day. */
-export function rowsQuery(rows: Row[], columns: Column[], date: string, placeOf: (row: number) => Place): string {
+/** A column that a row leaves out is NULL, unless `defaults` has its name in lower case. */
+export function rowsQuery(
+  rows: Row[],
+  columns: Column[],
+  defaults: PartitionSpec,
+  placeOf: (row: number) => Place,
+): string {
   const names = columns.map(({ name }) => name);
   const tuples = (rows.length > 0 ? rows : [{}]).map((row, at) => {
     const place = placeOf(at);
     try {
       const cell = member(row, names);
       const values = columns.map(({ name, type }) =>
-        valueSql(cell(name) ?? (name === 'dt' ? date : null), typeFromText(type), `line ${place.line}`),
+        valueSql(
+          cell(name) ?? new Map(Object.entries(defaults)).get(name.toLowerCase()),
+          typeFromText(type),
+          `line ${place.line}`,
+        ),
       );
       return `(0, ${values})`;
     } catch (error) {

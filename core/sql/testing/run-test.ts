@@ -1,12 +1,16 @@
-import type { DuckDBConnection } from '@duckdb/node-api';
 import { toJson } from '../../cells.js';
-import { identifier } from '../../engine/quote.js';
+import { fillBizdate } from '../../days.js';
+import { layOver, runModel } from '../../engine/run-model.js';
+import type { Session } from '../../engine/session.js';
+import { writeParts } from '../../engine/write-parts.js';
 import { type Place, UsageError } from '../../errors.js';
+import { findTable } from '../../project/graph.js';
 import { suggest } from '../../text/suggest.js';
-import { columnOf } from '../columns.js';
+import type { Rowset } from '../../warehouse/history.js';
 import { compileQuery } from '../compile-query.js';
-import type { Column, CompiledModel, CompiledQuery, SqlScope } from '../compiled.js';
+import type { CompiledModel, CompiledQuery, PartitionSpec, SqlScope, TableRead, TableSchema } from '../compiled.js';
 import { sameName } from '../lists.js';
+import { allColumns, asRead, hasVersionsByDay, partitioningOf } from '../partitioning.js';
 import { prepareQuery } from '../runtime/prepare.js';
 import { readRows } from '../runtime/rows.js';
 import { quotedName } from '../spark-quote.js';
@@ -14,7 +18,7 @@ import { rowsQuery } from './rows-query.js';
 import type { ModelTest } from './test-file.js';
 
 export interface TestRun {
-  model: CompiledModel & { duckdb: CompiledQuery };
+  model: CompiledModel;
   scope: SqlScope;
   test: ModelTest;
   /** Where a part of the test is written. */
@@ -27,7 +31,6 @@ export interface RowDifference {
   unexpected: string[];
 }
 
-const DT = columnOf('dt', 'string');
 const RESULT = 'the result';
 
 function without(rows: string[], others: string[]): string[] {
@@ -35,20 +38,67 @@ function without(rows: string[], others: string[]): string[] {
   return rows.filter((row) => !left.includes(row) || left.splice(left.indexOf(row), 1).length === 0);
 }
 
-/** Compares rows in any order, in the columns that the expected rows name. */
-export async function runTest(
-  connection: DuckDBConnection,
-  { model, scope, test, placeOf }: TestRun,
-): Promise<RowDifference> {
-  const run = { bizdate: test.date, timezone: scope.timezone };
-  const compile = (text: string, display: boolean, columns: Column[] = []): Promise<CompiledQuery> =>
-    compileQuery({ file: placeOf().file, text }, { ...scope, tables: [{ name: RESULT, columns }] }, { display });
-  const store = async (table: string, query: CompiledQuery, select = '*'): Promise<void> => {
-    const sql = await prepareQuery(connection, query, run);
-    await connection.run(`CREATE OR REPLACE TABLE ${identifier(table)} AS SELECT ${select} FROM (${sql})`);
-  };
+/** A test may give a `dt` for a table without partitions, as a query may name one. */
+const withDay = (table: TableSchema): TableSchema => asRead(table, { byDay: hasVersionsByDay(table) });
+
+/** A row that leaves its day out is of the test's day. */
+function dayOf(table: TableSchema, date: string): PartitionSpec {
+  const { day, keys } = partitioningOf(table);
+  if (day) return { [day.column]: fillBizdate(day.spelling, date) };
+  return keys.some(({ name }) => name === 'dt') ? { dt: date } : {};
+}
+
+function compile(
+  { scope, placeOf }: TestRun,
+  text: string,
+  display: boolean,
+  tables: TableSchema[] = [],
+): Promise<CompiledQuery> {
+  return compileQuery(
+    { file: placeOf().file, text },
+    { ...scope, tables, views: [], variables: undefined },
+    { display },
+  );
+}
+
+/** Writes the given rows as the stored rows of their tables. The model's own table may be among them. */
+async function storeGiven(session: Session, run: TestRun): Promise<Map<string, Rowset[]>> {
+  const { model, scope, test, placeOf } = run;
+  const inputs = scope.tables.filter(
+    ({ name }) =>
+      model.reads.some(({ table }) => table === name) || (name === model.name && !partitioningOf(model).day),
+  );
+  const stored = new Map<string, Rowset[]>();
+  for (const [at, [key, rows]] of Object.entries(test.given).entries()) {
+    const input = findTable(inputs, key);
+    if (!input)
+      throw new UsageError(
+        `${model.name} does not read ${key}.${suggest(
+          key,
+          inputs.map(({ name }) => name),
+        )}`,
+        placeOf('given', key),
+      );
+    const table = withDay(input);
+    const text = rowsQuery(rows, allColumns(table), dayOf(table, test.date), (row) => placeOf('given', key, row));
+    const select = await prepareQuery(session.connection, await compile(run, text, false), session.settings);
+    const parts = await writeParts(session, { table, select, fixed: {}, folder: `given/${at}/` });
+    stored.set(
+      input.name,
+      parts.map((part) => ({ ...part, columns: table.columns, storage: { format: 'parquet' } })),
+    );
+  }
+  return stored;
+}
+
+/**
+ * Compares rows in any order, in the columns that the expected rows name. They are the rows that the day writes to a
+ * daily table, and all that any other table holds afterwards.
+ */
+export async function runTest(session: Session, run: TestRun): Promise<RowDifference> {
+  const { model, scope, test, placeOf } = run;
   const shown = async (query: CompiledQuery): Promise<string[]> => {
-    const { columns, batches } = readRows(connection, query, run);
+    const { columns, batches } = readRows(session.connection, query, session.settings);
     const rows: string[] = [];
     for await (const batch of batches) {
       rows.push(...batch.map((row) => toJson(Object.fromEntries(columns.map((name, at) => [name, row[at]])))));
@@ -56,29 +106,33 @@ export async function runTest(
     return rows;
   };
 
-  const inputs = model.reads.map(({ table }) => table);
-  const stray = Object.keys(test.given).find((name) => !inputs.includes(name.toLowerCase()));
-  if (stray)
-    throw new UsageError(`${model.name} does not read ${stray}.${suggest(stray, inputs)}`, placeOf('given', stray));
-  for (const { name, columns } of scope.tables.filter((table) => inputs.includes(table.name))) {
-    const [key = name, rows = []] = Object.entries(test.given).find(([written]) => sameName(written, name)) ?? [];
-    await store(
-      name,
-      await compile(
-        rowsQuery(rows, [...columns, DT], test.date, (at) => placeOf('given', key, at)),
-        false,
-      ),
-    );
-  }
-  await store(RESULT, model.duckdb, model.dynamicPartition ? '*' : `*, '${test.date}' AS dt`);
+  const given = await storeGiven(session, run);
+  const stored = ({ table, byDay, fresh }: Pick<TableRead, 'table' | 'byDay'> & { fresh?: boolean }): Rowset[] => {
+    const rowsets = (!fresh && given.get(table)) || [];
+    const isWhole = !byDay && scope.tables.some((each) => each.name === table && hasVersionsByDay(each));
+    return isWhole ? rowsets.map((rowset) => ({ ...rowset, values: {} })) : rowsets;
+  };
+  const start = {
+    tables: [...scope.tables, ...model.scratch],
+    stored,
+    skips: ({ once, table }: CompiledModel['statements'][number]) => once === true && given.has(table),
+  };
+  const changes = await runModel(session, model, start, 'result/');
+  const result = { ...withDay(model), name: RESULT };
+  const day = dayOf(result, test.date);
+  const rowsets = layOver(partitioningOf(model).day ? [] : stored({ table: model.name }), changes, model);
+  await session.attach(
+    result,
+    rowsets.map((rowset) => ({ ...rowset, values: { ...day, ...rowset.values } })),
+  );
 
-  const all = [...model.columns, DT];
+  const all = allColumns(result);
   const named = all.filter(({ name }) =>
     test.expect.some((row) => Object.keys(row).some((key) => sameName(key, name))),
   );
   const list = (named.length > 0 ? named : all).map(({ name }) => quotedName(name));
-  const expectedRows = rowsQuery(test.expect, all, test.date, (at) => placeOf('expect', at));
-  const expected = await shown(await compile(`SELECT ${list} FROM (${expectedRows})`, true));
-  const actual = await shown(await compile(`SELECT ${list} FROM ${quotedName(RESULT)}`, true, model.columns));
+  const expectedRows = rowsQuery(test.expect, all, day, (at) => placeOf('expect', at));
+  const expected = await shown(await compile(run, `SELECT ${list} FROM (${expectedRows})`, true));
+  const actual = await shown(await compile(run, `SELECT ${list} FROM ${quotedName(RESULT)}`, true, [result]));
   return { missing: without(expected, actual), unexpected: without(actual, expected) };
 }

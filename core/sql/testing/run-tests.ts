@@ -1,9 +1,11 @@
 import { basename, join } from 'node:path';
-import { withDuckDb } from '../../engine/duckdb.js';
 import { asPermanent } from '../../engine/engine-errors.js';
+import { withSession } from '../../engine/session.js';
 import { DataError, type Place } from '../../errors.js';
 import { findFiles } from '../../project/files.js';
 import type { Project } from '../../project/load.js';
+import { FolderStore } from '../../store/folder-store.js';
+import { withScratch } from '../../store/scratch.js';
 import { modelNamed } from '../models/model-named.js';
 import { runTest, type TestRun } from './run-test.js';
 import { readTestFile } from './test-file.js';
@@ -17,11 +19,17 @@ export interface TestResult {
   details: string[];
 }
 
-async function faultsOf(run: TestRun, scratch: string): Promise<string[]> {
+async function faultsOf(run: TestRun, scratchRoot: string): Promise<string[]> {
   try {
-    const { missing, unexpected } = await withDuckDb({ scratch, timezone: run.scope.timezone }, (connection) =>
-      runTest(connection, run),
-    );
+    const { missing, unexpected } = await withScratch(scratchRoot, (scratch) => {
+      const settings = {
+        scratch,
+        store: new FolderStore(scratch),
+        timezone: run.scope.timezone,
+        bizdate: run.test.date,
+      };
+      return withSession(settings, (session) => runTest(session, run));
+    });
     return [...missing.map((row) => `missing     ${row}`), ...unexpected.map((row) => `unexpected  ${row}`)];
   } catch (error) {
     const fault = asPermanent(error);
@@ -39,10 +47,9 @@ export async function* runTests(project: Project, scratch: string, only?: string
     const { value: tests, placeOf } = await readTestFile(join(project.dir, file), file);
     for (const [title, test] of Object.entries(tests)) {
       const about = { model: model.name, title, place: placeOf([title]) };
-      const { duckdb } = model;
-      if (duckdb) {
+      if (model.statements.every(({ write }) => !write || write.duckdb)) {
         const run = {
-          model: { ...model, duckdb },
+          model,
           scope: project.scope,
           test,
           placeOf: (...path: PropertyKey[]) => placeOf([title, ...path]),

@@ -1,6 +1,6 @@
 // A file of tests/, named for its model: each test's title, the rows that it is given and the rows that it expects.
 import * as z from 'zod';
-import { isDay } from '../../days.js';
+import { readDay } from '../../days.js';
 import { UsageError } from '../../errors.js';
 import { parseYaml, type YamlFile } from '../../project/yaml-file.js';
 import { readTextFile } from '../../text/read-text-file.js';
@@ -8,7 +8,11 @@ import { readTextFile } from '../../text/read-text-file.js';
 const Rows = z.array(z.record(z.string(), z.unknown()));
 
 const ModelTest = z.strictObject({
-  date: z.string().refine(isDay, 'write a real day as yyyymmdd.').default('20250223'),
+  date: z
+    .string()
+    .refine((text) => readDay(text) !== undefined, 'write a real day as yyyymmdd.')
+    .transform((text) => readDay(text) ?? text)
+    .default('20250223'),
   given: z.record(z.string(), Rows).default({}),
   expect: Rows,
 });

@@ -4,16 +4,11 @@
 import { invalid } from '../faults.js';
 import { itemAt } from '../lists.js';
 import { Cursor } from '../parse/cursor.js';
-import { isName, nameOf, spells, type Token, tokensAt } from '../parse/lexer.js';
+import { isName, nameOf, spells, spliced, type Token, tokensAt } from '../parse/lexer.js';
 import { quotedName } from '../spark-quote.js';
 import type { Macro } from './macros.js';
 
 const RANDOM = ['RAND', 'RANDOM', 'RANDN', 'UUID', 'SHUFFLE'];
-
-/** Joins text and tokens. The text's faults are reported at `at`. */
-function spliced(at: Token, ...pieces: (string | Token[])[]): Token[] {
-  return pieces.flatMap((piece) => (typeof piece === 'string' ? tokensAt(at, piece) : piece));
-}
 
 function splitArguments(tokens: Token[]): Token[][] {
   const args: Token[][] = tokens.length > 0 ? [[]] : [];

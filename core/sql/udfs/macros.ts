@@ -1,4 +1,5 @@
 // Reads the CREATE FUNCTION statements of udfs/*.sql.
+import type { Variables } from '../../variables.js';
 import type { SqlFile } from '../compiled.js';
 import { invalid } from '../faults.js';
 import { sameName } from '../lists.js';
@@ -92,9 +93,13 @@ function readMacro(tokens: Token[]): Macro {
   return { at, name, parameters, returns, columns, body, ...names };
 }
 
-export function readMacros(files: SqlFile[], isBuiltIn: (name: string) => boolean): Map<string, Macro> {
+export function readMacros(
+  files: SqlFile[],
+  isBuiltIn: (name: string) => boolean,
+  variables?: Variables,
+): Map<string, Macro> {
   const macros = new Map<string, Macro>();
-  for (const macro of files.flatMap(splitStatements).map(readMacro)) {
+  for (const macro of files.flatMap((file) => splitStatements(file, variables)).map(readMacro)) {
     const { name, at } = macro;
     if (isBuiltIn(name)) throw invalid(`${name} is one of Spark's functions. Choose another name.`, at);
     const other = macros.get(name);

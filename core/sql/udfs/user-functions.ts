@@ -12,17 +12,24 @@ export interface UserFunctions {
   functions: ReadonlyMap<string, Definition>;
   /** The names of the TypeScript ones. */
   duckdbOnly: ReadonlySet<string>;
+  /** The names of the SQL ones. */
+  macros: ReadonlySet<string>;
   /** Puts the bodies of the project's SQL functions in place of their calls. */
   expand(statement: Token[]): Token[];
 }
 
-export async function loadUserFunctions({ sql, modules, projectDir }: SqlScope['functions']): Promise<UserFunctions> {
-  const macros = readMacros(sql, (name) => FUNCTIONS.has(name));
+export async function loadUserFunctions({
+  functions,
+  variables,
+}: Pick<SqlScope, 'functions' | 'variables'>): Promise<UserFunctions> {
+  const { sql, modules, projectDir } = functions;
+  const macros = readMacros(sql, (name) => FUNCTIONS.has(name), variables);
   const own = await readScriptFunctions(modules, (name) => FUNCTIONS.has(name) || macros.has(name));
   const scripts = new Map([...regionFunctions(projectDir), ...own]);
   return {
     functions: new Map([...FUNCTIONS, ...scripts]),
     duckdbOnly: new Set(scripts.keys()),
+    macros: new Set(macros.keys()),
     expand: macroExpander(macros),
   };
 }

@@ -1,0 +1,99 @@
+// What stops a model before it reads its inputs, and what its run must say of them.
+import { describeDays } from '../days.js';
+import { DataError } from '../errors.js';
+import { tableNamed, withDescendants } from '../project/graph.js';
+import type { ModelStep, Plan } from '../project/plan.js';
+import { asRead, hasVersionsByDay, mayShow } from '../sql/partitioning.js';
+import { absentDays, isHistory, whyRedefined } from '../warehouse/freshness.js';
+import type { History } from '../warehouse/history.js';
+import { expiredIn, type Input } from '../warehouse/inputs.js';
+import type { Gap } from '../warehouse/layer.js';
+import { retypingWarnings } from '../warehouse/retyping.js';
+
+export interface Review {
+  plan: Plan;
+  step: ModelStep;
+  day: string;
+  inputs: Input[];
+  /** Of the model's own table. */
+  own: History;
+}
+
+/** Without an input's own day the result would be silently empty, or old. */
+function requireOwnDay({ day }: Review, { read, history, selection, pieces }: Input): void {
+  if (read.before || !mayShow(asRead(history.table, read), day, selection.filters)) return;
+  if (!history.layerOn(day))
+    throw new DataError(`${read.table} has no partition for ${day}. Run that table first, or leave out --select.`);
+  if (pieces.some(({ layer, expired }) => expired && layer.day === day))
+    throw new DataError(
+      `${read.table} for ${day} has expired. "daybook run --date ${day} --select ${read.table}+ --resync" builds it again.`,
+    );
+}
+
+/** Whether the model's earlier rows lead, by any path, to the table: then a gap would never be made up for. */
+function isOwnState({ plan, step }: Review, table: string): boolean {
+  return !step.settings.acceptGaps && withDescendants(plan, [step.name]).has(table);
+}
+
+function gapIn(review: Review, table: string): Gap[] {
+  const { step, day, inputs } = review;
+  const absent = absentDays(inputs, table, day);
+  if (absent.length === 0) return [];
+  const days = describeDays(absent);
+  if (!isOwnState(review, table)) return [{ table, count: absent.length, days }];
+  throw new DataError(
+    `${step.name} builds on its own earlier days, and ${table} has not run for ${days}. ` +
+      `"daybook backfill --from ${absent[0]} --to ${day} --missing" mends that. ` +
+      `To go on without those days, set "acceptGaps: true" for ${step.name} under "models" in daybook.yaml.`,
+  );
+}
+
+function expiryWarnings(review: Review, input: Input): string[] {
+  const expired = expiredIn(input);
+  if (expired && isOwnState(review, input.read.table))
+    throw new DataError(
+      `${review.step.name} builds on its own earlier days, and ${expired}. Raise its "keepDays", or set "acceptGaps: true".`,
+    );
+  return expired ? [`It was built from fewer days than it asks for, as ${expired}.`] : [];
+}
+
+function staleWarnings({ plan, day }: Review, { read, pieces }: Input): string[] {
+  const table = tableNamed(plan, read.table);
+  const layers = isHistory(table) ? [] : [...new Set(pieces.map(({ layer }) => layer))];
+  const stale = layers.filter((layer) => layer.day <= day && whyRedefined(table, layer));
+  const [first] = stale;
+  if (!first) return [];
+  const mend = `"daybook backfill --from ${first.day} --to ${day} --missing" rebuilds that.`;
+  return [
+    `It reads ${read.table} for ${describeDays(stale.map((layer) => layer.day))}, which is stale: ${whyRedefined(table, first)}. ${mend}`,
+  ];
+}
+
+/** Format 1 let a table without partitions pile up, day on day. This is said once: on the model's first day since. */
+function upgradeWarnings({ own }: Review, { read, history }: Input): string[] {
+  const isFirstSince = own.layers.length > 0 && own.layers.every(({ basis, engine }) => !basis && engine !== 'load');
+  if (!isFirstSince || read.byDay || !hasVersionsByDay(history.table)) return [];
+  return [
+    `${read.table} has no partitions, so it is now read once, as on Spark. Earlier days of this model read every day's version of it.`,
+  ];
+}
+
+/** Throws where the day would be wrong. The gaps that it may run over are kept with the day. */
+export function reviewInputs(review: Review): { gaps: Gap[]; warnings: string[] } {
+  const { inputs } = review;
+  for (const input of inputs) {
+    input.history.verify(input.selection, input.pieces);
+    requireOwnDay(review, input);
+  }
+  const gaps = [...new Set(inputs.map(({ read }) => read.table))].flatMap((table) => gapIn(review, table));
+  const warnings = [
+    ...gaps.map(({ table, days }) => `${table} has no partition for ${days}; filling it later makes this day stale.`),
+    ...inputs.flatMap((input) => [
+      ...expiryWarnings(review, input),
+      ...staleWarnings(review, input),
+      ...retypingWarnings(input),
+      ...upgradeWarnings(review, input),
+    ]),
+  ];
+  return { gaps, warnings: [...new Set(warnings)] };
+}

@@ -1,0 +1,43 @@
+// What a day's run does to a table as a whole, told from all the statements that change it.
+import { readPlaceholder } from '../../days.js';
+import type { Partitioning } from '../compiled.js';
+import { uniqueBy } from '../lists.js';
+import { keyName } from '../partitioning.js';
+import type { CompiledChange } from './compile-change.js';
+
+/** The key that holds the run's day in every row that the statements write, if there is one. */
+function dayOf({ keys }: Partitioning, changes: CompiledChange[]): Partitioning['day'] {
+  const filled = changes.flatMap(({ fills }) => (fills ? [fills] : []));
+  for (const column of keys.map(keyName)) {
+    const [first, ...others] = filled.map((spec) => readPlaceholder(spec[column] ?? ''));
+    const isRunDay = first?.offset === 0 && /^yyyy\W?mm\W?dd$/.test(first.pattern);
+    if (isRunDay && others.every((day) => day?.offset === 0 && day.pattern === first.pattern))
+      return { column, spelling: filled[0]?.[column] ?? '' };
+  }
+  return undefined;
+}
+
+export function withDayWrites(partitioning: Partitioning, changes: CompiledChange[]): Partitioning {
+  const day = dayOf(partitioning, changes);
+  const specs = changes.flatMap(({ fills, empties }) => [...empties, ...(fills ? [fills] : [])]);
+  const isWhole = partitioning.keys.length === 0;
+  const emptiedAt = changes.findIndex(
+    ({ drops, write }) =>
+      drops.some((filter) => Object.keys(filter).length === 0) || (isWhole && write?.mode === 'overwrite'),
+  );
+  const adds = changes.some(({ write }) => write && write.mode !== 'overwrite');
+  return {
+    ...partitioning,
+    writes: uniqueBy(specs, (spec) => JSON.stringify(spec)),
+    ...(day && { day }),
+    ...(adds && !day && emptiedAt < 0 && { appends: true }),
+  };
+}
+
+/** Whether its statements only overwrite the run's own `dt`, which is all that a released model could do. */
+export function onlyOverwritesItsDay(partitioning: Partitioning, changes: CompiledChange[]): boolean {
+  const writing = changes.filter(({ write }) => write);
+  const namesDt = ({ change: { written } }: CompiledChange): boolean =>
+    written.kind === 'insert' && written.overwrite && written.partition.some((key) => keyName(key) === 'dt');
+  return partitioning.keys.length === 1 && writing.every(namesDt) && dayOf(partitioning, writing) !== undefined;
+}

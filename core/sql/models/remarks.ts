@@ -1,0 +1,107 @@
+// What is refused or noticed of a table once all its statements are known.
+
+import { fillBizdate } from '../../days.js';
+import { describePlace } from '../../errors.js';
+import { looksLikeVariable } from '../../variables.js';
+import { invalid, type Position, placeOf } from '../faults.js';
+import type { CompiledChange } from './compile-change.js';
+import { type Change, type Draft, fills } from './drafts.js';
+import { type Script, statementsAbout } from './script-file.js';
+import { formatOf } from './table-shape.js';
+
+export const notice = (text: string, at: Position): string => `${describePlace(placeOf(at))}  ${text}`;
+
+/** A source's days come from its sync. Scripts for Hive drop the day's partition before they add it, and that is harmless. */
+export function refuseSourceChanges({ name, changes }: Draft): void {
+  const isOwnDay = (value: string | null | undefined): boolean =>
+    fillBizdate(value ?? '', '20250301').replace(/\D/g, '') === '20250301';
+  const isHarmless = ({ statement, written }: Change): boolean =>
+    written.kind === 'dropTable' ||
+    (statement.kind === 'dropPartitions' &&
+      statement.specs.every((spec) => spec.some(({ op, value }) => op === '=' && isOwnDay(value))));
+  const change = changes.find((each) => !isHarmless(each));
+  if (!change) return;
+  const wayOut = fills(change) ? '' : ' To remove its old days, set "keepDays" in daybook.yaml.';
+  throw invalid(`${name} is a source, so no model may write it.${wayOut}`, change.statement.at);
+}
+
+/** A DROP TABLE of a table that another script makes would leave nothing to publish. */
+export function refuseForeignDrop(placed: Change, scripts: Script[]): void {
+  const { written, table, source } = placed;
+  const script = scripts.find((each) => each.source === source);
+  if (written.kind !== 'dropTable' || !script) return;
+  const about = statementsAbout(script, placed);
+  if (about.slice(about.findIndex(({ statement }) => statement === written)).some(fills)) return;
+  if (about.some(fills) && table.creates.some((create) => create.source === source)) return;
+  const wayOut = 'Remove it, or move it with the CREATE TABLE into the one script that uses the table.';
+  throw invalid(`this drops ${table.name}, which is then never published. ${wayOut}`, written.at);
+}
+
+/** An external table that no script fills has its rows elsewhere, so reading it as empty would be wrong. */
+export function refuseUnfilled(draft: Draft, reader: CompiledChange | undefined): void {
+  const external = draft.creates.find(({ statement }) => statement.location);
+  if (!external || !reader || draft.changes.some(fills)) return;
+  const wayOut = 'Add a source of that name to daybook.yaml, or remove its LOCATION to read it as it is stored here.';
+  throw invalid(
+    `nothing fills ${draft.name}, which ${reader.change.source.file} reads. ${wayOut}`,
+    external.statement.at,
+  );
+}
+
+/** Naming a table by another database than its own is taken for a slip, unless the table would so read itself. */
+export function checkDatabases({ change, references }: CompiledChange): string[] {
+  return references.flatMap(({ ref, entry }) => {
+    if (!ref.database || !entry.database || ref.database === entry.database) return [];
+    const problem = `there is no ${ref.database}.${ref.name}`;
+    if (entry.id === change.table.id)
+      throw invalid(`${problem}, only the ${entry.database}.${ref.name} that this writes.`, ref.at);
+    return notice(`${problem}, so ${entry.database}.${ref.name} is read.`, ref.at);
+  });
+}
+
+export function noticesOfTable({ name, kind, creates, changes, at }: Draft): string[] {
+  const [create] = creates;
+  const { location } = create?.statement ?? {};
+  const file = create?.source.file;
+  if (kind === 'source')
+    return location ? [`${file}: ${name} is a source; it lands in the project's bucket, not at ${location}.`] : [];
+  if (at && !changes.some(fills))
+    return [notice(`no script fills ${name}, and no source has that name, so it stays empty.`, at)];
+  const format = (create && formatOf(create.statement)) ?? 'parquet';
+  const asked = [format !== 'parquet' && `the format "${format}"`, location && `the location ${location}`].filter(
+    Boolean,
+  );
+  const once = changes.find((change) => change.once);
+  return [
+    ...(asked.length > 0
+      ? [`${file}: ${name} is stored as Parquet in the project's bucket, in place of ${asked.join(' and ')}.`]
+      : []),
+    ...(once
+      ? [
+          notice(
+            `as on Spark, this fills ${name} on its first day only. To fill it daily, remove IF NOT EXISTS.`,
+            once.statement.at,
+          ),
+        ]
+      : []),
+  ];
+}
+
+function strayVariables({ statements }: Script): string[] {
+  const strings = [...new Set(statements.flatMap(({ tokens }) => tokens))].filter(({ kind }) => kind === 'string');
+  return strings
+    .filter(({ raw }) => looksLikeVariable(raw.slice(1, -1)))
+    .map((token) => notice(`no variable ${token.value} is defined, so this stays text.`, token));
+}
+
+export function noticesOfScript(script: Script): string[] {
+  const { statements } = script;
+  const query = statements.some(({ statement }) => 'table' in statement)
+    ? undefined
+    : statements.find(({ statement }) => statement.kind === 'query');
+  const wayOut = "To make a table of it, start it with INSERT OVERWRITE TABLE name PARTITION (dt = '${bizdate}').";
+  return [
+    ...(query ? [notice(`this query writes nothing, so it is passed over. ${wayOut}`, query.statement.at)] : []),
+    ...strayVariables(script),
+  ];
+}

@@ -1,0 +1,22 @@
+import type { Node } from './ast.js';
+import type { Cursor } from './cursor.js';
+
+/** A table or view as a statement names it, in lower case. */
+export interface TableRef extends Node {
+  name: string;
+  database?: string;
+}
+
+/** A catalog's name before the database's is dropped: a project has one catalog. */
+export function refOf(parts: string[], { at }: Node): TableRef {
+  return { at, name: (parts.at(-1) ?? '').toLowerCase(), database: parts.at(-2)?.toLowerCase() };
+}
+
+/** Hive lets one pair of back quotes hold both names, as in `ods.orders`. */
+export function parseTableRef(cursor: Cursor): TableRef {
+  const at = cursor.peek();
+  return refOf(
+    cursor.dottedName().flatMap((part) => (part.includes('${') ? part : part.split('.'))),
+    { at },
+  );
+}

@@ -1,0 +1,221 @@
+// What a table holds as of a day. Every reader asks here, and none reads pointers by itself.
+import { addDays, daysBetween, earlierOf, fillBizdate, laterOf, readDay } from '../days.js';
+import { DataError } from '../errors.js';
+import type { Column, PartitionFilter, Partitioning, PartitionSpec, TableSchema } from '../sql/compiled.js';
+import { asRead, keyName, mayPass, partitioningOf, specOn } from '../sql/partitioning.js';
+import { changesOf, drops, isEverything, type Outline, type Part, partitionKey } from './layer.js';
+import type { Storage } from './partition.js';
+
+/** Rows of one partition, with all that it takes to read them. */
+export interface Rowset extends Part {
+  storage: Storage;
+  columns: Column[];
+}
+
+/** One part of a published layer, and how long it stays in the table. */
+export interface Piece extends Rowset {
+  layer: Outline;
+  /** Among the layer's parts. */
+  position: number;
+  /** The day that replaced or dropped it. */
+  until?: string;
+  expired: boolean;
+}
+
+/** A day whose pointer cannot be read. */
+export interface Fault {
+  day: string;
+  message: string;
+}
+
+export interface Selection {
+  /** With their placeholders filled in. By default, every partition. */
+  filters?: PartitionFilter[];
+  /** The last day that counts. By default, the newest. */
+  asOf?: string;
+  /** See TableRead. */
+  byDay?: boolean;
+}
+
+const LAST_DAY = '99991231';
+const ALL: PartitionFilter[] = [{}];
+
+/** The position of the first item whose day is `day` or later. */
+function firstFrom<T>(items: T[], dayOf: (item: T) => string, day: string): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (dayOf(items[middle] as T) < day) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The first and the last day whose own partition may pass the filters. */
+function windowOf(
+  filters: PartitionFilter[],
+  { column, spelling }: NonNullable<Partitioning['day']>,
+): [string, string] {
+  const length = fillBizdate(spelling, LAST_DAY).length;
+  let [first, last] = [LAST_DAY, ''];
+  for (const all of filters.flatMap((filter) => filter[column] ?? [[]])) {
+    let [from, to] = ['', LAST_DAY];
+    for (const { op, value, length: cut } of all) {
+      const day =
+        cut === undefined && value.length === length && /^\d{4}(-?)\d\d\1\d\d$/.test(value)
+          ? value.replaceAll('-', '')
+          : '';
+      if (!day || op === '!=' || (length > 8 && !spelling.includes('yyyy-mm-dd'))) continue;
+      if (!op.startsWith('<') && day > from) from = day;
+      if (!op.startsWith('>') && day < to) to = day;
+    }
+    [first, last] = [earlierOf(first, from), laterOf(last, to)];
+  }
+  return [first, last];
+}
+
+export class History {
+  /** In the order of their days. */
+  readonly pieces: Piece[] = [];
+  private readonly partitioning: Partitioning;
+  /** Whether each piece lies in its own day's partition, so that a filter on the day narrows the search. */
+  private isDaily: boolean;
+  /** The pieces that were stored under other partition columns than the table has now. */
+  private readonly foreign = new Set<Piece>();
+
+  /** `layers` are in the order of their days. */
+  constructor(
+    readonly table: TableSchema,
+    readonly layers: Outline[],
+    readonly faults: Fault[] = [],
+  ) {
+    this.partitioning = partitioningOf(table);
+    const { day, keys } = this.partitioning;
+    this.isDaily = day !== undefined;
+    const names = keys.map(keyName);
+    const live = new Map<string, Piece[]>();
+    const end = (key: string, until: string): void => {
+      for (const piece of live.get(key) ?? []) piece.until = until;
+      live.delete(key);
+    };
+    for (const layer of layers) {
+      const changes = changesOf(layer, this.partitioning);
+      for (const filter of changes.drops)
+        for (const [key, [piece]] of live) if (piece && drops(filter, piece.values)) end(key, layer.day);
+      changes.parts.forEach(({ values, rows, files, adds }, position) => {
+        const { storage, columns } = layer;
+        const expired = layer.expired?.includes(position) ?? false;
+        const piece: Piece = { values, rows, files, storage, columns, layer, position, expired, until: undefined };
+        const key = partitionKey(values);
+        if (!adds) end(key, layer.day);
+        if (!live.get(key)?.push(piece)) live.set(key, [piece]);
+        this.pieces.push(piece);
+        if (Object.keys(values).length !== names.length || !names.every((name) => name in values))
+          this.foreign.add(piece);
+        if (day && layer.changes && values[day.column] !== fillBizdate(day.spelling, layer.day)) this.isDaily = false;
+      });
+    }
+  }
+
+  /** The table with a day that is not published yet in place of the one that is. */
+  with(staged: Outline): History {
+    const others = this.layers.filter(({ day }) => day !== staged.day);
+    const faults = this.faults.filter(({ day }) => day !== staged.day);
+    return new History(
+      this.table,
+      [...others, staged].sort((a, b) => (a.day < b.day ? -1 : 1)),
+      faults,
+    );
+  }
+
+  layerOn(day: string): Outline | undefined {
+    const layer = this.layers[firstFrom(this.layers, (each) => each.day, day)];
+    return layer?.day === day ? layer : undefined;
+  }
+
+  get firstDay(): string | undefined {
+    return [this.layers[0]?.day, this.faults[0]?.day].filter((day) => day !== undefined).sort()[0];
+  }
+
+  /** The pieces that the table holds, the expired ones too. It never throws, so a reader asks `verify` as well. */
+  select({ filters = ALL, asOf = LAST_DAY, byDay }: Selection = {}): Piece[] {
+    if (byDay) return this.versions(filters, asOf);
+    const { day } = this.partitioning;
+    const [from, to] = this.isDaily && day ? windowOf(filters, day) : ['', LAST_DAY];
+    const found: Piece[] = [];
+    const last = earlierOf(to, asOf);
+    for (let at = firstFrom(this.pieces, ({ layer }) => layer.day, from); at < this.pieces.length; at++) {
+      const piece = this.pieces[at] as Piece;
+      if (piece.layer.day > last) break;
+      if ((piece.until === undefined || piece.until > asOf) && filters.some((filter) => mayPass(piece.values, filter)))
+        found.push(piece);
+    }
+    return found;
+  }
+
+  private versions(filters: PartitionFilter[], asOf: string): Piece[] {
+    const { day = { column: 'dt', spelling: '' } } = partitioningOf(asRead(this.table, { byDay: true }));
+    const [from, to] = windowOf(filters, day);
+    return this.layers.slice(firstFrom(this.layers, (layer) => layer.day, from)).flatMap((layer) => {
+      const values = layer.day <= to && layer.day <= asOf ? { dt: fillBizdate(day.spelling, layer.day) } : undefined;
+      if (!values || !filters.some((filter) => mayPass(values, filter))) return [];
+      return this.select({ asOf: layer.day }).map((piece) => ({ ...piece, values }));
+    });
+  }
+
+  /** Whether the selection could be another, had the run of an absent day taken place. */
+  private wouldShow(day: string, { filters = ALL, asOf = LAST_DAY, byDay }: Selection): boolean {
+    const { writes, day: own, keys } = partitioningOf(asRead(this.table, { byDay }));
+    // Where rows go only to their own day, a drop of a range is made up for by any later day's.
+    const specs = own ? writes.filter((spec) => own.column in spec) : writes;
+    const undoes = (layer: Outline, values: PartitionSpec): boolean => {
+      const changes = changesOf(layer, this.partitioning);
+      if (changes.drops.some((filter) => isEverything(filter) || drops(filter, values))) return true;
+      const key = Object.keys(values).length === keys.length ? partitionKey(values) : undefined;
+      return changes.parts.some((part) => !part.adds && partitionKey(part.values) === key);
+    };
+    return specs.some((spec) => {
+      const values = specOn(spec, day);
+      if (!filters.some((filter) => mayPass(values, filter))) return false;
+      const later = byDay ? [] : this.layers.slice(firstFrom(this.layers, (layer) => layer.day, day));
+      return !later.some(
+        (layer) => layer.day <= asOf && (layer.changes || keys.length === 0 || !own) && undoes(layer, values),
+      );
+    });
+  }
+
+  /** The days since the table's first that have not been published, and that the selection depends on. */
+  gaps(selection: Selection & { asOf: string }, since = this.firstDay): string[] {
+    const { day } = partitioningOf(asRead(this.table, selection));
+    const isOwn = this.partitioning.writes.every(
+      (spec) => !day || spec[day.column] === day.spelling || !(day.column in spec),
+    );
+    const [from, to] = day && isOwn ? windowOf(selection.filters ?? ALL, day) : ['', LAST_DAY];
+    if (!since) return [];
+    const first = readDay(from) && from > since ? from : since;
+    const last = readDay(to) && to < selection.asOf ? to : selection.asOf;
+    return daysBetween(first, last).filter((each) => !this.layerOn(each) && this.wouldShow(each, selection));
+  }
+
+  /** Throws if the selection would be wrong: a pointer that it needs is unreadable, or its pieces do not fit together. */
+  verify(selection: Selection, pieces: Piece[]): void {
+    const { asOf = LAST_DAY } = selection;
+    const fault = this.faults.find(({ day }) => day <= asOf && this.wouldShow(day, selection));
+    if (fault) throw new DataError(fault.message);
+    for (const { values, layer } of this.foreign.size > 0 ? pieces.filter((piece) => this.foreign.has(piece)) : []) {
+      const overlaps = (other: Piece): boolean =>
+        other.layer.day > layer.day &&
+        other.layer.day <= asOf &&
+        !this.foreign.has(other) &&
+        Object.keys(values).every((key) => !(key in other.values) || other.values[key] === values[key]);
+      if (!this.pieces.some(overlaps)) continue;
+      const { name } = this.table;
+      throw new DataError(
+        `${name} had other partition columns on ${layer.day}, so later days cannot be laid over it. ` +
+          `"daybook backfill --from ${layer.day} --to ${this.layers.at(-1)?.day} --select ${name}+ --missing" rebuilds it.`,
+      );
+    }
+  }
+}
+
+export const dayBefore = (day: string): string => addDays(day, -1);

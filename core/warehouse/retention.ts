@@ -1,0 +1,62 @@
+// Removes the partitions that are older than a table keeps. A layer stays, marked, so that its day is not "missing".
+import { addDays, readDay } from '../days.js';
+import type { TableStep } from '../project/plan.js';
+import { groupBy } from '../sql/lists.js';
+import { partitioningOf } from '../sql/partitioning.js';
+import { PREFIX } from '../store/layout.js';
+import type { ListedObject, ObjectStore } from '../store/object-store.js';
+import { type Catalog, fixedKeyOf, isInCatalog } from './catalog.js';
+import type { History, Piece } from './history.js';
+import { prefixOf } from './layer.js';
+import type { Warehouse } from './warehouse.js';
+
+/** The newest day that is too old to keep, counted back from the table's last finished day up to `day`. */
+export function lastExpiredDay({ keepDays }: TableStep, history: History, day: string): string | undefined {
+  const newest = history.layers.findLast((layer) => layer.day <= day && !layer.provisional)?.day;
+  return keepDays && newest ? addDays(newest, -keepDays) : undefined;
+}
+
+/** A partition of one day goes when that day is old. Any other goes only once it has long been replaced or dropped. */
+export function duePieces(step: TableStep, history: History, day: string): Piece[] {
+  const last = lastExpiredDay(step, history, day);
+  const column = partitioningOf(step).day?.column;
+  return history.pieces.filter(({ expired, until, values }) => {
+    const ended = [until, column && readDay(values[column] ?? '')];
+    return last && !expired && ended.some((each) => each && each <= last);
+  });
+}
+
+/** The catalog goes first and the files last, so that whenever this is stopped, nothing names a file that is gone. */
+export async function expire(warehouse: Warehouse, catalog: Catalog, step: TableStep, pieces: Piece[]): Promise<void> {
+  const { store } = warehouse;
+  const listed = pieces.filter(({ until }) => until === undefined).map(({ values }) => ({ values }));
+  if (listed.length > 0 && isInCatalog(step)) await catalog.update(step, listed);
+  for (const [layer, some] of groupBy(pieces, (piece) => piece.layer)) {
+    const seen = await warehouse.pointer(step.name, layer.day);
+    if (seen?.value.current.version !== layer.version) continue;
+    const { current } = seen.value;
+    const expired = [...new Set([...(current.expired ?? []), ...some.map(({ position }) => position)])];
+    await warehouse.switchTo({ ...seen.value, current: { ...current, expired } }, seen);
+    const files = layer.changes ? some.flatMap((piece) => piece.files) : await store.list(prefixOf(layer));
+    await store.remove([...files.map(({ key }) => key), ...[fixedKeyOf(layer) ?? []].flat()]);
+  }
+}
+
+/** The tables that have pointers and are not among `kept`, each with its files. */
+export async function leftTables(store: ObjectStore, kept: TableStep[]): Promise<Map<string, ListedObject[]>> {
+  const names = new Set((await store.list(PREFIX.pointers)).map(({ key }) => key.split('/')[1] ?? ''));
+  for (const { name } of kept) names.delete(name);
+  return new Map(
+    await Promise.all([...names].map(async (name) => [name, await store.list(`${PREFIX.tables}${name}/`)] as const)),
+  );
+}
+
+/** For a table that nothing reads. Its pointers go last, since by them a removal that was stopped is found again. */
+export async function removeTable(warehouse: Warehouse, name: string): Promise<void> {
+  const { store } = warehouse;
+  const keysUnder = async (prefix: string): Promise<string[]> =>
+    (await store.list(`${prefix}${name}/`)).map(({ key }) => key);
+  const { layers } = await warehouse.history({ name, columns: [] });
+  await store.remove([...layers.flatMap((layer) => fixedKeyOf(layer) ?? []), ...(await keysUnder(PREFIX.tables))]);
+  await store.remove((await keysUnder(PREFIX.pointers)).reverse());
+}
