@@ -37,7 +37,14 @@ FIXED_SETTINGS = {
 # What a DELETE, UPDATE or MERGE says of each row: ROW_ACTION in core/sql/compiled.ts.
 KEEP, UPDATE, DELETE = 0, 1, 2
 
-COMPARE = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+COMPARE = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 
 
 class Refusal(Exception):
@@ -152,7 +159,9 @@ def combine(each_changes: list[Json]) -> Json:
     parts: dict[str, Json] = {}
     dropped: list[Json] = []
     for changes in each_changes:
-        parts = {key: part for key, part in parts.items() if not any(drops(d, part["values"]) for d in changes["drops"])}
+        parts = {
+            key: part for key, part in parts.items() if not any(drops(d, part["values"]) for d in changes["drops"])
+        }
         dropped += changes["drops"]
         for part in changes["parts"]:
             earlier = parts.get(key_of(part)) if part["adds"] else None
@@ -160,7 +169,10 @@ def combine(each_changes: list[Json]) -> Json:
                 joined = {"rows": earlier["rows"] + part["rows"], "files": earlier["files"] + part["files"]}
                 parts[key_of(part)] = {**earlier, **joined}
             else:
-                parts[key_of(part)] = {**part, "adds": part["adds"] and not any(drops(d, part["values"]) for d in dropped)}
+                parts[key_of(part)] = {
+                    **part,
+                    "adds": part["adds"] and not any(drops(d, part["values"]) for d in dropped),
+                }
     return {"drops": [{}] if {} in dropped else dropped, "parts": list(parts.values())}
 
 
@@ -269,7 +281,9 @@ def run_statement(spark: SparkSession, statement: Json, job: Json, done: dict[in
         if keys:
             parts = split(spark, rows, write, [key["name"] for key in keys], f"{folder}/parts", job["maxPartitions"])
         else:
-            parts = [{"values": write["partition"], "rows": rows.count(), "files": parquet_files(spark, f"{folder}/all")}]
+            parts = [
+                {"values": write["partition"], "rows": rows.count(), "files": parquet_files(spark, f"{folder}/all")}
+            ]
         parts = [{**part, "adds": write["mode"] == "append"} for part in parts]
     layout = {"storage": {"format": "parquet"}, "columns": write["columns"]}
     kept = [{**part, **layout} for part in parts if part["rows"] or not part["adds"]]
@@ -287,7 +301,9 @@ def place(spark: SparkSession, changes: Json, output: str) -> Json:
             files.mkdirs(target.getParent())
             if not files.rename(open_path(spark, address)[1], target):
                 raise OSError(f"{address} could not be moved.")
-        parts.append({"values": part["values"], "rows": part["rows"], "files": names, **({"adds": True} if part["adds"] else {})})
+        parts.append(
+            {"values": part["values"], "rows": part["rows"], "files": names, **({"adds": True} if part["adds"] else {})}
+        )
     files, work = open_path(spark, f"{output}/work")
     files.delete(work, True)
     return {"drops": changes["drops"], "parts": parts}
