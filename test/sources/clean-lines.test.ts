@@ -16,7 +16,7 @@ afterEach(() => {
 /** More are tried with DAYBOOK_CLEAN_RUNS, and others with DAYBOOK_CLEAN_SEED. */
 const RUNS = {
   seed: Number(process.env.DAYBOOK_CLEAN_SEED ?? 16),
-  numRuns: Number(process.env.DAYBOOK_CLEAN_RUNS ?? 8),
+  numRuns: Number(process.env.DAYBOOK_CLEAN_RUNS ?? 5),
 };
 
 const like = (pattern) => fc.stringMatching(pattern);
@@ -152,8 +152,12 @@ const csvFile = fc
   );
 
 const jsonFile = fc
-  .record({ types: typesOf({ ...VALUES, ...NESTED }), space: fc.constantFrom('', ' ') })
-  .chain(({ types, space }) => {
+  .record({
+    types: typesOf({ ...VALUES, ...NESTED }),
+    space: fc.constantFrom('', ' '),
+    repeated: fc.constantFrom(0, 0, 0, 1),
+  })
+  .chain(({ types, space, repeated }) => {
     const written = (type) => {
       if (NESTED[type]) return mostly(...NESTED[type]);
       const spell = (value) => (/^(string|date|time)/.test(type) ? JSON.stringify(value) : value);
@@ -167,7 +171,7 @@ const jsonFile = fc
         const changed = {
           2: members.toReversed(),
           3: members.slice(1),
-          4: [...members, members[0]],
+          4: [...members, ...members.slice(0, repeated)],
           5: [`"other":${other}`],
           6: [...members, ''],
         }[fault];

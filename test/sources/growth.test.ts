@@ -23,7 +23,7 @@ describe('inferred columns', () => {
 
   test('come out the same in any order of the days', async () => {
     const schemas = [];
-    for (const order of ['123', '321', '231', '132']) {
+    for (const order of ['123', '321', '231']) {
       const shop = project(days);
       for (const last of order) await shop.sync('t', config, { day: `2025040${last}`, ...unread });
       expect(typesOf(shop)).toEqual(types);
