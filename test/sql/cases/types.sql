@@ -43,6 +43,7 @@ SELECT schema_of_json('{"a":1.5,"c":0.001,"d":[1.5,10.25,1],"e":100.0,"f":0.0}',
 SELECT l, from_csv(l, 'a string, b string', map('quote', '|')), to_csv(struct(l, 1), map('quote', '|')) FROM VALUES ('"a,b"'), ('1,|a,b|'), ('|a\\|b|,c'), ('|a||b|,c'), ('|a\\"b|,"'), ('a,b') t(l)
 SELECT l, from_csv(l, 'a string, b string', map('escape', '"')), to_csv(struct(l, 1), map('escape', '"'))
   FROM VALUES ('"a""b",c'), ('"a\\",c'), ('"",""""'), ('"a,b"x,c'), ('a"b,"c'), ('"a" ,b'), ('"""a""",b') t(l)
+SELECT json_tuple(j, 'a', 'b') FROM VALUES ('{"a":1,"b":"\\ud83d"}'), ('{"a":1,"c":"\\ud83d"}'), ('{"a":1,"b":["\\ud83d"]}'), ('{"a":1,"b":"\\ud83d","b":2}') t(j)
 
 zone: America/New_York
 SELECT timestamp'epoch', date'epoch', cast('epoch' AS timestamp_ntz)

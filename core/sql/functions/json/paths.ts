@@ -67,17 +67,16 @@ function members(json: Expr, names: Expr[]): Expr[] {
   if (!written.every(isPlainName)) return names.map((_, at) => elementAt(exact, int(at)));
   const sound = withoutTwins(json, [{ path: [], names: written }]);
   const found = typed(STRINGS, sql`json_extract_string(${sound}, [${written.map((name) => duckdbPath([name]))}])`);
-  return names.map((name, at) => {
+  return names.map((_, at) => {
     const member = elementAt(found, int(at));
     const isAbsent = sql`${member} IS NULL AND ${sound} IS NOT NULL OR ${isNoDocument(json)}`;
-    const alone = elementAt(script('jsonMembers', STRINGS, json, makeArray(STRING, [name])), int(0));
     return shortcutOf(
       [json],
       [
         [not(holds(member, ODD_TEXT)), member],
         [isAbsent, nullOf(STRING)],
       ],
-      alone,
+      elementAt(exact, int(at)),
     );
   });
 }

@@ -111,7 +111,8 @@ export function jsonReader(type: DataType, settings: Settings): (text: string) =
   return (text) => {
     if (blank.test(text)) return null;
     const onResumable = (member: string | undefined): void => {
-      if (type.kind !== 'struct' || !type.fields.some(({ name }) => name === member)) return;
+      const root = takesLoneObject && /^\s*\{/.test(text) ? type.element : type;
+      if (root.kind !== 'struct' || !root.fields.some(({ name }) => name === member)) return;
       throw new Error(`from_json on DuckDB cannot tell what Spark would keep of the malformed ${text.slice(0, 200)}`);
     };
     const json = readJson(text, { ...leniency, onResumable });

@@ -19,10 +19,12 @@ function jsonAtPath(text: string, path: string): Value {
   return json === undefined || !steps ? null : textAt(json, steps);
 }
 
-/** Of members with one name, Spark keeps the last. */
+/** Of members with one name, Spark keeps the last. It gives up all of them if one is text with half a surrogate pair. */
 function jsonMembers(text: string, names: (string | null)[]): Value {
   const json = readLeniently(text);
-  const members = new Map(isObject(json) ? json.members.filter(([, value]) => value !== null) : []);
+  const wanted = isObject(json) ? json.members.filter(([name, value]) => value !== null && names.includes(name)) : [];
+  const isBroken = wanted.some(([, value]) => typeof value === 'string' && value !== wellFormed(value));
+  const members = new Map(isBroken ? [] : wanted);
   return names.map((name) => {
     const value = name === null ? undefined : members.get(name);
     return value === undefined ? null : textAt(value, []);
