@@ -101,7 +101,7 @@ export function timePeer(peer: Peer, { tables, tasks, runs }: Contest): Results 
   return results;
 }
 
-/** `rounded` is for rows that differ only in fractions, by less than a millionth. */
+/** `rounded` is for rows that differ only in fractions, by up to two millionths: Sail cuts an average off. */
 export type Likeness = 'equal' | 'rounded' | 'DIFFERENT';
 
 /** Compares by position, in any order of rows. */
@@ -127,7 +127,7 @@ async function likeness(connection: DuckDBConnection, first: string, second: str
   const ranked = (files: string): string =>
     `(SELECT *, row_number() OVER (ORDER BY ${keys}) AS n FROM (SELECT ${comparable} FROM ${rows(files)}))`;
   const alike = columns.map(({ name, isFraction }) => {
-    const near = isFraction ? ` OR abs(a.${name} - b.${name}) <= 1e-6 * greatest(abs(a.${name}), 1)` : '';
+    const near = isFraction ? ` OR abs(a.${name} - b.${name}) <= 2e-6 * greatest(abs(a.${name}), 1)` : '';
     return `(a.${name} IS NOT DISTINCT FROM b.${name}${near})`;
   });
   const unlike = await value(`SELECT count(*) FROM ${ranked(first)} a FULL JOIN ${ranked(second)} b ON a.n = b.n

@@ -10,6 +10,9 @@ const FORMS = `
   from_json(json, 'a array<{string|int|double|decimal(9,2)|struct<a:int,b:string>|map<string,string>}>')
   from_json(json, '{a struct<a:string,b:bigint>, c string|b map<string,int>|user_id string, c double|a struct<b:date>}')
   from_json(json, '{map<string,string>|map<string,double>|array<string>|array<bigint>|array<struct<a:string,c:int>>}')
+  from_json(event, '{a array<struct<a:int,b:string>>|b map<string,int>|c array<double>}')
+  get_json_object(event, '{$.a[*].b|$.a[0].a|$.b}')
+  map(s, 1, url, 2, pairs, 3)[url], map_entries(map(pairs, 1, 'a:1', 2)), struct(i, s).s
   from_json(json, 'a int, b string', map('mode', 'FAILFAST'))
   to_json({struct(i, s, l)|struct(d, f, m, x, rate)|struct(e, t, cast(t AS timestamp_ntz), binary(s), i > 0)})
   to_json({array(s, url)|array(d)|map('k', s)|map(id, struct(s, d))|array(struct(i, array(s)), NULL)})

@@ -122,6 +122,23 @@ const joined =
   (dice) =>
     parts.map((part) => dice.pick(part.split('|'))).join('');
 
+/** Mostly of the shape `a array<struct<a:int,b:string>>, b map<string,int>, c array<double>`. */
+const TAP =
+  '{"a":1,"b":"x]"}|{"b":"y"}|{ "a": -7, "z": {"a": 1.5} }|{"a":2,"b":[1.50]}|{}|null|{"a":"1"}|{"a":1,"a":2}|7|"x"|{"b":1e9}';
+const event = damaged(
+  joined(
+    '{"a":[|{ "a" : [ ',
+    TAP,
+    `|||${TAP.replace(/^|(?<=\|)/g, ',')}`,
+    '],"b":',
+    '{"k":1}|{"k:":2, "j":null}|{}|null|{"k":1,"k":2}|{"k":1.5}|{"k":3000000000}|[]',
+    ',"c":',
+    '[1.5,2]|[1e-3, null]|[]|[-0]|[1,"2"]|[[1]]|[NaN]|5',
+    '}|}|}|,"c":[]}|,"\\u0063":[]}',
+  ),
+  [...'{}[],:" '],
+);
+
 const url = damaged(
   joined(
     'https://|https://|http://|a+b://|//|mailto:|',
@@ -147,6 +164,7 @@ const moment = joined(DAYS.replace('|2025-02-30', ''), ' ', CLOCKS.replace('|24:
 /** Spark's type and a way to draw a value, as text that DuckDB casts to that type. */
 export const COLUMNS: Record<string, [type: string, draw: Draw]> = {
   json: ['string', json],
+  event: ['string', event],
   url: ['string', mostly(url, ['', '-', '/', '//', '?k=1', 'x'])],
   escaped: ['string', mostly(escapes, ['%', '100%', '%4', '%zz', '%\n1'])],
   s: ['string', text],

@@ -4,8 +4,10 @@
 //   price * rate   →   coalesce(CAST(CASE WHEN it fits THEN price * rate END AS DECIMAL(31,4)), the exact form)
 //
 // The next operation takes the inner CASE for its operand, and a whole chain never leaves 64 bits.
+
 import { converted, type Fragment, sql, typed } from '../ir/build.js';
 import { type Expr, isOperation } from '../ir/expr.js';
+import { refining } from '../ir/shortcuts.js';
 import { itemAt } from '../lists.js';
 import { type DecimalType, decimal, duckdbType, sameType } from '../types/data-type.js';
 import { decimalFor, wholeDigits } from '../types/widening.js';
@@ -41,15 +43,19 @@ export function hasDigits(value: Expr, whole: number): Fragment {
   return sql`${value} BETWEEN ${largest('-')} AND ${largest('')}`;
 }
 
-/** A decimal with its own scale, in 18 digits at most. It is NULL also for the rows that need more. */
-export function narrowOf(value: Expr): Expr {
-  const [{ precision, scale }, inner] = [decimalFor(value.type), source(value)];
-  if (precision <= NARROW_DIGITS && inner.type.kind !== 'decimal') return value;
-  const type = decimal(Math.min(wholeDigits(decimalFor(inner.type)) + scale, NARROW_DIGITS), scale);
-  if (wholeDigits(decimalFor(inner.type)) + scale <= NARROW_DIGITS)
-    return sameType(inner.type, type) ? inner : converted(type, inner);
+function narrowed(number: Expr, type: DecimalType): Expr {
+  if (sameType(number.type, type)) return number;
+  if (wholeDigits(decimalFor(number.type)) <= wholeDigits(type)) return converted(type, number);
   return typed(
     type,
-    sql`CASE WHEN ${hasDigits(inner, wholeDigits(type))} THEN CAST(${inner} AS ${duckdbType(type)}) END`,
+    sql`CASE WHEN ${hasDigits(number, wholeDigits(type))} THEN CAST(${number} AS ${duckdbType(type)}) END`,
   );
+}
+
+/** A decimal with its own scale, in 18 digits at most. It is NULL also for the rows that need more. */
+export function narrowOf(value: Expr): Expr {
+  const { precision, scale } = decimalFor(value.type);
+  if (precision <= NARROW_DIGITS) return value;
+  const type = decimal(Math.min(wholeDigits(decimalFor(source(value).type)) + scale, NARROW_DIGITS), scale);
+  return refining(narrowed(value, type), ({ args }) => narrowed(source(itemAt(args, 0)), type));
 }

@@ -3,7 +3,8 @@
 import { boundsOf, fitsType } from '../ir/bounds.js';
 import { choose, converted, type Sql, script, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { guardedOperands, shortcut, unlessNull } from '../ir/shortcuts.js';
+import { guardedOperands, refining, shortcut, unlessNull } from '../ir/shortcuts.js';
+import { itemAt } from '../lists.js';
 import {
   bitsOf,
   type DataType,
@@ -105,8 +106,13 @@ export function numberToDecimal(value: Expr, type: DecimalType): Expr {
   const from = decimalFor(value.type);
   if (from.scale <= type.scale && wholeDigits(from) <= wholeDigits(type)) return widened(value, type);
   const exact = tryCast(type, from.scale <= type.scale ? value : sql`round(${value}, ${type.scale})`);
-  const quotient = roundedQuotient(value, type);
-  if (quotient) return unlessNull(guardedOperands(value), widened(quotient, type), exact);
+  if (roundedQuotient(value, type)) {
+    return refining(exact, (plain) => {
+      const quotient = itemAt(plain.args, 0);
+      const rounded = roundedQuotient(quotient, type);
+      return rounded && unlessNull(guardedOperands(quotient), widened(rounded, type), plain);
+    });
+  }
   if (value.type.kind !== 'decimal' || !isNarrow(value)) return exact;
   const narrow = narrowOf(value);
   const scale = Math.min(from.scale, type.scale);

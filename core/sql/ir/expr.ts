@@ -38,6 +38,8 @@ export interface Traits {
   rare?: boolean;
   /** The Spark function for which it calls TypeScript, row by row. */
   caller?: string;
+  /** Gives a faster equal of it, by looking inside its operands. See `refining` in shortcuts.ts. */
+  refine?: (plain: Expr) => Expr | undefined;
   /** It is the quotient of two decimals. */
   divides?: boolean;
   /** The least and the greatest that an integer can be, where that is narrower than its type. */

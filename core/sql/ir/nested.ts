@@ -3,9 +3,9 @@ import { identifier } from '../../engine/quote.js';
 import { invalid, unsupported } from '../faults.js';
 import { itemAt, zip } from '../lists.js';
 import * as types from '../types/data-type.js';
-import { converted, int, lambda, sql, text, typed } from './build.js';
+import { converted, int, lambda, type Sql, sql, text, typed } from './build.js';
 import { type Expr, isOperation } from './expr.js';
-import { shortcut } from './shortcuts.js';
+import { refining, shortcut } from './shortcuts.js';
 
 function typeAs<Kind extends 'array' | 'map' | 'struct'>(kind: Kind, { type }: Expr) {
   if (type.kind !== kind) throw invalid(`expected a value of type ${kind}, but found ${types.typeName(type)}.`);
@@ -38,19 +38,17 @@ export function makeStruct(fields: [name: string, value: Expr][]): Expr {
 
 export function fieldAt(struct: Expr, index: number): Expr {
   const type = structType(struct);
-  // Of a struct that `makeStruct` has just made, the value itself serves, unless another field might fail.
-  if (struct.kind === 'sql' && String(struct.parts[0]).startsWith('struct_pack(') && !struct.raises) {
-    const value = itemAt(
-      struct.args,
-      itemAt(
-        struct.parts.filter((part) => typeof part === 'number'),
-        index,
-      ),
-    );
-    if (value.kind !== 'literal') return value;
-  }
   const name = text(itemAt(types.duckdbFieldNames(type), index));
-  return typed(itemAt(type.fields, index).type, sql`struct_extract(${struct}, ${name})`);
+  const field = typed(itemAt(type.fields, index).type, sql`struct_extract(${struct}, ${name})`);
+  return refining(field, ({ args }) => givenField(itemAt(args, 0), index));
+}
+
+/** What `makeStruct` was given for a field, unless another field might fail. */
+function givenField(struct: Expr, index: number): Expr | undefined {
+  if (struct.kind !== 'sql' || !String(struct.parts[0]).startsWith('struct_pack(') || struct.raises) return undefined;
+  const places = struct.parts.filter((part) => typeof part === 'number');
+  const value = itemAt(struct.args, itemAt(places, index));
+  return value.kind === 'literal' ? undefined : value;
 }
 
 export function fieldsOf(struct: Expr): [name: string, value: Expr][] {
@@ -83,12 +81,23 @@ export function entriesOf(map: Expr): Expr {
     { name: 'value', type: value },
   ]);
   const entries = typed(types.arrayOf(entry), sql`map_entries(${map})`);
-  const given = isOperation(map, 'map-of') ? itemAt(map.args, 0) : undefined;
-  if (!given || !types.sameType(given.type, entries.type) || key.kind !== 'string') return entries;
-  // DuckDB takes a microsecond to make a map, most of it to check the keys. A few are quickly checked here.
-  const isRepeated = sql`lambda one, place: coalesce(list_position(${keysIn(given)}, one) < place, true)`;
-  const isSound = sql`CASE WHEN len(${given}) < 50 THEN len(list_filter(${keysIn(given)}, ${isRepeated})) = 0 END`;
-  return shortcut([[isSound, given]], entries);
+  return refining(entries, (plain) => {
+    const given = givenEntries(itemAt(plain.args, 0));
+    return given && types.sameType(given.type, plain.type)
+      ? shortcut([[hasSoundKeys(given), given]], plain)
+      : undefined;
+  });
+}
+
+/** What `mapFromEntries` was given. DuckDB takes a microsecond to make a map, most of it to check the keys. */
+function givenEntries(map: Expr): Expr | undefined {
+  return isOperation(map, 'map-of') && mapType(map).key.kind === 'string' ? map.args[0] : undefined;
+}
+
+/** Whether the keys are few, and none is NULL or comes twice. */
+function hasSoundKeys(entries: Expr): Sql {
+  const isFaulty = sql`lambda one, place: one IS NULL OR list_position(${keysIn(entries)}, one) < place`;
+  return sql`CASE WHEN len(${entries}) < 50 THEN len(list_filter(${keysIn(entries)}, ${isFaulty})) = 0 END`;
 }
 
 const keysIn = (entries: Expr): Expr => mapElements(entries, (entry) => fieldAt(entry, 0));
@@ -110,9 +119,11 @@ export function elementAt(array: Expr, position: Expr): Expr {
 
 /** The key must have the map's key type. */
 export function valueAt(map: Expr, key: Expr): Expr {
-  const { value } = mapType(map);
-  const entries = entriesOf(map);
-  if (!isOperation(entries, 'case')) return typed(value, sql`map_extract_value(${map}, ${key})`);
-  const place = sql`list_position(${keysIn(itemAt(map.args, 0))}, ${key})`;
-  return fieldAt(typed(elementType(entries), sql`${entries}[${place}]`), 1);
+  const found = typed(mapType(map).value, sql`map_extract_value(${map}, ${key})`);
+  return refining(found, (plain) => {
+    const [given, wanted] = [givenEntries(itemAt(plain.args, 0)), itemAt(plain.args, -1)];
+    if (!given) return undefined;
+    const entry = typed(elementType(given), sql`${given}[list_position(${keysIn(given)}, ${wanted})]`);
+    return shortcut([[hasSoundKeys(given), fieldAt(entry, 1)]], plain);
+  });
 }

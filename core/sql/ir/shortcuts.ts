@@ -47,6 +47,15 @@ export function preferring(fast: Expr | undefined, exact: Expr): Expr {
   return fast && takesShortcuts() ? fast : exact;
 }
 
+/**
+ * A fast form that looks inside an operand must wait until the query is resolved, since `GROUP BY a * b` finds its key
+ * in `(a * b) * 2` only while that operand is whole. rewrite/refine.ts then calls `refine` with the plain form.
+ */
+export function refining(plain: Expr, refine: (plain: Expr) => Expr | undefined): Expr {
+  if (plain.kind !== 'sql' || !takesShortcuts()) return plain;
+  return node({ ...plain, traits: { ...plain.traits, refine } }, plain.type, plain.args);
+}
+
 /** Beyond this many parts in its operands, an operator does without a guard. */
 const MAX_PARTS = 150;
 

@@ -1,7 +1,9 @@
 import { type Expr, node, rewriter } from '../ir/expr.js';
 import { mapExpressions, mapInputs, type Names, type Plan } from '../ir/plan.js';
 import { settleMemberships } from '../resolve/memberships.js';
+import { copyCaptures } from './captures.js';
 import { mergeJsonPaths } from './json-paths.js';
+import { refiner } from './refine.js';
 import { keepRowOrder } from './row-order.js';
 import { shareRepeats } from './share.js';
 import { zoneRewriter } from './zones.js';
@@ -9,15 +11,20 @@ import { zoneRewriter } from './zones.js';
 /** Makes a resolved plan ready to be written out, without changing what it means. */
 export function rewritePlan(root: Plan, names: Names, timezone: string): Plan {
   const settleZones = zoneRewriter(timezone);
+  const refined = refiner();
   const inSubqueries = rewriter((expr, descend): Expr | undefined =>
-    expr.kind === 'subquery' ? node({ ...expr, plan: rewrite(expr.plan) }, expr.type, descend().args) : undefined,
+    expr.kind === 'subquery'
+      ? node({ ...expr, plan: copyCaptures(rewrite(expr.plan), names) }, expr.type, descend().args)
+      : undefined,
   );
   const rewrite = (plan: Plan): Plan =>
     shareRepeats(
       mergeJsonPaths(
-        mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) => inSubqueries(settleZones(expr))),
+        mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) =>
+          inSubqueries(settleZones(refined(expr))),
+        ),
       ),
       names,
     );
-  return rewrite(settleMemberships(root, names));
+  return copyCaptures(rewrite(settleMemberships(root, names)), names);
 }
