@@ -44,6 +44,7 @@ export async function modelStep(context: StepContext<ModelStep>, exhausted: bool
   const { gaps, warnings } = reviewInputs({ plan, step, day, inputs, own });
   const staged: Staged = {
     table: step.name,
+    database: step.database,
     day,
     version: newVersion(),
     storage: step.storage,

@@ -22,7 +22,7 @@ export interface Review {
 /** Without an input's own day the result would be silently empty, or old. */
 function requireOwnDay({ day }: Review, { read, history, selection, pieces }: Input): void {
   if (read.before || !mayShow(asRead(history.table, read), day, selection.filters)) return;
-  if (!history.layerOn(day))
+  if (!history.layerOn(day) && !pieces.some(({ layer }) => layer.engine === 'load' && layer.day > day))
     throw new DataError(`${read.table} has no partition for ${day}. Run that table first, or leave out --select.`);
   if (pieces.some(({ layer, expired }) => expired && layer.day === day))
     throw new DataError(

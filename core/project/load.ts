@@ -7,6 +7,7 @@ import { compileModels, readScripts } from '../sql/compile-models.js';
 import type { CompiledModel, SqlScope, TableRead } from '../sql/compiled.js';
 import { Mistakes } from '../sql/mistakes.js';
 import { maySeeDay } from '../sql/partitioning.js';
+import { bareName } from '../sql/resolve/namespace.js';
 import { suggest } from '../text/suggest.js';
 import type { ModelSettings } from './config.js';
 import { readFunctions, readSqlFiles } from './files.js';
@@ -85,6 +86,8 @@ export async function compileProject(settings: Settings, day?: string): Promise<
       .find(({ id }) => id === table.name)
       ?.creates.find(({ statement }) => statement.lifecycle);
     table.keepDays = own?.keepDays ?? (lifecycle ? declared?.statement.lifecycle : undefined) ?? keepDays;
+    const otherName = table.name.includes('.') ? bareName(table.name) : `${table.database}.${table.name}`;
+    if (table.database && !byName.has(otherName)) table.otherName = otherName;
     table.checks = checks.byTable.get(table.name) ?? [];
     table.parents = parentsOf(table, byName);
   }

@@ -147,6 +147,7 @@ export function compileModels(all: Scripts, options: ModelOptions): CompiledMode
   for (const draft of scratch)
     if (!known.has(draft.id)) mistakes.guard(() => known.set(draft.id, schemas.of(draft).schema));
   const order = new Order({ changes, schemaOf, isScratch: (table) => [...scratch].some(({ id }) => id === table) });
+  mistakes.guard(() => remarks.refuseSharedSource(compiled, schemaOf));
   const kept = new Set([...changes.values()].flat());
   const sorted = mistakes.guard(() => order.sorted(compiled.filter((each) => kept.has(each)))) ?? [];
   const rank = new Map(sorted.map((each, at) => [each, at]));

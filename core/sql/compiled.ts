@@ -38,6 +38,8 @@ export interface TableSchema {
   /** In lower case. It is `database.table` only where two databases have a table of that name. */
   name: string;
   database?: string;
+  /** The name that it has when another table of its name comes or goes, unless a table has that name now. */
+  otherName?: string;
   comment?: string;
   /** Without the partition columns. */
   columns: Column[];

@@ -88,6 +88,7 @@ export class History {
     readonly table: TableSchema,
     readonly layers: Outline[],
     readonly faults: Fault[] = [],
+    private readonly began?: string,
   ) {
     this.partitioning = partitioningOf(table);
     const { day, keys } = this.partitioning;
@@ -125,6 +126,7 @@ export class History {
       this.table,
       [...others, staged].sort((a, b) => (a.day < b.day ? -1 : 1)),
       faults,
+      this.began,
     );
   }
 
@@ -134,13 +136,19 @@ export class History {
   }
 
   get firstDay(): string | undefined {
-    return [this.layers[0]?.day, this.faults[0]?.day].filter((day) => day !== undefined).sort()[0];
+    return [this.layers[0]?.day, this.faults[0]?.day, this.began].filter((day) => day !== undefined).sort()[0];
   }
 
   /** The pieces that the table holds, the expired ones too. It never throws, so a reader asks `verify` as well. */
   select({ filters = ALL, asOf = LAST_DAY, byDay }: Selection = {}): Piece[] {
     if (byDay) return this.versions(filters, asOf);
     const { day } = this.partitioning;
+    const loaded = this.loadedAfter(asOf);
+    if (loaded && day) {
+      // A daily table's loaded partitions are those that the runs of their days would have written.
+      const isDue = ({ values }: Piece): boolean => (readDay(values[day.column] ?? '') ?? LAST_DAY) <= asOf;
+      return this.select({ filters, asOf: loaded }).filter(isDue);
+    }
     const [from, to] = this.isDaily && day ? windowOf(filters, day) : ['', LAST_DAY];
     const found: Piece[] = [];
     const last = earlierOf(to, asOf);
@@ -151,6 +159,12 @@ export class History {
         found.push(piece);
     }
     return found;
+  }
+
+  /** The day of the load that the table begins with, if that comes after `asOf`. */
+  private loadedAfter(asOf: string): string | undefined {
+    const [first] = this.layers;
+    return first?.engine === 'load' && first.day > asOf ? first.day : undefined;
   }
 
   private versions(filters: PartitionFilter[], asOf: string): Piece[] {
@@ -185,7 +199,8 @@ export class History {
   }
 
   /** The days since the table's first that have not been published, and that the selection depends on. */
-  gaps(selection: Selection & { asOf: string }, since = this.firstDay): string[] {
+  gaps(selection: Selection & { asOf: string }): string[] {
+    const since = this.firstDay;
     const { day } = partitioningOf(asRead(this.table, selection));
     const isOwn = this.partitioning.writes.every(
       (spec) => !day || spec[day.column] === day.spelling || !(day.column in spec),
@@ -202,6 +217,11 @@ export class History {
     const { asOf = LAST_DAY } = selection;
     const fault = this.faults.find(({ day }) => day <= asOf && this.wouldShow(day, selection));
     if (fault) throw new DataError(fault.message);
+    const loaded = this.partitioning.day ? undefined : this.loadedAfter(asOf);
+    if (loaded)
+      throw new DataError(
+        `${this.table.name} was loaded as of ${loaded}, so what it held on ${asOf} is not known. Start after ${loaded}.`,
+      );
     for (const { values, layer } of this.foreign.size > 0 ? pieces.filter((piece) => this.foreign.has(piece)) : []) {
       const overlaps = (other: Piece): boolean =>
         other.layer.day > layer.day &&

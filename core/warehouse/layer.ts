@@ -31,6 +31,7 @@ export interface Gap {
 /** As much of a layer as reading the table, or judging the day, takes. */
 export interface Outline {
   table: string;
+  database?: string;
   day: string;
   /** Unique, and the last part of the prefix that holds the files. They never change. */
   version: string;

@@ -32,7 +32,10 @@ export class Warehouse {
   async history(table: TableSchema, { save = false } = {}): Promise<History> {
     const pointers = await readPointers(this.store, table.name);
     if (save) await pointers.save();
-    return new History(table, pointers.layers, pointers.faults);
+    // Days that it ran under its other name are not its own any more, but it did not begin after them: they are a gap.
+    const [earliest] = table.otherName ? (await readPointers(this.store, table.otherName)).layers : [];
+    const began = earliest && (earliest.database ?? table.database) === table.database ? earliest.day : undefined;
+    return new History(table, pointers.layers, pointers.faults, began);
   }
 
   async pointer(table: string, day: string): Promise<Stored<Pointer> | undefined> {

@@ -180,6 +180,13 @@ test.each([
   [{ t: 'CREATE TABLE t (a INT);\nALTER TABLE t RENAME TO u' }, 'this ALTER TABLE is not carried out.'],
   [{ t: 'CREATE TABLE t (a INT)\nDELETE FROM t' }, 't.sql:2:1  syntax error: expected ";"'],
   [{ t: 'SELECT 1\nINSERT INTO t SELECT 1' }, 't.sql:2:1  syntax error: expected ";"'],
+  [{ t: 'MSCK REPAIR TABLE t\nDELETE FROM t' }, 't.sql:2:1  syntax error: expected ";"'],
+  [{ t: 'SET a = b\nUPDATE db.t AS x SET n = 1' }, 't.sql:2:1  syntax error: expected ";"'],
+  [{ t: 'CREATE TEMP VIEW v AS SELECT 1\nINSERT INTO t SELECT 1' }, 't.sql:2:1  syntax error: expected ";"'],
+  [
+    { t: 'CREATE TABLE t (n INT); FROM t INSERT OVERWRITE t SELECT n WHERE n > 2 INSERT INTO u SELECT n' },
+    'this reads t, which an earlier INSERT of the statement changes.',
+  ],
   [{ t: "DELETE FROM hits WHERE uid = 'a'" }, 'hits is a source'],
   [{ t: "ALTER TABLE hits DROP PARTITION (dt < '${bizdate-7}')" }, 'set "keepDays"'],
   [{ t: 'DELETE FROM nowhere' }, 'unknown table "nowhere". Give it a CREATE TABLE.'],

@@ -89,3 +89,19 @@ test('diff counts repeated rows, and takes the files of one day that do not name
     stderr: expect.stringContaining('dt'),
   });
 });
+
+test("a loaded daily table shows its earlier days to a run of the load's day, and any other refuses to", async () => {
+  const lab = Lab.of({
+    'daybook.yaml': '{}',
+    'models/t.sql': `INSERT OVERWRITE t PARTITION (dt = '\${bizdate}') SELECT 0 AS n; INSERT OVERWRITE whole SELECT 0 AS n`,
+    'models/was.sql': "INSERT OVERWRITE was SELECT max(n) AS n FROM t WHERE dt = '${bizdate-1}'",
+    'old/dt=20250227/0': '3\n',
+    'old/dt=20250228/0': '4\n',
+    'whole/0': '5\n',
+  });
+  await lab.ok('load', 't', '--from', 'old', '--as-of', '20250228');
+  await lab.ok('load', 'whole', '--from', 'whole', '--as-of', '20250228');
+  await lab.run('20250228');
+  expect(await lab.select('SELECT * FROM was')).toEqual([[3]]);
+  expect((await lab.call('query', 'SELECT * FROM whole', '--as-of', '20250227')).stderr).toContain('is not known');
+});

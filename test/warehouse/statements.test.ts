@@ -147,3 +147,15 @@ test("a user's functions, checks and tests work on any table", async () => {
   ]);
   expect((await lab.attempt('20250302')).failures).toContain('check "id unique" failed');
 });
+
+test('a table does not start afresh when another database gains one of its name', async () => {
+  const lab = labOf({
+    a: 'CREATE TABLE dws.t (n INT); INSERT OVERWRITE dws.t SELECT coalesce(max(n), 0) + 1 FROM dws.t',
+  });
+  await lab.run([D1, D2]);
+  lab.write({ 'models/b.sql': 'CREATE TABLE ads.t (n INT); INSERT INTO ads.t SELECT count(*) FROM ads.t' });
+  const { failures } = await lab.attempt(D3);
+  expect(failures).toMatch(/^dws.t: .* has not run for 20250227 to 20250228[^\n]*$/);
+  await lab.follow(failures);
+  expect(await lab.select('SELECT * FROM dws.t')).toEqual([[3]]);
+});

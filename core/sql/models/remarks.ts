@@ -3,7 +3,10 @@
 import { fillBizdate } from '../../days.js';
 import { describePlace } from '../../errors.js';
 import { looksLikeVariable } from '../../variables.js';
+import type { TableSchema } from '../compiled.js';
 import { invalid, type Position, placeOf } from '../faults.js';
+import { groupBy } from '../lists.js';
+import { maySeeDay } from '../partitioning.js';
 import type { CompiledChange } from './compile-change.js';
 import { type Change, type Draft, fills } from './drafts.js';
 import { type Script, statementsAbout } from './script-file.js';
@@ -104,4 +107,19 @@ export function noticesOfScript(script: Script): string[] {
     ...(query ? [notice(`this query writes nothing, so it is passed over. ${wayOut}`, query.statement.at)] : []),
     ...strayVariables(script),
   ];
+}
+
+/** Hive reads the shared FROM of several INSERTs once, and Spark refuses to. Here each would see the one before it. */
+export function refuseSharedSource(compiled: CompiledChange[], schemaOf: (table: string) => TableSchema): void {
+  for (const branches of groupBy(compiled, ({ change }) => change.tokens).values()) {
+    for (const [at, { change, reads }] of branches.entries()) {
+      const written = branches.slice(0, at).flatMap((each) => (each.write ? each.change.table.id : []));
+      const read = reads.find((each) => written.includes(each.table) && maySeeDay(each, schemaOf(each.table)));
+      if (read)
+        throw invalid(
+          `this reads ${read.table}, which an earlier INSERT of the statement changes. Put that INSERT last.`,
+          change.statement.at,
+        );
+    }
+  }
 }

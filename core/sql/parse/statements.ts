@@ -145,8 +145,29 @@ function parseOne(cursor: Cursor): Statement | undefined {
   return statement;
 }
 
+const CHANGES = ['INSERT INTO', 'INSERT OVERWRITE', 'DELETE FROM', 'MERGE INTO', 'TRUNCATE TABLE', 'LOAD DATA'];
+const DEFINITIONS = ['CREATE TABLE', 'CREATE EXTERNAL', 'CREATE OR REPLACE', 'DROP TABLE', 'ALTER TABLE'];
+
+/** The rest of a statement that is passed over is not parsed, so one that follows it without a ";" would be lost. */
+function refuseRunOn(tokens: Token[]): void {
+  const cursor = new Cursor(tokens);
+  if (cursor.accept('EXPLAIN', 'SHOW CREATE TABLE')) cursor.index += cursor.sees('EXTENDED', 'FORMATTED') ? 2 : 1;
+  else cursor.next();
+  for (; !cursor.done; cursor.next()) {
+    const updates = cursor.sees('UPDATE') && [2, 3, 4, 5, 6].some((ahead) => spells(cursor.peek(ahead), 'SET'));
+    if (updates || cursor.sees(...CHANGES, ...DEFINITIONS)) throw cursor.unexpected('";"');
+  }
+}
+
 /** Several, for an INSERT into several tables. */
 export function parseStatements(tokens: Token[]): Statement[] {
+  const statements = parseAll(tokens);
+  const unread: Statement['kind'][] = ['set', 'session', 'catalog', 'addFiles', 'query', 'view'];
+  if (statements.some(({ kind }) => unread.includes(kind))) refuseRunOn(tokens);
+  return statements;
+}
+
+function parseAll(tokens: Token[]): Statement[] {
   const cursor = new Cursor(tokens);
   const statement = parseOne(cursor);
   if (statement) return [statement];
