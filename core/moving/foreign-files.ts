@@ -57,7 +57,16 @@ export function withForeignFiles<T>(
       prefix: 'foreign/',
       pauseAt: Number.POSITIVE_INFINITY,
     };
-    const landed = await withScratch(join(scratch, 'sync'), (own) => syncSource(source, { ...job, scratch: own }));
+    const landed = await withScratch(join(scratch, 'sync'), (own) =>
+      syncSource(source, { ...job, scratch: own }),
+    ).catch((error: unknown) => {
+      // A sync's advice is about a source's settings, and there is no source here.
+      const reason =
+        error instanceof DataError ? error.reason.replace(/(?<=\.) [^.]*("fields|"optional|daybook\.yaml).*/s, '') : '';
+      throw error instanceof DataError
+        ? new DataError(`${reason} The files must have the columns of ${table.name}.`, error.place)
+        : error;
+    });
     if ('cursor' in landed) throw new DataError(`${source.origin} could not be read in one go.`);
     return withSession({ store, scratch, timezone, bizdate: day }, async (session) => {
       const inScratch = landed.files.map(({ key, bytes }) => ({ key: `bucket/${key}`, bytes }));

@@ -3,7 +3,8 @@ import { describeDays } from '../days.js';
 import { DataError } from '../errors.js';
 import { tableNamed, withDescendants } from '../project/graph.js';
 import type { ModelStep, Plan } from '../project/plan.js';
-import { asRead, hasVersionsByDay, mayShow } from '../sql/partitioning.js';
+import type { TableSchema } from '../sql/compiled.js';
+import { asRead, hasVersionsByDay, mayShow, partitioningOf } from '../sql/partitioning.js';
 import { absentDays, isHistory, whyRedefined } from '../warehouse/freshness.js';
 import type { History } from '../warehouse/history.js';
 import { expiredIn, type Input } from '../warehouse/inputs.js';
@@ -70,11 +71,18 @@ function staleWarnings({ plan, day }: Review, { read, pieces }: Input): string[]
 }
 
 /** Format 1 let a table without partitions pile up, day on day. This is said once: on the model's first day since. */
-function upgradeWarnings({ own }: Review, { read, history }: Input): string[] {
-  const isFirstSince = own.layers.length > 0 && own.layers.every(({ basis, engine }) => !basis && engine !== 'load');
-  if (!isFirstSince || read.byDay || !hasVersionsByDay(history.table)) return [];
+function upgradeWarnings({ own, step, inputs }: Review): string[] {
+  if (own.layers.length === 0 || own.layers.some(({ basis, engine }) => basis || engine === 'load')) return [];
+  const isWhole = (table: TableSchema): boolean => partitioningOf(table).keys.length === 0;
+  const piled = inputs.filter(({ read, history }) => !read.byDay && isWhole(history.table));
+  const replaced =
+    'It has no partitions, so each day now replaces all of it, as on Spark. To keep its days, add PARTITIONED BY (dt).';
   return [
-    `${read.table} has no partitions, so it is now read once, as on Spark. Earlier days of this model read every day's version of it.`,
+    ...(isWhole(step) && !hasVersionsByDay(step) ? [replaced] : []),
+    ...piled.map(
+      ({ read }) =>
+        `${read.table} has no partitions, so it is now read once, as on Spark. Earlier days of this model read every day's version of it.`,
+    ),
   ];
 }
 
@@ -92,8 +100,8 @@ export function reviewInputs(review: Review): { gaps: Gap[]; warnings: string[] 
       ...expiryWarnings(review, input),
       ...staleWarnings(review, input),
       ...retypingWarnings(input),
-      ...upgradeWarnings(review, input),
     ]),
+    ...upgradeWarnings(review),
   ];
   return { gaps, warnings: [...new Set(warnings)] };
 }

@@ -1,5 +1,6 @@
 import { dayIn, yesterdayIn } from '../days.js';
 import { fingerprintOrders, syncOrders } from '../orders/order-source.js';
+import { tablesOf } from '../project/graph.js';
 import type { SourceStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import type { SourceAccess } from '../sources/contract.js';
@@ -43,11 +44,17 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
     version: newVersion(),
     provisional: run.bizdate >= today || undefined,
   };
+  const reads = tablesOf(plan).flatMap((table) => [
+    ...(table.kind === 'model' ? table.reads : []),
+    ...table.checks.flatMap((each) => (each.kind === 'query' ? each.query.reads : [])),
+  ]);
+  const isRead = (column: string): boolean =>
+    reads.some(({ table, columns }) => table === step.name && columns.includes(column.toLowerCase()));
   const place = { table: step.name, day: run.bizdate, version: progress.version };
   const result = await withScratch(services.scratchRoot, (scratch) => {
     const pauseAt = Date.now() + (services.deadline - Date.now()) * READING_SHARE;
     const job = { ...access, store, scratch, pauseAt, prefix: prefixOf(place), cursor: progress.cursor };
-    return step.source ? syncSource(step.source, job) : syncOrders(services.orders, job);
+    return step.source ? syncSource(step.source, job, { isRead }) : syncOrders(services.orders, job);
   });
   if ('cursor' in result) {
     await runs.putProgress(run, step.name, { ...progress, cursor: result.cursor });

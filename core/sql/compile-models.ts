@@ -124,7 +124,7 @@ export function compileModels(all: Scripts, options: ModelOptions): CompiledMode
       known.set(draft.id, { ...schema, partitioning: withDayWrites(partitioningOf(schema), own) });
       changes.set(draft.id, own);
       for (const { change } of own) remarks.refuseForeignDrop(change, scripts);
-      notices.push(...own.flatMap(remarks.checkDatabases));
+      notices.push(...own.flatMap((each) => remarks.checkDatabases(each, known.get(draft.id) ?? schema)));
       remarks.refuseUnfilled(
         draft,
         compiled.find(({ reads }) => reads.some(({ table }) => table === draft.id)),

@@ -1,13 +1,14 @@
 import * as glue from '@aws-sdk/client-glue';
+import pMap from 'p-map';
+import { isError } from '../errors.js';
 import type { TableSchema } from '../sql/compiled.js';
 import { keyName, partitioningOf } from '../sql/partitioning.js';
 import { CLIENT_SETTINGS } from '../store/aws-clients.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
 import { glueName, glueStorage } from './glue-format.js';
 
-/** The most that one batch call of each kind takes. */
+/** The most that one batch call takes. */
 const WRITES_PER_CALL = 100;
-const DELETES_PER_CALL = 25;
 
 const NULL_VALUE = '__HIVE_DEFAULT_PARTITION__';
 
@@ -58,11 +59,17 @@ export function glueCatalog(DatabaseName: string): Catalog {
       if (Entries.length > 0)
         raise(schema.name, (await client.send(new glue.BatchUpdatePartitionCommand({ ...table, Entries }))).Errors);
     }
-    const gone = fitting.filter(({ files }) => !files).map((entry) => ({ Values: valuesOf(entry) }));
-    for (const PartitionsToDelete of batches(gone, DELETES_PER_CALL)) {
-      const { Errors } = await client.send(new glue.BatchDeletePartitionCommand({ ...table, PartitionsToDelete }));
-      raise(schema.name, Errors, 'EntityNotFoundException');
-    }
+    const remove = (entry: CatalogEntry): Promise<unknown> =>
+      client
+        .send(new glue.DeletePartitionCommand({ ...table, PartitionValues: valuesOf(entry) }))
+        .catch((error: unknown) => {
+          if (!isError(error, 'EntityNotFoundException')) throw error;
+        });
+    await pMap(
+      fitting.filter(({ files }) => !files),
+      remove,
+      { concurrency: 8 },
+    );
   };
   return { update };
 }

@@ -44,6 +44,16 @@ test('no model of format 1 turns stale by the upgrade, and the one whose meaning
   expect((await lab.cells(['20250402']))['monthly/20250402']).toBe('stale: trips 20250401 was replaced');
 });
 
+test('a table of format 1 whose dt is now an ordinary column warns, and so does its reader', async () => {
+  const lab = storedProject('format-1-models').write({
+    'models/latest.sql': "CREATE TABLE latest AS SELECT km, dt FROM trips WHERE dt = '${bizdate}'",
+  });
+  expect(await lab.select('SELECT * FROM latest')).toEqual([[8, '20250402']]);
+  const warnings = await lab.run('20250403');
+  expect(warnings).toContain('latest: It has no partitions, so each day now replaces all of it');
+  expect(warnings).toContain('piled: latest has no partitions');
+});
+
 // Three days of an appended table, a history table with expired files, and a table that drops partitions.
 test("the layers of format 2 open, and go on to Spark's rows", async () => {
   const lab = storedProject('format-2');

@@ -187,6 +187,8 @@ test.each([
     { t: 'CREATE TABLE t (n INT); FROM t INSERT OVERWRITE t SELECT n WHERE n > 2 INSERT INTO u SELECT n' },
     'this reads t, which an earlier INSERT of the statement changes.',
   ],
+  [{ t: 'CREATE TABLE t (n INT); INSERT INTO t SELECT 1; INSERT OVERWRITE bak.t SELECT 2' }, 'bak.t is not declared'],
+  [{ t: 'CREATE TABLE t (n INT); INSERT OVERWRITE t SELECT n FROM ods.t' }, 'there is no ods.t'],
   [{ t: "DELETE FROM hits WHERE uid = 'a'" }, 'hits is a source'],
   [{ t: "ALTER TABLE hits DROP PARTITION (dt < '${bizdate-7}')" }, 'set "keepDays"'],
   [{ t: 'DELETE FROM nowhere' }, 'unknown table "nowhere". Give it a CREATE TABLE.'],
@@ -277,4 +279,10 @@ test('traces a column through scratch tables, and through a MERGE', async () => 
   expect(models.map(({ lineage }) => lineage)).toEqual([
     { uid: [{ table: 'hits', column: 'uid' }], total: [{ table: 'hits', column: 'bytes' }] },
   ]);
+});
+
+test("takes MaxCompute's DATETIME, and Hive's constraints", async () => {
+  const t =
+    'CREATE TABLE t (id INT NULL, at DATETIME, CONSTRAINT pk PRIMARY KEY (id) DISABLE NOVALIDATE) STORED AS ORC; INSERT INTO t SELECT 1, now()';
+  expect((await modelOf(t)).columns.map(({ type }) => type)).toEqual(['int', 'timestamp']);
 });

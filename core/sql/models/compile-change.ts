@@ -28,7 +28,7 @@ import { lowerRowChange, ROW_NUMBER } from './lower-merge.js';
 import { filterOfClause, filterOfDelete, specOfFilter, staticPartition } from './partition-clauses.js';
 import type { Schemas } from './schemas.js';
 import { type Reference, sparkText } from './spark-text.js';
-import { type Shape, typedColumns } from './table-shape.js';
+import { formatOf, type Shape, typedColumns } from './table-shape.js';
 
 export interface ChangeContext {
   schemas: Schemas;
@@ -269,8 +269,11 @@ export function compileChange(change: Change, context: ChangeContext): CompiledC
       change,
       statement.specs.map((clause) => filterOfClause(shape, table.name, clause)),
     );
+  // Hive's own tables take a primary key as a hint. Paimon's, Hudi's and MaxCompute's replace the row that has it.
   const keyed = table.creates.find(
-    (each) => each.statement.primaryKey || /primary.?key/.test(Object.keys(each.statement.properties).join()),
+    (each) =>
+      (each.statement.primaryKey && formatOf(each.statement) !== 'orc') ||
+      /primary.?key/.test(Object.keys(each.statement.properties).join()),
   );
   if (keyed && statement.kind === 'insert' && !statement.overwrite)
     throw invalid(`${table.name} has a primary key, which is not kept unique here. Write a MERGE.`, statement.at);

@@ -9,7 +9,7 @@ import { groupBy } from '../lists.js';
 import { maySeeDay } from '../partitioning.js';
 import type { CompiledChange } from './compile-change.js';
 import { type Change, type Draft, fills } from './drafts.js';
-import { type Script, statementsAbout } from './script-file.js';
+import { databaseOf, type Script, statementsAbout } from './script-file.js';
 import { formatOf } from './table-shape.js';
 
 export const notice = (text: string, at: Position): string => `${describePlace(placeOf(at))}  ${text}`;
@@ -52,8 +52,21 @@ export function refuseUnfilled(draft: Draft, reader: CompiledChange | undefined)
 }
 
 /** Naming a table by another database than its own is taken for a slip, unless the table would so read itself. */
-export function checkDatabases({ change, references }: CompiledChange): string[] {
+export function checkDatabases({ change, references, reads }: CompiledChange, schema: TableSchema): string[] {
+  const written = databaseOf(change.statement.table, change);
+  const other = change.table.changes.find((each) => fills(each) && databaseOf(each.statement.table, each) !== written);
+  if (written && other && fills(change) && !change.table.database) {
+    const wayOut = 'Give it a CREATE TABLE if it is a table of its own, or else write both in one way.';
+    throw invalid(
+      `${written}.${change.table.name} is not declared, and ${other.source.file} writes another ${change.table.name}. ${wayOut}`,
+      change.statement.at,
+    );
+  }
   return references.flatMap(({ ref, entry }) => {
+    const isOwn =
+      entry.id === change.table.id && reads.some((read) => read.table === entry.id && maySeeDay(read, schema));
+    if (isOwn && ref.database && !entry.database && ![written, 'default'].includes(ref.database))
+      throw invalid(`there is no ${ref.database}.${ref.name}, only the ${ref.name} that this writes.`, ref.at);
     if (!ref.database || !entry.database || ref.database === entry.database) return [];
     const problem = `there is no ${ref.database}.${ref.name}`;
     if (entry.id === change.table.id)
@@ -69,7 +82,7 @@ export function noticesOfTable({ name, kind, creates, changes, at }: Draft): str
   if (kind === 'source')
     return location ? [`${file}: ${name} is a source; it lands in the project's bucket, not at ${location}.`] : [];
   if (at && !changes.some(fills))
-    return [notice(`no script fills ${name}, and no source has that name, so it stays empty.`, at)];
+    return [notice(`no script fills ${name}, and no source has that name, so it is empty unless you load it.`, at)];
   const format = (create && formatOf(create.statement)) ?? 'parquet';
   const asked = [format !== 'parquet' && `the format "${format}"`, location && `the location ${location}`].filter(
     Boolean,

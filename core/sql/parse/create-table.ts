@@ -1,6 +1,6 @@
 // CREATE TABLE, in the forms of Spark, Hive and MaxCompute.
 import { invalid } from '../faults.js';
-import type { DataType } from '../types/data-type.js';
+import { type DataType, TIMESTAMP } from '../types/data-type.js';
 import type { Node } from './ast.js';
 import type { Cursor } from './cursor.js';
 import { spells, type Token } from './lexer.js';
@@ -13,6 +13,7 @@ export interface ColumnDefinition extends Node {
   comment?: string;
   /** For CHAR(n) and VARCHAR(n). */
   length?: { limit: number; padded: boolean };
+  isKey?: boolean;
 }
 
 /** Without a type it names one of the table's columns. A transform, such as `days(at)`, names none. */
@@ -50,14 +51,26 @@ const SEPARATORS = {
 } as const;
 const SEPARATOR_PHRASES = Object.keys(SEPARATORS) as (keyof typeof SEPARATORS)[];
 
+const CONSTRAINT_STATES = ['NOT ENFORCED', 'DISABLE', 'NOVALIDATE', 'RELY', 'NORELY'];
+
 function columnDefinition(cursor: Cursor): ColumnDefinition {
   const at = cursor.peek();
   const name = cursor.name();
   const limited = cursor.sees('CHAR', 'CHARACTER', 'VARCHAR');
   const length = limited ? { limit: Number(cursor.peek(2).raw), padded: !cursor.sees('VARCHAR') } : undefined;
-  const column: ColumnDefinition = { at, name, type: parseType(cursor), length };
+  // MaxCompute's DATETIME is a timestamp with fewer digits.
+  const column: ColumnDefinition = {
+    at,
+    name,
+    type: cursor.accept('DATETIME') ? TIMESTAMP : parseType(cursor),
+    length,
+  };
   for (;;) {
-    if (cursor.accept('NOT NULL', 'DEFAULT NULL')) continue;
+    if (cursor.accept('NOT NULL', 'NULL', 'DEFAULT NULL', ...CONSTRAINT_STATES)) continue;
+    if (cursor.accept('PRIMARY KEY')) {
+      column.isKey = true;
+      continue;
+    }
     if (cursor.sees('DEFAULT', 'GENERATED'))
       throw invalid("a column's default is not filled in. Give the value in each INSERT.", cursor.peek());
     if (!cursor.accept('COMMENT')) return column;
@@ -117,11 +130,14 @@ export function parseCreateTable(cursor: Cursor, how: Pick<CreateTable, 'replace
     cursor.sees('SELECT', '( SELECT', 'WITH', '( WITH') && !cursor.sees('WITH SERDEPROPERTIES');
   if (cursor.sees('(') && !seesQuery()) {
     cursor.tuple(() => {
+      if (cursor.sees('CONSTRAINT') && spells(cursor.peek(2), 'PRIMARY')) cursor.index += 2;
       if (!cursor.sees('PRIMARY KEY')) return node.columns.push(columnDefinition(cursor));
       node.primaryKey = cursor.peek();
       cursor.index += cursor.pastGroup(2);
-      return cursor.accept('NOT ENFORCED');
+      while (cursor.accept(...CONSTRAINT_STATES));
+      return undefined;
     });
+    node.primaryKey ??= node.columns.find(({ isKey }) => isKey)?.at;
   }
   while (!cursor.done) {
     if (cursor.accept('AS') || seesQuery()) return { ...node, query: cursor.tokens.slice(cursor.index) };
