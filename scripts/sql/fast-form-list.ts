@@ -22,7 +22,7 @@ const FORMS = `
   url_encode(s)
   str_to_map(pairs{|, ',', ':'|, '[,;]', ':1'})
   str_to_map(pairs)['{a|b}']
-  map_entries(str_to_map(pairs))
+  map_{entries|keys|values}(str_to_map(pairs))
   upper(s)
   date_format(t, "{yyyy-MM-dd HH:mm:ss|yyyy-MM-dd'T'HH:mm:ss.SSSXXX|d MMM yy h a Z|EEEE xx}")
   to_timestamp(time, "{yyyy-MM-dd HH:mm:ss|yyyy-MM-dd'T'HH:mm:ss.SSS|yyyy-M-d H:mm:ss|yyyy-MM-dd'T'HH:mm:ssXXX|yyyy-MM-dd HH:mm:ssZ}")

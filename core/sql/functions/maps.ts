@@ -17,13 +17,13 @@ import {
   valueAt,
 } from '../ir/nested.js';
 import { itemAt, zip } from '../lists.js';
-import { arrayOf, BOOLEAN, type DataType, holdsType, mapOf, STRING, structOf, VOID } from '../types/data-type.js';
+import { BOOLEAN, type DataType, holdsType, mapOf, STRING, structOf, VOID } from '../types/data-type.js';
 import { widerType } from '../types/widening.js';
 import { distinct, hasNulls, joined, keep, meetingType } from './arrays.js';
 import { type Definition, type FunctionTable, scalar } from './definition.js';
 
 const entry = (key: Expr, value: Expr): Expr => makeStruct(Object.entries({ key, value }));
-const keysOf = (map: Expr): Expr => typed(arrayOf(mapType(map).key), sql`map_keys(${map})`);
+const keysOf = (map: Expr): Expr => nested.sideOf(map, 'key');
 
 function emptyMap(type: DataType): Expr {
   return mapFromEntries(makeArray(structOf(['key', 'value'].map((name) => ({ name, type }))), []));
@@ -125,7 +125,7 @@ export const maps: FunctionTable = {
   map_from_entries: scalar('array', fromEntries),
   map_concat: scalar('map...', concatenate),
   map_keys: scalar('map', keysOf),
-  map_values: scalar('map', (map) => typed(arrayOf(mapType(map).value), sql`map_values(${map})`)),
+  map_values: scalar('map', (map) => nested.sideOf(map, 'value')),
   map_entries: scalar('map', entriesOf),
   map_contains_key: scalar('map, any', containsKey),
   element_at: elementAt,

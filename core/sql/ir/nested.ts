@@ -94,6 +94,17 @@ function givenEntries(map: Expr): Expr | undefined {
   return isOperation(map, 'map-of') && mapType(map).key.kind === 'string' ? map.args[0] : undefined;
 }
 
+/** The array of a map's keys, or of its values. */
+export function sideOf(map: Expr, side: 'key' | 'value'): Expr {
+  return refining(typed(types.arrayOf(mapType(map)[side]), sql`map_${side}s(${map})`), (plain) => {
+    const given = givenEntries(itemAt(plain.args, 0));
+    return (
+      given &&
+      shortcut([[hasSoundKeys(given), mapElements(given, (entry) => fieldAt(entry, side === 'key' ? 0 : 1))]], plain)
+    );
+  });
+}
+
 /** Whether the keys are few, and none is NULL or comes twice. */
 function hasSoundKeys(entries: Expr): Sql {
   const isFaulty = sql`lambda one, place: one IS NULL OR list_position(${keysIn(entries)}, one) < place`;

@@ -28,22 +28,23 @@ const INLINE_BYTES = 12;
 /** Strings this near each other are fetched as one. The gap is less than a page, so all of it can be read. */
 const GAP_BYTES = 512;
 
+/** DuckDB's own memory, which is valid only during the call. */
 const dataOf = (vector: duckdb.Vector, bytes: number): ArrayBuffer =>
-  new Uint8Array(duckdb.vector_get_data(vector, bytes)).buffer;
+  duckdb.vector_get_data(vector, bytes).buffer as ArrayBuffer;
 
 function stringSpans(vector: duckdb.Vector, rows: number, isNull: InputColumn['isNull']): Spans {
   const heads = new DataView(dataOf(vector, rows * STRING_BYTES));
-  const [starts, lengths, addresses] = [new Uint32Array(rows), new Uint32Array(rows), new Float64Array(rows)];
+  const places = new Uint32Array(2 * rows);
+  const [starts, lengths] = [places.subarray(0, rows), places.subarray(rows)];
   const distant: number[] = [];
   for (let row = 0, at = 0; row < rows; row++, at += STRING_BYTES) {
     const length = isNull(row) ? 0 : heads.getUint32(at, true);
     lengths[row] = length;
     starts[row] = at + 4;
-    if (length <= INLINE_BYTES) continue;
-    addresses[row] = heads.getUint32(at + 8, true) + heads.getUint32(at + 12, true) * 2 ** 32;
-    distant.push(row);
+    if (length > INLINE_BYTES) distant.push(row);
   }
-  const addressOf = (row: number): number => addresses[row] ?? 0;
+  const addressOf = (row: number): number =>
+    heads.getUint32(row * STRING_BYTES + 8, true) + heads.getUint32(row * STRING_BYTES + 12, true) * 2 ** 32;
   distant.sort((a, b) => addressOf(a) - addressOf(b));
 
   const blocks: Uint8Array[] = [new Uint8Array(heads.buffer)];
@@ -57,7 +58,8 @@ function stringSpans(vector: duckdb.Vector, rows: number, isNull: InputColumn['i
     blocks.push(duckdb.get_data_from_pointer(heads.buffer, first * STRING_BYTES + 8, end - addressOf(first)));
     size += end - addressOf(first);
   }
-  return { bytes: Buffer.concat(blocks), startOf: (row) => starts[row] ?? 0, lengthOf: (row) => lengths[row] ?? 0 };
+  const bytes = distant.length > 0 ? Buffer.concat(blocks) : Buffer.from(heads.buffer);
+  return { bytes, startOf: (row) => starts[row] ?? 0, lengthOf: (row) => lengths[row] ?? 0 };
 }
 
 /** A constant argument comes once for each row, so a string that equals the one before is not decoded again. */
@@ -85,7 +87,8 @@ export function readColumn(vector: duckdb.Vector, type: DataType, rows: number):
   }
   if (type.kind === 'string' || type.kind === 'binary') {
     const spans = stringSpans(vector, rows, isNull);
-    const bytesAt = (row: number) => spans.bytes.subarray(spans.startOf(row), spans.startOf(row) + spans.lengthOf(row));
+    const bytesAt = (row: number) =>
+      Buffer.from(spans.bytes.subarray(spans.startOf(row), spans.startOf(row) + spans.lengthOf(row)));
     return { isNull, spans, valueAt: type.kind === 'string' ? textReader(spans) : bytesAt };
   }
   const [items, read] = [DuckDBVector.create(vector, rows), readerOf(type)];

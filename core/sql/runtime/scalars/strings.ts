@@ -61,11 +61,18 @@ const SOUNDEX_CODES = '01230127022455012623017202';
 
 function soundex(value: string): string {
   if (!/^[a-z]/i.test(value)) return value;
-  const codeOf = (letter: string): string =>
-    /[a-z]/i.test(letter) ? SOUNDEX_CODES.charAt((letter.charCodeAt(0) & 31) - 1) : '0';
-  const [first, ...rest] = [...value].map(codeOf);
-  const codes = `${first}${rest.join('').replaceAll('7', '')}`.replace(/(.)\1+/g, '$1').slice(1);
-  return (value.charAt(0).toUpperCase() + codes.replaceAll('0', '')).padEnd(4, '0').slice(0, 4);
+  const codeAt = (at: number): string => {
+    const unit = value.charCodeAt(at) | 32;
+    return unit >= 97 && unit <= 122 ? SOUNDEX_CODES.charAt(unit - 97) : '0';
+  };
+  let result = value.charAt(0).toUpperCase();
+  for (let at = 1, last = codeAt(0); at < value.length && result.length < 4; at++) {
+    const code = codeAt(at);
+    if (code === '7') continue;
+    if (code !== '0' && code !== last) result += code;
+    last = code;
+  }
+  return result.padEnd(4, '0');
 }
 
 function luhnCheck(digits: string): boolean {
@@ -82,15 +89,13 @@ const maskerOf = remembering((marks) => {
     if (/\p{Ll}/u.test(unit)) return lower || unit;
     return (/\p{Nd}/u.test(unit) ? digit : other) || unit;
   };
-  const known = new Uint16Array(2 ** 16);
+  const isAscii = (text: string): boolean => Buffer.byteLength(text) === text.length;
+  const table = Buffer.from(String.fromCharCode(...Array(128).keys()).replace(/./gs, masked));
   return (value: string): string => {
-    const units = Buffer.from(value, 'utf16le');
-    for (let at = 0; at < value.length; at++) {
-      const code = value.charCodeAt(at);
-      known[code] ||= masked(value.charAt(at)).charCodeAt(0);
-      units.writeUInt16LE(known[code] ?? 0, 2 * at);
-    }
-    return wellFormed(units.toString('utf16le'));
+    if (table.length > 128 || !isAscii(value)) return wellFormed(value.replace(/./gs, masked));
+    const bytes = Buffer.allocUnsafe(value.length);
+    for (let at = 0; at < value.length; at++) bytes[at] = table[value.charCodeAt(at)] ?? 0;
+    return bytes.toString('latin1');
   };
 });
 
