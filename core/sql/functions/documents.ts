@@ -26,6 +26,9 @@ const DATETIMES = { dateformat: ANY, timestampformat: ANY, timestampntzformat: A
 const SEPARATORS = { sep: SEPARATOR, delimiter: SEPARATOR };
 const QUOTING = { quote: /^["'|~^`]$/, escape: /^["'|~^`\\]$/ };
 
+/** These shape a schema that is taken from a sample, and mean nothing beside one that is given. */
+const INFERENCE = { prefersdecimal: FLAG, primitivesasstring: FLAG };
+
 /** `multiLine` is about files, and means nothing for a single text. */
 const JSON_SYNTAX = Object.fromEntries(
   `allowComments allowUnquotedFieldNames allowSingleQuotes allowNumericLeadingZeros allowNonNumericNumbers
@@ -162,11 +165,11 @@ function schemaOfCsv(options: Options, value: Expr): Expr {
 export const documents: FunctionTable = {
   from_csv: withOptions(
     'string, const string',
-    { ...DATETIMES, ...SEPARATORS, ...QUOTING, mode: MODE, nullvalue: ANY },
+    { ...DATETIMES, ...SEPARATORS, ...QUOTING, header: FLAG, mode: MODE, nullvalue: ANY },
     fromCsv,
   ),
   from_json: slow(
-    withOptions('exact string, const string', { ...DATETIMES, ...JSON_SYNTAX, mode: MODE }, fromJson),
+    withOptions('exact string, const string', { ...DATETIMES, ...JSON_SYNTAX, ...INFERENCE, mode: MODE }, fromJson),
     'with a format for dates, with bytes, with an array of arrays, or with a map of nested values',
   ),
   get_json_object: slow(
@@ -177,11 +180,7 @@ export const documents: FunctionTable = {
   json_object_keys: scalar('exact string', objectKeys),
   json_tuple: slow(generator('any, any, any...', jsonTuple), 'unless the names are literals'),
   schema_of_csv: withOptions('const string', SEPARATORS, schemaOfCsv),
-  schema_of_json: withOptions(
-    'const string',
-    { ...JSON_SYNTAX, prefersdecimal: FLAG, primitivesasstring: FLAG },
-    schemaOfJson,
-  ),
+  schema_of_json: withOptions('const string', { ...JSON_SYNTAX, ...INFERENCE }, schemaOfJson),
   to_csv: withOptions('struct', { ...DATETIMES, ...SEPARATORS, ...QUOTING }, toCsv),
   to_json: withOptions('any', { ...DATETIMES, ignorenullfields: FLAG }, toJson),
 };

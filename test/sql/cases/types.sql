@@ -44,6 +44,8 @@ SELECT l, from_csv(l, 'a string, b string', map('quote', '|')), to_csv(struct(l,
 SELECT l, from_csv(l, 'a string, b string', map('escape', '"')), to_csv(struct(l, 1), map('escape', '"'))
   FROM VALUES ('"a""b",c'), ('"a\\",c'), ('"",""""'), ('"a,b"x,c'), ('a"b,"c'), ('"a" ,b'), ('"""a""",b') t(l)
 SELECT json_tuple(j, 'a', 'b') FROM VALUES ('{"a":1,"b":"\\ud83d"}'), ('{"a":1,"c":"\\ud83d"}'), ('{"a":1,"b":["\\ud83d"]}'), ('{"a":1,"b":"\\ud83d","b":2}') t(j)
+SELECT from_json(j, 'a string, b double', map('primitivesAsString', 'true', 'prefersDecimal', 'true')), from_csv(l, 'a string, b int', map('header', 'true'))
+  FROM VALUES ('{"a":1,"b":1.5}', 'a,1'), ('{"a":1,"b":1.5,}', '"a",b') t(j, l)
 
 zone: America/New_York
 SELECT timestamp'epoch', date'epoch', cast('epoch' AS timestamp_ntz)
