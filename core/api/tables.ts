@@ -1,12 +1,12 @@
 // Pages of a table's published rows.
 import { type Cell, toJson } from '../cells.js';
-import { isDay } from '../days.js';
+import { isDay, readDay } from '../days.js';
 import { identifier } from '../engine/quote.js';
 import type { Session } from '../engine/session.js';
 import { UsageError } from '../errors.js';
 import { tableNamed } from '../project/graph.js';
 import type { CompiledQuery, TableSchema } from '../sql/compiled.js';
-import { allColumns, partitioningOf } from '../sql/partitioning.js';
+import { allColumns, keyName, partitioningOf } from '../sql/partitioning.js';
 import { readRows } from '../sql/runtime/rows.js';
 import type { History } from '../warehouse/history.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
@@ -66,8 +66,10 @@ function filtersOn(table: TableSchema, query: Query): { filters: Filter[]; day?:
   const filters = readFilters(table, query);
   const column = allColumns(table).find(({ name }) => name.toLowerCase() === 'dt');
   const value = query.get('dt');
-  if (!column || partitioningOf(table).day?.column === 'dt') return { filters, day: dayParameter(query, 'dt') };
-  return { filters: value ? [...filters, { column, value }] : filters };
+  const dayColumn = partitioningOf(table).day?.column;
+  const named = readDay(filters.find((filter) => keyName(filter.column) === dayColumn)?.value ?? '');
+  if (!column || dayColumn === 'dt') return { filters, day: dayParameter(query, 'dt') ?? named };
+  return { filters: value ? [...filters, { column, value }] : filters, day: named };
 }
 
 async function readPage(
@@ -106,10 +108,10 @@ export async function readTable({ project, warehouse, reader }: ApiContext, quer
       `${table.name} is not served here. List it under dashboard.tables in daybook.yaml, and deploy.`,
     );
   }
-  const [{ filters, day }, given] = [filtersOn(table, query), query.get('cursor')];
+  const history = await warehouse.history(table);
+  const [{ filters, day }, given] = [filtersOn(history.table, query), query.get('cursor')];
   const limit = Math.min(limitParameter(query) ?? DEFAULT_ROWS, MAX_ROWS);
   const cursor = given ? readCursor(given, day) : undefined;
-  const history = await warehouse.history(table);
   const dt =
     cursor?.day ?? day ?? [history.layers.at(-1)?.day, history.faults.at(-1)?.day].filter(Boolean).sort().at(-1);
   const columns = describeColumns(table);

@@ -1,13 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readPlaceholder } from '../days.js';
 import { describePlace, messageOf, type Place, UsageError } from '../errors.js';
 import { findTable } from '../project/graph.js';
 import { parseYaml } from '../project/yaml-file.js';
 import { compileQuery } from '../sql/compile-query.js';
 import type { SqlScope, TableSchema } from '../sql/compiled.js';
 import type { Mistakes } from '../sql/mistakes.js';
-import { partitioningOf } from '../sql/partitioning.js';
 import { quotedName, quotedTable, stringLiteral } from '../sql/spark-quote.js';
 import { readTextFile } from '../text/read-text-file.js';
 import { suggest } from '../text/suggest.js';
@@ -58,18 +56,11 @@ async function compileCheck(table: TableSchema, config: CheckConfig, scope: SqlS
   const query = await compileQuery({ file: FILE, text }, scope, { display: true }).catch((error: unknown) => {
     throw error instanceof UsageError ? new UsageError(error.reason, place) : error;
   });
-  return { kind: 'query', name: config.name ?? title, blocking, query };
+  return { kind: 'query', name: config.name ?? title, blocking, query, ofDay: config.check !== 'sql' };
 }
 
 function sparkLiteral(value: string | number | boolean): string {
   return typeof value === 'string' ? stringLiteral(value) : String(value);
-}
-
-/** The rows that a day's check looks at: a daily table's own partition, and all of any other table. */
-function dayOf(table: TableSchema): string {
-  const { day } = partitioningOf(table);
-  const own = day && `${quotedName(day.column)} = '\${${readPlaceholder(day.spelling)?.pattern}}'`;
-  return `${quotedTable(table)} WHERE ${own ?? 'true'}`;
 }
 
 /** Each kind of check as Spark SQL. As in SQL's own constraints, a NULL offends only `not_null`. */
@@ -78,7 +69,7 @@ function offendingRows(
   config: Exclude<CheckConfig, { check: 'has_rows' | 'row_count' }>,
   scope: SqlScope,
 ): { title: string; text: string } {
-  const where = (condition: string): string => `SELECT * FROM ${dayOf(table)} AND (${condition})`;
+  const where = (condition: string): string => `SELECT * FROM ${quotedTable(table)} WHERE ${condition}`;
   switch (config.check) {
     case 'not_null':
       return {
@@ -90,7 +81,7 @@ function offendingRows(
       const filled = key.map((name) => `${name} IS NOT NULL`).join(' AND ');
       return {
         title: `${config.column.join(', ')} unique`,
-        text: `SELECT ${key}, count(*) AS times FROM ${dayOf(table)} AND ${filled} GROUP BY ${key} HAVING count(*) > 1`,
+        text: `SELECT ${key}, count(*) AS times FROM ${quotedTable(table)} WHERE ${filled} GROUP BY ${key} HAVING count(*) > 1`,
       };
     }
     case 'accepted_values':
@@ -114,11 +105,11 @@ function offendingRows(
     }
     case 'references': {
       const [name, target] = [quotedName(config.column), quotedName(config.to ?? config.column)];
-      const parent = findTable(scope.tables, config.table) ?? { name: config.table, columns: [] };
+      const parent = findTable(scope.tables, config.table) ?? { name: config.table };
       return {
         title: `${config.column} references ${config.table}`,
         text: `SELECT * FROM (${where(`${name} IS NOT NULL`)}) child
-          LEFT ANTI JOIN (SELECT ${target} FROM ${dayOf(parent)}) parent ON child.${name} = parent.${target}`,
+          LEFT ANTI JOIN (SELECT ${target} FROM ${quotedTable(parent)}) parent ON child.${name} = parent.${target}`,
       };
     }
     case 'sql':

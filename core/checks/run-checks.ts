@@ -18,7 +18,7 @@ export interface CheckSubject {
   /** Of its table, with the staged day in it. */
   history(): Promise<History>;
   /** Runs a query that sees the staged day in place of the published one. */
-  select(query: CompiledQuery): Promise<Rows>;
+  select(query: CompiledQuery, ofDay: boolean): Promise<Rows>;
 }
 
 export async function runChecks(checks: Check[], subject: CheckSubject): Promise<CheckResult[]> {
@@ -37,7 +37,7 @@ async function faultFoundBy(check: Check, subject: CheckSubject): Promise<string
     case 'row count':
       return unusualCount(check, subject);
     case 'query':
-      return describeRows(await subject.select(check.query));
+      return describeRows(await subject.select(check.query, check.ofDay));
   }
 }
 

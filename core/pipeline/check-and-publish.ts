@@ -4,11 +4,12 @@ import { type Session, withSession } from '../engine/session.js';
 import { DataError } from '../errors.js';
 import type { TableStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
-import type { CompiledQuery } from '../sql/compiled.js';
+import type { TableRead } from '../sql/compiled.js';
+import { asRead } from '../sql/partitioning.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { withScratch } from '../store/scratch.js';
 import type { History } from '../warehouse/history.js';
-import { type Input, inputOn } from '../warehouse/inputs.js';
+import { dayRead, type Input, inputOn } from '../warehouse/inputs.js';
 import { filesOf, type Layer, prefixOf } from '../warehouse/layer.js';
 import type { CheckResult } from '../warehouse/partition.js';
 import { confirmLock, outcomeOf, type StepContext, snapshotOf } from './run-step.js';
@@ -48,12 +49,16 @@ export async function check(
     const history = await snapshot.history(table);
     return table === step.name ? history.with(layer) : history;
   };
-  const inputsOf = ({ reads }: CompiledQuery): Promise<Input[]> =>
-    Promise.all(reads.map(async (read) => inputOn(read, await historyOf(read.table), staged.day)));
+  const inputOf = async (read: TableRead, ofDay: boolean): Promise<Input> => {
+    const history = await historyOf(read.table);
+    const { filters } = ofDay ? dayRead(asRead(history.table, read)) : read;
+    return inputOn({ ...read, filters }, history, staged.day);
+  };
   return runChecks(step.checks, {
     staged: layer,
     history: () => historyOf(step.name),
-    select: async (query) => (session as Session).select(query, await inputsOf(query)),
+    select: async (query, ofDay) =>
+      (session as Session).select(query, await Promise.all(query.reads.map((read) => inputOf(read, ofDay)))),
   }).catch((error: unknown) => {
     throw asPermanent(error, 'checks.yaml');
   });

@@ -7,7 +7,6 @@ import { DataError } from '../errors.js';
 import type { EngineChoice } from '../project/config.js';
 import type { ModelStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
-import { partitioningOf } from '../sql/partitioning.js';
 import { fingerprintOf, isFirstDay, whyStale } from '../warehouse/freshness.js';
 import { type Input, resolveInputs, rowsetsOf } from '../warehouse/inputs.js';
 import { filesOf, prefixOf, stored } from '../warehouse/layer.js';
@@ -115,7 +114,7 @@ function buildInDuckDb(context: StepContext<ModelStep>, empty: Staged, start: St
   const { services, step } = context;
   return inSession(context, async (session) => {
     const changes = await runModel(session, step, start, prefixOf(empty));
-    const staged = { ...empty, ...stored(changes, empty.day, partitioningOf(step)) };
+    const staged = { ...empty, ...stored(changes, empty.day, step) };
     const checks = await check(context, staged, session);
     await pMap(filesOf(staged), ({ key }) => services.store.moveIn(key, join(session.settings.scratch, key)), {
       concurrency: 8,

@@ -155,6 +155,6 @@ export async function publishFromSpark(context: StepContext<ModelStep>): Promise
       return { key: prefix + name, bytes };
     }),
   }));
-  const staged = { ...progress.staged, ...stored({ drops: result.drops, parts }, run.bizdate, partitioningOf(step)) };
+  const staged = { ...progress.staged, ...stored({ drops: result.drops, parts }, run.bizdate, step) };
   return { ...(await publish(context, staged, await check(context, staged))), warnings: progress.warnings };
 }

@@ -91,6 +91,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
     table.checks = checks.byTable.get(table.name) ?? [];
     table.parents = parentsOf(table, byName);
   }
+  waitForReplayed(tables, byName);
   notices.push(...ofSources, ...checks.notices, ...checkNamedTables(settings, tables));
   const steps = inOrder([...tables, ...sinksOf(models)]);
   const dashboard = { ...config.dashboard, tables: config.dashboard.tables.map(idOf) };
@@ -111,6 +112,20 @@ function parentsOf(table: TableStep, byName: Map<string, TableStep>): string[] {
     ...checked.filter((read) => maySeeDay(read, byName.get(read.table) ?? table)),
   ];
   return [...new Set(reads.map((read) => read.table))].filter((name) => name !== table.name);
+}
+
+/**
+ * A step that reads a table midway through a script runs that table's statements itself. It still waits for the table,
+ * so that a failed check stops it, unless the table waits for it.
+ */
+function waitForReplayed(tables: TableStep[], byName: Map<string, TableStep>): void {
+  for (const step of tables) {
+    for (const name of new Set(step.kind === 'model' ? step.statements.map(({ table }) => table) : [])) {
+      const ancestors = new Set([name]);
+      for (const each of ancestors) for (const parent of byName.get(each)?.parents ?? []) ancestors.add(parent);
+      if (byName.has(name) && !ancestors.has(step.name) && !step.parents.includes(name)) step.parents.push(name);
+    }
+  }
 }
 
 function sinksOf(models: CompiledModel[]): SinkStep[] {

@@ -7,7 +7,7 @@ import type { TableRead } from '../sql/compiled.js';
 import { asRead, isRebuiltDaily, mayShow, readsOwnDayOnly } from '../sql/partitioning.js';
 import { isHistory, whyRedefined, whyStale } from '../warehouse/freshness.js';
 import type { History } from '../warehouse/history.js';
-import { type Input, inputOn } from '../warehouse/inputs.js';
+import { FilledFilters, type Input, inputsByDay } from '../warehouse/inputs.js';
 import type { Outline } from '../warehouse/layer.js';
 import { lastExpiredDay } from '../warehouse/retention.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
@@ -50,7 +50,7 @@ class Assessor {
   private readonly lastExpired: string | undefined;
   private readonly loadedAt: string | undefined;
   private readonly faults: Map<string, string>;
-  private readonly reads: { read: TableRead; from: Assessor; ownDayOnly: boolean }[] = [];
+  private readonly reads: { read: TableRead; from: Assessor; ownDayOnly: boolean; on(day: string): Input }[] = [];
 
   constructor(
     readonly table: TableStep,
@@ -62,11 +62,11 @@ class Assessor {
     this.faults = new Map(history.faults.map(({ day, message }) => [day, message]));
   }
 
-  link(all: Map<string, Assessor>): void {
+  link(all: Map<string, Assessor>, filled: FilledFilters): void {
     for (const read of this.table.kind === 'model' ? this.table.reads : []) {
       const from = all.get(read.table) as Assessor;
       const ownDayOnly = !read.before && (readsOwnDayOnly(read, from.table) || isRebuiltDaily(read, from.table));
-      this.reads.push({ read, from, ownDayOnly });
+      this.reads.push({ read, from, ownDayOnly, on: inputsByDay(read, from.history, this.table.name, filled) });
     }
   }
 
@@ -83,14 +83,22 @@ class Assessor {
   assess(day: string, failure = this.faults.get(day)): TableDay {
     const { table, history, today } = this;
     const layer = history.layerOn(day);
-    const cell: TableDay = { table: table.name, day, state: 'published', layer, outdated: false };
+    const cell: TableDay = {
+      table: table.name,
+      day,
+      state: 'published',
+      layer,
+      outdated: false,
+      reason: undefined,
+      warning: undefined,
+    };
     // Nothing is owed for a day that is too old to keep, or that a later load has taken the place of.
     const isPast =
       day < (this.loadedAt ?? '') || (layer ? layer.expired !== undefined : day <= (this.lastExpired ?? ''));
     if (isPast) return { ...cell, state: 'expired' };
     if (!layer) return { ...cell, state: failure ? 'failed' : 'missing', reason: failure, outdated: true };
 
-    const inputs = this.reads.map(({ read, from }) => inputOn(read, from.history, day, table.name));
+    const inputs = this.reads.map(({ on }) => on(day));
     const changing = layer.engine === 'load' ? undefined : this.changingInput(day, inputs);
     const stale = whyStale(table, layer, { today, inputs, own: history }) ?? (changing && `${changing} is stale`);
     cell.state = failure ? 'failed' : stale ? 'stale' : layer.provisional ? 'provisional' : 'published';
@@ -118,7 +126,8 @@ export async function tableDays(
     pMap(days, (day) => runs.day(day), { concurrency: 32 }),
   ]);
   const byName = new Map(assessors.map((assessor) => [assessor.table.name, assessor]));
-  for (const assessor of assessors) assessor.link(byName);
+  const filled = new FilledFilters();
+  for (const assessor of assessors) assessor.link(byName, filled);
 
   const cells: TableDay[] = [];
   for (const [at, day] of days.entries()) {

@@ -6,8 +6,8 @@ import { attempt, invalid } from './faults.js';
 import { groupBy, itemAt } from './lists.js';
 import type { Mistakes } from './mistakes.js';
 import { assemble } from './models/assemble.js';
-import { type CompiledChange, compileChange } from './models/compile-change.js';
-import { onlyOverwritesItsDay, withDayWrites } from './models/day-writes.js';
+import { type CompiledChange, compileChange, hashOf } from './models/compile-change.js';
+import { mayOnlyOverwriteItsDay, withDayWrites } from './models/day-writes.js';
 import { type Draft, type Drafts, draftTables } from './models/drafts.js';
 import { Order } from './models/order.js';
 import * as remarks from './models/remarks.js';
@@ -72,12 +72,18 @@ function compileChanges(all: Scripts, schemas: Schemas, { onSpark, settings = {}
 
 /** Leaves out the DROP TABLE of a table that only overwrites its own day, as released projects have it. */
 function withoutIgnoredDrops(changes: CompiledChange[], schema: TableSchema, notices: string[]): CompiledChange[] {
-  if (!onlyOverwritesItsDay(partitioningOf(schema), changes)) return changes;
+  const namesDt = changes.every(
+    ({ write, change: { written } }) => !write || (written.kind === 'insert' && written.partition.length > 0),
+  );
+  if (!namesDt || !mayOnlyOverwriteItsDay(partitioningOf(schema), changes)) return changes;
   return changes.filter(({ change: { written, table } }) => {
     if (written.kind !== 'dropTable' && written.kind !== 'createTable') return true;
     const wayOut = 'To empty it each day, write TRUNCATE TABLE.';
     notices.push(
-      remarks.notice(`${table.name} only overwrites its own day, so dropping it is ignored. ${wayOut}`, written.at),
+      remarks.notice(
+        `as long as ${table.name} only overwrites its own day, dropping it is ignored. ${wayOut}`,
+        written.at,
+      ),
     );
     return false;
   });
@@ -160,7 +166,10 @@ export function compileModels(all: Scripts, options: ModelOptions): CompiledMode
   refuseSharedRandomness(steps, mistakes);
   const models = drafts.map((draft, at) => {
     const statements = [...itemAt(steps, at)].sort(([a], [b]) => rankOf(a) - rankOf(b));
-    return assemble({ draft, statements, schemaOf, scratch: [...scratch] });
+    const model = assemble({ draft, statements, schemaOf, scratch: [...scratch] });
+    const isDropped = changes.get(draft.id)?.length !== (byDraft.get(draft) ?? []).length;
+    if (!isDropped || !partitioningOf(model).mayBeDaily) return model;
+    return { ...model, basis: hashOf(model.basis, 'dropped'), emptiesUnlessOwnDay: true };
   });
   return { models, notices: [...new Set(notices)] };
 }

@@ -24,6 +24,8 @@ export interface Partitioning {
   day?: { column: string; spelling: string };
   /** A day's run changes only partitions that agree with one of these. `{}` stands for any. */
   writes: PartitionSpec[];
+  /** Its scripts only overwrite `dt`, with values from a query. Whether it is daily shows in what it has stored. */
+  mayBeDaily?: boolean;
   /** Whether a day may add rows to a partition that an earlier day wrote. */
   appends?: boolean;
   /** The names of all columns, where the keys are not the last: Iceberg keeps the declared order. */
@@ -164,6 +166,8 @@ export interface CompiledModel extends TableSchema {
   /** The statements whose changes make up the day. */
   result: number[];
   scratch: TableSchema[];
+  /** Its script drops it, which is ignored on a day that writes no other partition than its own. */
+  emptiesUnlessOwnDay?: boolean;
   /** For each column, the columns that its value is computed from. */
   lineage: Record<string, ColumnRef[]>;
 }

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream, readdirSync, statSync } from 'node:fs';
-import { copyFile, link, mkdir, open, readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { createReadStream, createWriteStream, readdirSync, readFileSync, statSync } from 'node:fs';
+import { copyFile, link, mkdir, open, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isError } from '../errors.js';
@@ -24,8 +24,12 @@ export class FolderStore implements ObjectStore {
   }
 
   async read(key: string): Promise<StoredObject | undefined> {
-    const body = await readFile(this.address(key)).catch(ignoreMissing);
-    return body && { body, etag: createHash('sha256').update(body).digest('hex') };
+    try {
+      const body = readFileSync(this.address(key));
+      return { body, etag: createHash('sha256').update(body).digest('hex') };
+    } catch (error) {
+      return ignoreMissing(error);
+    }
   }
 
   write(key: string, body: string | Buffer): Promise<void> {

@@ -63,6 +63,9 @@ function whySourceDiffers({ hash, columns, source }: SourceStep, layer: Outline)
     )
       return `the column ${stored.name} changed from ${stored.type} to ${now.type}`;
   }
+  // Hive text is read by position.
+  if (source?.rowFormat && layer.columns.some(({ name }, at) => !sameName(name, columns[at]?.name ?? '')))
+    return 'its columns changed places';
   const added = columns.find(
     ({ name }) =>
       !layer.columns.some((stored) => sameName(stored.name, name)) &&

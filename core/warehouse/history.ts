@@ -1,9 +1,9 @@
 // What a table holds as of a day. Every reader asks here, and none reads pointers by itself.
-import { addDays, daysBetween, earlierOf, fillBizdate, laterOf, readDay } from '../days.js';
+import { addDays, DIGITS, daysBetween, earlierOf, fillBizdate, ISO, laterOf, readDay } from '../days.js';
 import { DataError } from '../errors.js';
 import type { Column, PartitionFilter, Partitioning, PartitionSpec, TableSchema } from '../sql/compiled.js';
-import { asRead, keyName, mayPass, partitioningOf, specOn } from '../sql/partitioning.js';
-import { changesOf, drops, isEverything, type Outline, type Part, partitionKey } from './layer.js';
+import { asRead, byDay, domainOfKey, keyName, mayPass, partitioningOf, specOn } from '../sql/partitioning.js';
+import { changesOf, drops, isEverything, isOwnDayOnly, type Outline, type Part, partitionKey } from './layer.js';
 import type { Storage } from './partition.js';
 
 /** Rows of one partition, with all that it takes to read them. */
@@ -51,11 +51,15 @@ function firstFrom<T>(items: T[], dayOf: (item: T) => string, day: string): numb
   return low;
 }
 
+const windows = new WeakMap<PartitionFilter[], { column: string; spelling: string; window: [string, string] }>();
+
 /** The first and the last day whose own partition may pass the filters. */
 function windowOf(
   filters: PartitionFilter[],
   { column, spelling }: NonNullable<Partitioning['day']>,
 ): [string, string] {
+  const known = windows.get(filters);
+  if (known?.column === column && known.spelling === spelling) return known.window;
   const length = fillBizdate(spelling, LAST_DAY).length;
   let [first, last] = [LAST_DAY, ''];
   for (const all of filters.flatMap((filter) => filter[column] ?? [[]])) {
@@ -71,10 +75,39 @@ function windowOf(
     }
     [first, last] = [earlierOf(first, from), laterOf(last, to)];
   }
+  windows.set(filters, { column, spelling, window: [first, last] });
   return [first, last];
 }
 
+/** A table whose scripts may write any `dt` is a daily table for as long as each day has written only its own. */
+function asStored(table: TableSchema, layers: Outline[]): TableSchema {
+  const partitioning = partitioningOf(table);
+  const [key] = partitioning.keys;
+  if (!partitioning.mayBeDaily || !key) return table;
+  const changes = layers.map((layer) => changesOf(layer, partitioning));
+  const sample = changes.findLast(({ parts }) => parts.length > 0)?.parts[0]?.values.dt;
+  if (!sample || !layers.every(({ day }, at) => changes[at] && isOwnDayOnly(changes[at], day))) return table;
+  const daily = byDay(key, sample.includes('-') ? ISO : DIGITS);
+  return {
+    ...table,
+    partitioning: {
+      ...partitioning,
+      ...daily,
+      writes: [...partitioning.writes.filter(({ dt }) => dt), ...daily.writes],
+    },
+  };
+}
+
+/** A column that has become a number reads "09" as 9, so the two are one partition. */
+function asNumbers(values: PartitionSpec, numeric: string[]): PartitionSpec {
+  const padded = numeric.filter((key) => /^0\d+$/.test(values[key] ?? ''));
+  return padded.length > 0
+    ? { ...values, ...Object.fromEntries(padded.map((key) => [key, String(BigInt(values[key] ?? 0))])) }
+    : values;
+}
+
 export class History {
+  readonly table: TableSchema;
   /** In the order of their days. */
   readonly pieces: Piece[] = [];
   private readonly partitioning: Partitioning;
@@ -85,32 +118,38 @@ export class History {
 
   /** `layers` are in the order of their days. */
   constructor(
-    readonly table: TableSchema,
+    private readonly declared: TableSchema,
     readonly layers: Outline[],
     readonly faults: Fault[] = [],
     private readonly began?: string,
   ) {
-    this.partitioning = partitioningOf(table);
+    this.table = asStored(declared, layers);
+    this.partitioning = partitioningOf(this.table);
     const { day, keys } = this.partitioning;
     this.isDaily = day !== undefined;
     const names = keys.map(keyName);
+    const numeric = keys.filter((key) => domainOfKey(key) === 'number').map(keyName);
     const live = new Map<string, Piece[]>();
     const end = (key: string, until: string): void => {
       for (const piece of live.get(key) ?? []) piece.until = until;
       live.delete(key);
     };
+    // Where each day has only its own partition, none ever ends another, and there is nothing to work out.
+    const areApart = day !== undefined && keys.length === 1 && layers.every(({ changes }) => !changes);
     for (const layer of layers) {
       const changes = changesOf(layer, this.partitioning);
       for (const filter of changes.drops)
         for (const [key, [piece]] of live) if (piece && drops(filter, piece.values)) end(key, layer.day);
-      changes.parts.forEach(({ values, rows, files, adds }, position) => {
+      changes.parts.forEach(({ values: written, rows, files, adds }, position) => {
+        const values = numeric.length > 0 ? asNumbers(written, numeric) : written;
         const { storage, columns } = layer;
         const expired = layer.expired?.includes(position) ?? false;
         const piece: Piece = { values, rows, files, storage, columns, layer, position, expired, until: undefined };
+        this.pieces.push(piece);
+        if (areApart) return;
         const key = partitionKey(values);
         if (!adds) end(key, layer.day);
         if (!live.get(key)?.push(piece)) live.set(key, [piece]);
-        this.pieces.push(piece);
         if (Object.keys(values).length !== names.length || !names.every((name) => name in values))
           this.foreign.add(piece);
         if (day && layer.changes && values[day.column] !== fillBizdate(day.spelling, layer.day)) this.isDaily = false;
@@ -123,7 +162,7 @@ export class History {
     const others = this.layers.filter(({ day }) => day !== staged.day);
     const faults = this.faults.filter(({ day }) => day !== staged.day);
     return new History(
-      this.table,
+      this.declared,
       [...others, staged].sort((a, b) => (a.day < b.day ? -1 : 1)),
       faults,
       this.began,

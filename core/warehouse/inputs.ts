@@ -20,7 +20,7 @@ const namesLaterDay = ({ op, value, length }: Comparison): boolean =>
   ((readPlaceholder(value)?.offset ?? 0) > 0 || (op === '=' && readDay(value) !== undefined));
 
 /** The parts of a read's filters that name a day which may come after the run's, such as `dt = '${bizdate+1}'`. */
-export function laterFilters(read: TableRead, history: Pick<History, 'table'>): PartitionFilter[] {
+function laterFilters(read: TableRead, history: Pick<History, 'table'>): PartitionFilter[] {
   const column = partitioningOf(asRead(history.table, read)).day?.column;
   return read.filters.flatMap((filter): PartitionFilter[] => {
     const limit = column === undefined ? undefined : filter[column]?.filter((all) => all.some(namesLaterDay));
@@ -28,15 +28,42 @@ export function laterFilters(read: TableRead, history: Pick<History, 'table'>): 
   });
 }
 
-/** As the run of `day` sees it. `reader` is the table that is being built, which never sees its own later days. */
+/** Filters as they are on each day. Most reads have the same few, so `status` fills each in once and not for each table. */
+export class FilledFilters {
+  private readonly byText = new Map<string, Map<string, PartitionFilter[]>>();
+
+  of(filters: PartitionFilter[]): (day: string) => PartitionFilter[] {
+    const text = JSON.stringify(filters);
+    const byDay = this.byText.get(text) ?? new Map<string, PartitionFilter[]>();
+    this.byText.set(text, byDay);
+    return (day) => {
+      const filled = byDay.get(day) ?? filters.map((filter) => filterOn(filter, day));
+      byDay.set(day, filled);
+      return filled;
+    };
+  }
+}
+
+/** Gives what a read sees in the run of any day. `reader` is the table being built, which never sees its own later days. */
+export function inputsByDay(
+  read: TableRead,
+  history: History,
+  reader?: string,
+  filled = new FilledFilters(),
+): (day: string) => Input {
+  const named = read.table === reader ? [] : laterFilters(read, history);
+  const [filtersOn, laterOn, { byDay }] = [filled.of(read.filters), filled.of(named), read];
+  return (day) => {
+    const selection = { filters: filtersOn(day), asOf: read.before ? dayBefore(day) : day, byDay };
+    const pieces = history.select(selection);
+    if (named.length > 0)
+      pieces.push(...history.select({ filters: laterOn(day), byDay }).filter(({ layer }) => layer.day > day));
+    return { read, history, selection, pieces };
+  };
+}
+
 export function inputOn(read: TableRead, history: History, day: string, reader?: string): Input {
-  const on = (filters: PartitionFilter[]): PartitionFilter[] => filters.map((filter) => filterOn(filter, day));
-  const selection = { filters: on(read.filters), asOf: read.before ? dayBefore(day) : day, byDay: read.byDay };
-  const pieces = history.select(selection);
-  const filters = read.table === reader ? [] : on(laterFilters(read, history));
-  const later =
-    filters.length > 0 ? history.select({ filters, byDay: read.byDay }).filter(({ layer }) => layer.day > day) : [];
-  return { read, history, selection, pieces: later.length > 0 ? [...pieces, ...later] : pieces };
+  return inputsByDay(read, history, reader)(day);
 }
 
 /** A read of a day's rows: a daily table's own partition, and all of any other table. */

@@ -1,7 +1,7 @@
 // What one day's run did to one table. A table is its days' layers, laid over each other in the order of the days.
-import { fillBizdate } from '../days.js';
-import type { Column, PartitionFilter, Partitioning, PartitionSpec } from '../sql/compiled.js';
-import { mayPass } from '../sql/partitioning.js';
+import { fillBizdate, readDay } from '../days.js';
+import type { Column, CompiledModel, PartitionFilter, Partitioning, PartitionSpec } from '../sql/compiled.js';
+import { mayPass, partitioningOf } from '../sql/partitioning.js';
 import { PREFIX } from '../store/layout.js';
 import type { CheckResult, DataFile, Malformed, Storage } from './partition.js';
 
@@ -40,6 +40,8 @@ export interface Outline {
   columns: Column[];
   /** Of a plain layer: one that replaces the day's own partition, or all of a table that has none. */
   files: DataFile[];
+  /** Of a plain layer: the partition column that held its day, and how that was spelled. By default `dt`, as yyyymmdd. */
+  dayKey?: Partitioning['day'];
   /** Of any other layer. */
   changes?: Changes;
   rows: number;
@@ -87,17 +89,22 @@ export function drops(filter: PartitionFilter, values: PartitionSpec): boolean {
   return Object.keys(filter).every((key) => key in values) && mayPass(values, filter);
 }
 
-/** A plain layer is read by what the table is now, so that it needs no migration when the day is spelled anew. */
+/** While the table is daily, a plain layer follows its spelling of the day, and so needs no migration when that changes. */
 export function changesOf(
-  layer: Pick<Outline, 'changes' | 'day' | 'rows' | 'files'>,
-  { keys, day }: Partitioning,
+  layer: Pick<Outline, 'changes' | 'day' | 'dayKey' | 'rows' | 'files'>,
+  partitioning: Partitioning,
 ): Changes {
   if (layer.changes) return layer.changes;
   const { rows, files } = layer;
-  if (keys.length === 0) return { drops: [{}], parts: [{ values: {}, rows, files }] };
-  const values = day ? { [day.column]: fillBizdate(day.spelling, layer.day) } : { dt: layer.day };
+  if (partitioning.keys.length === 0) return { drops: [{}], parts: [{ values: {}, rows, files }] };
+  const key = partitioning.day ?? layer.dayKey;
+  const values = key ? { [key.column]: fillBizdate(key.spelling, layer.day) } : { dt: layer.day };
   return { drops: [], parts: [{ values, rows, files }] };
 }
+
+/** For a table that is partitioned by `dt` alone. */
+export const isOwnDayOnly = ({ parts }: Changes, day: string): boolean =>
+  parts.every(({ values }) => readDay(values.dt ?? '') === day);
 
 /** The changes of several statements as one. A partition's files may then lie in several folders. */
 export function combine(all: Changes[]): Changes {
@@ -120,10 +127,12 @@ export function combine(all: Changes[]): Changes {
 
 /** The fields of a layer that say what it changes, in the plain form if that says the same. */
 export function stored(
-  changes: Changes,
+  made: Changes,
   day: string,
-  partitioning: Partitioning,
-): Pick<Outline, 'files' | 'changes' | 'rows'> {
+  model: CompiledModel,
+): Pick<Outline, 'files' | 'changes' | 'dayKey' | 'rows'> {
+  const partitioning = partitioningOf(model);
+  const changes = model.emptiesUnlessOwnDay && !isOwnDayOnly(made, day) ? { ...made, drops: [{}] } : made;
   const rows = changes.parts.reduce((sum, part) => sum + part.rows, 0);
   const [part, ...others] = changes.parts;
   const [own] = changesOf({ day, rows, files: [] }, partitioning).parts;
@@ -134,7 +143,7 @@ export function stored(
   const isOwn =
     part && own && partitionKey(part.values) === partitionKey(own.values) && (key === undefined || partitioning.day);
   if (isOwn && !part.adds && others.length + moreKeys.length === 0 && changes.drops.every(dropsOnlyIt))
-    return { files: part.files, rows };
+    return { files: part.files, rows, dayKey: partitioning.day };
   return { files: [], changes, rows };
 }
 

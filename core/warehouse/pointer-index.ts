@@ -1,19 +1,34 @@
 // A table's pointers in one object, so that no read opens one for each stored day. It is only a cache: a listing tells
 // which of its entries are still true, and the others are read from their pointers. It may be deleted at any time.
+import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import { DataError } from '../errors.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord } from '../store/records.js';
 import type { Fault } from './history.js';
-import type { Layer, Outline } from './layer.js';
+import { type Layer, type Outline, prefixOf } from './layer.js';
 import type { DataFile } from './partition.js';
 
-/** What many days have in common is written once. */
-type Shape = Pick<Outline, 'storage' | 'columns' | 'hash' | 'basis' | 'engine'>;
+/** What many days have in common is written once: all but the fields of an entry, and the names of the inputs. */
+type Shape = Pick<Outline, 'storage' | 'columns' | 'hash' | 'basis' | 'engine' | 'database' | 'dayKey'> & {
+  inputs: string[];
+};
 
-/** Without a stamp, the pointer was there once and is gone. */
-type Entry = { day: string; stamp?: string; shape?: number } & Partial<Outline>;
+/** A list, since `status` parses a hundred thousand of them. With only a day, the pointer was there once and is gone. */
+type Entry =
+  | [day: string]
+  | [
+      day: string,
+      stamp: string,
+      shape: number,
+      version: string,
+      rows: number,
+      bytes: number,
+      publishedAt: string,
+      digests: string[],
+      rest?: Partial<Outline>,
+    ];
 
 interface Index {
   shapes: Shape[];
@@ -33,16 +48,77 @@ export const indexKey = (table: string): string => `${PREFIX.pointers}${table}/_
 export const mendedBy = (table: string, day: string): string =>
   `"daybook run --date ${day} --select ${table} --resync" builds the day again.`;
 
+/** What nearly every day has, so that an entry need not say it. */
+function usualFiles(layer: Pick<Outline, 'table' | 'day' | 'version'>, bytes: number): DataFile[] {
+  return [{ key: `${prefixOf(layer)}part-0.parquet`, bytes }];
+}
+
 function encode(found: { stamp?: string; day: string; layer?: Outline }[]): string {
   const shapes = new Map<string, number>();
-  const entries = found.map(({ day, stamp, layer }): Entry => {
-    if (!layer) return { day };
-    const { storage, columns, hash, basis, engine, table: _, ...own } = layer;
-    const text = JSON.stringify({ storage, columns, hash, basis, engine });
-    if (!shapes.has(text)) shapes.set(text, shapes.size);
-    return { ...own, stamp, shape: shapes.get(text) };
+  const entries = found.map(({ day, stamp = '', layer }): Entry => {
+    if (!layer) return [day];
+    const {
+      storage,
+      columns,
+      hash,
+      basis,
+      engine,
+      database,
+      dayKey,
+      inputs,
+      version,
+      rows,
+      bytes,
+      publishedAt,
+      files,
+      table: _,
+      day: __,
+      ...others
+    } = layer;
+    const shape = JSON.stringify({
+      storage,
+      columns,
+      hash,
+      basis,
+      engine,
+      database,
+      dayKey,
+      inputs: Object.keys(inputs),
+    });
+    if (!shapes.has(shape)) shapes.set(shape, shapes.size);
+    const rest = { ...others, files: isDeepStrictEqual(files, usualFiles(layer, bytes)) ? undefined : files };
+    const more: [Partial<Outline>?] = Object.values(rest).some((value) => value !== undefined) ? [rest] : [];
+    return [day, stamp, shapes.get(shape) ?? 0, version, rows, bytes, publishedAt, Object.values(inputs), ...more];
   });
   return encodeRecord({ shapes: [...shapes.keys()].map((text) => JSON.parse(text)), entries }, 2);
+}
+
+function decode(table: string, entry: Entry, shapes: Shape[]): Outline | undefined {
+  const shape = entry.length > 1 ? shapes[entry[2] ?? -1] : undefined;
+  if (!shape || entry.length === 1) return undefined;
+  const { 0: day, 3: version, 4: rows, 5: bytes, 6: publishedAt, 7: digests, 8: rest } = entry;
+  const { storage, columns, hash, basis, engine, database, dayKey } = shape;
+  const inputs: Outline['inputs'] = {};
+  for (let at = 0; at < digests.length; at++) inputs[shape.inputs[at] ?? ''] = digests[at] ?? '';
+  const files = usualFiles({ table, day, version }, bytes);
+  const layer = {
+    table,
+    day,
+    version,
+    storage,
+    columns,
+    hash,
+    basis,
+    engine,
+    database,
+    dayKey,
+    inputs,
+    rows,
+    bytes,
+    publishedAt,
+    files,
+  };
+  return rest ? { ...layer, ...rest } : layer;
 }
 
 async function readOutline(store: ObjectStore, table: string, day: string): Promise<Outline | Fault> {
@@ -76,10 +152,11 @@ export async function readPointers(store: ObjectStore, table: string): Promise<P
 
   const cached = new Map<string, Outline>();
   for (const entry of entries) {
-    const shape = entry.stamp && entry.stamp === stamps.get(entry.day) ? shapes[entry.shape ?? -1] : undefined;
-    if (shape) cached.set(entry.day, Object.assign(entry, shape, { table }) as Outline);
+    const day = entry[0];
+    const layer = entry[1] && entry[1] === stamps.get(day) ? decode(table, entry, shapes) : undefined;
+    if (layer) cached.set(day, layer);
     // A pointer that the listing lacks is looked for by name, as it may have been written since.
-    else if (!stamps.has(entry.day)) stamps.set(entry.day, undefined);
+    else if (day && !stamps.has(day)) stamps.set(day, undefined);
   }
   const days = [...stamps.keys()].sort();
   const unknown = days.filter((day) => !cached.has(day));
@@ -89,7 +166,7 @@ export async function readPointers(store: ObjectStore, table: string): Promise<P
     else cached.set(read.day, read);
   }
   return {
-    layers: days.flatMap((day) => cached.get(day) ?? []),
+    layers: days.map((day) => cached.get(day)).filter((layer) => layer !== undefined),
     faults,
     async save() {
       const found = days.map((day) => ({ day, stamp: stamps.get(day), layer: cached.get(day) }));

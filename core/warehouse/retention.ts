@@ -19,7 +19,7 @@ export function lastExpiredDay({ keepDays }: TableStep, history: History, day: s
 /** A partition of one day goes when that day is old. Any other goes only once it has long been replaced or dropped. */
 export function duePieces(step: TableStep, history: History, day: string): Piece[] {
   const last = lastExpiredDay(step, history, day);
-  const column = partitioningOf(step).day?.column;
+  const column = partitioningOf(history.table).day?.column;
   return history.pieces.filter(({ expired, until, values }) => {
     const ended = [until, column && readDay(values[column] ?? '')];
     return last && !expired && ended.some((each) => each && each <= last);

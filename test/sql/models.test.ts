@@ -189,6 +189,22 @@ test.each([
   ],
   [{ t: 'CREATE TABLE t (n INT); INSERT INTO t SELECT 1; INSERT OVERWRITE bak.t SELECT 2' }, 'bak.t is not declared'],
   [{ t: 'CREATE TABLE t (n INT); INSERT OVERWRITE t SELECT n FROM ods.t' }, 'there is no ods.t'],
+  [{ t: "CREATE TABLE t (n INT); DELETE FROM t WHERE dt < '${bizdate}' AND n = 1" }, 'unknown column "dt" in t'],
+  [
+    { t: 'CREATE TABLE t (n INT) PARTITIONED BY (dt STRING); ALTER TABLE t DROP PARTITION (dt)' },
+    'give a value for dt.',
+  ],
+  [
+    { t: 'CREATE TABLE t (n INT) PARTITIONED BY (h TINYINT); INSERT INTO t PARTITION (h = 300) SELECT 1' },
+    '300 does not fit h TINYINT.',
+  ],
+  [{ a: 'CREATE TABLE t AS SELECT 1 x, 2 y', b: 'CREATE OR REPLACE TABLE t AS SELECT 1 y, 2 x' }, 't is (y, x) here'],
+  [
+    {
+      t: 'CREATE TABLE IF NOT EXISTS t (x INT, y INT); CREATE TABLE s AS SELECT * FROM t; DROP TABLE t; CREATE TABLE t AS SELECT y, x FROM s; DROP TABLE s',
+    },
+    't is (y, x) here',
+  ],
   [{ t: "DELETE FROM hits WHERE uid = 'a'" }, 'hits is a source'],
   [{ t: "ALTER TABLE hits DROP PARTITION (dt < '${bizdate-7}')" }, 'set "keepDays"'],
   [{ t: 'DELETE FROM nowhere' }, 'unknown table "nowhere". Give it a CREATE TABLE.'],

@@ -159,3 +159,59 @@ test('a table does not start afresh when another database gains one of its name'
   await lab.follow(failures);
   expect(await lab.select('SELECT * FROM dws.t')).toEqual([[3]]);
 });
+
+test('a dropped table whose query gives its dt is daily for as long as it writes only its own day', async () => {
+  const script = (dt) =>
+    `DROP TABLE IF EXISTS t; CREATE TABLE t (n INT) PARTITIONED BY (dt STRING); INSERT OVERWRITE t PARTITION (dt) SELECT 1, max(${dt})`;
+  const lab = labOf({ t: script("'${bizdate}'") }).write({ 'checks.yaml': 't: [{ check: unique, column: n }]' });
+  await lab.run([D1, D2]);
+  expect(await lab.select('SELECT dt FROM t')).toEqual([[D1], [D2]]);
+  await lab.write({ 'models/t.sql': script("'all'") }).run(D3);
+  expect(await lab.select('SELECT dt FROM t')).toEqual([['all']]);
+});
+
+test('stored days keep their partitions when a table is no longer daily, or its key becomes a number', async () => {
+  const total = `CREATE TABLE t (n INT) PARTITIONED BY (ds STRING);
+    INSERT OVERWRITE t PARTITION (ds = '\${bizdate}') SELECT coalesce(max(n), 0) + 1 FROM t WHERE ds = '\${bizdate-1}';`;
+  const hourly = (type) =>
+    `CREATE TABLE h (n INT) PARTITIONED BY (hr ${type}); INSERT OVERWRITE h PARTITION (hr = '09') SELECT \${dd}`;
+  const lab = labOf({ t: total, h: hourly('STRING') }, 'dayFormat: yyyy-MM-dd');
+  await lab.run(D1);
+  await lab.write({ 'models/t.sql': `${total} UPDATE t SET n = 0 WHERE n < 0`, 'models/h.sql': hourly('INT') }).run(D2);
+  expect(await lab.select('SELECT * FROM t')).toEqual([
+    [1, '2025-02-27'],
+    [2, '2025-02-28'],
+  ]);
+  expect(await lab.select('SELECT * FROM h')).toEqual([[28, 9]]);
+});
+
+test('tables of other databases are left alone', async () => {
+  const lab = labOf({
+    a: 'USE dwd; INSERT OVERWRITE t SELECT 1 AS n',
+    b: 'USE dws; INSERT OVERWRITE t SELECT 2 AS n',
+    c: 'DROP TABLE IF EXISTS tmp.k; CREATE TABLE IF NOT EXISTS k (n INT); INSERT INTO k SELECT n FROM dwd.t; DROP TABLE IF EXISTS tmp.k',
+  });
+  await lab.run([D1, D2]);
+  expect(await lab.select('SELECT * FROM k')).toEqual([[1], [1]]);
+});
+
+test('a failed check stops a reader in the same script, though the script goes on to change the table', async () => {
+  const lab = labOf({
+    t: `INSERT OVERWRITE t PARTITION (dt = '\${bizdate}') SELECT CAST(NULL AS INT) AS n;
+      INSERT OVERWRITE u SELECT count(*) AS n FROM t; ALTER TABLE t DROP IF EXISTS PARTITION (dt = '\${bizdate-30}')`,
+  }).write({ 'checks.yaml': 't: [{ check: not_null, column: n }]' });
+  await lab.attempt(D1);
+  expect(await lab.cells([D1])).toMatchObject({ [`u/${D1}`]: 'missing' });
+});
+
+test("a source's columns that change places in its CREATE TABLE make its days stale", async () => {
+  const ddl = (columns) =>
+    `CREATE EXTERNAL TABLE s (${columns}) PARTITIONED BY (dt STRING) ROW FORMAT DELIMITED FIELDS TERMINATED BY ','`;
+  const lab = labOf({ s: ddl('a STRING, b STRING') }, "sources: { s: { from: '${bizdate}.txt' } }").write({
+    [`${D1}.txt`]: 'x,y\n',
+  });
+  await lab.run(D1);
+  expect((await lab.write({ 'models/s.sql': ddl('b STRING, a STRING') }).cells([D1]))[`s/${D1}`]).toBe(
+    'stale: its columns changed places',
+  );
+});

@@ -193,6 +193,8 @@ function compileWriting(change: Change, writing: Writing, shape: Shape, context:
 
   // A view or CTE that is never used is not in the plan, and Spark is still given its tables.
   const whole = readsFor(script, values, text.references);
+  if (mode === 'rewrite' && whole.some(({ table, byDay }) => byDay && table === change.table.id))
+    throw invalid(`unknown column "dt" in ${change.table.name}, which has no partitions.`, change.statement.at);
   const probed = probe && exact && resolve(probe);
   const narrower = probed ? readsOf(probed.plan, probed.tableNamed) : [];
   const reads = whole.map((read) => ({
@@ -261,9 +263,27 @@ function dropping(change: Change, drops: PartitionFilter[]): CompiledChange {
   return { change, drops, empties: drops.map(specOfFilter), ...nothing };
 }
 
+/** CREATE TABLE … AS names its own columns, so it cannot fill by position a table that is declared with others. */
+function requireOwnNames(change: Change, insert: Insert, shape: Shape, { schemas }: ChangeContext): void {
+  const listed = (columns: { name: string }[]): string =>
+    columns
+      .map(keyName)
+      .filter((name) => !shape.keys.some((key) => sameName(key.name, name)))
+      .join(', ');
+  const fields = attempt(() => schemas.resolve(change, insert.query))?.fields;
+  if (!fields || listed(fields) === listed(shape.columns)) return;
+  const both = `(${listed(fields)}) here, and (${listed(shape.columns)}) elsewhere`;
+  throw invalid(
+    `${change.table.name} is ${both}. Give it one order of columns, or drop it at the end of each script.`,
+    insert.at,
+  );
+}
+
 export function compileChange(change: Change, context: ChangeContext): CompiledChange {
   const { statement, table, written } = change;
   const { shape } = context.schemas.of(table);
+  const open = statement.kind === 'dropPartitions' && statement.specs.flat().find(({ value }) => value === undefined);
+  if (open) throw invalid(`give a value for ${open.name}.`, open.at);
   if (statement.kind === 'dropPartitions')
     return dropping(
       change,
@@ -289,6 +309,7 @@ export function compileChange(change: Change, context: ChangeContext): CompiledC
       `${table.name} is partitioned by a transform, so what this would replace cannot be told. Write a DELETE and an INSERT INTO.`,
       statement.at,
     );
+  if (isCreate && written.columns.length === 0) requireOwnNames(change, statement, shape, context);
   const compiled = compileWriting(change, insertWriting(statement, shape, isCreate), shape, context);
   const { partition = {} } = compiled.write ?? {};
   const isStatic =

@@ -29,15 +29,19 @@ export function withDayWrites(partitioning: Partitioning, changes: CompiledChang
   return {
     ...partitioning,
     writes: uniqueBy(specs, (spec) => JSON.stringify(spec)),
-    ...(day && { day }),
+    ...(day ? { day } : mayOnlyOverwriteItsDay(partitioning, changes) && { mayBeDaily: true }),
     ...(adds && !day && emptiedAt < 0 && { appends: true }),
   };
 }
 
-/** Whether its statements only overwrite the run's own `dt`, which is all that a released model could do. */
-export function onlyOverwritesItsDay(partitioning: Partitioning, changes: CompiledChange[]): boolean {
+/** Whether its queries only overwrite the run's own `dt`, or one that they give. A released model could do no more. */
+export function mayOnlyOverwriteItsDay(partitioning: Partitioning, changes: CompiledChange[]): boolean {
   const writing = changes.filter(({ write }) => write);
-  const namesDt = ({ change: { written } }: CompiledChange): boolean =>
-    written.kind === 'insert' && written.overwrite && written.partition.some((key) => keyName(key) === 'dt');
-  return partitioning.keys.length === 1 && writing.every(namesDt) && dayOf(partitioning, writing) !== undefined;
+  const isOpen = ({ fills, write }: CompiledChange): boolean => write?.mode === 'overwrite' && fills?.dt === undefined;
+  const overwrites = writing.length > 0 && writing.every(({ write }) => write?.mode === 'overwrite');
+  return (
+    partitioning.keys.map(keyName).join() === 'dt' &&
+    overwrites &&
+    (writing.every(isOpen) || dayOf(partitioning, writing) !== undefined)
+  );
 }

@@ -114,7 +114,13 @@ class Drafter {
   private target(ref: TableRef, placed: Placed, local: Draft[]): Draft | undefined {
     const database = databaseOf(ref, placed);
     const alike = [...local, ...this.tables].filter(({ name }) => name === ref.name);
-    const fitting = alike.filter((each) => !database || !each.database || each.database === database || !ref.database);
+    const fitting = alike.filter(
+      (each) =>
+        !database ||
+        !each.database ||
+        each.database === database ||
+        (!ref.database && each.creates.some(({ source }) => source === placed.source)),
+    );
     return choose(fitting, ref, placed.using);
   }
 
@@ -199,6 +205,8 @@ class Drafter {
   private empties(script: Script, placed: Placed<Extract<Statement, { kind: 'dropTable' }>>, table?: Draft): boolean {
     if (!table || table.kind === 'scratch') return false;
     const about = statementsAbout(script, placed);
+    const database = databaseOf(placed.statement.table, placed);
+    if (database !== table.database && database && !about.some(fills)) return false;
     const next = about.slice(about.indexOf(placed)).find(({ statement }) => statement.kind === 'createTable');
     if (next) return !isScratch(script, next as Placed<CreateTable>) && about.some(fills);
     return about.some(fills) || script.statements.some(fills) || table.creates.some(fills);

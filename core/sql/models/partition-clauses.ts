@@ -17,6 +17,8 @@ import { limitOf } from '../resolve/limits.js';
 import { strayVariable } from '../resolve/script.js';
 import type { Shape } from './table-shape.js';
 
+const BITS: Record<string, number> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
+
 const domainOf = ({ name, type }: ColumnDefinition): Comparison['as'] => domainOfKey(typedColumn(name, type));
 
 /** Whether a value is written as its column's own are stored, so that comparing the two needs no cast. */
@@ -40,6 +42,10 @@ function checkedValue(key: ColumnDefinition, { value, numeric, at }: PartitionVa
     const form = as === 'date' ? "a date, written like '2025-03-01' or '${yyyy-mm-dd}'" : 'a whole number';
     throw invalid(`"${key.name}" is ${form}, and ${fillBizdate(value, '20250301')} is not.`, at);
   }
+  const bits = BITS[key.type.kind];
+  const number = bits && BigInt(fillBizdate(value, '20251231'));
+  if (bits && number && BigInt.asIntN(bits, number) !== number)
+    throw invalid(`${number} does not fit ${key.name} ${key.type.kind.toUpperCase()}.`, at);
   // A number has no leading zeros, so `month = 03` is the partition "3" even in a column of strings.
   return numeric || as === 'number'
     ? value.replace(/^0+(?=\d)/, '').replace(/^(\$\{bizdate[^:}]*:)([md])\2/, '$1$2')

@@ -55,7 +55,7 @@ export function refuseUnfilled(draft: Draft, reader: CompiledChange | undefined)
 export function checkDatabases({ change, references, reads }: CompiledChange, schema: TableSchema): string[] {
   const written = databaseOf(change.statement.table, change);
   const other = change.table.changes.find((each) => fills(each) && databaseOf(each.statement.table, each) !== written);
-  if (written && other && fills(change) && !change.table.database) {
+  if (written && other && !change.table.database) {
     const wayOut = 'Give it a CREATE TABLE if it is a table of its own, or else write both in one way.';
     throw invalid(
       `${written}.${change.table.name} is not declared, and ${other.source.file} writes another ${change.table.name}. ${wayOut}`,

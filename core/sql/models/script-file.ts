@@ -61,7 +61,7 @@ export function databaseOf({ database }: TableRef, { using }: Pick<Placed, 'usin
   return database === 'default' ? undefined : (database ?? using);
 }
 
-/** The script's statements about the table or view that `placed` names. A name without a database matches any. */
+/** The script's statements about the table or view that `placed` names. Except in a DROP, a name without a database matches any. */
 export function statementsAbout(
   { statements }: Script,
   placed: Placed<Extract<Statement, { table: unknown }>>,
@@ -70,7 +70,8 @@ export function statementsAbout(
   return statements.filter((other) => {
     const ref = 'table' in other.statement ? other.statement.table : undefined;
     const its = ref && databaseOf(ref, other);
-    return ref?.name === name && (its === database || !its || !database);
+    const isDrop = [other, placed].some(({ statement }) => statement.kind === 'dropTable');
+    return ref?.name === name && (its === database || (!isDrop && (!its || !database)));
   });
 }
 
