@@ -105,6 +105,25 @@ function fullRow({ rows, width }: Reading): CsvRow | undefined {
   return early.findLast((row) => row.line < full.line && isWordy(row)) ?? full;
 }
 
+/**
+ * A title that is as wide as its table passes for the header. The real one then shows as a row of words after an empty
+ * row, above a column of figures or, in a file of one column, directly below the title.
+ */
+function laterHeader({ rows }: Reading, taken: CsvRow): CsvRow | undefined {
+  const body = rows.filter(({ line }) => line >= taken.line);
+  const isAfterGap = (row: CsvRow, at: number): boolean => {
+    const above = body[at - 1];
+    return above !== undefined && row.line > above.line + above.text.split('\n').length;
+  };
+  const at = body.slice(0, MOST_TITLE_ROWS).findIndex(isAfterGap);
+  const [row, next] = [body[at], body[at + 1]];
+  if (!row || !next || isAfterGap(next, at + 1) || row.cells.some((cell) => !cell || isFigure(cell))) return undefined;
+  const below = body.slice(at + 1);
+  const isAboveFigures = (_: string, column: number): boolean =>
+    below.filter(({ cells }) => isFigure(cells[column] ?? '')).length * 2 > below.length;
+  return (at === 1 && row.cells.length === 1) || row.cells.some(isAboveFigures) ? row : undefined;
+}
+
 export function findCsvLayout(text: string, settings: CsvSettings, expected: CsvExpectations): CsvLayout {
   const { file, nameSetting } = expected;
   let lines = text.replace(/\n$/, '').split('\n');
@@ -145,6 +164,13 @@ export function findCsvLayout(text: string, settings: CsvSettings, expected: Csv
     throw new DataError(`${quoted(row.text)} looks like data, not a header. Give ${ways}.`, { file, line: row.line });
   }
   if (row !== first) expected.warn(`${file}: the header is on line ${row.line}. The text above it was passed over.`);
+  const later = settings.skipLines === undefined && settings.header === undefined && laterHeader(reading, row);
+  if (later) {
+    const way = nameSetting('skipLines', String(later.line - 1));
+    expected.warn(
+      `${file}: line ${row.line} was taken for the header. If it is a title, and line ${later.line} is the header, give ${way}; if not, ${nameSetting('header', 'true')}.`,
+    );
+  }
   const names = row.cells.map((cell) => cell.trim());
   while (names.at(-1) === '' && !reading.rows.some(({ cells }) => cells[names.length - 1])) names.pop();
   const body = reading.rows.filter(({ line }) => line >= row.line);

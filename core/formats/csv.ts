@@ -43,7 +43,10 @@ export interface CsvRow {
 }
 
 export const TOTALS = ['grand total', 'total', 'sum', 'summe', 'gesamt', 'gesamtsumme', '合计', '总计'];
-const TOTAL = new RegExp(`^(${TOTALS.join('|')})s? ?[:：]?$`, 'i');
+const TOTAL = new RegExp(`^(${TOTALS.join('|')})s? ?(\\(.*\\))? ?[:：]?$`, 'i');
+const MOST_NOTES = 10;
+
+const STRAY_QUOTE = 'has a stray quote, which was read as part of its value';
 
 type Scanned = { cells: string[]; end: number; problem?: string };
 
@@ -81,7 +84,7 @@ export class CsvScanner {
         const problem = isStray ? undefined : row?.problem;
         row = { cells: trim ? cells.map((cell) => cell.trim()) : cells, end: lineEnd, problem };
       }
-      const doubt = isStray ? 'has a stray quote, which was read as part of its value' : undefined;
+      const doubt = isStray ? STRAY_QUOTE : row.end > lineEnd ? this.doubtOfJoining(row) : undefined;
       const { cells, end, problem } = row;
       const line = ++this.line;
       if (cells.length > LIMITS.columns) throw new DataError(TOO_MANY_COLUMNS, { file: this.file, line });
@@ -101,6 +104,13 @@ export class CsvScanner {
     const isWhole = (text: string): boolean => text.split(separator).length === plainWidth;
     if (plainWidth === undefined || !isWhole(line)) return false;
     return problem !== undefined || cells.length !== plainWidth || joined.split('\n').some(isWhole);
+  }
+
+  /** A value with both a line break and a tab may be meant, or may come of stray quotes in a short line and a later one. */
+  private doubtOfJoining({ cells }: Scanned): string | undefined {
+    const { separator, plainWidth } = this.dialect;
+    if (plainWidth === undefined || !cells.some((cell) => cell.includes('\n') && cell.includes(separator))) return;
+    return `has a quoted value with tabs and line breaks. If its quotes are stray, give "quote: ''" to keep the rows apart`;
   }
 
   /** `end` is the LF that ends the row, or -1 if a quote is still open where the text ends. */
@@ -169,7 +179,7 @@ export class CsvParser implements BlockParser<TableRecord[]> {
   private readonly joiner: LineJoiner;
   private readonly scanner: CsvScanner;
   private readonly shape: Shape;
-  /** A record that is labelled as totals, until it is known whether it is the last. */
+  /** A record that is labelled as totals, and the notes below it, until it is known whether they are the last. */
   private held: TableRecord[] = [];
 
   constructor(
@@ -208,7 +218,8 @@ export class CsvParser implements BlockParser<TableRecord[]> {
     const records = this.recordsOf(this.scanner.scan('', true));
     const doubt =
       'looks like a row of totals, and was read as a record. A source leaves it out with "skipTotals: true"';
-    return this.layout.skipTotals ? records : [...records, ...this.held.map((record) => ({ ...record, doubt }))];
+    const [totals, ...notes] = this.held;
+    return [...records, ...(totals && !this.layout.skipTotals ? [{ ...totals, doubt }] : []), ...notes];
   }
 
   private recordsOf(rows: CsvRow[]): TableRecord[] {
@@ -230,9 +241,19 @@ export class CsvParser implements BlockParser<TableRecord[]> {
         doubt,
       });
     }
-    this.held = TOTAL.test(records.at(-1)?.values.find(Boolean) ?? '') ? records.splice(-1) : [];
+    this.held = records.splice(totalsPlace(records, names.length));
     return records;
   }
+}
+
+/** The place of a row of totals that nothing follows but notes of one cell, or else the number of records. */
+function totalsPlace(records: TableRecord[], width: number): number {
+  for (let at = records.length - 1; at >= Math.max(0, records.length - 1 - MOST_NOTES); at--) {
+    const [first, ...others] = (records[at] as TableRecord).values.filter(Boolean);
+    if (TOTAL.test(first ?? '')) return at;
+    if (others.length > 0 || width === 1) break;
+  }
+  return records.length;
 }
 
 /** A sheet's row with its line breaks, and with empty cells up to `width`. */

@@ -77,6 +77,13 @@ export class JsonObjects {
 
   constructor(private readonly file: string) {}
 
+  /** A broken object hides the ends of those that run together after it. They must not be lost with it. */
+  readInto(records: TableRecord[], text: string, line: number): void {
+    const record = this.read(text, line);
+    if (!record.problem) records.push(record);
+    else for (const piece of text.split(/(?<=\})(?=\{\s*")/)) records.push(this.read(piece, line));
+  }
+
   read(text: string, line: number): TableRecord {
     const { names, written } = membersOf(text, { file: this.file, line });
     const problem = problemOf(text);
@@ -173,7 +180,7 @@ export class JsonLinesParser implements BlockParser<TableRecord[]> {
     for (const text of lines.split('\n').slice(0, -1)) {
       this.line++;
       if (text.trim() === '') continue;
-      for (const object of objectsOf(text.trim())) records.push(this.objects.read(object, this.line));
+      for (const object of objectsOf(text.trim())) this.objects.readInto(records, object, this.line);
     }
     return records;
   }
@@ -214,7 +221,7 @@ export class JsonStreamParser implements BlockParser<TableRecord[]> {
         if ((end < 0 ? text.length : end) - at > LIMITS.recordBytes) throw new DataError(RECORD_TOO_LONG, place);
         if (end < 0) break;
         const value = text.slice(at, end);
-        records.push(this.objects.read(value, place.line));
+        this.objects.readInto(records, value, place.line);
         this.line += value.split('\n').length - 1;
         at = end - 1;
       }

@@ -87,7 +87,8 @@ test.each(Object.entries(SAVED_FORMS))('every form lands the same when saved %s'
 });
 
 test('every line that the manual shows is the same request', () => {
-  const blocks = [...readFileSync('docs/logs.md', 'utf8').matchAll(/```log\n(.*?)\n```/gs)];
+  const manual = readFileSync('docs/sources.md', 'utf8') + readFileSync('docs/logs.md', 'utf8');
+  const blocks = [...manual.matchAll(/```log\n(.*?)\n```/gs)];
   expect(blocks.length).toBeGreaterThan(8);
   const [ip, , time, request, status] = rawLine().split('##@@');
   for (const [, block] of blocks) {

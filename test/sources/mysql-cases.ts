@@ -1,4 +1,5 @@
 // What MariaDB and MySQL must both do.
+import { readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { DataError } from '../../core/errors.js';
 import { freePort } from '../support/services.js';
@@ -25,6 +26,27 @@ export async function testReading(db, cert, { keepsRepeatedHour }) {
     await db.sql("INSERT INTO users (uid) VALUES ('8')");
     expect(await shop.fingerprint(USERS, config)).toSatisfy((now) => now && now !== landed.fingerprint);
     await db.sql("DELETE FROM users WHERE uid = '8'");
+  });
+
+  test.each([
+    ['control-mysql', {}, ['1|19.99|2025-02-23 02:00:00+00|2025-02-22 18:00:00+00|\\x00\\xFF\\x10']],
+    ['mysql-blob-as-string', { columns: { id: 'int', body: 'string', code: 'string' } }, ['1|Grüße|A-17', '2||B-2']],
+    ['mysql-float', {}, ['1|1234567.0', '2|123456.75', '3|19.99']],
+    [
+      'mysql-query-zone',
+      {
+        query:
+          "SELECT id, seen, TIMESTAMPDIFF(HOUR, UTC_TIMESTAMP(), NOW()) AS ahead FROM sample WHERE DATE(seen) = '${bizdate}'",
+      },
+      ['2|2025-02-22 16:00:00+00|8', '3|2025-02-23 15:59:59+00|8'],
+    ],
+    ['mysql-zero-dates', {}, ['1|2025-02-23', '2|', '3|', '4|', '5|2025-02-22']],
+  ])('%s lands with its rows', async (name, config, rows) => {
+    const load = readFileSync(`test/fixtures/sources/mysql/${name}/load.sql`, 'utf8');
+    await db.sql(`DROP TABLE IF EXISTS sample; ${load} SET time_zone = DEFAULT`);
+    const from = db.address(config.query ? undefined : 'sample');
+    const landed = await project({}, { timezone: 'Asia/Shanghai' }).sync('t', { from, ...config });
+    expect((await landed.table()).map((row) => row.join('|'))).toEqual(rows);
   });
 
   test('each type keeps its values exactly', async () => {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readOrderFile } from '../../core/sources/order-file.js';
@@ -45,6 +46,13 @@ test('a time without separators is that time, and an impossible one is no number
   const records = await read(times.map((time, at) => `a,${at},1,${time}`).join('\n'));
   const noon = String(Date.UTC(2025, 1, 23, 12 - 8));
   expect(records.map(({ timestamp }) => timestamp)).toEqual([noon, noon, noon, '2025-02-30 12:00:00']);
+});
+
+test.each(['control-orders', 'orders-compact-time'])('%s has its times', async (name) => {
+  const saved = (file) => readFileSync(`test/fixtures/sources/orders/${name}/${file}`, 'utf8');
+  const records = await read(saved('orders.csv'));
+  const times = records.map(({ OrderId, timestamp }) => ({ OrderId, timestamp: Number(timestamp) }));
+  expect(times).toEqual(JSON.parse(saved('case.json')).rows);
 });
 
 test('reports what cannot be read, and leaves other values as written', async () => {

@@ -17,11 +17,29 @@ interface Field {
   inQuotes: boolean;
 }
 
-/** Old servers did not escape quotes, so a field ends only at one before a space. */
-export function closingQuote(text: string, from: number): number {
+function nextQuote(text: string, from: number): number {
   let at = text.indexOf('"', from);
-  while (at >= 0 && (text.charCodeAt(at + 1) > 0x20 || isEscaped(text, at))) at = text.indexOf('"', at + 1);
+  while (at >= 0 && isEscaped(text, at)) at = text.indexOf('"', at + 1);
   return at;
+}
+
+/** Whether all quotes pair up, if one stands just before this place. */
+function quotesPairUp(text: string, from: number): boolean {
+  let count = 1;
+  for (let at = nextQuote(text, from); at >= 0; at = nextQuote(text, at + 1)) count++;
+  return count % 2 === 0;
+}
+
+/** S3 and old servers do not escape quotes, so a field ends only at one before a space, and not within `"a "b" c"`. */
+export function closingQuote(text: string, from: number): number {
+  let isWithinPair = false;
+  let hasPairs: boolean | undefined;
+  for (let at = nextQuote(text, from); at >= 0; at = nextQuote(text, at + 1)) {
+    if (isWithinPair) hasPairs ??= quotesPairUp(text, from);
+    if (!(text.charCodeAt(at + 1) > 0x20 || (isWithinPair && hasPairs))) return at;
+    isWithinPair = !isWithinPair;
+  }
+  return -1;
 }
 
 /** The fields from a place on, and whether the last lacks its closing quote and was left out. */

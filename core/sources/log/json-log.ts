@@ -1,7 +1,7 @@
 import type { Place } from '../../errors.js';
 import { checkJsonLimits } from '../../formats/json.js';
 import { LIMITS } from '../../text/limits.js';
-import type { LineReader } from './log-line.js';
+import type { LineReader, LogLine } from './log-line.js';
 import { type NamedReader, namedReader } from './named-fields.js';
 
 /** Deep enough for `request.headers.User-Agent` and `http.response.body.bytes`. */
@@ -43,6 +43,10 @@ function withNumbersQuoted(json: string): string {
   return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) => (token[0] === '"' ? token : `"${token}"`));
 }
 
+/** A collector's record has a time and the path of the file that it watched, and so may a program's own message. */
+const isBarePath = ({ ip, uid, request, status }: LogLine): boolean =>
+  ip === '-' && uid === '-' && status === '-' && request.startsWith('- ');
+
 /** One JSON object a line. `place` tells which line is being read. */
 export function jsonLogReader(fields: Record<string, string> | undefined, place: () => Place): LineReader {
   const known = new Map<string, NamedReader>();
@@ -62,6 +66,7 @@ export function jsonLogReader(fields: Record<string, string> | undefined, place:
     let flat = parse(text);
     if (flat?.values.some(isRounded)) flat = parse(withNumbersQuoted(text));
     if (!flat || flat.deeper || flat.names.length > LIMITS.columns) checkJsonLimits(text, place());
-    return flat ? readerFor(flat.names)(flat.values) : 'not valid JSON';
+    const line = flat ? readerFor(flat.names)(flat.values) : 'not valid JSON';
+    return typeof line === 'object' && isBarePath(line) ? 'it has a path, but no method, address or status' : line;
   };
 }

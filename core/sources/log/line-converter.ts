@@ -2,7 +2,7 @@
 import type { Place } from '../../errors.js';
 import { quoted } from '../../formats/record.js';
 import type { SourceConfig } from '../config.js';
-import { isIp } from './address.js';
+import { ipOf, isIp } from './address.js';
 import { loadBalancerReader, s3AccessReader } from './aws-logs.js';
 import { combinedReader } from './combined.js';
 import { jsonLogReader } from './json-log.js';
@@ -15,6 +15,12 @@ import { Unwrapper, withoutNoise } from './wrappers.js';
 const MOST_WRAPPERS = 6;
 
 type Converted = { raw?: string; reason?: string } | typeof NO_ROW;
+
+/** A raw line's first field, without the words of an unknown prefix before its address. A list stays whole. */
+function afterPrefix(field: string): string {
+  const last = field.split(/\s/).at(-1) as string;
+  return isIp(last) && !ipOf(field) ? last : field;
+}
 
 /** The forms that a source's settings allow, apart from a `logFormat`. */
 export function formsOf({ format = 'log', logFormat }: SourceConfig) {
@@ -64,7 +70,7 @@ export class LineConverter {
     const result = this.read(whole);
     if (result === NO_ROW || result.raw !== undefined || result.reason) return result;
     const fields = this.takesRawLines ? whole.split(SEPARATOR) : [];
-    if (fields.length >= FIELD_COUNT) return this.fromRaw(fields);
+    if (fields.length >= FIELD_COUNT) return this.fromRaw(fields.with(0, afterPrefix(fields[0] as string)));
     if (fields.length > 1) return { reason: `it has ${fields.length} of ${FIELD_COUNT} fields` };
     const { format = 'log' } = this.config;
     return { reason: format === 'log' ? 'it is in no known log format' : `it is not in ${format} format` };

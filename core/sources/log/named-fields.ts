@@ -69,7 +69,8 @@ function requestOf(part: (name: Part) => string): string {
   return `${method} ${url} ${/^\d/.test(protocol) ? `HTTP/${protocol}` : protocol}`;
 }
 
-const SERVER_SIDE = /upstream|server|service|backend|target|dest|local|host|^s-/i;
+/** A bare `host` is not among them, since Fluentd and Vector call the visitor so. */
+const SERVER_SIDE = /upstream|server|service|backend|target|dest|local|(?:http|request|v).?host|^host.|^s-/i;
 
 /** Gives the line that values with these names make, or the reason why they make none. */
 export type NamedReader = (values: unknown[]) => LogLine | string;

@@ -7,6 +7,7 @@ import type { Reading } from '../reading.js';
 import { nameSetting } from '../source-plan.js';
 import { SEPARATOR } from './log-line.js';
 import { LogParser } from './log-parser.js';
+import { runsTogether, withLineBreaks } from './run-together.js';
 import type { Directives } from './w3c.js';
 
 /** What has been noticed of a log so far. It travels in the cursor. */
@@ -48,11 +49,14 @@ function warningsOf({ hasUser, days }: LogProfile, { source, access }: Reading):
 export async function* readLog(reading: Reading, profile: LogProfile): AsyncIterable<TextPiece> {
   const { source, access } = reading;
   const pieces = readFiles(reading, {
-    findLayout(head, file): Directives {
+    findLayout(head, file): Directives & { runsTogether?: boolean } {
       if (/^\s*\[\s*\{/.test(head)) throw new DataError('is a JSON array. A JSON log has one object a line.', { file });
-      return {};
+      return { runsTogether: runsTogether(head) };
     },
-    parser: (directives, file, line) => new LogParser(source.config, access.timezone, file, line, directives),
+    parser(layout, file, line) {
+      const parser = new LogParser(source.config, access.timezone, file, line, layout);
+      return layout.runsTogether ? withLineBreaks(parser) : parser;
+    },
   });
   for await (const { output } of pieces) {
     profile.hasUser ||= output.hasUser;

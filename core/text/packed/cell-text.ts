@@ -32,7 +32,9 @@ export function formatterFor(
   }
   const hasClock = /[hs]/i.test(format);
   const hasDate = /[dy]/i.test(format) || (/m/i.test(format) && !hasClock);
-  if ((!hasDate && !hasClock) || /standard/i.test(format)) return undefined;
+  // Places for digits show that letters are a unit, as in `0.00 USD`. A time has them only for parts of a second.
+  const isNumber = /standard|general|[#?0]/i.test(format.replace(/s\]?[.,]0+/i, ''));
+  if ((!hasDate && !hasClock) || isNumber) return undefined;
   return (value) => {
     if (value < 0 || value > LAST_DAY) return undefined;
     const ms = Math.round(value * DAY_MS);
