@@ -1,11 +1,13 @@
 const DAY_MS = 86_400_000;
 
+/** By zone. One is slow to make, and each file has a clock of its own. */
+const FORMATS = new Map<string, Intl.DateTimeFormat>();
+
 /**
  * Converts between instants and a time zone's wall clock. A wall time is held as the instant that would show it in
  * UTC.
  */
 export class ZoneClock {
-  private format: Intl.DateTimeFormat | undefined;
   /** The offset at the start of each UTC day, since asking Intl takes microseconds. */
   private readonly daily = new Map<number, number>();
 
@@ -59,9 +61,11 @@ export class ZoneClock {
   }
 
   private lookUp(instant: number): number {
-    this.format ??= new Intl.DateTimeFormat('en-US', { timeZone: this.zone, timeZoneName: 'longOffset' });
+    const format =
+      FORMATS.get(this.zone) ?? new Intl.DateTimeFormat('en-US', { timeZone: this.zone, timeZoneName: 'longOffset' });
+    FORMATS.set(this.zone, format);
     const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT([-+−])(\d\d):(\d\d)(?::(\d\d))?/.exec(this.format.format(instant)) ?? [];
+      /GMT([-+−])(\d\d):(\d\d)(?::(\d\d))?/.exec(format.format(instant)) ?? [];
     return (sign === '+' ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
   }
 }

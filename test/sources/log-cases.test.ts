@@ -56,11 +56,9 @@ test.each(['a "b" c', '"b" c', 'a "b"', 'a "b', 'a "b" c'.repeat(2)])(
   },
 );
 
-test('#Fields counts after the byte-order mark of a file that was appended', async () => {
-  const file = (ip, other) =>
-    `\uFEFF#Fields: date time ${ip} ${other} cs-method cs-uri-stem\n2025-02-23 10:00:00 192.0.2.1 192.0.2.2 GET /\n`;
-  const landed = await syncFile(LOG, file('c-ip', 's-ip') + file('s-ip', 'c-ip'));
-  expect(landed.text().match(/^[\d.]+/gm)).toEqual(['192.0.2.1', '192.0.2.2']);
+test('a path alone is a request where "fields" says so', async () => {
+  const landed = await syncFile(LOG, JSON.stringify({ time: TIME, path: '/a' }), { fields: { request: 'path' } });
+  expect(landed.text()).toContain('##@@- /a -##@@');
 });
 
 test('the objects of a JSON log may run together, beyond the limit of one line', async () => {

@@ -9,6 +9,7 @@ import { DataError } from '../../core/errors.js';
 import { readOrderFile } from '../../core/sources/order-file.js';
 import { fixture, LOG, project, USERS } from './helpers.js';
 
+// A sync mostly waits for the disk, so the tests run side by side.
 const RUNS = Number(process.env.DAYBOOK_MUTATIONS ?? 1);
 const combined = '192.0.2.1 - u1 [23/Feb/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 5 "-" "curl/8 \\"x\\""\n'.repeat(4);
 const object =
@@ -46,7 +47,7 @@ function survives(samples, runs, read) {
   );
 }
 
-test.each([
+test.concurrent.each([
   [LOG, [fixture('user_log.txt'), combined, jsonLines, gzipSync(combined), utf16(combined)]],
   [
     USERS,
@@ -62,7 +63,7 @@ test.each([
   }),
 );
 
-test('a damaged table lands with the types that were inferred from it, or is refused', () => {
+test.concurrent('a damaged table lands with the types that were inferred from it, or is refused', () => {
   let count = 0;
   return survives(
     [fixture('orders.csv'), 'a;b;c\n1,5;01.02.2025;true\n2;2025-02-23 10:00;"false"\n', jsonLines, jsonArray],
@@ -77,7 +78,7 @@ test('a damaged table lands with the types that were inferred from it, or is ref
   );
 });
 
-test('a damaged order file gives records, or is refused', () =>
+test.concurrent('a damaged order file gives records, or is refused', () =>
   survives([fixture('orders.csv'), jsonLines, jsonArray], 400, async (shop) => {
     for await (const batch of readOrderFile(join(shop.dir, 'in'), { timezone: 'Europe/Berlin' })) {
       expect(batch.every(({ line }) => line > 0)).toBe(true);

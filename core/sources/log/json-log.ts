@@ -67,6 +67,7 @@ export function jsonLogReader(fields: Record<string, string> | undefined, place:
     if (flat?.values.some(isRounded)) flat = parse(withNumbersQuoted(text));
     if (!flat || flat.deeper || flat.names.length > LIMITS.columns) checkJsonLimits(text, place());
     const line = flat ? readerFor(flat.names)(flat.values) : 'not valid JSON';
-    return typeof line === 'object' && isBarePath(line) ? 'it has a path, but no method, address or status' : line;
+    if (typeof line !== 'object' || fields?.request || !isBarePath(line)) return line;
+    return 'it has a path, but no method, address or status (if that is the request, name it under "fields")';
   };
 }

@@ -32,10 +32,9 @@ const DOCKER_PART = 16_384;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code starts with one.
 const COLOUR = /\x1b\[[\d;]*[mK]/g;
 
-/** Without colour codes, the NUL bytes that `copytruncate` leaves, and the byte-order mark of a file that was appended. */
+/** Without colour codes, and the NUL bytes that `copytruncate` leaves. */
 export function withoutNoise(text: string): string {
-  const unmarked = text.startsWith('\uFEFF') ? text.slice(1) : text;
-  const plain = unmarked.includes('\x1b') ? unmarked.replace(COLOUR, '') : unmarked;
+  const plain = text.includes('\x1b') ? text.replace(COLOUR, '') : text;
   return plain.includes('\0') ? plain.replace(/^\0+|(?<!\0)\0+$/g, '') : plain;
 }
 
