@@ -12,6 +12,7 @@ export interface Assembly {
   stackName: string;
   outdir: string;
   templateFile: string;
+  warnings: string[];
 }
 
 /** Writes the project's cloud assembly to `cdk.out` in its folder. An empty stack is enough to destroy one by name. */
@@ -27,15 +28,15 @@ export async function synthesize(
   const settings = await loadSettings(options.project);
   const stackName = stackNameFor(settings, options);
   const outdir = join(settings.dir, 'cdk.out');
-  const [{ addProjectStack, createApp }, { Stack }] = await Promise.all([
+  const [{ addProjectStack, createApp, synthesizeStack }, { Stack }] = await Promise.all([
     import('../infra/stack.js'),
     import('aws-cdk-lib'),
   ]);
   rmSync(outdir, { recursive: true, force: true });
   const app = createApp(outdir);
   const stack = contents === 'project' ? addProjectStack(app, stackName, settings.dir) : new Stack(app, stackName);
-  app.synth();
-  return { stackName, outdir, templateFile: join(outdir, stack.templateFile) };
+  const warnings = synthesizeStack(app, stack);
+  return { stackName, outdir, warnings, templateFile: join(outdir, stack.templateFile) };
 }
 
 /** Runs the CDK's own command line on an assembly. Its output is progress, so all of it goes to stderr. */

@@ -2,13 +2,12 @@
 import { DaybookError } from '../core/errors.js';
 import { stackNameOf } from '../core/pipeline/deployment.js';
 import { loadSettings } from '../core/project/settings.js';
-import { addProjectStack, createApp } from './stack.js';
+import { addProjectStack, createApp, synthesizeStack } from './stack.js';
 
 try {
   const app = createApp();
   const { dir, name } = await loadSettings(app.node.tryGetContext('project') ?? 'project');
-  addProjectStack(app, stackNameOf(name, app.node.tryGetContext('stage')), dir);
-  app.synth();
+  synthesizeStack(app, addProjectStack(app, stackNameOf(name, app.node.tryGetContext('stage')), dir));
 } catch (error) {
   if (!(error instanceof DaybookError)) throw error;
   console.error(error.message);

@@ -173,7 +173,7 @@ function createBucket(scope: Construct, id: string, { aws }: Plan): s3.Bucket {
     blockPublicAccess: s3.BlockPublicAccess.BLOCK_ALL,
     enforceSSL: true,
     lifecycleRules: [{ abortIncompleteMultipartUploadAfter: Duration.days(1) }],
-    removalPolicy: aws.destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN,
+    removalPolicy: aws.destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
     autoDeleteObjects: aws.destroyData,
   });
 }

@@ -31,6 +31,14 @@ export function isEverSkipped(timeZone: string, minuteOfDay: number, from: Date)
   return false;
 }
 
+/** Node.js takes a zone's name in any letter case, and the scheduler does not. */
+function ianaName(timeZone: string): string {
+  const known = new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone;
+  // Node.js gives some zones by an older name, as Asia/Calcutta for Asia/Kolkata.
+  const isWellCased = /^[A-Z][a-z]+(\/[A-Z][a-z]\w*)+$/.test(timeZone);
+  return isWellCased && known.toLowerCase() !== timeZone.toLowerCase() ? timeZone : known;
+}
+
 /** Starts the daily machine, which takes the day before the scheduled time. */
 export class Schedule extends Construct {
   constructor(scope: Construct, id: string, { schedule, timezone }: Plan, daily: sfn.IStateMachine) {
@@ -43,7 +51,7 @@ export class Schedule extends Construct {
         schedule: scheduler.ScheduleExpression.cron({
           hour: `${atHour}`,
           minute: `${minute}`,
-          timeZone: TimeZone.of(timezone),
+          timeZone: TimeZone.of(ianaName(timezone)),
         }),
         timeWindow: scheduler.TimeWindow.off(),
         target: new StepFunctionsStartExecution(daily, {

@@ -1,4 +1,4 @@
-import { Aws, Duration, Size } from 'aws-cdk-lib';
+import { Annotations, Aws, Duration, Size } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
 import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
@@ -147,14 +147,22 @@ export class Steps extends Construct {
     });
     for (const { name, needs } of sources) {
       code.grantFiles(role, needs.localFiles);
-      const arn = (path: string): string => `arn:${Aws.PARTITION}:s3:::${path}`;
+      // A policy takes only Latin-1, so any other letters of a key are granted by a wildcard.
+      const arn = (path: string): string => `arn:${Aws.PARTITION}:s3:::${path.replace(/[^ -\xff]+/g, '*')}`;
       allow(role, ['s3:GetObject'], needs.s3Objects.map(arn));
       allow(
         role,
         ['s3:ListBucket'],
         needs.s3Objects.map((path) => arn(path.replace(/\/.*/s, ''))),
       );
-      needs.secrets.forEach(({ secret }, index) => {
+      needs.secrets.forEach(({ env, secret }, index) => {
+        if (!secret) {
+          const wayOut = 'Add "secret: NAME" beside it, naming a Secrets Manager secret.';
+          Annotations.of(this).addWarningV2(
+            `daybook:secret-${name}-${index}`,
+            `${name} will fail on AWS, where ${env} is not set. ${wayOut}`,
+          );
+        }
         const from = secret?.startsWith('arn:') ? Secret.fromSecretCompleteArn : Secret.fromSecretNameV2;
         if (secret) from(this, `Secret-${name}-${index}`, secret).grantRead(role);
       });

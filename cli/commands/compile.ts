@@ -8,6 +8,7 @@ import type {
   TableRead,
 } from '../../core/sql/compiled.js';
 import { modelNamed } from '../../core/sql/models/model-named.js';
+import { slowCalls } from '../../core/sql/rewrite/slow-calls.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 
 /** Such as `bizdate-1`, `bizdate-6..bizdate` or `..20250301`. */
@@ -65,6 +66,11 @@ export function addCompileCommand(program: Command): void {
       for (const model of models) {
         const reads = model.reads.map(describeRead).join(', ') || 'no table';
         console.log(`✓ ${model.name.padEnd(width)}  ${runsInDuckDb(model) ? 'DuckDB' : 'Spark '}  reads ${reads}`);
+        const slow = new Set(model.statements.flatMap(({ write }) => (write?.duckdb ? slowCalls(write.duckdb) : [])));
+        if (slow.size > 0)
+          console.error(
+            `notice  ${model.name} calls ${[...slow].join(', ')} for each row outside DuckDB, which is slow on large tables.`,
+          );
       }
     });
 }

@@ -1,5 +1,7 @@
 // Runs the ASL that CDK deploys, in this process, with each task bound to the handler that its Lambda would run.
+import { availableParallelism } from 'node:os';
 import { StateMachine } from 'aws-local-stepfunctions';
+import pLimit from 'p-limit';
 import { messageOf } from '../../core/errors.js';
 import type { Services } from '../../core/pipeline/services.js';
 import { backfillConcurrency } from '../../core/project/graph.js';
@@ -48,6 +50,8 @@ function tasksOf({ States }: Machine): [name: string, resource: string][] {
 
 export class LocalRunner {
   private readonly services: Services;
+  /** Each model has a DuckDB of its own, so a wide layer all at once would only fill the memory. */
+  private readonly turns = pLimit(availableParallelism() + 1);
   private readonly machines: Record<MachineName, Machine>;
 
   constructor(
@@ -101,15 +105,16 @@ export class LocalRunner {
         return {};
       };
     }
-    const handler = HANDLERS[resource.slice(resource.lastIndexOf(':') + 1) as HandlerName];
-    return async (event) => {
+    const name = resource.slice(resource.lastIndexOf(':') + 1) as HandlerName;
+    const call: Task = async (event) => {
       try {
         // Through JSON, as between Step Functions and Lambda.
-        return JSON.parse(JSON.stringify(await handler(event, { services: this.services })));
+        return JSON.parse(JSON.stringify(await HANDLERS[name](event, { services: this.services })));
       } catch (error) {
         if (process.env.DAYBOOK_DEBUG) console.error(error);
         throw error;
       }
     };
+    return name === 'model' ? (event) => this.turns(() => call(event)) : call;
   }
 }

@@ -64,7 +64,7 @@ const definitionOf = ({ template }, name) =>
 
 test("the logical ids of users' data never change", () => {
   const ids = ['AWS::S3::Bucket', 'AWS::DynamoDB::Table'].flatMap((type) =>
-    Object.keys(sample.template.findResources(type, { DeletionPolicy: 'Retain' })),
+    Object.keys(sample.template.findResources(type, { DeletionPolicy: 'RetainExceptOnCreate' })),
   );
   expect(ids).toEqual([
     'DaybookBucket5C573D96',

@@ -39,7 +39,7 @@ function actionsOn(policy, table) {
 it('makes five retained, recoverable, on-demand tables with no fixed names', () => {
   template.resourceCountIs('AWS::DynamoDB::Table', 5);
   template.allResources('AWS::DynamoDB::Table', {
-    DeletionPolicy: 'Retain',
+    DeletionPolicy: 'RetainExceptOnCreate',
     Properties: Match.objectLike({
       TableName: Match.absent(),
       BillingMode: 'PAY_PER_REQUEST',

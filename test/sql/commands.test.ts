@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ADS, DWD, DWS, TestProject } from '../support/cli.js';
+import { ADS, DWD, DWS, model, TestProject } from '../support/cli.js';
 
 const TEST_FILE = `tests/${ADS}.yaml`;
 const visits = (pv: string) => `
@@ -47,4 +47,9 @@ test.each([
 ])('test reports a wrong test file (%#)', async (text, expected, message) => {
   const { code, stdout, stderr } = await TestProject.sample({ [TEST_FILE]: text }).call('test', ADS);
   expect([code, stdout + stderr]).toEqual([expected, expect.stringContaining(message)]);
+});
+
+test('compile says when a model calls a slow function', async () => {
+  const project = TestProject.sample(model('words', 'n INT', 'SELECT size(sentences(uid)) FROM ods_user_info_d_spark'));
+  expect((await project.ok('compile')).stderr).toMatch(/^notice {2}words calls sentences for each row/m);
 });
