@@ -227,6 +227,11 @@ describe('a log', () => {
     expect(landed.text()).toBe(`${rawLine()}\n`.repeat(2));
   });
 
+  test('is malformed where NUL bytes join it to another', async () => {
+    const landed = await syncFile(LOG, `${combined()}\0\0${combined('u2')}\n${combined()}\n${combined()}\n`);
+    expect(landed.malformed).toMatchObject({ count: 1, firstLine: 1 });
+  });
+
   test('joins the parts that a container runtime cut a line into', async () => {
     const agent = `curl/${'8'.repeat(20_000)}`;
     const line = `${combined().replace('curl/8', agent)}\n`;

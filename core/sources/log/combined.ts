@@ -112,7 +112,8 @@ export function combinedReader(only?: 'combined' | 'common'): LineReader {
     const [status, bytes] = [rest[statusAt]?.text as string, rest[statusAt + 1]?.text as string];
 
     const taken = only === 'common' ? [{ text: request }] : fields;
-    if (taken.some((field) => field.text.includes('] "'))) return 'another line starts within it';
+    const isJoined = text.includes('\0') && TIME.test(text.slice(Math.max(text.indexOf('\0'), time.index + 1)));
+    if (isJoined || taken.some((field) => field.text.includes('] "'))) return 'another line starts within it';
     const tail = only === 'common' ? ['-', '-'] : tailOf(rest.slice(statusAt + 2), bytes, isCut, only === 'combined');
     if (typeof tail === 'string') return tail;
     const [referer = '-', agent = '-'] = tail;
