@@ -21,7 +21,7 @@ export function addGcCommand(program: Command): void {
   )
     .option('--dry-run', 'print what would go, and remove nothing')
     .action((flags: ProjectOptions & { dryRun?: boolean }) =>
-      withWorkspace(flags, async ({ project, warehouse, store, catalog, isCurrent }) => {
+      withWorkspace(flags, async ({ project, warehouse, catalog, isCurrent }) => {
         const { plan } = await project();
         if (!flags.dryRun && !isCurrent(plan))
           throw new UsageError(
@@ -38,7 +38,7 @@ export function addGcCommand(program: Command): void {
           );
           removals.push(() => expire(warehouse, catalog, table, due));
         }
-        for (const [name, files] of await leftTables(store, tablesOf(plan))) {
+        for (const [name, files] of await leftTables(warehouse, tablesOf(plan))) {
           console.log(`${name}  ${describeFiles(files)}  it has left the project`);
           removals.push(() => removeTable(warehouse, name));
         }

@@ -4,7 +4,7 @@ import type { CompiledModel } from '../sql/compiled.js';
 import { sameName } from '../sql/lists.js';
 import { withComparisons } from '../sql/partitioning.js';
 import type { History } from './history.js';
-import { digestOf, type Input, inputVersions } from './inputs.js';
+import { digestOf, type Input, inputVersions, versionOf } from './inputs.js';
 import type { Outline } from './layer.js';
 import { holdsEveryValue } from './retyping.js';
 
@@ -36,10 +36,9 @@ function matchesFormat1(layer: Outline, { read, history, selection }: Input, rea
 
 /** The first input that is not as it was when a layer was built. */
 export function changedInput(layer: Outline, inputs: Input[]): Input | undefined {
-  const versions = inputVersions(inputs);
   return inputs.find(
     (input) =>
-      layer.inputs[input.read.table] !== versions[input.read.table] &&
+      layer.inputs[input.read.table] !== versionOf(inputs, input.read.table) &&
       (layer.basis || !matchesFormat1(layer, input, layer.table)),
   );
 }

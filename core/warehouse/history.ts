@@ -111,6 +111,7 @@ export class History {
   /** In the order of their days. */
   readonly pieces: Piece[] = [];
   private readonly partitioning: Partitioning;
+  private readonly byDay = new Map<string, Outline>();
   /** Whether each piece lies in its own day's partition, so that a filter on the day narrows the search. */
   private isDaily: boolean;
   /** The pieces that were stored under other partition columns than the table has now. */
@@ -137,6 +138,7 @@ export class History {
     // Where each day has only its own partition, none ever ends another, and there is nothing to work out.
     const areApart = day !== undefined && keys.length === 1 && layers.every(({ changes }) => !changes);
     for (const layer of layers) {
+      this.byDay.set(layer.day, layer);
       const changes = changesOf(layer, this.partitioning);
       for (const filter of changes.drops)
         for (const [key, [piece]] of live) if (piece && drops(filter, piece.values)) end(key, layer.day);
@@ -170,8 +172,7 @@ export class History {
   }
 
   layerOn(day: string): Outline | undefined {
-    const layer = this.layers[firstFrom(this.layers, (each) => each.day, day)];
-    return layer?.day === day ? layer : undefined;
+    return this.byDay.get(day);
   }
 
   get firstDay(): string | undefined {

@@ -87,20 +87,21 @@ export function resolveInputs(snapshot: Snapshot, model: CompiledModel, day: str
 
 /** For plain layers this is the recipe of format 1, whose digests must stay true. */
 export function digestOf(pieces: Pick<Piece, 'layer' | 'position'>[]): string {
-  const versions = pieces.map(
-    ({ layer, position }) => `${layer.day}/${layer.version}${layer.changes ? `/${position}` : ''}`,
-  );
-  return hash('sha256', versions.join()).slice(0, 16);
+  let versions = '';
+  for (const { layer, position } of pieces)
+    versions += `${versions && ','}${layer.day}/${layer.version}${layer.changes ? `/${position}` : ''}`;
+  return hash('sha256', versions).slice(0, 16);
 }
 
-/** For each table, a digest of what was read of it. */
+/** A digest of all that was read of a table. */
+export function versionOf(inputs: Input[], table: string): string {
+  let pieces: Piece[] | undefined;
+  for (const input of inputs) if (input.read.table === table) pieces = pieces?.concat(input.pieces) ?? input.pieces;
+  return digestOf(pieces ?? []);
+}
+
 export function inputVersions(inputs: Input[]): Record<string, string> {
-  const versions: Record<string, string> = {};
-  for (const { read, pieces } of inputs) {
-    const alike = inputs.filter((other) => other.read.table === read.table);
-    versions[read.table] ??= digestOf(alike.length > 1 ? alike.flatMap((each) => each.pieces) : pieces);
-  }
-  return versions;
+  return Object.fromEntries(inputs.map(({ read }) => [read.table, versionOf(inputs, read.table)]));
 }
 
 /** Says which days that a read needs have expired, if any have. */

@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import { DataError } from '../errors.js';
+import { zip } from '../sql/lists.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord } from '../store/records.js';
@@ -35,6 +36,14 @@ interface Index {
   entries: Entry[];
 }
 
+interface Found {
+  day: string;
+  stamp?: string;
+  layer?: Outline;
+}
+
+const POINTER = /\/\d{8}\.json$/;
+
 export interface Pointers {
   layers: Outline[];
   faults: Fault[];
@@ -53,7 +62,7 @@ function usualFiles(layer: Pick<Outline, 'table' | 'day' | 'version'>, bytes: nu
   return [{ key: `${prefixOf(layer)}part-0.parquet`, bytes }];
 }
 
-function encode(found: { stamp?: string; day: string; layer?: Outline }[]): string {
+function encode(found: Found[]): string {
   const shapes = new Map<string, number>();
   const entries = found.map(({ day, stamp = '', layer }): Entry => {
     if (!layer) return [day];
@@ -148,29 +157,31 @@ export async function readPointers(store: ObjectStore, table: string): Promise<P
   ]);
   const { shapes = [], entries = [] } = index?.value ?? {};
   const stamps = new Map<string, string | undefined>();
-  for (const { key, stamp } of listed) if (/\/\d{8}\.json$/.test(key)) stamps.set(key.slice(-13, -5), stamp);
-
-  const cached = new Map<string, Outline>();
+  for (const { key, stamp } of listed) if (POINTER.test(key)) stamps.set(key.slice(-13, -5), stamp);
+  const found = new Map<string, Found>();
   for (const entry of entries) {
-    const day = entry[0];
-    const layer = entry[1] && entry[1] === stamps.get(day) ? decode(table, entry, shapes) : undefined;
-    if (layer) cached.set(day, layer);
+    const [day, stamp] = [entry[0], stamps.get(entry[0])];
     // A pointer that the listing lacks is looked for by name, as it may have been written since.
-    else if (day && !stamps.has(day)) stamps.set(day, undefined);
+    if (day)
+      found.set(day, { day, stamp, layer: stamp && entry[1] === stamp ? decode(table, entry, shapes) : undefined });
   }
-  const days = [...stamps.keys()].sort();
-  const unknown = days.filter((day) => !cached.has(day));
+  const indexed = found.size;
+  for (const [day, stamp] of stamps) if (!found.has(day)) found.set(day, { day, stamp, layer: undefined });
+  const all = [...found.values()];
+  if (found.size > indexed) all.sort((a, b) => (a.day < b.day ? -1 : 1));
+
+  const unknown = all.filter(({ layer }) => !layer);
   const faults: Fault[] = [];
-  for (const read of await pMap(unknown, (day) => readOutline(store, table, day), { concurrency: 32 })) {
-    if ('message' in read) faults.push(read);
-    else cached.set(read.day, read);
+  const read = await pMap(unknown, ({ day }) => readOutline(store, table, day), { concurrency: 32 });
+  for (const [each, outline] of zip(unknown, read)) {
+    if ('message' in outline) faults.push(outline);
+    else each.layer = outline;
   }
   return {
-    layers: days.map((day) => cached.get(day)).filter((layer) => layer !== undefined),
+    layers: all.map(({ layer }) => layer).filter((layer) => layer !== undefined),
     faults,
     async save() {
-      const found = days.map((day) => ({ day, stamp: stamps.get(day), layer: cached.get(day) }));
-      if (unknown.length > faults.length) await store.write(indexKey(table), encode(found));
+      if (unknown.length > faults.length) await store.write(indexKey(table), encode(all));
     },
   };
 }

@@ -4,7 +4,7 @@ import type { TableStep } from '../project/plan.js';
 import { groupBy } from '../sql/lists.js';
 import { partitioningOf } from '../sql/partitioning.js';
 import { PREFIX } from '../store/layout.js';
-import type { ListedObject, ObjectStore } from '../store/object-store.js';
+import type { ListedObject } from '../store/object-store.js';
 import { type Catalog, fixedKeyOf, isInCatalog } from './catalog.js';
 import type { History, Piece } from './history.js';
 import { prefixOf } from './layer.js';
@@ -43,9 +43,16 @@ export async function expire(warehouse: Warehouse, catalog: Catalog, step: Table
 }
 
 /** The tables that have pointers and are not among `kept`, each with its files. */
-export async function leftTables(store: ObjectStore, kept: TableStep[]): Promise<Map<string, ListedObject[]>> {
+export async function leftTables(warehouse: Warehouse, kept: TableStep[]): Promise<Map<string, ListedObject[]>> {
+  const { store } = warehouse;
   const names = new Set((await store.list(PREFIX.pointers)).map(({ key }) => key.split('/')[1] ?? ''));
-  for (const { name } of kept) names.delete(name);
+  for (const table of kept) {
+    names.delete(table.name);
+    if (!table.otherName || !names.has(table.otherName)) continue;
+    // Its days under its other name stay until they have been built again, as they alone show that it has a gap.
+    const { firstDay, layers } = await warehouse.history(table);
+    if (firstDay !== layers[0]?.day) names.delete(table.otherName);
+  }
   return new Map(
     await Promise.all([...names].map(async (name) => [name, await store.list(`${PREFIX.tables}${name}/`)] as const)),
   );

@@ -192,6 +192,6 @@ test('the password is in no template, history or log', async () => {
 test('destroy removes the stack, keeps the data and says so', async () => {
   expect((await aws.ok('destroy', '--yes')).stdout).toContain(deployment.bucket);
   expect(await findDeployment('Daybook-shop')).toBeUndefined();
-  expect(await new Warehouse(new S3Store(deployment.bucket)).partition(ADS, DAY)).toMatchObject({ rows: 15 });
+  expect(await new Warehouse(new S3Store(deployment.bucket)).layer(ADS, DAY)).toMatchObject({ rows: 15 });
   expect(await aws.call('status')).toMatchObject({ code: 2, stderr: expect.stringContaining('is not deployed') });
 });

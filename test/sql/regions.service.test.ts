@@ -72,7 +72,7 @@ test('the data ships to Lambda only if a model needs it, and the plan points to 
   expect(existsSync(join(lambdaPackage(withData()), 'data'))).toBe(false);
   const folder = lambdaPackage(withData({ [`models/dws/${TABLE}.sql`]: EXAMPLE }));
   const { plan } = JSON.parse(readFileSync(join(folder, 'plan.json'), 'utf8'));
-  const [{ dataFolder }] = plan.steps.find(({ name }) => name === TABLE).duckdb.scripts;
+  const [{ dataFolder }] = plan.steps.find(({ name }) => name === TABLE).statements[0].write.duckdb.scripts;
   expect(readdirSync(join(folder, dataFolder))).toEqual(
     expect.arrayContaining(['DBIP-LICENSE', 'dbip-city-ipv4.mmdb', 'dbip-city-ipv6.mmdb']),
   );

@@ -156,6 +156,7 @@ test('a table does not start afresh when another database gains one of its name'
   lab.write({ 'models/b.sql': 'CREATE TABLE ads.t (n INT); INSERT INTO ads.t SELECT count(*) FROM ads.t' });
   const { failures } = await lab.attempt(D3);
   expect(failures).toMatch(/^dws.t: .* has not run for 20250227 to 20250228[^\n]*$/);
+  expect((await lab.ok('gc')).stdout).toContain('Nothing to remove');
   await lab.follow(failures);
   expect(await lab.select('SELECT * FROM dws.t')).toEqual([[3]]);
 });
