@@ -11,6 +11,8 @@ import type { ListedObject, ObjectStore, StoredObject } from './object-store.js'
 /** Lets the producer of a stream work on while earlier blocks are being written. */
 const WRITE_AHEAD_BYTES = 16 << 20;
 
+const FLUSH_EVERY_MS = 100;
+
 function ignoreMissing(error: unknown): undefined {
   if (!isError(error, 'ENOENT')) throw error;
 }
@@ -26,7 +28,13 @@ export class FolderStore implements ObjectStore {
   async read(key: string): Promise<StoredObject | undefined> {
     try {
       const body = readFileSync(this.address(key));
-      return { body, etag: createHash('sha256').update(body).digest('hex') };
+      return {
+        body,
+        // Most readers never ask.
+        get etag() {
+          return createHash('sha256').update(body).digest('hex');
+        },
+      };
     } catch (error) {
       return ignoreMissing(error);
     }
@@ -45,9 +53,10 @@ export class FolderStore implements ObjectStore {
   }
 
   upload(key: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
-    return this.replace(key, (partial) =>
-      pipeline(chunks, createWriteStream(partial, { highWaterMark: WRITE_AHEAD_BYTES })),
-    );
+    return this.replace(key, (partial) => {
+      const writing = pipeline(chunks, createWriteStream(partial, { highWaterMark: WRITE_AHEAD_BYTES }));
+      return isDurable(key) ? flushingDuring(writing, partial) : writing;
+    });
   }
 
   async moveIn(key: string, path: string): Promise<void> {
@@ -147,6 +156,25 @@ const isDurable = (key: string): boolean =>
 async function flush(path: string, mode = 'r+'): Promise<void> {
   const file = await open(path, mode);
   await file.sync().finally(() => file.close());
+}
+
+/** Lets the disk work while a large file is still being written, so that little is left for the flush that counts. */
+async function flushingDuring(writing: Promise<void>, path: string): Promise<void> {
+  let flushing: Promise<void> | undefined;
+  let failure: unknown;
+  const timer = setInterval(() => {
+    // Linux reports a failed write to one flush only, so it must not be lost here.
+    flushing ??= flush(path)
+      .catch((error: unknown) => {
+        if (!isError(error, 'ENOENT')) failure = error;
+      })
+      .finally(() => {
+        flushing = undefined;
+      });
+  }, FLUSH_EVERY_MS);
+  await writing.finally(() => clearInterval(timer));
+  await flushing;
+  if (failure) throw failure;
 }
 
 /** A name is on the disk once its folder is. `made` is the outermost folder that is new. */

@@ -41,5 +41,10 @@ export async function readRecord<T>(store: ObjectStore, key: string): Promise<St
   if (formatVersion > FORMAT_VERSION) {
     throw new DataError(`${store.address(key)} has format ${formatVersion}, from a newer Daybook. Upgrade this one.`);
   }
-  return { value: value as T, etag: object.etag };
+  return {
+    value: value as T,
+    get etag() {
+      return object.etag;
+    },
+  };
 }

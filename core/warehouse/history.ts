@@ -112,6 +112,8 @@ export class History {
   readonly pieces: Piece[] = [];
   private readonly partitioning: Partitioning;
   private readonly byDay = new Map<string, Outline>();
+  /** For each published day, the position of its first piece. */
+  private readonly firstPieces = new Map<string, number>();
   /** Whether each piece lies in its own day's partition, so that a filter on the day narrows the search. */
   private isDaily: boolean;
   /** The pieces that were stored under other partition columns than the table has now. */
@@ -139,6 +141,7 @@ export class History {
     const areApart = day !== undefined && keys.length === 1 && layers.every(({ changes }) => !changes);
     for (const layer of layers) {
       this.byDay.set(layer.day, layer);
+      this.firstPieces.set(layer.day, this.pieces.length);
       const changes = changesOf(layer, this.partitioning);
       for (const filter of changes.drops)
         for (const [key, [piece]] of live) if (piece && drops(filter, piece.values)) end(key, layer.day);
@@ -192,7 +195,11 @@ export class History {
     const [from, to] = this.isDaily && day ? windowOf(filters, day) : ['', LAST_DAY];
     const found: Piece[] = [];
     const last = earlierOf(to, asOf);
-    for (let at = firstFrom(this.pieces, ({ layer }) => layer.day, from); at < this.pieces.length; at++) {
+    for (
+      let at = this.firstPieces.get(from) ?? firstFrom(this.pieces, ({ layer }) => layer.day, from);
+      at < this.pieces.length;
+      at++
+    ) {
       const piece = this.pieces[at] as Piece;
       if (piece.layer.day > last) break;
       if ((piece.until === undefined || piece.until > asOf) && filters.some((filter) => mayPass(piece.values, filter)))
