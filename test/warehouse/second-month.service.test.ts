@@ -9,7 +9,7 @@ test("a new condition in a dated source's query makes its day stale", async () =
   await database.sql('CREATE TABLE trips (km INT, day CHAR(8))');
   await database.sql("INSERT INTO trips VALUES (3, '20250401'), (40, '20250401')");
   const config = (more) => ({
-    'daybook.yaml': `sources:\n  trips:\n    from: ${database.address('trips')}\n    password: { env: PASSWORD }
+    'daybook.yaml': `sources:\n  trips:\n    from: ${database.address('trips').replace(/\/trips$/, '')}\n    password: { env: PASSWORD }
     columns: { km: int }\n    query: SELECT km FROM trips WHERE day = '\${bizdate}' ${more}`,
   });
   const lab = Lab.of(config(''), [], { PASSWORD: database.password });
