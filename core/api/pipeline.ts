@@ -4,10 +4,9 @@ import { inputsOf, withDescendants } from '../project/graph.js';
 import type { Plan, Step } from '../project/plan.js';
 import { lastRun, tableDays } from '../runs/status.js';
 import type { TableSchema } from '../sql/compiled.js';
-import { allColumns } from '../sql/partitioning.js';
+import { allColumns, withVersions } from '../sql/partitioning.js';
 import { shownCheck, shownMessage } from './access.js';
 import type { ApiContext } from './context.js';
-import { asServed } from './reading.js';
 import type { Answers } from './shapes.js';
 
 export const GRID_DAYS = 14;
@@ -15,7 +14,7 @@ export const GRID_DAYS = 14;
 const stepOf = (plan: Plan, name: string): Step | undefined => plan.steps.find((step) => step.name === name);
 
 export function describeColumns(table: TableSchema): Answers['table']['columns'] {
-  return allColumns(asServed(table)).map(({ name, type, comment }) => ({ name, type, comment }));
+  return allColumns(withVersions(table)).map(({ name, type, comment }) => ({ name, type, comment }));
 }
 
 export async function readProject(context: ApiContext): Promise<Answers['project']> {

@@ -1,6 +1,6 @@
 // The rows that the API serves of a table for a day.
 import type { TableSchema } from '../sql/compiled.js';
-import { asRead, hasVersionsByDay, partitioningOf } from '../sql/partitioning.js';
+import { partitioningOf, withVersions } from '../sql/partitioning.js';
 import type { History, Rowset } from '../warehouse/history.js';
 import { dayRead, digestOf, expiredIn, newestInput, rowsetsOf } from '../warehouse/inputs.js';
 import { Refusal } from './request.js';
@@ -15,12 +15,9 @@ export interface Reading {
   timezone: string;
 }
 
-/** A table without partitions is served a day's version at a time, with that day as `dt`. */
-export const asServed = (table: TableSchema): TableSchema => asRead(table, { byDay: hasVersionsByDay(table) });
-
 /** A daily table's partition for the day, or any other table as of the day. Nothing, if it is not published. */
 export function readingOf(history: History, timezone: string, day: string): Reading | undefined {
-  const table = asServed(history.table);
+  const table = withVersions(history.table);
   const isDaily = partitioningOf(table).day !== undefined;
   const input = newestInput(
     { ...dayRead(table), byDay: table !== history.table },

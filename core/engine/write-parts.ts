@@ -4,7 +4,7 @@ import { join, relative, sep } from 'node:path';
 import { DataError } from '../errors.js';
 import type { Column, PartitionSpec, TableSchema } from '../sql/compiled.js';
 import { itemAt } from '../sql/lists.js';
-import { keyName, partitioningOf } from '../sql/partitioning.js';
+import { keyName, NULL_PARTITION, partitioningOf } from '../sql/partitioning.js';
 import type { Part } from '../warehouse/layer.js';
 import { identifier, literal } from './quote.js';
 import type { Session } from './session.js';
@@ -15,17 +15,15 @@ const PARQUET = 'FORMAT parquet, COMPRESSION snappy, DICTIONARY_SIZE_LIMIT 2048'
 /** More than this from one statement is nearly always a wrong column, and would take very long. spark/driver.py agrees. */
 export const MAX_PARTITIONS = 10_000;
 
-const NULL_VALUE = '__HIVE_DEFAULT_PARTITION__';
-
 /** A partition's value as it is recorded. Hive has one partition for NULL and the empty string, and reads it as NULL. */
 export function valueText(table: TableSchema, column: string): string {
   const text = `CAST(${identifier(column)} AS VARCHAR)`;
-  return partitioningOf(table).keepsBlanks ? text : `nullif(nullif(${text}, ''), '${NULL_VALUE}')`;
+  return partitioningOf(table).keepsBlanks ? text : `nullif(nullif(${text}, ''), '${NULL_PARTITION}')`;
 }
 
 export function staticValues(table: TableSchema, spec: PartitionSpec): PartitionSpec {
   const isNull = (value: string | null): boolean =>
-    !partitioningOf(table).keepsBlanks && (!value || value === NULL_VALUE);
+    !partitioningOf(table).keepsBlanks && (!value || value === NULL_PARTITION);
   return Object.fromEntries(Object.entries(spec).map(([key, value]) => [key, isNull(value) ? null : value]));
 }
 

@@ -2,7 +2,7 @@
 import { UsageError } from '../errors.js';
 import { anyStepNamed, findTable, inputsOf } from '../project/graph.js';
 import type { Plan, Step } from '../project/plan.js';
-import { allColumns, asRead, hasVersionsByDay } from '../sql/partitioning.js';
+import { allColumns, withVersions } from '../sql/partitioning.js';
 import { suggest } from '../text/suggest.js';
 
 export type LineageNode = {
@@ -36,7 +36,7 @@ function columnNodes(step: Step): Linked[] {
   if (step.kind === 'sink')
     return step.columns.map((name) => ({ node: nodeOf(name), inputs: [`${step.model}.${name}`] }));
   const lineage = new Map(Object.entries(step.kind === 'model' ? step.lineage : {}));
-  return allColumns(asRead(step, { byDay: hasVersionsByDay(step) })).map(({ name, type, comment }) => ({
+  return allColumns(withVersions(step)).map(({ name, type, comment }) => ({
     node: { ...nodeOf(name), type, comment: comment ?? (name === 'dt' ? "the partition's day" : undefined) },
     inputs: (lineage.get(name) ?? []).map((input) => `${input.table}.${input.column}`),
   }));

@@ -1,6 +1,8 @@
 // Questions about a plan's steps and what joins them.
+
 import { UsageError } from '../errors.js';
 import type { TableRead } from '../sql/compiled.js';
+import { bareName } from '../sql/lists.js';
 import { isRebuiltDaily, readsOwnDayOnly } from '../sql/partitioning.js';
 import { suggest } from '../text/suggest.js';
 import type { Plan, Step, TableStep } from './plan.js';
@@ -14,11 +16,10 @@ export function findTable<T extends { name: string; database?: string }>(tables:
   const name = written.toLowerCase();
   const exact = tables.find((table) => table.name.toLowerCase() === name);
   if (exact) return exact;
-  const bare = (id: string): string => id.slice(id.indexOf('.') + 1);
   const alike = tables.filter(
     (table) =>
-      bare(table.name) === bare(name) &&
-      (name === bare(name) || !table.database || name.startsWith(`${table.database}.`)),
+      bareName(table.name) === bareName(name) &&
+      (name === bareName(name) || !table.database || name.startsWith(`${table.database}.`)),
   );
   return alike.length === 1 ? alike[0] : undefined;
 }

@@ -10,7 +10,7 @@ import type { SourcePlan } from '../sources/source-plan.js';
 import type { Scripts } from '../sql/compile-models.js';
 import type { Column, Partitioning } from '../sql/compiled.js';
 import { invalid } from '../sql/faults.js';
-import { sameName } from '../sql/lists.js';
+import { bareName, sameName } from '../sql/lists.js';
 import { declaredShape, formatOf, typedColumns } from '../sql/models/table-shape.js';
 import type { CreateTable } from '../sql/parse/create-table.js';
 import { byDay, DT } from '../sql/partitioning.js';
@@ -111,7 +111,7 @@ export async function planSources(
   const broken = new Set(scripts.scripts.flatMap((script) => script.broken));
   for (const [name, { keepDays: _, ...sourceConfig }] of Object.entries(config.sources)) {
     // Without its CREATE TABLE it would have its columns inferred, and they would then be remembered.
-    if (broken.has(name.slice(name.indexOf('.') + 1)) && !sourceConfig.columns) continue;
+    if (broken.has(bareName(name)) && !sourceConfig.columns) continue;
     try {
       steps.push(await plan(name, sourceConfig));
     } catch (error) {

@@ -31,3 +31,6 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   }
   return groups;
 }
+
+/** A table's name without its database. */
+export const bareName = (id: string): string => id.slice(id.indexOf('.') + 1);

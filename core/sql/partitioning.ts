@@ -14,6 +14,9 @@ import { sameName } from './lists.js';
 
 export const DT: Column = { name: 'dt', type: 'string', duckdbType: 'VARCHAR' };
 
+/** What Hive calls the partition of NULL. */
+export const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
+
 export const keyName = ({ name }: { name: string }): string => name.toLowerCase();
 
 /** One partition a day, under this key and in this pattern. */
@@ -44,6 +47,9 @@ export function hasVersionsByDay(table: TableSchema): boolean {
 export function asRead(table: TableSchema, read: Pick<TableRead, 'byDay'>): TableSchema {
   return read.byDay ? { ...table, partitioning: byDay(DT, partitioningOf(table).versionPattern ?? DIGITS) } : table;
 }
+
+/** A table without partitions with each day's version under its `dt`, and any other table as it is. */
+export const withVersions = (table: TableSchema): TableSchema => asRead(table, { byDay: hasVersionsByDay(table) });
 
 /** A partition column as the one value of a comparison. */
 export function domainOfKey({ type }: Column): Comparison['as'] {

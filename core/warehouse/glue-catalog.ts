@@ -2,15 +2,13 @@ import * as glue from '@aws-sdk/client-glue';
 import pMap from 'p-map';
 import { isError } from '../errors.js';
 import type { TableSchema } from '../sql/compiled.js';
-import { keyName, partitioningOf } from '../sql/partitioning.js';
+import { keyName, NULL_PARTITION, partitioningOf } from '../sql/partitioning.js';
 import { CLIENT_SETTINGS } from '../store/aws-clients.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
 import { glueName, glueStorage } from './glue-format.js';
 
 /** The most that one batch call takes. */
 const WRITES_PER_CALL = 100;
-
-const NULL_VALUE = '__HIVE_DEFAULT_PARTITION__';
 
 function batches<T>(items: T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
@@ -42,7 +40,7 @@ export function glueCatalog(DatabaseName: string): Catalog {
     const fitting = entries.filter(({ values }) => Object.keys(values).sort().join() === keys.toSorted().join());
     if (keys.length === 0) return fitting[0] && moveTable(table.TableName, fitting[0]);
 
-    const valuesOf = ({ values }: CatalogEntry): string[] => keys.map((key) => values[key] || NULL_VALUE);
+    const valuesOf = ({ values }: CatalogEntry): string[] => keys.map((key) => values[key] || NULL_PARTITION);
     const inputs = fitting.flatMap((entry) =>
       entry.files ? { Values: valuesOf(entry), StorageDescriptor: glueStorage(entry.files, entry.files.location) } : [],
     );

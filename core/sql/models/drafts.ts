@@ -2,13 +2,13 @@
 
 import type { ViewDefinition } from '../compiled.js';
 import { invalid, type Position } from '../faults.js';
-import { groupBy } from '../lists.js';
+import { bareName, groupBy } from '../lists.js';
 import { Consequence, type Mistakes } from '../mistakes.js';
 import type { CreateTable } from '../parse/create-table.js';
 import type { CreateView, Statement } from '../parse/statements.js';
 import type { TableRef } from '../parse/table-name.js';
 import type { DropPartitions, Insert, RowChange } from '../parse/writes.js';
-import { bareName, choose, type Named } from '../resolve/namespace.js';
+import { choose, type Named } from '../resolve/namespace.js';
 import { databaseOf, isScratch, type Placed, type Script, statementsAbout } from './script-file.js';
 
 export interface Draft extends Named {

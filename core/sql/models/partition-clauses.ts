@@ -12,7 +12,7 @@ import type { ColumnDefinition } from '../parse/create-table.js';
 import { spliced } from '../parse/lexer.js';
 import { parseQuery } from '../parse/statements.js';
 import type { PartitionValue, RowChange } from '../parse/writes.js';
-import { domainOfKey, keyName } from '../partitioning.js';
+import { domainOfKey, keyName, NULL_PARTITION } from '../partitioning.js';
 import { limitOf } from '../resolve/limits.js';
 import { strayVariable } from '../resolve/script.js';
 import type { Shape } from './table-shape.js';
@@ -69,7 +69,7 @@ export function filterOfClause(shape: Shape, table: string, clause: PartitionVal
   for (const each of clause) {
     const [key, { value, op, at }] = [keyOf(shape, table, each), each];
     if (value === undefined) continue;
-    if (!value || value === '__HIVE_DEFAULT_PARTITION__')
+    if (!value || value === NULL_PARTITION)
       throw invalid(`to remove the rows whose ${key.name} is empty or NULL, write a DELETE.`, at);
     const comparison = { op, value: checkedValue(key, { ...each, value }), as: domainOf(key) };
     filter[keyName(key)] = [[...(filter[keyName(key)]?.[0] ?? []), comparison]];

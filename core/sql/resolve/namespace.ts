@@ -1,7 +1,7 @@
 // What the name of a table or view means at one statement.
 import type { SqlScope, TableSchema, ViewDefinition } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { groupBy } from '../lists.js';
+import { bareName, groupBy } from '../lists.js';
 import type { TableRef } from '../parse/table-name.js';
 
 export interface Named {
@@ -21,8 +21,6 @@ export interface Namespace {
   /** The database that USE has chosen. */
   using?: string;
 }
-
-export const bareName = (id: string): string => id.slice(id.indexOf('.') + 1);
 
 /**
  * The one of several things of a name that a statement means. The database matters only where there is a choice, and

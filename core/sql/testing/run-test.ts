@@ -10,7 +10,7 @@ import type { Rowset } from '../../warehouse/history.js';
 import { compileQuery } from '../compile-query.js';
 import type { CompiledModel, CompiledQuery, PartitionSpec, SqlScope, TableRead, TableSchema } from '../compiled.js';
 import { sameName } from '../lists.js';
-import { allColumns, asRead, hasVersionsByDay, partitioningOf } from '../partitioning.js';
+import { allColumns, hasVersionsByDay, partitioningOf, withVersions } from '../partitioning.js';
 import { prepareQuery } from '../runtime/prepare.js';
 import { readRows } from '../runtime/rows.js';
 import { quotedName } from '../spark-quote.js';
@@ -37,9 +37,6 @@ function without(rows: string[], others: string[]): string[] {
   const left = [...others];
   return rows.filter((row) => !left.includes(row) || left.splice(left.indexOf(row), 1).length === 0);
 }
-
-/** A test may give a `dt` for a table without partitions, as a query may name one. */
-const withDay = (table: TableSchema): TableSchema => asRead(table, { byDay: hasVersionsByDay(table) });
 
 /** A row that leaves its day out is of the test's day. */
 function dayOf(table: TableSchema, date: string): PartitionSpec {
@@ -79,7 +76,7 @@ async function storeGiven(session: Session, run: TestRun): Promise<Map<string, R
         )}`,
         placeOf('given', key),
       );
-    const table = withDay(input);
+    const table = withVersions(input);
     const text = rowsQuery(rows, allColumns(table), dayOf(table, test.date), (row) => placeOf('given', key, row));
     const select = await prepareQuery(session.connection, await compile(run, text, false), session.settings);
     const parts = await writeParts(session, { table, select, fixed: {}, folder: `given/${at}/` });
@@ -118,7 +115,7 @@ export async function runTest(session: Session, run: TestRun): Promise<RowDiffer
     skips: ({ once, table }: CompiledModel['statements'][number]) => once === true && given.has(table),
   };
   const changes = await runModel(session, model, start, 'result/');
-  const result = { ...withDay(model), name: RESULT };
+  const result = { ...withVersions(model), name: RESULT };
   const day = dayOf(result, test.date);
   const rowsets = layOver(partitioningOf(model).day ? [] : stored({ table: model.name }), changes, model);
   await session.attach(
