@@ -5,6 +5,10 @@ export const PREFIX = {
   tables: 'tables/',
   /** `<table>/<day>.json`: which version is published. `<table>/_index.json` is a cache of them. */
   pointers: 'pointers/',
+  /** `<table>/…`: Iceberg tables, whose metadata follows the pointers. */
+  iceberg: 'iceberg/',
+  /** `<database>.db/<table>/…`: Paimon tables, likewise. */
+  paimon: 'paimon/',
   /** `<day>/<run>/…`: a run's record and each step's result. */
   runs: 'runs/',
   /** `<day>.json`: the day's last run, and the failures that still stand. */
