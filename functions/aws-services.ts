@@ -6,7 +6,7 @@ import { openDynamoTables } from '../core/orders/dynamo-tables.js';
 import { packageFile } from '../core/package-root.js';
 import { type DeployedPlan, type FunctionEnvironment, PLAN_FILE } from '../core/pipeline/deployment.js';
 import { bucketOn, type Services } from '../core/pipeline/services.js';
-import { isRunningOnAws } from '../core/runs/aws-executions.js';
+import { answerTask, isRunningOnAws } from '../core/runs/aws-executions.js';
 import { S3Store } from '../core/store/s3-store.js';
 import { glueCatalog } from '../core/warehouse/glue-catalog.js';
 import { cloudWatchMonitor } from './monitor.js';
@@ -34,6 +34,7 @@ export function connect({ plan, assetKeys }: DeployedPlan): Lasting {
     files: { assets: Object.fromEntries(assets) },
     scratchRoot: join(tmpdir(), 'daybook-scratch'),
     hasSpark: true,
+    wake: answerTask,
   };
 }
 

@@ -17,7 +17,7 @@ const REASONS: Record<string, string> = {
 
 const WILDCARD_REASON =
   "Keys, executions and Glue's tables and log groups are named at run time, so each is granted by its prefix. " +
-  'EC2 takes no resource for the actions that join a VPC.';
+  'EC2 takes no resource for the actions that join a VPC, nor Step Functions for the answer to a task token.';
 
 /** A resource as cdk-nag writes it in a finding. */
 function findingText(value: unknown): string {
@@ -34,7 +34,9 @@ export function acceptRisks(scope: Construct): void {
   for (const [rule, reason] of Object.entries(REASONS)) accept(rule, reason);
 
   // Only resources are accepted here. A wildcard among the actions stays a finding.
-  for (const policy of scope.node.findAll().filter((child) => child instanceof iam.Policy)) {
+  for (const policy of scope.node
+    .findAll()
+    .filter((child) => child instanceof iam.Policy || child instanceof iam.ManagedPolicy)) {
     const statements: { Resource: unknown }[] = Stack.of(scope).resolve(policy.document)?.Statement ?? [];
     for (const resource of statements.flatMap(({ Resource }) => [Resource].flat().map(findingText))) {
       if (resource.includes('*')) accept(`IAM5[Resource::${resource}]`, WILDCARD_REASON);

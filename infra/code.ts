@@ -1,5 +1,6 @@
 import { cpSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { AssetStaging, FileAssetPackaging, Stack } from 'aws-cdk-lib';
 import type * as iam from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
@@ -40,19 +41,21 @@ function checkSize(folder: string): void {
 export class Code extends Construct {
   readonly assetBucketName: string;
   private readonly archive: Asset;
-  private readonly files = new Map<string, Asset>();
+  /** The start of the key of each of this project's local files, and of no other asset. Absent if it has none. */
+  private filesPrefix?: string;
+  private readonly fileKeys = new Set<string>();
 
   constructor(scope: Construct, id: string, { plan, displayQueries }: CompiledPlan, projectDir: string) {
     super(scope, id);
+    const assetKeys: Record<string, string> = {};
     for (const step of plan.steps) {
       for (const file of step.kind === 'source' ? step.needs.localFiles : []) {
         const path = resolve(projectDir, file);
         if (!existsSync(path))
           throw new UsageError(`${step.name} reads ${file}, which does not exist and so cannot be deployed.`);
-        if (!this.files.has(file)) this.files.set(file, new Asset(this, `File${this.files.size}`, { path }));
+        assetKeys[file] ??= this.addFile(path);
       }
     }
-    const assetKeys = Object.fromEntries([...this.files].map(([file, asset]) => [file, asset.s3ObjectKey]));
 
     this.archive = inTemporaryFolder((folder) => {
       cpSync(packageFile('dist', 'lambda'), folder, { recursive: true });
@@ -73,12 +76,23 @@ export class Code extends Construct {
   }
 
   /** An asset's own grant would open the whole asset bucket, which every CDK app of the account shares. */
-  grantFiles(grantee: iam.IGrantable, files: string[]): void {
-    const assets = files.flatMap((file) => this.files.get(file) ?? []);
-    allow(
-      grantee,
-      ['s3:GetObject'],
-      assets.map(({ bucket, s3ObjectKey }) => bucket.arnForObjects(s3ObjectKey)),
-    );
+  grantFiles(grantee: iam.IGrantable): void {
+    if (this.filesPrefix) allow(grantee, ['s3:GetObject'], [this.archive.bucket.arnForObjects(`${this.filesPrefix}*`)]);
+  }
+
+  /** Adds an asset whose key starts with this construct's address, so that one grant covers any number. Gives the key. */
+  private addFile(sourcePath: string): string {
+    const stack = Stack.of(this);
+    const staged = new AssetStaging(this, `File${this.node.children.length}`, { sourcePath });
+    const { objectKey } = stack.synthesizer.addFileAsset({
+      packaging: FileAssetPackaging.FILE,
+      sourceHash: `${this.node.addr.slice(0, 16)}${staged.assetHash.slice(0, 48)}`,
+      fileName: staged.relativeStagedPath(stack),
+    });
+    this.filesPrefix = objectKey.slice(0, objectKey.indexOf(staged.assetHash.slice(0, 48)));
+    this.fileKeys.add(objectKey);
+    // `cdk gc` removes the assets that no template names.
+    stack.addMetadata(`DaybookFiles${this.node.addr.slice(0, 16)}`, [...this.fileKeys]);
+    return objectKey;
   }
 }

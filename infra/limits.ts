@@ -15,18 +15,21 @@ export interface Measurement {
   remedy: string;
 }
 
-const FEWER_TABLES = 'Split the project in two, or remove models and sources.';
-const FEWER_SOURCES =
-  'List fewer "sources", "dashboard.tables" or local files: an s3:// address takes one grant for any number of files.';
+export const MANAGED_POLICY_BYTES = 6144;
 
-/** The lengths that references usually have once CloudFormation has resolved them. */
+export const FEWER_TABLES = 'Split the project in two, or remove models and sources.';
+const FEWER_SOURCES =
+  'Start the names of the "sources" with a prefix that no model has, such as ods_, let them share secrets and S3 folders, or list fewer "dashboard.tables".';
+
+/** The lengths that references have once CloudFormation has resolved them. */
 const PSEUDO: Record<string, number> = {
   'AWS::Partition': 3,
-  'AWS::Region': 9,
+  'AWS::Region': 14,
   'AWS::AccountId': 12,
   'AWS::URLSuffix': 13,
 };
-const [NAME_LENGTH, ARN_LENGTH] = [50, 70];
+/** The longest that a bucket's name and ARN can be. */
+const [NAME_LENGTH, ARN_LENGTH] = [63, 76];
 
 const standIn = (name: string): string => 'x'.repeat(PSEUDO[name] ?? NAME_LENGTH);
 
@@ -41,7 +44,8 @@ function resolved(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, resolved(inner)]));
 }
 
-function bytesOf(value: unknown): number {
+/** The size of a template's value once CloudFormation has resolved its references. */
+export function bytesOf(value: unknown): number {
   const plain = resolved(value ?? '');
   return Buffer.byteLength(typeof plain === 'string' ? plain : JSON.stringify(plain));
 }
@@ -69,7 +73,7 @@ function measureResource(id: string, { Type, Properties = {} }: Resource, all: R
         {
           what: `characters in the policy ${id}`,
           size: bytesOf(Properties.PolicyDocument),
-          limit: 6144,
+          limit: MANAGED_POLICY_BYTES,
           remedy: FEWER_SOURCES,
         },
       ];
@@ -82,15 +86,6 @@ function measureResource(id: string, { Type, Properties = {} }: Resource, all: R
           remedy: 'Shorten "name".',
         },
       ];
-    case 'AWS::StepFunctions::StateMachine':
-      return [
-        {
-          what: `bytes of definition for ${id}`,
-          size: bytesOf(Properties.DefinitionString),
-          limit: 2 ** 20,
-          remedy: FEWER_TABLES,
-        },
-      ];
     default:
       return [];
   }
@@ -99,7 +94,7 @@ function measureResource(id: string, { Type, Properties = {} }: Resource, all: R
 export function measureTemplate(text: string): Measurement[] {
   const { Resources = {}, Outputs = {} }: { Resources?: Record<string, Resource>; Outputs?: object } = JSON.parse(text);
   const all = Object.values(Resources);
-  const ownFunctions = 'A model with "memoryMb" or "timeoutSeconds" under "models" takes one more.';
+  const ownFunctions = 'Each different pair of "memoryMb" and "timeoutSeconds" under "models" takes one more.';
   return [
     { what: 'bytes of template', size: Buffer.byteLength(text), limit: 1_000_000, remedy: FEWER_TABLES },
     { what: 'resources', size: all.length, limit: 500, remedy: `${FEWER_TABLES} ${ownFunctions}` },
@@ -108,8 +103,8 @@ export function measureTemplate(text: string): Measurement[] {
   ];
 }
 
-export function checkLimits(text: string): void {
-  const passed = measureTemplate(text).filter(({ size, limit }) => size > limit);
+export function checkMeasurements(measurements: Measurement[]): void {
+  const passed = measurements.filter(({ size, limit }) => size > limit);
   const lines = passed.map(
     ({ what, size, limit, remedy }) => `The stack has about ${size} ${what}, and AWS allows ${limit}. ${remedy}`,
   );

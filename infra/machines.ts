@@ -1,13 +1,15 @@
 import { Aws, Stack } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
-import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
+import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { backfillConcurrency } from '../core/project/graph.js';
 import type { Plan } from '../core/project/plan.js';
-import type { Machine } from '../statemachine/asl.js';
 import { backfillMachine } from '../statemachine/backfill.js';
 import { dailyMachine } from '../statemachine/daily.js';
+import { mostHistoryEvents } from '../statemachine/workers.js';
+import { createMachine } from './definition.js';
 import { allow, executionsOf } from './grants.js';
+import { checkMeasurements, FEWER_TABLES } from './limits.js';
 import type { SparkJob } from './spark-job.js';
 import type { Steps } from './steps.js';
 
@@ -21,15 +23,19 @@ export class Machines extends Construct {
     const resources = { functionArn: steps.functionArn, partition: Aws.PARTITION };
     const planner = steps.functionFor('backfill');
 
-    this.daily = this.create('Daily', dailyMachine(plan, { ...resources, sparkJob: spark.jobName }));
+    const events = mostHistoryEvents(plan);
+    checkMeasurements([{ what: "events in a day's history", size: events, limit: 25_000, remedy: FEWER_TABLES }]);
+    this.daily = createMachine(this, 'Daily', dailyMachine(plan, { ...resources, sparkJob: spark.jobName }));
     allow(
       this.daily,
       ['lambda:InvokeFunction'],
       steps.all.filter((step) => step !== planner).map((step) => step.functionArn),
     );
     spark.grantRun(this.daily);
+    steps.protectSources(spark.role);
 
-    this.backfill = this.create(
+    this.backfill = createMachine(
+      this,
       'Backfill',
       backfillMachine(backfillConcurrency(plan), { ...resources, dailyMachineArn: this.daily.stateMachineArn }),
     );
@@ -61,11 +67,5 @@ export class Machines extends Construct {
       { actions: ['states:DescribeExecution', 'states:StopExecution'], resources: [executionsOf(this.daily)] },
       { actions: ['events:PutTargets', 'events:PutRule', 'events:DescribeRule'], resources: [rule] },
     ].map((props) => new iam.PolicyStatement(props));
-  }
-
-  private create(id: string, definition: Machine): sfn.StateMachine {
-    return new sfn.StateMachine(this, id, {
-      definitionBody: sfn.DefinitionBody.fromString(JSON.stringify(definition)),
-    });
   }
 }

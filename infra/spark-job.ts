@@ -12,12 +12,14 @@ import { allow, grantPrefixes } from './grants.js';
 /** The Glue job that runs a model on Spark. It writes files only: it cannot switch a pointer. */
 export class SparkJob extends Construct {
   readonly jobName: string;
+  readonly role: iam.Role;
 
   constructor(scope: Construct, id: string, plan: Plan, bucket: s3.IBucket) {
     super(scope, id);
     const { partition, region, account } = Stack.of(this);
     const script = new Asset(this, 'Driver', { path: packageFile('spark', 'driver.py') });
     const role = new iam.Role(this, 'Role', { assumedBy: new iam.ServicePrincipal('glue.amazonaws.com') });
+    this.role = role;
     const prefixes = [PREFIX.tables, PREFIX.runs];
     // Spark commits a write by renaming, which in S3 is a copy and a delete.
     grantPrefixes(bucket, role, { read: prefixes, write: prefixes, remove: prefixes });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { App, Stack } from 'aws-cdk-lib';
 import { Daybook } from './daybook.js';
-import { checkLimits } from './limits.js';
+import { checkMeasurements, measureTemplate } from './limits.js';
 
 /** Set here and not in cdk.json, so that `cdk` and `daybook` make the same template. */
 const FEATURE_FLAGS = {
@@ -25,7 +25,7 @@ export function addProjectStack(app: App, stackName: string, project: string): S
 /** Writes the assembly, and gives its warnings. Throws if AWS would refuse the stack for its size. */
 export function synthesizeStack(app: App, stack: Stack): string[] {
   const { templateFullPath, messages } = app.synth().getStackArtifact(stack.artifactId);
-  checkLimits(readFileSync(templateFullPath, 'utf8'));
+  checkMeasurements(measureTemplate(readFileSync(templateFullPath, 'utf8')));
   return messages
     .filter(({ level }) => level === 'warning')
     .map(({ entry }) => String(entry.data).replace(/ \[ack: .*\]$/, ''));

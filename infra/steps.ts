@@ -1,18 +1,19 @@
 import { Annotations, Aws, Duration, Size } from 'aws-cdk-lib';
-import * as iam from 'aws-cdk-lib/aws-iam';
+import type * as iam from 'aws-cdk-lib/aws-iam';
 import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
-import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
 import { tablesOf } from '../core/project/graph.js';
 import type { Plan, SourceStep, TableStep } from '../core/project/plan.js';
 import type { SourceNeeds } from '../core/sources/contract.js';
+import { groupBy } from '../core/sql/lists.js';
 import { PREFIX } from '../core/store/layout.js';
 import type { FunctionArn, HandlerName } from '../statemachine/asl.js';
+import { drawnGraph } from '../statemachine/daily.js';
 import type { Catalog } from './catalog.js';
 import type { Code } from './code.js';
 import type { FunctionSpec, Functions } from './functions.js';
-import { allow, grantPrefixes, type Prefixes } from './grants.js';
+import { allow, denyChanges, folderPrefixes, grantPrefixes, grantSecrets, type Prefixes } from './grants.js';
 import type { Orders } from './orders.js';
 
 export interface StepsProps {
@@ -46,8 +47,7 @@ const VPC_ACTIONS = [
   'UnassignPrivateIpAddresses',
 ].map((action) => `ec2:${action}`);
 
-const filesOf = ({ name }: { name: string }): string => `${PREFIX.tables}${name}/`;
-const pointersOf = ({ name }: TableStep): string => `${PREFIX.pointers}${name}/`;
+const nameOf = ({ name }: { name: string }): string => name;
 const fixedKeysOf = ({ storage }: TableStep): string[] =>
   storage.format === 'text' ? [storage.fixedKey.slice(0, storage.fixedKey.indexOf('${'))] : [];
 
@@ -64,6 +64,7 @@ export class Steps extends Construct {
   ) {
     super(scope, id);
     this.createControl();
+    if (!drawnGraph(props.plan)) this.createDispatcher();
     for (const network of ['public', 'database', 'orders'] as const) this.createSync(network);
     this.createModels();
     this.createRegister();
@@ -81,6 +82,18 @@ export class Steps extends Construct {
   }
 
   readonly functionArn: FunctionArn = (handler, step) => this.functionFor(handler, step).functionArn;
+
+  /** The prefixes under `tables/` or `pointers/` that hold these tables, and no other of the project. */
+  private foldersOf(root: string, names: string[]): string[] {
+    return folderPrefixes(names, tablesOf(this.props.plan).map(nameOf)).map((prefix) => root + prefix);
+  }
+
+  /** Keeps a role that may write tables away from the sources' files and pointers. */
+  protectSources(role: iam.IGrantable): void {
+    const raw = this.props.plan.steps.filter(({ kind }) => kind === 'source').map(nameOf);
+    const folders = [PREFIX.tables, PREFIX.pointers].flatMap((root) => this.foldersOf(root, raw));
+    denyChanges(this.props.bucket, role, folders);
+  }
 
   private role(id: string, { read = [], write = [], remove }: Prefixes): iam.Role {
     const role = this.props.functions.createRole(this, `${id}Role`);
@@ -128,6 +141,18 @@ export class Steps extends Construct {
     this.add('Backfill', ['backfill'], { handler: 'backfill', description: "Lists and sums up a backfill's days" });
   }
 
+  private createDispatcher(): void {
+    const role = this.role('Dispatch', {});
+    // IAM has no resource type for this action. The task's token is what shows that the function may answer.
+    allow(role, ['states:SendTaskSuccess'], ['*']);
+    this.add('Dispatch', ['dispatch'], {
+      handler: 'dispatch',
+      description: 'Hands each free worker its next step',
+      role,
+      timeout: Duration.minutes(1),
+    });
+  }
+
   /** A function in a VPC has no internet, so databases and downloads need separate ones. */
   private createSync(network: SourceNeeds['network']): void {
     const { plan, orders, code } = this.props;
@@ -136,40 +161,37 @@ export class Steps extends Construct {
     );
     if (sources.length === 0) return;
     const id = SYNC_IDS[network];
-    const own = sources.map(filesOf);
-    const checked = sources.flatMap(({ checks }) =>
-      checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : [])),
-    );
+    const names = sources.map(nameOf);
+    const own = this.foldersOf(PREFIX.tables, names);
+    const checked = sources
+      .flatMap(({ checks }) => checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : [])))
+      .flatMap(({ table }) => (names.includes(table) ? [] : table));
     const role = this.role(id, {
-      read: [...own, ...checked.map(({ table }) => filesOf({ name: table }))],
-      write: [...own, ...sources.map(pointersOf)],
+      read: [...own, ...this.foldersOf(PREFIX.tables, checked)],
+      write: [...own, ...this.foldersOf(PREFIX.pointers, names)],
       remove: own,
     });
-    for (const { name, needs } of sources) {
-      code.grantFiles(role, needs.localFiles);
-      // A policy takes only Latin-1, so any other letters of a key are granted by a wildcard.
-      const arn = (path: string): string => `arn:${Aws.PARTITION}:s3:::${path.replace(/[^ -\xff]+/g, '*')}`;
-      allow(role, ['s3:GetObject'], needs.s3Objects.map(arn));
-      allow(
-        role,
-        ['s3:ListBucket'],
-        needs.s3Objects.map((path) => arn(path.replace(/\/.*/s, ''))),
+    if (sources.some(({ needs }) => needs.localFiles.length > 0)) code.grantFiles(role);
+    // A policy takes only Latin-1, so any other letters of a key are granted by a wildcard.
+    const objects = sources.flatMap(({ needs }) => needs.s3Objects.map((path) => path.replace(/[^ -\xff]+/g, '*')));
+    const arnsOf = (paths: string[]): string[] =>
+      [...new Set(paths)].map((path) => `arn:${Aws.PARTITION}:s3:::${path}`);
+    allow(role, ['s3:GetObject'], arnsOf(objects));
+    allow(role, ['s3:ListBucket'], arnsOf(objects.map((path) => path.replace(/\/.*/s, ''))));
+    const secrets = sources.flatMap(({ name, needs }) => needs.secrets.map((secret) => ({ name, ...secret })));
+    grantSecrets(
+      role,
+      secrets.flatMap(({ secret }) => secret ?? []),
+    );
+    for (const { name, env } of secrets.filter(({ secret }) => !secret)) {
+      const wayOut = 'Add "secret: NAME" beside it, naming a Secrets Manager secret.';
+      Annotations.of(this).addWarningV2(
+        `daybook:secret-${name}-${env}`,
+        `${name} will fail on AWS, where ${env} is not set. ${wayOut}`,
       );
-      needs.secrets.forEach(({ env, secret }, index) => {
-        if (!secret) {
-          const wayOut = 'Add "secret: NAME" beside it, naming a Secrets Manager secret.';
-          Annotations.of(this).addWarningV2(
-            `daybook:secret-${name}-${index}`,
-            `${name} will fail on AWS, where ${env} is not set. ${wayOut}`,
-          );
-        }
-        const from = secret?.startsWith('arn:') ? Secret.fromSecretCompleteArn : Secret.fromSecretNameV2;
-        if (secret) from(this, `Secret-${name}-${index}`, secret).grantRead(role);
-      });
     }
     if (network === 'orders') orders.grantScan(role);
 
-    const names = sources.map(({ name }) => name);
     const description = `Syncs ${names.join(', ')}`.slice(0, 256);
     const sync = this.add(
       id,
@@ -183,24 +205,30 @@ export class Steps extends Construct {
   }
 
   private createModels(): void {
-    const { plan, bucket } = this.props;
+    const { plan } = this.props;
     const role = this.role('Model', { read: [PREFIX.tables], write: [PREFIX.tables, PREFIX.pointers] });
-    // Naming the few sources keeps the policy small, however many models there are.
-    const raw = tablesOf(plan).filter(({ kind }) => kind === 'source');
-    const resources = [...raw.map(filesOf), ...raw.map(pointersOf)].map((prefix) => bucket.arnForObjects(`${prefix}*`));
-    role.addToPolicy(new iam.PolicyStatement({ effect: iam.Effect.DENY, actions: ['s3:PutObject'], resources }));
+    this.protectSources(role);
 
     const spec = { handler: 'model', role, ...this.large };
     this.add('Model', ['model'], { ...spec, description: "Builds, checks and publishes a model's day" });
-    for (const step of plan.steps) {
-      if (step.kind !== 'model' || !(step.settings.memoryMb || step.settings.timeoutSeconds)) continue;
+    const sized = plan.steps.flatMap((step) => {
+      if (step.kind !== 'model' || !(step.settings.memoryMb || step.settings.timeoutSeconds)) return [];
       const { memoryMb = plan.aws.memoryMb, timeoutSeconds = plan.aws.timeoutSeconds } = step.settings;
-      this.add(`Model-${step.name}`, [`model/${step.name}`], {
-        ...spec,
-        memoryMb,
-        timeout: Duration.seconds(timeoutSeconds),
-        description: `Builds ${step.name}`,
-      });
+      return { name: step.name, memoryMb, timeoutSeconds };
+    });
+    // Models of one size share a function.
+    for (const [size, models] of groupBy(sized, (model) => `${model.memoryMb}MB-${model.timeoutSeconds}s`)) {
+      const [{ memoryMb, timeoutSeconds } = plan.aws] = models;
+      this.add(
+        `Model-${size}`,
+        models.map(({ name }) => `model/${name}`),
+        {
+          ...spec,
+          memoryMb,
+          timeout: Duration.seconds(timeoutSeconds),
+          description: `Builds ${models.map(nameOf).join(', ')}`.slice(0, 256),
+        },
+      );
     }
   }
 
@@ -209,7 +237,7 @@ export class Steps extends Construct {
     const text = tablesOf(plan).filter(({ storage }) => storage.format === 'text');
     const role = this.props.functions.createRole(this, 'RegisterRole');
     grantPrefixes(this.props.bucket, role, {
-      read: [...BOOKKEEPING.read, ...text.map(filesOf)],
+      read: [...BOOKKEEPING.read, ...this.foldersOf(PREFIX.tables, text.map(nameOf))],
       write: text.flatMap(fixedKeysOf),
     });
     catalog.grantRegister(role);
@@ -224,7 +252,10 @@ export class Steps extends Construct {
     const sinks = this.props.plan.steps.filter((step) => step.kind === 'sink');
     if (sinks.length === 0) return;
     const role = this.role('Sink', {
-      read: sinks.map(({ model }) => filesOf({ name: model })),
+      read: this.foldersOf(
+        PREFIX.tables,
+        sinks.map(({ model }) => model),
+      ),
       write: sinks.map(({ name }) => `${PREFIX.locks}${name}`),
     });
     this.props.orders.grantPublish(role);

@@ -11,12 +11,15 @@ export interface Machine {
 }
 
 /** The files of functions/ that a state can call. */
-export type HandlerName = 'start' | 'sync' | 'model' | 'register' | 'sink' | 'failure' | 'finish' | 'backfill';
+export type HandlerName =
+  'start' | 'sync' | 'model' | 'register' | 'sink' | 'failure' | 'finish' | 'backfill' | 'dispatch';
 
 /** The ARN of the function that runs a handler, for the step named, if there is one. */
 export type FunctionArn = (handler: HandlerName, step?: string) => string;
 
 export const SPARK_TASK = 'states:::glue:startJobRun.sync';
+/** Calls a Lambda, and then waits until some Lambda answers to the task's token. */
+export const CALLBACK_TASK = 'states:::lambda:invoke.waitForTaskToken';
 export const CHILD_TASK = 'states:::states:startExecution.sync:2';
 
 /** A Lambda has its own, far shorter limit. This one matters on a laptop, where a step has no other. */

@@ -27,7 +27,7 @@ export function backfillMachine(
           input: {
             'bizdate.$': '$$.Map.Item.Value.bizdate',
             ...Object.fromEntries(
-              ['select', 'resync', 'missing', 'engine'].map((key) => [`${key}.$`, `$.options.${key}`]),
+              ['select', 'resync', 'missing', 'engine', 'daysAtOnce'].map((key) => [`${key}.$`, `$.options.${key}`]),
             ),
           },
         },

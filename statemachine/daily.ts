@@ -1,5 +1,7 @@
-import type { Plan, Step } from '../core/project/plan.js';
-import { arrange, type Sequence } from './arrange.js';
+import { limitsOfDay, serverOf } from '../core/project/concurrency.js';
+import { backfillConcurrency } from '../core/project/graph.js';
+import type { Plan } from '../core/project/plan.js';
+import { arrange, isExact, type Sequence, stepsIn, widthOf } from './arrange.js';
 import {
   choice,
   DAY_SECONDS,
@@ -11,14 +13,19 @@ import {
   type States,
 } from './asl.js';
 import { type DailyResources, stateName, stepStates } from './step-states.js';
+import { MOST_NAMED_STEPS, workersState } from './workers.js';
 
 const SETTLE = 'Settle the day';
 const CATCH_UP = 'Fill earlier days';
+const WORK = 'Run the steps';
 const FINISH = 'Finish the day';
 
 /** One day: settle `bizdate` and take its lock, run every step, then sum up. */
 export function dailyMachine(plan: Plan, resources: DailyResources): Machine {
-  const steps = chain(plan, arrange(plan.steps), FINISH, resources);
+  const graph = drawnGraph(plan);
+  const steps = graph
+    ? chain(plan, graph, FINISH, resources)
+    : { StartAt: WORK, States: { [WORK]: workersState(plan, FINISH, resources) } };
   const catchesUp = plan.schedule.catchUp > 0;
   return {
     Comment: `One day of the Daybook project ${plan.name}. Input: {"bizdate": "yyyymmdd"}, or {} for yesterday.`,
@@ -65,8 +72,19 @@ function catchUp(Next: string, { partition }: DailyResources): State {
   };
 }
 
-function stepsIn(sequence: Sequence): Step[] {
-  return sequence.flatMap((item) => (Array.isArray(item) ? item.flatMap(stepsIn) : item));
+/**
+ * The project's own graph as Parallel states, if that holds no step back and stays within the limits on steps and
+ * connections even during a backfill. Any other project gets workers.
+ */
+export function drawnGraph(plan: Plan): Sequence | undefined {
+  if (plan.steps.length > MOST_NAMED_STEPS) return undefined;
+  const sequence = arrange(plan.steps);
+  const { steps, connections } = limitsOfDay(plan, backfillConcurrency(plan));
+  const servers = plan.steps.flatMap((step) => serverOf(step) ?? []);
+  const fits =
+    widthOf(sequence, () => true) <= steps &&
+    servers.every((server) => widthOf(sequence, (step) => serverOf(step) === server) <= connections);
+  return fits && isExact(sequence) ? sequence : undefined;
 }
 
 /** Names are unique across the machine: no two branches, and no two groups of them, start and end with the same steps. */

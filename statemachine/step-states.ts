@@ -30,12 +30,25 @@ export function stateName(text: string): string {
     : `${text.slice(0, 71)}-${createHash('sha256').update(text).digest('hex').slice(0, 8)}`;
 }
 
+export const handlerOf = ({ kind }: Step): HandlerName => (kind === 'source' ? 'sync' : kind);
+
+/** What the states are called, and the parameter by which their handlers learn the step. */
+interface Naming {
+  label: string;
+  parameters: Record<string, string>;
+}
+
 /**
  * The states of one step, starting at the one named for it. Every path leads to `next`, a failure too: a throw would
  * cancel the other branches, and each descendant sees for itself that its parent failed.
  */
-export function stepStates(plan: Plan, step: Step, next: string, resources: DailyResources): States {
-  const { name } = step;
+export function stepStates(
+  plan: Plan,
+  step: Step,
+  next: string,
+  resources: DailyResources,
+  { label: name, parameters }: Naming = { label: step.name, parameters: { step: step.name } },
+): States {
   const first = stateName(name);
   const route = stateName(`What is next for ${name}?`);
   const register = stateName(`Register ${name}`);
@@ -43,8 +56,8 @@ export function stepStates(plan: Plan, step: Step, next: string, resources: Dail
   const onFailure = { ErrorEquals: ['States.ALL'], ResultPath: '$.caught', Next: failure };
   const call = (handler: HandlerName, Next: string, more: object = {}, rest: object = {}): State =>
     lambdaTask(
-      resources.functionArn(handler, name),
-      { step: name, 'run.$': '$.run', ...more },
+      resources.functionArn(handler, step.name),
+      { ...parameters, 'run.$': '$.run', ...more },
       { ResultPath: '$.reply', Catch: [onFailure], Next, ...rest },
     );
 
@@ -54,7 +67,7 @@ export function stepStates(plan: Plan, step: Step, next: string, resources: Dail
   };
   if (step.kind !== 'model') {
     return {
-      [first]: call(step.kind === 'source' ? 'sync' : 'sink', route),
+      [first]: call(handlerOf(step), route),
       [route]: choice('$.reply.next', { continue: first }, step.kind === 'source' ? register : next),
       ...ending,
     };

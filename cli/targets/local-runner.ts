@@ -1,4 +1,5 @@
 // Runs the ASL that CDK deploys, in this process, with each task bound to the handler that its Lambda would run.
+import { randomUUID } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { StateMachine } from 'aws-local-stepfunctions';
 import pLimit from 'p-limit';
@@ -8,6 +9,7 @@ import { backfillConcurrency } from '../../core/project/graph.js';
 import type { Project } from '../../core/project/load.js';
 import { environmentSecrets } from '../../core/secrets.js';
 import { handler as backfill } from '../../functions/backfill.js';
+import { handler as dispatch } from '../../functions/dispatch.js';
 import { handler as failure } from '../../functions/failure.js';
 import { handler as finish } from '../../functions/finish.js';
 import { handler as model } from '../../functions/model.js';
@@ -16,13 +18,23 @@ import { handler as sink } from '../../functions/sink.js';
 import { handler as start } from '../../functions/start.js';
 import type { Handler } from '../../functions/step.js';
 import { handler as sync } from '../../functions/sync.js';
-import { CHILD_TASK, type HandlerName, type Machine, SPARK_TASK } from '../../statemachine/asl.js';
+import { CALLBACK_TASK, CHILD_TASK, type HandlerName, type Machine, SPARK_TASK } from '../../statemachine/asl.js';
 import { backfillMachine } from '../../statemachine/backfill.js';
 import { dailyMachine } from '../../statemachine/daily.js';
 import { findSparkSubmit, type SparkTask, submitToSpark } from './local-spark.js';
 import type { Ending, MachineName, Target } from './target.js';
 
-const HANDLERS: Record<HandlerName, Handler> = { start, sync, model, register, sink, failure, finish, backfill };
+const HANDLERS: Record<HandlerName, Handler> = {
+  start,
+  sync,
+  model,
+  register,
+  sink,
+  failure,
+  finish,
+  backfill,
+  dispatch,
+};
 
 const RESOURCES = {
   functionArn: (handler: HandlerName) => `arn:aws:lambda:local:000000000000:function:${handler}`,
@@ -32,6 +44,7 @@ const RESOURCES = {
 };
 
 type Task = (input: unknown) => Promise<unknown>;
+type CallbackTask = { FunctionName: string; Payload: { run: { execution: string } } };
 
 // The interpreter needs this function, which came with Node.js 22.
 (Promise as { withResolvers?: unknown }).withResolvers ??= () => {
@@ -52,6 +65,10 @@ export class LocalRunner {
   private readonly services: Services;
   /** Each model has a DuckDB of its own, so a wide layer all at once would only fill the memory. */
   private readonly turns = pLimit(availableParallelism() + 1);
+  /** Requests for work change one record, so in one process they may as well take turns. */
+  private readonly requests = pLimit(1);
+  /** For each task that waits for an answer, by its token, the function that ends it. */
+  private readonly waiting = new Map<string, (answer: unknown) => void>();
   private readonly machines: Record<MachineName, Machine>;
 
   constructor(
@@ -69,6 +86,7 @@ export class LocalRunner {
       monitor: { scheduleFired: quiet, stepEnded: quiet, runEnded: quiet },
       deadline: Number.POSITIVE_INFINITY,
       hasSpark: findSparkSubmit() !== undefined,
+      wake: async (token, assignment) => this.waiting.get(token)?.(assignment),
     };
     this.machines = {
       daily: dailyMachine(plan, RESOURCES),
@@ -84,19 +102,31 @@ export class LocalRunner {
     return this.whileRunning(name, async () => {
       try {
         await new StateMachine(definition as never, { validationOptions: { noValidate: true } }).run(input as never, {
-          context: { Execution: { Id: name } },
+          context: { Execution: { Id: name }, Task: { Token: '' } },
           overrides: { taskResourceLocalHandlers: taskResourceLocalHandlers as never },
         }).result;
         return { succeeded: true };
       } catch (error) {
         const failure = (error as Error).cause ?? error;
         return { succeeded: false, reason: messageOf((failure as Error).cause ?? failure) };
+      } finally {
+        for (const [token, answer] of this.waiting) if (token.startsWith(`${name}/`)) answer({ next: 'stop' });
       }
     });
   }
 
+  /** The interpreter has no task tokens, so they are made here. */
+  private waitForAnswer({ FunctionName, Payload }: CallbackTask): Promise<unknown> {
+    const token = `${Payload.run.execution}/${randomUUID()}`;
+    return new Promise((resolve, reject) => {
+      this.waiting.set(token, resolve);
+      this.requests(() => this.task(FunctionName)({ ...Payload, token })).catch(reject);
+    }).finally(() => this.waiting.delete(token));
+  }
+
   private task(resource: string): Task {
     if (resource.endsWith(SPARK_TASK)) return (input) => submitToSpark(input as SparkTask, this.services.scratchRoot);
+    if (resource.endsWith(CALLBACK_TASK)) return (input) => this.waitForAnswer(input as CallbackTask);
     if (resource.endsWith(CHILD_TASK)) {
       return async (input) => {
         const { Name, Input } = input as { Name: string; Input: object };

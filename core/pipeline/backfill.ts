@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { addDays, daysBetween } from '../days.js';
 import { UsageError } from '../errors.js';
-import { selectSteps } from '../project/graph.js';
+import { backfillConcurrency, selectSteps } from '../project/graph.js';
 import type { Plan } from '../project/plan.js';
 import { BackfillInput, childName, type RunOptions } from '../runs/run.js';
 import { parseInput } from './start-run.js';
@@ -11,7 +11,7 @@ export const MAX_BACKFILL_DAYS = 1830;
 
 export interface BackfillPlan {
   next: 'run';
-  options: z.infer<typeof RunOptions>;
+  options: z.infer<typeof RunOptions> & { daysAtOnce: number };
   days: { bizdate: string; name: string }[];
 }
 
@@ -28,11 +28,8 @@ export function backfillDays(from: string, to: string): string[] {
 export function planBackfill(plan: Plan, input: unknown, execution: string): BackfillPlan {
   const { from, to, ...options } = parseInput(BackfillInput, input);
   selectSteps(plan, options.select);
-  return {
-    next: 'run',
-    options,
-    days: backfillDays(from, to).map((bizdate) => ({ bizdate, name: childName(execution, bizdate) })),
-  };
+  const days = backfillDays(from, to).map((bizdate) => ({ bizdate, name: childName(execution, bizdate) }));
+  return { next: 'run', options: { ...options, daysAtOnce: Math.min(days.length, backfillConcurrency(plan)) }, days };
 }
 
 export function finishBackfill(

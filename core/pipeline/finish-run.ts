@@ -1,7 +1,9 @@
+import pMap from 'p-map';
 import { DataError } from '../errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
 import { ORDER_SINKS } from '../orders/sinks.js';
-import { tablesOf } from '../project/graph.js';
+import { selectSteps, tablesOf } from '../project/graph.js';
+import type { Step } from '../project/plan.js';
 import type { Run, RunRecord, StepResult } from '../runs/run.js';
 import { duePieces, expire } from '../warehouse/retention.js';
 import type { Services } from './services.js';
@@ -9,25 +11,27 @@ import { sweep } from './sweep.js';
 
 export type Finished = { next: 'succeed'; bizdate: string } | { next: 'fail'; reason: string };
 
+/** The cause of a failed execution holds 32,768 characters, so it names only this many steps. */
+const MOST_NAMED = 50;
+
 /** Gathers the steps' results into the run's record, clears old files and frees the day. */
 export async function finishRun(services: Services, run: Run): Promise<Finished> {
   const { plan, runs, locks } = services;
-  const steps = await Promise.all(
-    plan.steps.map(
-      async ({ name }): Promise<StepResult> =>
-        (await runs.step(run, name)) ?? {
-          step: name,
-          status: 'failed',
-          seconds: 0,
-          reason: 'It ended without a result.',
-        },
-    ),
-  );
+  const selected = new Set(selectSteps(plan, run.select));
+  const resultOf = async (step: Step): Promise<StepResult> => {
+    const idle = { step: step.name, seconds: 0 };
+    if (!selected.has(step)) return { ...idle, status: 'not selected' };
+    return (await runs.step(run, step.name)) ?? { ...idle, status: 'failed', reason: 'It ended without a result.' };
+  };
+  const steps = await pMap(plan.steps, resultOf, { concurrency: 32 });
   await warnOfUnfilledSinks(services, run, steps);
   const failed = steps.filter(({ status }) => status === 'failed').map(({ step }) => step);
   // Reasons may quote rows, so the execution's history gets only the names.
+  const more = failed.length > MOST_NAMED ? ` and ${failed.length - MOST_NAMED} more` : '';
   const reason =
-    failed.length > 0 ? `${failed.join(', ')} failed on ${run.bizdate}. "daybook status" says why.` : undefined;
+    failed.length > 0
+      ? `${failed.slice(0, MOST_NAMED).join(', ')}${more} failed on ${run.bizdate}. "daybook status" says why.`
+      : undefined;
   const finishedAt = new Date().toISOString();
   const startedAt = (await runs.run(run))?.startedAt ?? finishedAt;
   const record: RunRecord = { run, state: reason ? 'failed' : 'succeeded', startedAt, finishedAt, reason, steps };

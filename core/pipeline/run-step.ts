@@ -61,12 +61,13 @@ export async function confirmLock({ services, run }: StepContext, lock = run.biz
 }
 
 async function whyNotRun({ services: { plan, runs }, run, step }: StepContext): Promise<StepOutcome | undefined> {
-  if (!selectSteps(plan, run.select).includes(step)) return { status: 'not selected' };
+  const selected = new Set(selectSteps(plan, run.select).map(({ name }) => name));
+  if (!selected.has(step.name)) return { status: 'not selected' };
   const frozen = plan.frozen.find((name) => withDescendants(plan, [name]).has(step.name));
   // Freezing a table and rolling it back are the two halves of one repair.
   if (frozen && !run.rollback)
     return { status: 'frozen', reason: frozen === step.name ? 'frozen' : `held, as ${frozen} is frozen` };
-  for (const parent of step.parents) {
+  for (const parent of step.parents.filter((name) => selected.has(name))) {
     const result = await runs.step(run, parent);
     if (result?.status === 'blocked') return { status: 'blocked', reason: result.reason };
     if (!result || result.status === 'failed') return { status: 'blocked', reason: `not run, as ${parent} failed` };

@@ -3,6 +3,7 @@ import type { Plan } from '../project/plan.js';
 import { type IsRunning, Locks } from '../runs/locks.js';
 import type { RunRecord, StepResult } from '../runs/run.js';
 import { RunLog } from '../runs/run-log.js';
+import type { Assignment } from '../runs/work-queue.js';
 import type { Secrets } from '../secrets.js';
 import type { SourceAccess } from '../sources/contract.js';
 import type { ObjectStore } from '../store/object-store.js';
@@ -47,4 +48,6 @@ export interface Services extends Bucket {
   /** When (epoch ms) this call will be cut off. */
   deadline: number;
   hasSpark: boolean;
+  /** Answers the worker that waits with this token. A token that no longer waits is passed over. */
+  wake(token: string, assignment: Assignment): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { yesterdayIn } from '../days.js';
 import { DaybookError, UsageError } from '../errors.js';
+import { limitsOfDay } from '../project/concurrency.js';
 import { selectSteps } from '../project/graph.js';
 import { childName, DailyInput, type Run, runIdOf } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
@@ -9,11 +10,14 @@ import { daysToCatchUp } from './catch-up.js';
 import type { Services } from './services.js';
 import { markForSweep } from './sweep.js';
 
+/** `workers` has a number for each worker, for the form of the machine that has them. */
+type Running = { run: Run; workers: number[] };
+
 /** Each of the days runs as an execution of `machine`, which is the daily machine itself. */
-type CatchingUp = { next: 'catch up'; run: Run; machine: string; days: { bizdate: string; name: string }[] };
+type CatchingUp = Running & { next: 'catch up'; machine: string; days: { bizdate: string; name: string }[] };
 
 export type Started =
-  { next: 'run'; run: Run } | CatchingUp | { next: 'wait' } | { next: 'skip' | 'fail'; reason: string };
+  (Running & { next: 'run' }) | CatchingUp | { next: 'wait' } | { next: 'skip' | 'fail'; reason: string };
 
 /** An execution's input may be typed into the console, so a mistake in it gets a plain answer. */
 export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
@@ -32,7 +36,7 @@ export function refusal(error: unknown): { next: 'fail'; reason: string } {
 export async function startRun(services: Services, input: unknown, execution: string): Promise<Started> {
   const { plan, locks, runs, store } = services;
   const given = parseInput(DailyInput, input);
-  selectSteps(plan, given.select);
+  const selected = selectSteps(plan, given.select);
   if (given.rollback && given.select.length === 0)
     throw new UsageError('A rollback needs "select" to name its tables.');
   const bizdate = given.bizdate ?? yesterdayIn(plan.timezone, new Date(given.scheduledTime ?? Date.now()));
@@ -58,11 +62,13 @@ export async function startRun(services: Services, input: unknown, execution: st
   await runs.putRun({ run, state: 'running', startedAt, steps: [] });
   await runs.putDay(bizdate, { failures: {}, ...(await runs.day(bizdate)), lastRun: execution });
   const earlier = run.scheduledTime ? await daysToCatchUp(services, bizdate) : [];
-  if (earlier.length === 0) return { next: 'run', run };
+  const workers = selected.slice(0, limitsOfDay(plan, run.daysAtOnce).steps).map((_, worker) => worker);
+  if (earlier.length === 0) return { next: 'run', run, workers };
   const machine = execution.replace(/:execution:([^:]+):.*/, ':stateMachine:$1');
   return {
     next: 'catch up',
     run,
+    workers,
     machine,
     days: earlier.map((day) => ({ bizdate: day, name: childName(execution, day) })),
   };

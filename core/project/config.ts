@@ -102,6 +102,10 @@ const Aws = z.strictObject({
     .describe("Lambda's /tmp, which holds a model's inputs and output"),
   vpc: Vpc.optional().describe('Where the function that reads MySQL runs'),
   alarmEmail: z.email().optional().describe('Subscribed to the alarm topic'),
+  glueTables: z
+    .enum(['auto', 'pipeline'])
+    .default('auto')
+    .describe('With "auto" the stack holds the Glue tables while they fit in it. Otherwise the pipeline makes them'),
   destroyData: z.boolean().default(false).describe('Whether "destroy" also deletes the bucket and the order tables'),
 });
 
@@ -129,6 +133,13 @@ export const Config = z.strictObject({
   schedule: Schedule.prefault({}),
   backfill: z
     .strictObject({ concurrency: z.int().min(1).max(40).default(2).describe('Days that run at once') })
+    .prefault({}),
+  concurrency: z
+    .strictObject({
+      // A new account runs ten Lambdas at once, and the order stream and the dashboard need one each. A Map holds 40.
+      steps: z.int().min(1).max(40).default(8).describe('Steps that run at once'),
+      connections: z.int().min(1).default(4).describe('Steps that use one database server at once'),
+    })
     .prefault({}),
   keepDays,
   lifecycle: z.boolean().default(false).describe("Whether LIFECYCLE n in a CREATE TABLE is that table's keepDays"),

@@ -19,6 +19,8 @@ export const DailyInput = RunOptions.extend({
   scheduledTime: z.iso.datetime({ offset: true }).optional(),
   /** Returns the selected tables to their previous versions, and builds nothing. */
   rollback: z.boolean().default(false),
+  /** Given by a backfill, whose days share the limits on steps and connections. */
+  daysAtOnce: z.int().min(1).optional(),
 });
 
 /** The backfill state machine's input. */

@@ -19,13 +19,13 @@ test("a role's inline policies count together, with references at the length tha
 
 test('synth fails past a limit, and names what to change', async () => {
   const sources = Array.from(
-    { length: 60 },
-    (_, at) => `  t${at}: { from: 's3://exports/t${at}/', columns: { a: int } }`,
+    { length: 80 },
+    (_, at) => `  t${at}: { from: 's3://b/${'k'.repeat(900)}${at}', columns: { a: int } }`,
   );
   const { code, stderr } = await Lab.of({ 'daybook.yaml': `sources:\n${sources.join('\n')}` }).call('synth');
   expect([code, stderr]).toEqual([
     2,
-    expect.stringMatching(/policy .*SyncFiles.*AWS allows 6144\. List fewer "sources"/),
+    expect.stringMatching(/managed policies .*SyncFiles.*AWS allows 10\. .*"sources"/),
   ]);
 });
 

@@ -57,10 +57,12 @@ function grantsOf({ template }, rolePattern) {
     );
 }
 
-const definitionOf = ({ template }, name) =>
-  flat(
-    template.toJSON().Resources[idOf(template, 'AWS::StepFunctions::StateMachine', name)].Properties.DefinitionString,
-  );
+function definitionOf({ template, outdir }, name) {
+  const { DefinitionS3Location, DefinitionSubstitutions } =
+    template.toJSON().Resources[idOf(template, 'AWS::StepFunctions::StateMachine', name)].Properties;
+  const text = readFileSync(join(outdir, `asset.${DefinitionS3Location.Key}`), 'utf8');
+  return text.replace(/\$\{(.*?)\}/g, (_, key) => flat(DefinitionSubstitutions[key]));
+}
 
 test("the logical ids of users' data never change", () => {
   const ids = ['AWS::S3::Bucket', 'AWS::DynamoDB::Table'].flatMap((type) =>

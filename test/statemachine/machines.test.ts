@@ -1,4 +1,3 @@
-import '../../cli/targets/local-runner.js';
 import validate from 'asl-validator';
 import { StateMachine } from 'aws-local-stepfunctions';
 import fc from 'fast-check';
@@ -8,20 +7,7 @@ import { MAX_BACKFILL_DAYS, planBackfill } from '../../core/pipeline/backfill.js
 import { arrange } from '../../statemachine/arrange.js';
 import { backfillMachine } from '../../statemachine/backfill.js';
 import { dailyMachine } from '../../statemachine/daily.js';
-
-const resources = {
-  functionArn: (handler) => `arn:aws:lambda:us-east-1:000000000000:function:${handler}`,
-  partition: 'aws',
-  sparkJob: 'job',
-  dailyMachineArn: 'arn:aws:states:us-east-1:000000000000:stateMachine:daily',
-};
-const planOf = (steps) => ({
-  name: 'test',
-  steps,
-  schedule: { catchUp: 2 },
-  spark: { settings: { 'spark.sql.shuffle.partitions': '8' } },
-});
-const modelOf = (name, ...parents) => ({ kind: 'model', name, parents });
+import { modelOf, planOf, resources } from './simulation.js';
 
 const graphs = fc
   .array(fc.record({ parents: fc.array(fc.nat(), { maxLength: 3 }), long: fc.boolean() }), {
