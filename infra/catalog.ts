@@ -43,8 +43,7 @@ export class Catalog extends Construct {
       [
         // A batch call may be checked under its own name or under that of the single call.
         ...['Create', 'Update', 'Delete'].flatMap((verb) => [`glue:${verb}Partition`, `glue:Batch${verb}Partition`]),
-        'glue:GetTable',
-        'glue:UpdateTable',
+        ...['Create', 'Get', 'Update', 'Delete'].map((verb) => `glue:${verb}Table`),
       ],
       resources.map((resource) => `arn:${partition}:glue:${region}:${account}:${resource}`),
     );

@@ -31,6 +31,8 @@ export interface StepsProps {
 /** Every step looks at its run's lock, its parents' results and its pointer, and records its own result. */
 const BOOKKEEPING = { read: [PREFIX.locks, PREFIX.runs, PREFIX.pointers, PREFIX.days], write: [PREFIX.runs] };
 
+const OPEN_FORMATS = [PREFIX.iceberg, PREFIX.paimon];
+
 const SYNC_IDS: Record<SourceNeeds['network'], string> = {
   public: 'SyncFiles',
   database: 'SyncDatabases',
@@ -126,10 +128,11 @@ export class Steps extends Construct {
     const { plan, catalog } = this.props;
     const expiring = tablesOf(plan).filter(({ keepDays }) => keepDays);
     const role = this.role('Control', {
-      write: [PREFIX.locks, PREFIX.days, PREFIX.sweeps, PREFIX.pointers],
-      remove: [PREFIX.tables, PREFIX.sweeps, ...expiring.flatMap(fixedKeysOf)],
+      read: [PREFIX.tables, ...OPEN_FORMATS],
+      write: [PREFIX.locks, PREFIX.days, PREFIX.sweeps, PREFIX.pointers, ...OPEN_FORMATS],
+      remove: [PREFIX.tables, PREFIX.sweeps, ...OPEN_FORMATS, ...expiring.flatMap(fixedKeysOf)],
     });
-    if (expiring.length > 0) catalog.grantRegister(role);
+    catalog.grantRegister(role);
     this.lockingRoles.push(role);
     this.add('Start', ['start'], { handler: 'start', description: 'Settles the day and takes its lock', role });
     this.add('Failure', ['failure'], { handler: 'failure', description: 'Records a step whose retries ran out', role });
@@ -237,8 +240,9 @@ export class Steps extends Construct {
     const text = tablesOf(plan).filter(({ storage }) => storage.format === 'text');
     const role = this.props.functions.createRole(this, 'RegisterRole');
     grantPrefixes(this.props.bucket, role, {
-      read: [...BOOKKEEPING.read, ...this.foldersOf(PREFIX.tables, text.map(nameOf))],
-      write: text.flatMap(fixedKeysOf),
+      read: [...BOOKKEEPING.read, PREFIX.tables, ...OPEN_FORMATS],
+      write: [...text.flatMap(fixedKeysOf), ...OPEN_FORMATS],
+      remove: OPEN_FORMATS,
     });
     catalog.grantRegister(role);
     this.add('Register', ['register'], {
