@@ -1,24 +1,57 @@
-import { useEffect } from 'preact/hooks';
+import type { ComponentChildren } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import type { Answers } from '../core/api/shapes.js';
-import { AudienceView } from './audience/view.js';
-import { usePlace } from './data/place.js';
+import { ChartsView } from './charts/view.js';
+import { linkTo, usePlace, type ViewProps } from './data/place.js';
 import { isSignedIn, signOut } from './data/sign-in.js';
-import { useApi } from './data/use-live.js';
+import { get, refreshAll, useApi, useLive } from './data/use-live.js';
 import { OrdersView } from './orders/view.js';
 import { Loaded, Notice } from './parts/panel.js';
 import { ThemeButton } from './parts/theme.js';
 import { PipelineView } from './pipeline/view.js';
 
-const VIEWS = [
-  { name: 'orders', title: 'Orders', View: OrdersView },
-  { name: 'audience', title: 'Audience', View: AudienceView },
-  { name: 'pipeline', title: 'Pipeline', View: PipelineView },
-] as const;
+interface Tab {
+  /** Its address, after `#/`. */
+  view: string;
+  title: string;
+  show(props: ViewProps): ComponentChildren;
+}
+
+/** The first is the one that opens. That is the order board only in a project that sums its orders. */
+function tabsOf(project: Answers['project'] | undefined): Tab[] {
+  if (!project) return [];
+  const orders: Tab = { view: 'orders', title: 'Orders', show: (props) => <OrdersView {...props} /> };
+  const pipeline: Tab = { view: 'pipeline', title: 'Pipeline', show: (props) => <PipelineView {...props} /> };
+  const pages = project.pages.map(
+    ({ name, title }): Tab => ({
+      // A file may well be called orders.yaml.
+      view: `${name === orders.view || name === pipeline.view ? 'charts/' : ''}${encodeURIComponent(name)}`,
+      title,
+      show: (props) => <ChartsView key={name} {...props} name={name} title={title} />,
+    }),
+  );
+  const sumsOrders = project.rows.some(({ inputs }) => inputs.includes('order_source'));
+  return sumsOrders ? [orders, ...pages, pipeline] : [...pages, pipeline, orders];
+}
+
+/** `daybook serve` says when the project's files have changed, so that an edit shows at once. */
+function useEdits(watches: boolean): void {
+  const { data } = useLive(`${watches}`, async () => (watches ? get<Answers['revision']>('revision') : undefined), 1);
+  const revision = data?.rows[0]?.revision;
+  const seen = useRef(revision);
+  useEffect(() => {
+    if (seen.current !== undefined) refreshAll();
+    seen.current = revision;
+  }, [revision]);
+}
 
 export function App() {
   const place = usePlace();
   const project = useApi<Answers['project']>('project', {}, 15);
-  const { name: shown, title, View } = VIEWS.find(({ name }) => name === place.view) ?? VIEWS[0];
+  useEdits(!isSignedIn());
+  const tabs = tabsOf(project.data);
+  const shown = tabs.find(({ view }) => view === place.view) ?? tabs[0];
+  const title = shown?.title;
   const projectName = project.data?.name;
   useEffect(() => {
     document.title = [title, projectName, 'Daybook'].filter(Boolean).join(' · ');
@@ -32,8 +65,12 @@ export function App() {
           Daybook <span class="project">{projectName}</span>
         </span>
         <nav aria-label="Views">
-          {VIEWS.map(({ name, title }) => (
-            <a key={name} href={`#/${name}`} aria-current={name === shown ? 'page' : undefined}>
+          {tabs.map(({ view, title }) => (
+            <a
+              key={view}
+              href={linkTo({ view, dt: place.dt })}
+              aria-current={view === shown?.view ? 'page' : undefined}
+            >
               {title}
             </a>
           ))}
@@ -47,18 +84,18 @@ export function App() {
           )}
         </span>
       </header>
-      <main class={shown}>
+      <main>
         {project.data?.problem && (
           <Notice tone="warn">
             The project does not compile, so this is its last sound form.
             <pre>{project.data.problem}</pre>
           </Notice>
         )}
-        {project.data ? (
-          <View project={project.data} place={place} />
+        {project.data && shown ? (
+          shown.show({ project: project.data, place: { ...place, view: shown.view } })
         ) : (
           <>
-            <h1>{title}</h1>
+            <h1>Daybook</h1>
             <Loaded from={project}>{() => null}</Loaded>
           </>
         )}

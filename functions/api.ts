@@ -5,6 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { Logger } from '@aws-lambda-powertools/logger';
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { listedAccess } from '../core/api/access.js';
+import { deployedCharts } from '../core/api/deployed-charts.js';
 import { type ApiEnvironment, LAMBDA_LIMITS } from '../core/api/deployment.js';
 import { PartitionReader } from '../core/api/partition-reader.js';
 import { Refusal } from '../core/api/request.js';
@@ -26,8 +27,9 @@ function startRouter(): Router {
   const reader = new PartitionReader({ warehouse: services.warehouse, scratch, ...LAMBDA_LIMITS });
   const displayQuery = async (table: string): Promise<CompiledQuery> => deployed.displayQueries[table] as CompiledQuery;
   const project = { plan, access: listedAccess(plan), displayQuery };
+  const answerChart = deployedCharts(services.store, environment.DAYBOOK_CHARTS_FUNCTION ?? '');
   return createRouter(
-    { ...services, reader, project: async () => project },
+    { ...services, reader, answerChart, project: async () => project },
     {
       pageFolder: packageFile('dashboard'),
       signIn: { origin: environment.DAYBOOK_SIGN_IN_ORIGIN, clientId: environment.DAYBOOK_CLIENT_ID },

@@ -10,6 +10,7 @@ import type {
 import { modelNamed } from '../../core/sql/models/model-named.js';
 import { slowCalls } from '../../core/sql/rewrite/slow-calls.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
+import { plural } from '../output/terminal.js';
 
 /** Such as `bizdate-1`, `bizdate-6..bizdate` or `..20250301`. */
 function describeRange(all: Comparison[]): string {
@@ -72,5 +73,6 @@ export function addCompileCommand(program: Command): void {
             `notice  ${model.name} calls ${[...slow].join(', ')} for each row outside DuckDB, which is slow on large tables.`,
           );
       }
+      for (const { file, charts } of project.plan.pages) console.log(`✓ ${file}  ${plural(charts.length, 'chart')}`);
     });
 }

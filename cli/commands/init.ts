@@ -48,9 +48,10 @@ async function writeProject(dir: string): Promise<void> {
   await edit(CONFIG_FILE, /^sources:/m, `${CATCH_UP}\nsources:`);
   // The sample visits move to yesterday, which is the day that a first `daybook run` takes.
   await edit(SAMPLE_LOG, /(?<=##@@)\d{8}(?=\d\d:)/g, yesterdayIn('UTC'));
-  for (const name of ['daybook', 'checks'] as const) {
+  for (const name of ['daybook', 'checks', 'dashboard'] as const)
     await writeFile(join(dir, `${name}.schema.json`), `${jsonSchemaOf(name)}\n`);
+  for (const name of ['daybook', 'checks'])
     await edit(`${name}.yaml`, /^/, `# yaml-language-server: $schema=${name}.schema.json\n`);
-  }
+  await edit('dashboards/audience.yaml', /^/, '# yaml-language-server: $schema=../dashboard.schema.json\n');
   await writeFile(join(dir, '.gitignore'), `\n${STATE_FOLDER}/\ncdk.out/\n`, { flag: 'a' });
 }

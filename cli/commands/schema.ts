@@ -1,10 +1,11 @@
 import { Argument, type Command } from 'commander';
 import * as z from 'zod';
+import { PageFile } from '../../core/charts/config.js';
 import { ChecksFile } from '../../core/checks/config.js';
 import { Config } from '../../core/project/config.js';
 import { addCommand } from '../options.js';
 
-const SCHEMAS = { daybook: Config, checks: ChecksFile };
+const SCHEMAS = { daybook: Config, checks: ChecksFile, dashboard: PageFile };
 
 export function jsonSchemaOf(file: keyof typeof SCHEMAS): string {
   return JSON.stringify(z.toJSONSchema(SCHEMAS[file], { io: 'input', target: 'draft-7' }), null, 2);
@@ -14,7 +15,7 @@ export function addSchemaCommand(program: Command): void {
   addCommand(
     program,
     'schema',
-    'print the JSON Schema of daybook.yaml or checks.yaml, for editors',
+    'print the JSON Schema of daybook.yaml, checks.yaml or a file of dashboards/, for editors',
     'schema > daybook.schema.json',
   )
     .addArgument(new Argument('[file]', 'which file').choices(Object.keys(SCHEMAS)).default('daybook'))

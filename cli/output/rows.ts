@@ -1,13 +1,10 @@
 import { type Cell, Numeric, type Rows, toJson } from '../../core/cells.js';
+import { csvLine, textOf } from '../../core/csv-text.js';
 
 export type RowFormat = 'table' | 'csv' | 'json';
 
 /** A table is laid out from this many rows at a time, so that a large result is never held whole. */
 const TABLE_BLOCK = 10_000;
-
-function textOf(cell: Cell): string {
-  return typeof cell === 'string' || cell instanceof Numeric ? String(cell) : toJson(cell);
-}
 
 async function* asJson({ columns, batches }: Rows): AsyncIterable<string> {
   const keys = columns.map((name) => `${JSON.stringify(name)}:`);
@@ -20,20 +17,10 @@ async function* asJson({ columns, batches }: Rows): AsyncIterable<string> {
   yield lead === '[\n' ? '[]\n' : '\n]\n';
 }
 
-/** NULL is an empty field and the empty string is `""`. Text that a spreadsheet would run gets a leading `'`. */
-function csvField(cell: Cell): string {
-  if (cell === null) return '';
-  let text = textOf(cell);
-  const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/.test(text);
-  if (typeof cell === 'string' && /^(\s*[=+\-@]|[\t\r])/.test(text) && !isNumber && text !== '-') text = `'${text}`;
-  return text === '' || /[",;\r\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
 async function* asCsv({ columns, batches }: Rows): AsyncIterable<string> {
-  const line = (row: Cell[]): string => `${row.map(csvField).join(',')}\n`;
-  let header = line(columns);
+  let header = csvLine(columns);
   for await (const batch of batches) {
-    yield header + batch.map(line).join('');
+    yield header + batch.map(csvLine).join('');
     header = '';
   }
   yield header;

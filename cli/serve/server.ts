@@ -6,13 +6,16 @@ import { join } from 'node:path';
 import { PartitionReader } from '../../core/api/partition-reader.js';
 import { Refusal } from '../../core/api/request.js';
 import { type ApiRequest, createRouter } from '../../core/api/router.js';
+import { ChartCache } from '../../core/charts/cache.js';
 import { isError, messageOf, UsageError } from '../../core/errors.js';
 import { packageFile } from '../../core/package-root.js';
+import { FolderStore } from '../../core/store/folder-store.js';
 import { withScratch } from '../../core/store/scratch.js';
 import { warn } from '../output/terminal.js';
 import { onStop } from '../signals.js';
 import { STATE_FOLDER } from '../targets/local.js';
 import type { Workspace } from '../workspace.js';
+import { localCharts } from './local-charts.js';
 import { watchProject } from './watch-project.js';
 
 const ADDRESS = '127.0.0.1';
@@ -50,8 +53,11 @@ export async function serve(workspace: Workspace, port: number): Promise<void> {
   await withScratch(workspace.scratchRoot, async (scratch) => {
     onStop.add(() => rmSync(scratch, { recursive: true, force: true }));
     const reader = new PartitionReader({ warehouse: workspace.warehouse, scratch, keptBytes: KEPT_BYTES });
+    const kept = workspace.target === 'local' ? workspace.store : new FolderStore(scratch);
+    await new ChartCache(kept).prune();
+    const answerChart = localCharts(workspace.store, kept, workspace.scratchRoot);
     const router = createRouter(
-      { ...workspace, reader, project },
+      { ...workspace, reader, answerChart, project },
       { pageFolder: packageFile('dist', 'lambda', 'dashboard'), report: (error) => warn(messageOf(error)) },
     );
     let state = stateOf(workspace);

@@ -1,27 +1,28 @@
+import { hash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fullAccess } from '../../core/api/access.js';
 import type { ServedProject } from '../../core/api/context.js';
 import { displayQuery } from '../../core/api/display-query.js';
+import { PAGES_FOLDER } from '../../core/charts/compile-charts.js';
 import { messageOf } from '../../core/errors.js';
 import { findFiles } from '../../core/project/files.js';
 import { loadProject } from '../../core/project/load.js';
 import { CONFIG_FILE } from '../../core/project/settings.js';
 import { warn } from '../output/terminal.js';
 
-const FOLDERS = ['models', 'udfs', 'schemas'];
+const FOLDERS = ['models', 'udfs', 'schemas', PAGES_FOLDER];
 /** A fault may lie in a file that is not watched, so a broken project is tried again this often. */
 const RETRY_MS = 5000;
 
 /** Changes when any file that the plan is made from does. */
 function stampOf(dir: string): string {
   const files = [CONFIG_FILE, 'checks.yaml', ...FOLDERS.flatMap((folder) => findFiles(dir, folder, /./))];
-  return JSON.stringify(
-    files.map((file) => {
-      const facts = statSync(join(dir, file), { throwIfNoEntry: false });
-      return [file, facts?.size, facts?.ctimeMs];
-    }),
-  );
+  const stamps = files.map((file) => {
+    const facts = statSync(join(dir, file), { throwIfNoEntry: false });
+    return [file, facts?.size, facts?.ctimeMs];
+  });
+  return hash('sha256', JSON.stringify(stamps)).slice(0, 16);
 }
 
 async function compile(dir: string): Promise<ServedProject> {
@@ -49,6 +50,6 @@ export async function watchProject(dir: string): Promise<() => Promise<ServedPro
 
   return () => {
     current = current.then(refresh);
-    return current;
+    return current.then((project) => ({ ...project, revision: `${stamp}${project.problem ? '-broken' : ''}` }));
   };
 }

@@ -1,3 +1,5 @@
+import type { Outcome } from '../charts/cache.js';
+import type { Question } from '../charts/question.js';
 import type { OrderTables } from '../orders/tables.js';
 import type { Bucket } from '../pipeline/services.js';
 import type { Plan } from '../project/plan.js';
@@ -12,11 +14,14 @@ export interface ServedProject {
   displayQuery(table: string): Promise<CompiledQuery>;
   /** Why the project's files no longer compile, in which case `plan` is the last that did. */
   problem?: string;
+  /** Changes with the project's files, where they are watched. */
+  revision?: string;
 }
 
 /** All that the routes read. This is the whole difference between `daybook serve` and the Lambda. */
 export interface ApiContext extends Pick<Bucket, 'warehouse' | 'runs' | 'isRunning'> {
   orders: OrderTables;
   reader: PartitionReader;
+  answerChart(question: Question): Promise<Outcome>;
   project(): Promise<ServedProject>;
 }

@@ -3,6 +3,8 @@
 export interface ApiEnvironment {
   DAYBOOK_SIGN_IN_ORIGIN: string;
   DAYBOOK_CLIENT_ID: string;
+  /** Absent if the project has no charts. */
+  DAYBOOK_CHARTS_FUNCTION?: string;
 }
 
 export const LAMBDA_LIMITS = {

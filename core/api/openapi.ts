@@ -10,8 +10,8 @@ function response(description: string, schema: string): object {
   return { description, content: { 'application/json': { schema: { $ref: `#/components/schemas/${schema}` } } } };
 }
 
-function operation({ path, summary, parameters = {}, filters, shape }: Route): object {
-  const named = path.endsWith('{name}');
+function operation({ path, summary, parameters = {}, filters, failures = {}, shape }: Route): object {
+  const names = path.match(/(?<=\{)\w+/g) ?? [];
   const byColumn = {
     name: 'filters',
     in: 'query',
@@ -19,13 +19,10 @@ function operation({ path, summary, parameters = {}, filters, shape }: Route): o
     schema: { type: 'object', additionalProperties: STRING },
   };
   return {
-    operationId: path
-      .split('/')
-      .slice(2, named ? -1 : undefined)
-      .join('_'),
+    operationId: path.replace('/api/', '').replace('/{name}', '').replace(/[{}]/g, '').replaceAll('/', '_'),
     summary,
     parameters: [
-      ...(named ? [{ name: 'name', in: 'path', required: true, schema: STRING }] : []),
+      ...names.map((name) => ({ name, in: 'path', required: true, schema: STRING })),
       ...Object.entries(parameters).map(([name, description]) => ({
         name,
         in: 'query',
@@ -37,8 +34,8 @@ function operation({ path, summary, parameters = {}, filters, shape }: Route): o
     responses: {
       200: response('The rows', shape),
       400: response('A wrong parameter or an unknown column', 'error'),
-      ...(named && { 404: response('No such name is served', 'error') }),
-      ...(filters && { 410: response("The cursor's version of the day is gone", 'error') }),
+      ...(names.length > 0 && { 404: response('No such name is served', 'error') }),
+      ...Object.fromEntries(Object.entries(failures).map(([status, cause]) => [status, response(cause, 'error')])),
       default: response('Any other failure', 'error'),
     },
   };
@@ -52,7 +49,11 @@ export function describeApi(signsIn: boolean): object {
   });
   return {
     openapi: '3.1.0',
-    info: { title: 'Daybook', version: '1', description: 'Read-only access to published tables, orders and runs.' },
+    info: {
+      title: 'Daybook',
+      version: '1',
+      description: 'Read-only access to published tables, charts, orders and runs.',
+    },
     paths: Object.fromEntries(ROUTES.map((route) => [route.path, { get: operation(route) }])),
     security: signsIn ? [{ cognito: [] }] : [],
     components: {

@@ -27,7 +27,8 @@ export async function readProject(context: ApiContext): Promise<Answers['project
     const definition = kind === 'model' ? { definedBy: step.file, sql: step.text } : { definedBy: step.origin };
     return { ...common, comment: step.comment, columns: describeColumns(step), ...definition };
   });
-  return { rows, name: plan.name, timezone: plan.timezone, problem };
+  const pages = plan.pages.map(({ name, title }) => ({ name, title }));
+  return { rows, name: plan.name, timezone: plan.timezone, pages, problem };
 }
 
 /** Each table on the days up to `to`, which by default is the newest that has run. */

@@ -12,6 +12,14 @@ export class Refusal extends DaybookError {
   }
 }
 
+/** An answer that is a file, and not JSON. */
+export class Download {
+  constructor(
+    readonly type: string,
+    readonly text: string,
+  ) {}
+}
+
 export type Query = ReadonlyMap<string, string>;
 
 export function readQuery(text: string): Query {

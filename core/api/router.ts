@@ -5,8 +5,8 @@ import { suggest } from '../text/suggest.js';
 import type { ApiContext } from './context.js';
 import { describeApi, OPENAPI_PATH } from './openapi.js';
 import { loadPage, securityHeaders } from './page.js';
-import { Refusal, readQuery } from './request.js';
-import { ROUTES } from './routes.js';
+import { Download, Refusal, readQuery } from './request.js';
+import { ROUTES, type Route } from './routes.js';
 import type { PageConfig } from './shapes.js';
 
 export interface ApiRequest {
@@ -35,9 +35,14 @@ export interface RouterSettings extends PageConfig {
 
 export const API_PREFIX = '/api/';
 
-function json(status: number, body: string): ApiResponse {
-  const headers = { 'content-type': 'application/json; charset=utf-8', 'cache-control': 'no-store' };
-  return { status, headers: status === 405 ? { ...headers, allow: 'GET, HEAD' } : headers, body };
+const HEADERS_BY_STATUS: Record<number, Record<string, string>> = {
+  405: { allow: 'GET, HEAD' },
+  503: { 'retry-after': '5' },
+};
+
+function reply(status: number, body: string, type = 'application/json'): ApiResponse {
+  const headers = { 'content-type': `${type}; charset=utf-8`, 'cache-control': 'no-store' };
+  return { status, headers: { ...headers, ...HEADERS_BY_STATUS[status] }, body };
 }
 
 function decoded(text: string): string {
@@ -48,14 +53,22 @@ function decoded(text: string): string {
   }
 }
 
-async function answerRoute(context: ApiContext, request: ApiRequest): Promise<string> {
-  const cut = request.path.lastIndexOf('/') + 1;
-  const route = ROUTES.find(({ path }) => path === request.path || path === `${request.path.slice(0, cut)}{name}`);
+/** The parts of a path that stand where a route has names such as `{page}`. Nothing, if it is not that route's path. */
+function namesIn(path: string, route: Route): string[] | undefined {
+  const [given, wanted] = [path.split('/'), route.path.split('/')];
+  const isName = (at: number): boolean => wanted[at]?.startsWith('{') ?? false;
+  const fits = given.length === wanted.length && given.every((part, at) => isName(at) || part === wanted[at]);
+  return fits ? given.filter((_, at) => isName(at)) : undefined;
+}
+
+async function answerRoute(context: ApiContext, request: ApiRequest): Promise<ApiResponse> {
+  const route = ROUTES.find((each) => namesIn(request.path, each));
   if (!route) throw new Refusal(404, `There is no such route. ${OPENAPI_PATH} lists them.`);
   const [query, known] = [readQuery(request.query), Object.keys(route.parameters ?? {})];
   const unknown = route.filters ? undefined : [...query.keys()].find((name) => !known.includes(name));
   if (unknown !== undefined) throw new UsageError(`unknown parameter "${unknown}".${suggest(unknown, known)}`);
-  return toJson(await route.answer(context, query, decoded(request.path.slice(cut))));
+  const answer = await route.answer(context, query, ...(namesIn(request.path, route) ?? []).map(decoded));
+  return answer instanceof Download ? reply(200, answer.text, answer.type) : reply(200, toJson(answer));
 }
 
 export function createRouter(context: ApiContext, { pageFolder, signIn, report }: RouterSettings): Router {
@@ -64,9 +77,9 @@ export function createRouter(context: ApiContext, { pageFolder, signIn, report }
   async function answer(request: ApiRequest): Promise<ApiResponse> {
     if (request.refusal) throw request.refusal;
     if (!['GET', 'HEAD'].includes(request.method)) throw new Refusal(405, 'The API is read-only. Use GET.');
-    if (request.path === OPENAPI_PATH) return json(200, JSON.stringify(describeApi(signIn !== undefined)));
+    if (request.path === OPENAPI_PATH) return reply(200, JSON.stringify(describeApi(signIn !== undefined)));
     const file = page.get(request.path);
-    if (!file) return json(200, await answerRoute(context, request));
+    if (!file) return answerRoute(context, request);
     const headers = { 'content-type': file.type, 'cache-control': 'no-cache', etag: file.etag };
     return request.ifNoneMatch === file.etag
       ? { status: 304, headers, body: '' }
@@ -78,7 +91,7 @@ export function createRouter(context: ApiContext, { pageFolder, signIn, report }
     if (status === 500) report(error);
     // Any other error's text may hold paths, or values from rows.
     const message = error instanceof DaybookError ? error.message : "The request failed. The server's log says why.";
-    return json(status, JSON.stringify({ error: message }));
+    return reply(status, JSON.stringify({ error: message }));
   }
 
   return async (request) => {

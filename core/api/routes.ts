@@ -4,21 +4,24 @@ import { traceLineage } from '../lineage/trace.js';
 import { MAX_WINDOWS, readTop, readTotal, readWindows } from '../orders/board.js';
 import { MAX_TOP } from '../orders/leaderboard.js';
 import { readShares, readTrend } from './audience.js';
+import { readChart, readChartPage } from './charts.js';
 import type { ApiContext } from './context.js';
 import { GRID_DAYS, readDays, readProject, readRun } from './pipeline.js';
-import { dayParameter, found, limitParameter, type Query } from './request.js';
+import { type Download, dayParameter, found, limitParameter, type Query } from './request.js';
 import type { SHAPES } from './shapes.js';
 import { DEFAULT_ROWS, MAX_ROWS, readTable } from './tables.js';
 
 export interface Route {
-  /** It may end in `{name}`. */
+  /** A part in braces, such as `{name}`, is given to `answer`. */
   path: string;
   summary: string;
   /** What each query parameter means. Any other is refused, unless the route takes `filters`. */
   parameters?: Record<string, string>;
   filters?: boolean;
+  /** What other statuses than the usual ones mean. */
+  failures?: Record<number, string>;
   shape: keyof typeof SHAPES;
-  answer(context: ApiContext, query: Query, name: string): Promise<Cell>;
+  answer(context: ApiContext, query: Query, ...names: string[]): Promise<Cell | Download>;
 }
 
 const DAY = 'The day, as yyyymmdd. By default, the newest';
@@ -59,8 +62,23 @@ export const ROUTES: Route[] = [
       cursor: 'From the page before. Give the same filters with it',
     },
     filters: true,
+    failures: { 410: "The cursor's version of the day is gone" },
     shape: 'table',
     answer: readTable,
+  },
+  {
+    path: '/api/charts/{page}',
+    summary: 'The charts of a file in dashboards/, and the days that it can show',
+    shape: 'page',
+    answer: (context, _, page) => readChartPage(context, page),
+  },
+  {
+    path: '/api/charts/{page}/{chart}',
+    summary: "The rows of a chart's query",
+    parameters: { dt: DAY, format: 'json, which is the default, or csv' },
+    failures: { 422: 'The query failed, or gave too many rows', 503: 'The rows are still being worked out' },
+    shape: 'chart',
+    answer: readChart,
   },
   {
     path: '/api/audience/visitors',
@@ -88,6 +106,12 @@ export const ROUTES: Route[] = [
     summary: 'The tables, with their columns, inputs and SQL',
     shape: 'project',
     answer: readProject,
+  },
+  {
+    path: '/api/revision',
+    summary: 'A text that changes when "daybook serve" sees an edit of the project',
+    shape: 'revision',
+    answer: async ({ project }) => ({ rows: [{ revision: (await project()).revision ?? '' }] }),
   },
   {
     path: '/api/pipeline/days',

@@ -1,5 +1,6 @@
 // What each route answers. The OpenAPI description and the page's types are both made from these.
 import * as z from 'zod';
+import { ChartLook } from '../charts/config.js';
 
 const text = z.string();
 const day = text.describe('yyyymmdd');
@@ -90,11 +91,27 @@ export const SHAPES = {
     columns: z.array(Column),
     cursor,
   }),
+  page: answer(ChartLook, {
+    title: text,
+    file: text,
+    dt: day.optional().describe('The newest day that it can show'),
+    days: z.array(day),
+    readsTables: z.boolean(),
+  }),
+  chart: answer(z.record(text, z.unknown()), {
+    dt: day,
+    columns: z.array(text),
+    published: z.boolean().describe('False if the tables hold nothing for the day, so that the rows say nothing of it'),
+    warnings: z.array(text).describe('Such as the days that the rows lack'),
+    before: z.array(z.record(text, z.unknown())).optional().describe("For a number: the day before's rows"),
+  }),
   project: answer(Table, {
     name: text,
     timezone: text,
+    pages: z.array(z.object({ name: text, title: text })).describe('The files of dashboards/'),
     problem: text.optional().describe('Why the project no longer compiles. Its last sound form is served'),
   }),
+  revision: answer(z.object({ revision: text }), {}),
   days: answer(TableDay, {
     days: z.array(day),
     earlier: day.optional().describe('The newest day that has run before these'),

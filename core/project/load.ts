@@ -1,3 +1,4 @@
+import { compilePages } from '../charts/compile-charts.js';
 import { compileChecks } from '../checks/compile-checks.js';
 import { UsageError } from '../errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
@@ -76,6 +77,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
   const scope: SqlScope = { ...surroundings, tables, views: scripts.views };
   const isBroken = (table: string): boolean => !findTable(tables, table) && !mistakes.isEmpty;
   const checks = await compileChecks(dir, scope, mistakes, isBroken);
+  const charts = await compilePages(dir, config.dashboard.audience, { scope, mistakes, isBroken });
   // What was or could not be inferred for a source is the likely cause of an unknown column.
   mistakes.raise(ofSources);
 
@@ -92,12 +94,12 @@ export async function compileProject(settings: Settings, day?: string): Promise<
     table.parents = parentsOf(table, byName);
   }
   waitForReplayed(tables, byName);
-  notices.push(...ofSources, ...checks.notices, ...checkNamedTables(settings, tables));
+  notices.push(...ofSources, ...checks.notices, ...charts.notices, ...checkNamedTables(settings, tables));
   const steps = inOrder([...tables, ...sinksOf(models)]);
   const dashboard = { ...config.dashboard, tables: config.dashboard.tables.map(idOf) };
   return {
     dir,
-    plan: { ...shared, name, steps, dashboard, frozen: config.frozen.map(idOf) },
+    plan: { ...shared, name, steps, pages: charts.pages, dashboard, frozen: config.frozen.map(idOf) },
     scope,
     notices,
     declarationOf: (table) => declarationIn(scripts, table)?.declared,

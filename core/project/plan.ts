@@ -1,3 +1,4 @@
+import type { Page } from '../charts/chart.js';
 import type { Check } from '../checks/check.js';
 import type { SinkName } from '../orders/sinks.js';
 import type { SourceTable } from '../sources/contract.js';
@@ -44,4 +45,6 @@ export interface Plan extends Omit<Config, 'name' | 'sources' | 'models' | 'vari
   name: string;
   /** Each after its parents. */
   steps: Step[];
+  /** The files of `dashboards/`. */
+  pages: Page[];
 }

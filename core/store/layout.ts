@@ -13,6 +13,8 @@ export const PREFIX = {
   runs: 'runs/',
   /** `<day>.json`: the day's last run, and the failures that still stand. */
   days: 'days/',
+  /** `<day>/<digest of a chart's name>.json`: a cache of charts' rows. */
+  charts: 'charts/',
   locks: 'locks/',
   /** Days that may have files to remove, by when they ran. */
   sweeps: 'sweeps/',

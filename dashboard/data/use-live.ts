@@ -9,6 +9,8 @@ export interface Live<T> {
   data?: T;
   at?: number;
   error?: string;
+  /** Of the last refresh, if the server refused it. */
+  status?: number;
 }
 
 const TIMEOUT_MS = 35_000;
@@ -19,15 +21,34 @@ function keepDigits(_key: string, value: unknown, context?: { source?: string })
   return typeof value === 'number' && context?.source && context.source !== String(value) ? context.source : value;
 }
 
-export async function get<T>(route: string, parameters: Parameters = {}): Promise<T> {
+async function ask(route: string, parameters: Parameters): Promise<Response> {
   const request = { headers: await authorization(), signal: AbortSignal.timeout(TIMEOUT_MS) };
   const response = await fetch(`api/${route}${queryText(parameters)}`, request).catch(() => {
     throw new Error('The server does not answer.');
   });
-  if (response.ok) return JSON.parse(await response.text(), keepDigits);
-  if (response.status === 401) throw new Error('The server refuses this sign-in. Sign out, and in again.');
+  const { ok, status } = response;
+  if (ok) return response;
+  if (status === 401) throw new Error('The server refuses this sign-in. Sign out, and in again.');
   const { error } = await response.json().catch(() => ({}));
-  throw new Error(error ?? `The server answered ${response.status}.`);
+  throw error ? Object.assign(new Error(error), { status }) : new Error(`The server answered ${status}.`);
+}
+
+export async function get<T>(route: string, parameters: Parameters = {}): Promise<T> {
+  return JSON.parse(await (await ask(route, parameters)).text(), keepDigits);
+}
+
+/** A plain link could not carry the token, so the file is fetched and then handed to the browser. */
+export async function download(route: string, parameters: Parameters, name: string): Promise<void> {
+  const href = URL.createObjectURL(await (await ask(route, parameters)).blob());
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+const OUTDATED = 'outdated';
+
+/** Has everything that is shown load again now. */
+export function refreshAll(): void {
+  dispatchEvent(new Event(OUTDATED));
 }
 
 /**
@@ -43,8 +64,8 @@ export function useLive<T>(key: string, load: () => Promise<T>, seconds: number,
       clearTimeout(timer);
       busy = true;
       const outcome: Live<T> = await load().then(
-        (data) => ({ data, at: Date.now(), error: undefined }),
-        (error: Error) => ({ error: error.message }),
+        (data) => ({ data, at: Date.now(), error: undefined, status: undefined }),
+        ({ message, status }: Error & { status?: number }) => ({ error: message, status }),
       );
       busy = false;
       if (ended) return;
@@ -54,7 +75,9 @@ export function useLive<T>(key: string, load: () => Promise<T>, seconds: number,
     const refreshIfSeen = (): void => void (document.hidden || refresh());
     refresh();
     document.addEventListener('visibilitychange', refreshIfSeen);
+    addEventListener(OUTDATED, refreshIfSeen);
     return () => {
+      removeEventListener(OUTDATED, refreshIfSeen);
       ended = true;
       clearTimeout(timer);
       document.removeEventListener('visibilitychange', refreshIfSeen);

@@ -2,12 +2,10 @@ import type { Answers } from '../../core/api/shapes.js';
 import { formatCount, formatMoney, formatTime } from '../data/format.js';
 import type { ViewProps } from '../data/place.js';
 import { type Live, useApi, useLive } from '../data/use-live.js';
-import { Chart } from '../parts/chart.js';
 import { Card, Empty, Loaded, Panel, Staleness } from '../parts/panel.js';
 import { Meter, Table } from '../parts/table.js';
-import { loadWindows, type OrderWindow, sumOf, WINDOW_MS, type Windows } from './windows.js';
-
-const TICK_MS = 600_000;
+import { WindowsChart } from './chart.js';
+import { loadWindows, sumOf, WINDOW_MS, type Windows } from './windows.js';
 
 function asOfText({ data, error }: Live<{ asOf?: string }>, timezone: string): string {
   if (!data) return error ?? 'Loading…';
@@ -21,27 +19,6 @@ function spanText({ data, error }: Live<Windows>, timezone: string): string {
   if (!first || !last) return data ? 'No orders yet' : (error ?? 'Loading…');
   if (data?.current) return `Since ${formatTime(first.begin, 'second', timezone)}`;
   return `In the hour to ${formatTime(last.begin + WINDOW_MS, 'moment', timezone)}`;
-}
-
-function WindowsChart({ points, timezone }: { points: OrderWindow[]; timezone: string }) {
-  return (
-    <Chart
-      label="Amount and orders in each 30-second window"
-      points={points}
-      axis={{
-        name: 'Window',
-        title: ({ begin }) => formatTime(begin, 'second', timezone),
-        tick: ({ begin }) => formatTime(begin, 'minute', timezone),
-        isTick: ({ begin }) => begin % TICK_MS === 0,
-      }}
-      bars={{
-        name: 'Amount',
-        value: ({ totalPrice }) => Number(totalPrice),
-        text: ({ totalPrice }) => formatMoney(totalPrice),
-      }}
-      line={{ name: 'Orders', value: ({ count }) => count, text: ({ count }) => formatCount(count) }}
-    />
-  );
 }
 
 function Leaderboard({ rows, asOf }: Answers['top']) {

@@ -23,12 +23,20 @@ export function Panel(
   );
 }
 
+export function Figure({ value, note }: { value: string; note?: string }) {
+  return (
+    <div>
+      <p class={value.length > 11 ? 'figure long' : 'figure'}>{value}</p>
+      <p class="note">{note}</p>
+    </div>
+  );
+}
+
 export function Card({ title, value, note }: { title: string; value: string; note?: string }) {
   return (
     <section class="panel card" aria-label={title}>
       <h2>{title}</h2>
-      <p class={value.length > 11 ? 'figure long' : 'figure'}>{value}</p>
-      <p class="note">{note}</p>
+      <Figure value={value} note={note} />
     </section>
   );
 }

@@ -12,8 +12,8 @@ export function Table<Row>({ rows, fields, class: style }: { rows: Row[]; fields
     <table class={style}>
       <thead>
         <tr>
-          {fields.map((field) => (
-            <th key={field.title} scope="col" class={field.class}>
+          {fields.map((field, at) => (
+            <th key={at} scope="col" class={field.class}>
               {field.title}
             </th>
           ))}
@@ -22,8 +22,8 @@ export function Table<Row>({ rows, fields, class: style }: { rows: Row[]; fields
       <tbody>
         {rows.map((row, index) => (
           <tr key={index}>
-            {fields.map((field) => (
-              <td key={field.title} class={field.class}>
+            {fields.map((field, at) => (
+              <td key={at} class={field.class}>
                 {field.cell(row, index)}
               </td>
             ))}
@@ -35,9 +35,9 @@ export function Table<Row>({ rows, fields, class: style }: { rows: Row[]; fields
 }
 
 /** A name over a bar that shows its share of the largest. */
-export function Meter({ label, share, faint }: { label: string; share: number; faint?: boolean }) {
+export function Meter({ label, share }: { label: string; share: number }) {
   return (
-    <div class={faint ? 'meter faint' : 'meter'}>
+    <div class="meter">
       <span title={label}>{label}</span>
       <i style={{ width: `${share > 0 ? Math.min(1, share) * 100 : 0}%` }} />
     </div>

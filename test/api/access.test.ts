@@ -1,6 +1,7 @@
 // What the function on AWS may show, tried on a local bucket.
 import { readdirSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
+import { localCharts } from '../../cli/serve/local-charts.js';
 import { localTarget } from '../../cli/targets/local.js';
 import { listedAccess } from '../../core/api/access.js';
 import { displayQuery } from '../../core/api/display-query.js';
@@ -11,6 +12,7 @@ import { loadProject } from '../../core/project/load.js';
 import { ADS, DAY, DWD, DWS, logLines, RAW, TestProject, USERS } from '../support/cli.js';
 import { runInProcess } from '../support/in-process.js';
 import { scratchFolder } from '../support/scratch.js';
+import { samplePath } from './serving.js';
 
 const SECRET = '192.0.2.1';
 const quoting = (name, blocking) =>
@@ -37,7 +39,12 @@ async function apiWith(dashboard, limits = {}) {
     ...limits,
   });
   const router = createRouter(
-    { ...target, reader, project: async () => served },
+    {
+      ...target,
+      reader,
+      answerChart: localCharts(target.store, target.store, scratchFolder()),
+      project: async () => served,
+    },
     { pageFolder: scratchFolder(), report: console.error },
   );
   return async (path) => {
@@ -49,8 +56,7 @@ async function apiWith(dashboard, limits = {}) {
 test('no route quotes a row of a table that is not listed, even through the check of one that is', async () => {
   const get = await apiWith({ tables: [ADS, 'order_total_sink', 'order_source'], audience: true });
   for (const { path } of ROUTES)
-    for (const table of [RAW, DWD, ADS])
-      expect((await get(path.replace('{name}', table))).text, path).not.toContain(SECRET);
+    for (const table of [RAW, DWD, ADS]) expect((await get(samplePath(path, table))).text, path).not.toContain(SECRET);
   expect([(await get(`/api/tables/${DWD}`)).status, (await get(`/api/tables/${ADS}`)).status]).toEqual([404, 200]);
   const steps = (await get('/api/pipeline/run')).rows;
   expect(steps.find(({ step }) => step === ADS).checks).toEqual([

@@ -18,7 +18,7 @@ import {
   sorted,
   TestProject,
 } from '../support/cli.js';
-import { serve } from './serving.js';
+import { samplePath, serve } from './serving.js';
 
 const TYPED = model(
   'typed',
@@ -162,7 +162,7 @@ describe('the edge day', () => {
         `#/components/schemas/${shape}`,
       );
       expect(components.schemas[shape].required).toContain('rows');
-      const { body } = await server.get(path.replace('{name}', ADS));
+      const { body } = await server.get(samplePath(path));
       expect(body.rows.length, path).toBeGreaterThan(0);
       expect(SHAPES[shape].parse(body)).toEqual(body);
     }
@@ -229,8 +229,11 @@ describe('a project that changes under the server', () => {
 
   test('before any run, every route but those of the project has no rows', async () => {
     for (const { path, shape } of ROUTES) {
-      const { status, body } = await server.get(path.replace('{name}', ADS));
-      expect([status, body.rows.length > 0], path).toEqual([200, ['project', 'lineage'].includes(shape)]);
+      const { status, body } = await server.get(samplePath(path));
+      expect([status, body.rows.length > 0], path).toEqual([
+        200,
+        ['project', 'page', 'revision', 'lineage'].includes(shape),
+      ]);
     }
   });
 
@@ -243,7 +246,7 @@ describe('a project that changes under the server', () => {
       busy = false;
     });
     while (busy)
-      for (const { path } of ROUTES) expect((await server.get(path.replace('{name}', DWD))).status, path).toBe(200);
+      for (const { path } of ROUTES) expect((await server.get(samplePath(path, DWD))).status, path).toBe(200);
     await done;
     expect(await server.rows('/api/orders/total')).toEqual(expectedRows('OrderTotalSink'));
     expect(await server.rows(`/api/tables/${ADS}`)).toHaveLength(3);

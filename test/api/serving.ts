@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { afterAll } from 'vitest';
+import { ADS } from '../support/cli.js';
 
 const running = [];
 afterAll(() => Promise.all(running.map((server) => server.stop())));
@@ -31,3 +32,7 @@ export async function ask(url, init = {}) {
   const body = text && response.headers.get('content-type')?.includes('json') ? JSON.parse(text) : undefined;
   return { status: response.status, headers: response.headers, text, body };
 }
+
+/** A route's path with the sample's names in it. */
+export const samplePath = (path, table = ADS) =>
+  path.replace('{name}', table).replace('{page}', 'audience').replace('{chart}', 'devices');

@@ -39,6 +39,7 @@ test("the function only reads, and of the tables' files only those that it shows
   expect(statements.flatMap(({ Action }) => Action).sort()).toEqual([
     'dynamodb:BatchGetItem',
     'dynamodb:Query',
+    'lambda:InvokeFunction',
     'logs:CreateLogStream',
     'logs:PutLogEvents',
     's3:GetObject',
@@ -48,5 +49,12 @@ test("the function only reads, and of the tables' files only those that it shows
   const prefixes = statements
     .find(({ Action }) => Action === 's3:GetObject')
     .Resource.map((arn) => arn['Fn::Join'][1].at(-1));
-  expect(prefixes.sort()).toEqual(['/days/*', '/pointers/*', '/runs/*', `/tables/${ADS}/*`, `/tables/${DWD}/*`]);
+  expect(prefixes.sort()).toEqual([
+    '/charts/*',
+    '/days/*',
+    '/pointers/*',
+    '/runs/*',
+    `/tables/${ADS}/*`,
+    `/tables/${DWD}/*`,
+  ]);
 });

@@ -76,32 +76,20 @@ describe('a project with data', () => {
       (await project.json('query', sql, '--date', DAY)).map((row) => Object.values(row).map(String));
     const [[views, visitors]] = await select(`SELECT sum(pv), count(*) FROM ${ADS} WHERE dt = '${DAY}'`);
     await soon(() => figureOf(page, 'Page views')).toBe(views);
-    expect(await figureOf(page, 'Visitors')).toBe(visitors);
-    for (const [title, column] of Object.entries({
-      Genders: 'gender',
-      'Age ranges': 'age_range',
-      'Zodiac signs': 'zodiac',
-    })) {
-      const name = `CASE WHEN ${column} = '' THEN '(empty)' ELSE coalesce(${column}, '(not known)') END`;
-      expect(sorted(await cellsOf(page, title))).toEqual(
-        sorted(await select(`SELECT ${name} AS name, sum(pv), count(*) FROM ${ADS} WHERE dt = '${DAY}' GROUP BY 1`)),
-      );
-    }
-    for (const [title, label, where] of [
-      ['Devices', 'Android', "device = 'android'"],
-      ['People and crawlers', 'Crawlers', "identity = 'crawler'"],
-    ]) {
-      const [counts] = await select(
-        `SELECT count(*), count(DISTINCT uid) FROM ${DWD} WHERE dt = '${DAY}' AND ${where}`,
-      );
-      await soon(() => cellsOf(page, title)).toContainEqual([label, ...counts]);
-    }
-    expect(await cellsOf(page, 'Top pages')).toContainEqual([MARKUP, '3', '1']);
-    await page.getByText('Show as a table').click();
-    await soon(async () => (await cellsOf(page, 'Day by day')).map((row) => row.slice(1))).toEqual([
-      [views, visitors],
-      ['3', '2'],
+    await soon(() => figureOf(page, 'Visitors')).toBe(visitors);
+    const tableOf = async (title) => {
+      await panel(page, title).getByRole('button', { name: 'Show as a table' }).click();
+      await panel(page, title).locator('table').waitFor();
+      return cellsOf(page, title);
+    };
+    expect(sorted(await tableOf('Zodiac signs'))).toEqual(
+      sorted(await select(`SELECT coalesce(zodiac, 'NULL'), sum(pv) FROM ${ADS} WHERE dt = '${DAY}' GROUP BY zodiac`)),
+    );
+    expect(await tableOf('Day by day')).toEqual([
+      [BEFORE, '3', '2'],
+      [DAY, views, visitors],
     ]);
+    await soon(() => cellsOf(page, 'Top pages')).toContainEqual([MARKUP, '3', '1']);
 
     await page.getByRole('link', { name: 'Earlier day' }).click();
     await soon(() => figureOf(page, 'Page views')).toBe('3');

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { findDeployment } from '../../cli/targets/aws.js';
 import { OPENAPI_PATH } from '../../core/api/openapi.js';
 import { ROUTES } from '../../core/api/routes.js';
-import { ask, serve } from '../api/serving.js';
+import { ask, samplePath, serve } from '../api/serving.js';
 import {
   ADS,
   configWith,
@@ -20,11 +20,11 @@ import {
 } from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
 
-const PATHS = ROUTES.map(({ path }) => path.replace('{name}', ADS));
+const PATHS = ROUTES.map(({ path }) => samplePath(path));
 /** All but `order_batch_sink`, so that no message is withheld. */
 const LISTED = [RAW, USERS, DWD, DWS, ADS, 'order_source', 'order_total_sink'];
 /** What two runs of one day need not share. */
-const OWN = ['seconds', 'publishedAt', 'bytes', 'served'];
+const OWN = ['seconds', 'publishedAt', 'bytes', 'served', 'revision'];
 
 let emulator: Awaited<ReturnType<typeof startEmulator>>;
 let local: Awaited<ReturnType<typeof serve>>;

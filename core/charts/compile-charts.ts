@@ -1,0 +1,108 @@
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { PLACEHOLDER } from '../days.js';
+import { type Place, UsageError } from '../errors.js';
+import { packageFile } from '../package-root.js';
+import { findFiles } from '../project/files.js';
+import { parseYaml } from '../project/yaml-file.js';
+import { compileQuery } from '../sql/compile-query.js';
+import type { SqlScope } from '../sql/compiled.js';
+import { WAY_OUT } from '../sql/faults.js';
+import type { Mistakes } from '../sql/mistakes.js';
+import { readTextFile } from '../text/read-text-file.js';
+import type { Chart, Page } from './chart.js';
+import { type ChartConfig, PageFile } from './config.js';
+import { lookOf } from './look.js';
+import { placeInYaml } from './query-place.js';
+
+export const PAGES_FOLDER = 'dashboards';
+const YAML = /\.ya?ml$/i;
+
+export interface Compiling {
+  scope: SqlScope;
+  mistakes: Mistakes;
+  /** Whether a table is absent only because its own script has a mistake, which has been reported. */
+  isBroken(table: string): boolean;
+}
+
+async function compileChart(
+  { page, name, yaml }: { page: string; name: string; yaml: string },
+  config: ChartConfig,
+  scope: SqlScope,
+  placeOf: (...path: PropertyKey[]) => Place,
+): Promise<Chart> {
+  const key = placeOf('query');
+  const query = await compileQuery({ file: key.file, text: config.query }, scope, { display: true }).catch(
+    (error: unknown) => {
+      if (!(error instanceof UsageError) || (error.place && error.place.file !== key.file)) throw error;
+      const reason = error.reason.replace(WAY_OUT, 'Work it out in a model that runs on Spark, and chart that table.');
+      throw new UsageError(reason, error.place ? placeInYaml(yaml, key, config.query, error.place) : key);
+    },
+  );
+  const look = lookOf(name, config, query.columns, placeOf);
+  const followsDay = config.asOf || PLACEHOLDER.test(query.sql);
+  if (config.change && !followsDay) {
+    throw new UsageError(
+      'the query gives the same on every day, so it has no change. Use ${bizdate} in it, or set "asOf: true".',
+      placeOf('change'),
+    );
+  }
+  return { page, look, query, asOf: config.asOf, change: config.change ?? (look.type === 'number' && followsDay) };
+}
+
+async function compilePage(
+  root: string,
+  file: string,
+  { scope, mistakes, isBroken }: Compiling,
+  notices: string[],
+): Promise<Page> {
+  const [page, yaml] = [basename(file).replace(YAML, ''), await readTextFile(join(root, file), file)];
+  const { value, placeOf } = parseYaml(file, yaml, PageFile);
+  // An object puts keys such as "2025" first, wherever they are written.
+  const lineOf = (name: string): number => placeOf(['charts', name]).line ?? 0;
+  const written = Object.entries(value.charts).sort(([a], [b]) => lineOf(a) - lineOf(b));
+  const charts: Chart[] = [];
+  const leftOut: UsageError[] = [];
+  for (const [name, config] of written) {
+    try {
+      charts.push(
+        await compileChart({ page, name, yaml }, config, scope, (...path) => placeOf(['charts', name, ...path])),
+      );
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      const unknown = /unknown table "(.*?)"/.exec(error.reason)?.[1];
+      if (value.optional) leftOut.push(error);
+      else if (!unknown || !isBroken(unknown)) mistakes.add(error);
+    }
+  }
+  const [first, ...others] = leftOut;
+  if (first)
+    notices.push(`${first.message} That chart is left out${others.length > 0 ? `, with ${others.length} more` : ''}.`);
+  return { name: page, title: value.title ?? page, file, charts };
+}
+
+/**
+ * A page for each file of dashboards/ that has a chart. A project from before that folder asks for the sample's page
+ * with `dashboard.audience`, and is given Daybook's own copy.
+ */
+export async function compilePages(
+  dir: string,
+  wantsAudience: boolean,
+  compiling: Compiling,
+): Promise<{ pages: Page[]; notices: string[] }> {
+  const isBorrowed = wantsAudience && !existsSync(join(dir, PAGES_FOLDER));
+  const root = isBorrowed ? packageFile('project') : dir;
+  const pages: Page[] = [];
+  const notices: string[] = [];
+  for (const file of findFiles(root, PAGES_FOLDER, YAML)) {
+    try {
+      const page = await compilePage(root, file, compiling, notices);
+      const other = pages.find(({ name }) => name === page.name);
+      if (other) throw new UsageError(`${other.file} is the page "${page.name}" too. Rename one.`, { file, line: 1 });
+      pages.push(page);
+    } catch (error) {
+      compiling.mistakes.add(error);
+    }
+  }
+  return { pages: pages.filter(({ charts }) => charts.length > 0), notices: isBorrowed ? [] : notices };
+}

@@ -1,0 +1,64 @@
+// What the charts' function does on AWS, where the API has 30 seconds and may not read the tables.
+import { addDays } from '../days.js';
+import { DataError } from '../errors.js';
+import type { Services } from '../pipeline/services.js';
+import { tablesOf } from '../project/graph.js';
+import { withScratch } from '../store/scratch.js';
+import { Snapshot } from '../warehouse/warehouse.js';
+import { ChartCache } from './cache.js';
+import type { Chart } from './chart.js';
+import { newestDay, type Question, questionOf } from './question.js';
+import { type Workplace, workOut } from './work-out.js';
+
+type Needs = Pick<Services, 'plan' | 'store' | 'warehouse' | 'scratchRoot' | 'deadline'>;
+
+/** Left over for storing the outcome. */
+const MARGIN_MS = 10_000;
+
+async function prepare(question: Question, place: Workplace): Promise<void> {
+  if (await place.cache.find(question)) return;
+  // Whoever asks meanwhile waits, and does not start the same work. Should this function die, the mark lapses.
+  await place.cache.keep(question, { state: 'working' }, place.deadline + MARGIN_MS);
+  await workOut(question, place).catch(async (error: unknown) => {
+    await place.cache.keep(question, { state: 'working' }, 0);
+    throw error;
+  });
+}
+
+/** One at a time, as each query uses every core. They share a folder, so a table's files are fetched once. */
+async function prepareAll(services: Needs, snapshot: Snapshot, wanted: [Chart, string][]): Promise<void> {
+  const { plan, store, scratchRoot, deadline } = services;
+  const failures: unknown[] = [];
+  await withScratch(scratchRoot, async (scratch) => {
+    const place = { store, scratch, cache: new ChartCache(store), deadline: deadline - MARGIN_MS };
+    // What there is no time for is worked out when it is first asked for.
+    for (const [chart, day] of wanted) {
+      if (Date.now() >= place.deadline) break;
+      try {
+        await prepare(await questionOf(snapshot, plan.timezone, chart, day), place);
+      } catch (error) {
+        // The API meets the same unreadable pointer, and reports it in the chart's frame.
+        if (!(error instanceof DataError)) failures.push(error);
+      }
+    }
+  });
+  if (failures.length > 0) throw failures[0];
+}
+
+/** For a chart that the API was asked for and did not find. */
+export function prepareChart(services: Needs, chart: Chart, day: string): Promise<void> {
+  return prepareAll(services, new Snapshot(services.warehouse, tablesOf(services.plan)), [[chart, day]]);
+}
+
+/** After a run: every chart for its day, and for the newest day, whose trends and totals an earlier day's run changes too. */
+export async function prepareDay(services: Needs, day: string): Promise<void> {
+  const { plan, warehouse, store } = services;
+  const snapshot = new Snapshot(warehouse, tablesOf(plan));
+  const wanted: [Chart, string][] = [];
+  for (const chart of plan.pages.flatMap(({ charts }) => charts)) {
+    const days = new Set([day, (await newestDay(snapshot, chart)) ?? day, ...(chart.change ? [addDays(day, -1)] : [])]);
+    for (const each of days) wanted.push([chart, each]);
+  }
+  await prepareAll(services, snapshot, wanted);
+  await new ChartCache(store).prune();
+}

@@ -1,0 +1,92 @@
+// What a chart asks of the warehouse for a day. Pointers alone answer all of this, so no table's file is read.
+import { hash } from 'node:crypto';
+import { dayIn, describeDays, fillBizdate, PLACEHOLDER, readDay } from '../days.js';
+import type { TableRead } from '../sql/compiled.js';
+import { comparisonsOf, partitioningOf } from '../sql/partitioning.js';
+import type { History } from '../warehouse/history.js';
+import { digestOf, expiredIn, type Input, newestInput } from '../warehouse/inputs.js';
+import { retypingWarnings } from '../warehouse/retyping.js';
+import type { Snapshot } from '../warehouse/warehouse.js';
+import type { Chart } from './chart.js';
+
+export interface Question {
+  chart: Chart;
+  day: string;
+  timezone: string;
+  inputs: Input[];
+  /** Changes whenever the rows may: with the query, and with the version or the declared columns of any input. */
+  fingerprint: string;
+}
+
+/** How the compiler writes `current_date()` and its like. */
+const CLOCK = 'get_current_timestamp()';
+
+/** Throws a DataError if a pointer that the chart needs cannot be read. */
+export async function questionOf(snapshot: Snapshot, timezone: string, chart: Chart, day: string): Promise<Question> {
+  const { query, asOf } = chart;
+  const inputs = await Promise.all(
+    query.reads.map(async (read) => newestInput(read, await snapshot.history(read.table), day, asOf ? day : undefined)),
+  );
+  const versions = inputs.map(({ history, selection, pieces }) => {
+    history.verify(selection, pieces);
+    const { name, columns, partitioning } = history.table;
+    return [name, columns, partitioning, digestOf(pieces), pieces.map(({ values, expired }) => [values, expired])];
+  });
+  const today = query.sql.includes(CLOCK) && dayIn(query.timezone ?? timezone, new Date());
+  const facts = [fillBizdate(query.sql, day), query.scripts, query.timezone, timezone, today, versions];
+  return { chart, day, timezone, inputs, fingerprint: hash('sha256', JSON.stringify(facts)) };
+}
+
+const namesDay = ({ filters }: TableRead): boolean =>
+  comparisonsOf(filters).some(({ value }) => PLACEHOLDER.test(value));
+
+/** The days that a table has published. One load may have brought the partitions of many. */
+function daysOf({ table, layers, pieces }: History): string[] {
+  const column = partitioningOf(table).day?.column ?? '';
+  const loaded = pieces.flatMap(
+    ({ layer, values }) => (layer.engine === 'load' && readDay(values[column] ?? '')) || [],
+  );
+  return [...loaded, ...layers.map(({ day }) => day)].sort();
+}
+
+/** The days on which any table of these charts has been published, oldest first. */
+export async function publishedDays(snapshot: Snapshot, charts: Chart[]): Promise<string[]> {
+  const tables = new Set(charts.flatMap(({ query }) => query.reads.map(({ table }) => table)));
+  const histories = await Promise.all([...tables].map((table) => snapshot.history(table)));
+  return [...new Set(histories.flatMap(daysOf))].sort();
+}
+
+/** The newest day that every table has reached of which the chart reads a day. While a run is midway, that is the day before. */
+export async function newestDay(snapshot: Snapshot, chart: Chart): Promise<string | undefined> {
+  const histories = await Promise.all(chart.query.reads.filter(namesDay).map(({ table }) => snapshot.history(table)));
+  const [reached] = histories.flatMap(({ layers }) => layers.at(-1)?.day ?? []).sort();
+  return reached ?? (await publishedDays(snapshot, [chart])).at(-1);
+}
+
+/** Whether there is anything for the chart to read. A count of a day that has not run is 0, which is not a figure to show. */
+export function isPublished({ chart, inputs, day }: Question): boolean {
+  const dated = inputs.filter(({ read }) => chart.asOf || namesDay(read));
+  const deciding = dated.length > 0 ? dated : inputs;
+  return (
+    inputs.length === 0 ||
+    deciding.some(
+      ({ history, pieces }) => pieces.some(({ expired }) => !expired) || (pieces.length === 0 && history.layerOn(day)),
+    )
+  );
+}
+
+/** What a reader should know of the rows: that days are absent from them, have expired, or were stored as other types. */
+export function warningsOf({ inputs, day }: Question): string[] {
+  const warnings = inputs.flatMap((input) => {
+    const { read, history, selection, pieces } = input;
+    const isUnborn = pieces.length === 0 && (history.firstDay ?? '9') > day;
+    const absent = isUnborn ? [day] : history.gaps({ ...selection, asOf: day });
+    const expired = expiredIn(input);
+    return [
+      ...(absent.length > 0 ? [`${read.table} is not published for ${describeDays(absent)}.`] : []),
+      ...(expired ? [`Rows are left out, as ${expired}.`] : []),
+      ...retypingWarnings(input),
+    ];
+  });
+  return [...new Set(warnings)];
+}
