@@ -31,15 +31,19 @@ const ODOMETER = {
 afterEach(() => vi.useRealTimers());
 
 describe('columns that change', () => {
-  test.each([[[D2, D3]], [[D3, D2]]])(
-    'a column that a source gains keeps its fraction, in the order %j',
-    async (days) => {
-      const lab = fleetOf({ ...trips(D2, 'id,km,tip\n2,8,1.5\n'), ...trips(D3, 'id,km,tip\n3,40,6\n') });
-      await lab.run(D1);
-      for (const day of days) await lab.ok('run', '--date', day);
-      expect(await lab.select('SELECT tip FROM trips')).toEqual([[1.5], [6], [null]]);
-    },
-  );
+  test.each([
+    [1.5, 6],
+    [6, 1.5],
+  ])('a column that a source gains in a backfill keeps its fraction: %d, then %d', async (first, second) => {
+    const lab = fleetOf({ ...trips(D2, `id,km,tip\n2,8,${first}\n`), ...trips(D3, `id,km,tip\n3,40,${second}\n`) });
+    await lab.run(D1);
+    await lab.ok('backfill', '--from', D2, '--to', D3);
+    expect(await lab.select('SELECT id, tip FROM trips')).toEqual([
+      [1, null],
+      [2, first],
+      [3, second],
+    ]);
+  });
 
   test('a model is not built from a column that the same run has widened', async () => {
     const lab = fleetOf({
