@@ -1,4 +1,4 @@
-import { messageOf, UsageError } from './errors.js';
+import { DataError, messageOf, UsageError } from './errors.js';
 
 /** A user's TypeScript file with its imports, as one piece of JavaScript that travels inside the plan. */
 export interface UserModule {
@@ -38,4 +38,31 @@ export async function importModule({ file, code }: UserModule): Promise<Record<s
   } catch (error) {
     throw new UsageError(`cannot be loaded: ${messageOf(error)}`, { file });
   }
+}
+
+/** The function that a source's or an export's module exports as its default. */
+export async function importDefault(module: UserModule): Promise<CallableFunction> {
+  const exported = await importModule(module).catch((error: unknown) =>
+    Promise.reject(new DataError(messageOf(error))),
+  );
+  if (typeof exported.default === 'function') return exported.default;
+  throw new DataError('must export a function as its default.', { file: module.file });
+}
+
+/**
+ * What a module threw, without the values of those `parameters` that its `settings` take from a secret. It is retried,
+ * unless the module marked it as `permanent`.
+ */
+export function moduleFailure(
+  { file }: UserModule,
+  error: unknown,
+  settings: Record<string, unknown> | undefined,
+  parameters: Record<string, string>,
+): Error {
+  let reason = `failed: ${messageOf(error)}`;
+  for (const [name, value] of Object.entries(parameters)) {
+    if (value && typeof settings?.[name] !== 'string') reason = reason.replaceAll(value, '…');
+  }
+  const permanent = (error as { permanent?: unknown } | undefined)?.permanent === true;
+  return permanent ? new DataError(reason, { file }) : new Error(`${file}  ${reason}`);
 }

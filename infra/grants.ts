@@ -1,4 +1,4 @@
-import { Stack } from 'aws-cdk-lib';
+import { Aws, Stack } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
@@ -70,6 +70,9 @@ export function grantPrefixes(bucket: s3.IBucket, grantee: iam.IGrantable, prefi
 export function denyChanges(bucket: s3.IBucket, grantee: iam.IGrantable, prefixes: string[]): void {
   allow(grantee, ['s3:PutObject', 's3:DeleteObject'], under(bucket, prefixes), iam.Effect.DENY);
 }
+
+/** For `bucket` or `bucket/key`. A policy takes only Latin-1, so any other letters of a key are granted by a wildcard. */
+export const s3ArnOf = (path: string): string => `arn:${Aws.PARTITION}:s3:::${path.replace(/[^ -\xff]+/g, '*')}`;
 
 const under = (bucket: s3.IBucket, prefixes: string[]): string[] =>
   prefixes.map((prefix) => bucket.arnForObjects(`${prefix}*`));

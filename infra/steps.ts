@@ -1,10 +1,12 @@
-import { Annotations, Aws, Duration, Size } from 'aws-cdk-lib';
+import { Annotations, Duration, Size } from 'aws-cdk-lib';
 import type * as iam from 'aws-cdk-lib/aws-iam';
 import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
+import { type ExportTarget, secretsOf } from '../core/exports/target.js';
 import { tablesOf } from '../core/project/graph.js';
-import type { Plan, SourceStep, TableStep } from '../core/project/plan.js';
+import type { Plan, SinkStep, SourceStep, TableStep } from '../core/project/plan.js';
+import type { SecretRef } from '../core/secrets.js';
 import type { SourceNeeds } from '../core/sources/contract.js';
 import { groupBy } from '../core/sql/lists.js';
 import { PREFIX } from '../core/store/layout.js';
@@ -12,8 +14,9 @@ import type { FunctionArn, HandlerName } from '../statemachine/asl.js';
 import { drawnGraph } from '../statemachine/daily.js';
 import type { Catalog } from './catalog.js';
 import type { Code } from './code.js';
+import { EXPORT_IDS, exportPrefixes, grantTargets } from './exports.js';
 import type { FunctionSpec, Functions } from './functions.js';
-import { allow, denyChanges, folderPrefixes, grantPrefixes, grantSecrets, type Prefixes } from './grants.js';
+import { allow, denyChanges, folderPrefixes, grantPrefixes, grantSecrets, type Prefixes, s3ArnOf } from './grants.js';
 import type { Orders } from './orders.js';
 
 export interface StepsProps {
@@ -24,7 +27,7 @@ export interface StepsProps {
   readonly code: Code;
   readonly functions: Functions;
   readonly environment: Record<string, string>;
-  /** Where the function that reads MySQL runs. */
+  /** Where the functions that read and write databases run. */
   readonly network?: { subnetIds: string[]; securityGroupIds: string[] };
 }
 
@@ -70,7 +73,8 @@ export class Steps extends Construct {
     for (const network of ['public', 'database', 'orders'] as const) this.createSync(network);
     this.createModels();
     this.createRegister();
-    this.createSink();
+    const exports = props.plan.steps.filter((step) => step.kind === 'sink');
+    for (const [kind, alike] of groupBy(exports, ({ target }) => target.kind)) this.createExports(kind, alike);
   }
 
   get all(): lambda.Function[] {
@@ -175,24 +179,17 @@ export class Steps extends Construct {
       remove: own,
     });
     if (sources.some(({ needs }) => needs.localFiles.length > 0)) code.grantFiles(role);
-    // A policy takes only Latin-1, so any other letters of a key are granted by a wildcard.
-    const objects = sources.flatMap(({ needs }) => needs.s3Objects.map((path) => path.replace(/[^ -\xff]+/g, '*')));
-    const arnsOf = (paths: string[]): string[] =>
-      [...new Set(paths)].map((path) => `arn:${Aws.PARTITION}:s3:::${path}`);
-    allow(role, ['s3:GetObject'], arnsOf(objects));
-    allow(role, ['s3:ListBucket'], arnsOf(objects.map((path) => path.replace(/\/.*/s, ''))));
-    const secrets = sources.flatMap(({ name, needs }) => needs.secrets.map((secret) => ({ name, ...secret })));
-    grantSecrets(
+    const objects = sources.flatMap(({ needs }) => needs.s3Objects);
+    allow(role, ['s3:GetObject'], objects.map(s3ArnOf));
+    allow(
       role,
-      secrets.flatMap(({ secret }) => secret ?? []),
+      ['s3:ListBucket'],
+      objects.map((path) => s3ArnOf(path.replace(/\/.*/s, ''))),
     );
-    for (const { name, env } of secrets.filter(({ secret }) => !secret)) {
-      const wayOut = 'Add "secret: NAME" beside it, naming a Secrets Manager secret.';
-      Annotations.of(this).addWarningV2(
-        `daybook:secret-${name}-${env}`,
-        `${name} will fail on AWS, where ${env} is not set. ${wayOut}`,
-      );
-    }
+    this.grantSecretsOf(
+      role,
+      sources.map(({ name, needs }) => ({ name, secrets: needs.secrets })),
+    );
     if (network === 'orders') orders.grantScan(role);
 
     const description = `Syncs ${names.join(', ')}`.slice(0, 256);
@@ -201,10 +198,28 @@ export class Steps extends Construct {
       names.map((name) => `sync/${name}`),
       { handler: 'sync', description, role, ...this.large },
     );
-    if (network === 'database' && this.props.network) {
-      (sync.node.defaultChild as lambda.CfnFunction).vpcConfig = this.props.network;
-      allow(role, VPC_ACTIONS, ['*']);
+    if (network === 'database') this.joinVpc(sync, role);
+  }
+
+  private grantSecretsOf(role: iam.Role, steps: { name: string; secrets: SecretRef[] }[]): void {
+    const all = steps.flatMap(({ name, secrets }) => secrets.map((secret) => ({ name, ...secret })));
+    grantSecrets(
+      role,
+      all.flatMap(({ secret }) => secret ?? []),
+    );
+    for (const { name, env } of all.filter(({ secret }) => !secret)) {
+      const wayOut = 'Add "secret: NAME" beside it, naming a Secrets Manager secret.';
+      Annotations.of(this).addWarningV2(
+        `daybook:secret-${name}-${env}`,
+        `${name} will fail on AWS, where ${env} is not set. ${wayOut}`,
+      );
     }
+  }
+
+  private joinVpc(created: lambda.Function, role: iam.Role): void {
+    if (!this.props.network) return;
+    (created.node.defaultChild as lambda.CfnFunction).vpcConfig = this.props.network;
+    allow(role, VPC_ACTIONS, ['*']);
   }
 
   private createModels(): void {
@@ -252,23 +267,28 @@ export class Steps extends Construct {
     });
   }
 
-  private createSink(): void {
-    const sinks = this.props.plan.steps.filter((step) => step.kind === 'sink');
-    if (sinks.length === 0) return;
-    const role = this.role('Sink', {
-      read: this.foldersOf(
-        PREFIX.tables,
-        sinks.map(({ model }) => model),
-      ),
-      write: sinks.map(({ name }) => `${PREFIX.locks}${name}`),
-    });
-    this.props.orders.grantPublish(role);
-    this.lockingRoles.push(role);
-    this.add('Sink', ['sink'], {
-      handler: 'sink',
-      description: 'Writes order totals to DynamoDB',
+  private createExports(kind: ExportTarget['kind'], exports: SinkStep[]): void {
+    const { read, write } = exportPrefixes(exports);
+    const tables = exports.map(({ model }) => model);
+    const role = this.role(EXPORT_IDS[kind], { read: [...read, ...this.foldersOf(PREFIX.tables, tables)], write });
+    grantTargets(role, exports);
+    this.grantSecretsOf(
       role,
-      ...this.large,
-    });
+      exports.map(({ name, target }) => ({ name, secrets: secretsOf(target) })),
+    );
+    if (kind === 'orders') this.props.orders.grantPublish(role);
+    this.lockingRoles.push(role);
+    const names = exports.map(nameOf);
+    const created = this.add(
+      EXPORT_IDS[kind],
+      names.map((name) => `sink/${name}`),
+      {
+        handler: 'sink',
+        description: `Exports ${names.join(', ')}`.slice(0, 256),
+        role,
+        ...this.large,
+      },
+    );
+    if (kind === 'database') this.joinVpc(created, role);
   }
 }

@@ -54,18 +54,21 @@ async function workByDay(
   const names = selected.map(({ name }) => name);
   if (!flags.missing || flags.resync) return new Map(names.length > 0 ? days.map((day) => [day, names]) : []);
 
-  const cells = await tableDays({ ...workspace, plan }, days, { willRun: new Set(names) });
+  const cells = await tableDays({ ...workspace, plan }, days, { willRun: new Set(names), sinks: true });
   const outdated = new Set(cells.filter((cell) => cell.outdated).map(({ table, day }) => `${table}/${day}`));
   const work = new Map<string, string[]>();
   for (const day of days) {
-    // A step may also have failed after its switch, or be a sink, which has no partition to look at.
+    // A step may also have failed after its switch.
     const failures = (await workspace.runs.day(day))?.failures ?? {};
     // A killed run has left no word of what it did not finish.
     const last = await lastRun({ ...workspace, plan }, day);
     const killed = last?.state === 'failed' && !last.finishedAt;
     const due = selected.filter(
       (step) =>
-        killed || outdated.has(`${step.kind === 'sink' ? step.model : step.name}/${day}`) || step.name in failures,
+        killed ||
+        step.name in failures ||
+        outdated.has(`${step.name}/${day}`) ||
+        (step.kind === 'sink' && outdated.has(`${step.model}/${day}`)),
     );
     if (due.length > 0)
       work.set(

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { addDays, dayIn, describeDays } from '../../core/days.js';
 import { DataError } from '../../core/errors.js';
 import { backfillDays } from '../../core/pipeline/backfill.js';
-import { tablesOf, withDescendants } from '../../core/project/graph.js';
+import { withDescendants } from '../../core/project/graph.js';
 import type { Plan } from '../../core/project/plan.js';
 import { daysSinceFirst, lastRun, needsMending, type TableDay, tableDays } from '../../core/runs/status.js';
 import { groupBy } from '../../core/sql/lists.js';
@@ -41,6 +41,10 @@ export function addStatusCommand(program: Command): void {
     .action((flags: StatusFlags) => withWorkspace(flags, (workspace) => showStatus(workspace, flags)));
 }
 
+/** The order tables hold only their newest day, so they have no row of days. */
+const namesInGrid = ({ steps }: Plan): string[] =>
+  steps.filter((step) => step.kind !== 'sink' || step.target.kind !== 'orders').map(({ name }) => name);
+
 function daysToShow(ran: string[], { from, to = ran.at(-1) }: StatusFlags): string[] {
   if (from) return backfillDays(from, to && to >= from ? to : from);
   if (!to) return [];
@@ -53,7 +57,7 @@ async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<voi
   const days = daysToShow(ran, flags);
   const history = [...new Set([...daysSinceFirst(ran, dayIn(plan.timezone, new Date())), ...days])].sort();
   const all = await tableDays({ ...workspace, plan }, history, { sinks: true, save: workspace.target === 'local' });
-  const [shown, tables] = [new Set(days), new Set(tablesOf(plan).map(({ name }) => name))];
+  const [shown, tables] = [new Set(days), new Set(namesInGrid(plan))];
   const cells = all.filter(({ day, table }) => shown.has(day) && tables.has(table));
   const troubled = all.filter(needsMending);
 
@@ -136,7 +140,7 @@ async function printRuns(workspace: Workspace, plan: Plan, days: string[], cells
 }
 
 function printGrid(plan: Plan, days: string[], cells: TableDay[]): void {
-  const names = tablesOf(plan).map(({ name }) => name);
+  const names = namesInGrid(plan);
   const frozen = withDescendants(plan, plan.frozen);
   const width = Math.max(...names.map((name) => name.length));
   console.log(days.length > 1 ? `${days[0]} to ${days.at(-1)}` : days[0]);

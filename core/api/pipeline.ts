@@ -23,7 +23,7 @@ export async function readProject(context: ApiContext): Promise<Answers['project
   const rows = plan.steps.map((step) => {
     const { name, kind } = step;
     const common = { name, kind, inputs: inputsOf(step), frozen: frozen.has(name), served: access.rows.has(name) };
-    if (kind === 'sink') return { ...common, columns: [] };
+    if (kind === 'sink') return { ...common, columns: [], definedBy: step.address };
     const definition = kind === 'model' ? { definedBy: step.file, sql: step.text } : { definedBy: step.origin };
     return { ...common, comment: step.comment, columns: describeColumns(step), ...definition };
   });

@@ -6,7 +6,7 @@ const BACK: Direction = ['to', 'from'];
 const FORWARD: Direction = ['from', 'to'];
 
 function describe({ id, kind, type, definedBy }: LineageNode): string {
-  const origin = kind === 'sink' ? 'order table' : kind === 'source' ? `from ${definedBy}` : definedBy;
+  const origin = kind === 'sink' ? `to ${definedBy}` : kind === 'source' ? `from ${definedBy}` : definedBy;
   return [id, type, origin].filter(Boolean).join('  ');
 }
 

@@ -13,7 +13,7 @@ export type LineageNode = {
   kind: Step['kind'];
   type?: string;
   comment?: string;
-  /** A model's file, or a source's address. */
+  /** A model's file, or the address of a source or an export. */
   definedBy?: string;
 };
 
@@ -26,7 +26,10 @@ type Linked = { node: LineageNode; inputs: string[] };
 
 function tableNode(step: Step): Linked {
   const { name, kind } = step;
-  const facts = kind === 'sink' ? {} : { comment: step.comment, definedBy: kind === 'model' ? step.file : step.origin };
+  const facts =
+    kind === 'sink'
+      ? { definedBy: step.address }
+      : { comment: step.comment, definedBy: kind === 'model' ? step.file : step.origin };
   return { node: { id: name, table: name, kind, ...facts }, inputs: inputsOf(step) };
 }
 

@@ -33,7 +33,7 @@ import {
 type SdkItem = Record<string, AttributeValue>;
 
 const GET_LIMIT = 100;
-const WRITE_LIMIT = 25;
+export const WRITE_LIMIT = 25;
 const CALLS_AT_ONCE = 8;
 
 /** Why a transaction may be cancelled and yet succeed later. `None` marks an action that was not at fault. */
@@ -66,7 +66,11 @@ function condition(ifStamp: Action['ifStamp']): object {
 }
 
 /** Sends a batch call again with what DynamoDB left unprocessed, until nothing is left. */
-async function untilProcessed<T>(requests: T[], size: number, send: (requests: T[]) => Promise<T[]>): Promise<void> {
+export async function untilProcessed<T>(
+  requests: T[],
+  size: number,
+  send: (requests: T[]) => Promise<T[]>,
+): Promise<void> {
   const sendAll = async (chunk: T[]): Promise<void> => {
     for (let left = chunk, failures = 0; ; ) {
       const unprocessed = await send(left);

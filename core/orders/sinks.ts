@@ -1,25 +1,17 @@
-// Publishes the two order models to their tables.
+// Publishes a day's totals to the order board's two daily tables.
 import { DataError } from '../errors.js';
 import { backOff } from './back-off.js';
 import { best, encodeLeaders, type Spender } from './leaderboard.js';
 import { getRows, PARTITION, putRow } from './ledger.js';
 import { readDecimal } from './money.js';
 import { keyProblem } from './order.js';
-import {
-  type Item,
-  inChunks,
-  type Key,
-  keyOf,
-  type OrderTables,
-  scanAll,
-  TABLE_COLUMNS,
-  type Write,
-} from './tables.js';
+import { type Item, inChunks, type Key, keyOf, type OrderTables, scanAll, type Write } from './tables.js';
 import { NO_ORDERS, type Totals, totalsAttributes } from './totals.js';
 
+/** The board's two daily tables, with what an export's `to` calls them. */
 export const ORDER_SINKS = [
-  { name: 'OrderBatchSink', model: 'order_batch_sink', columns: TABLE_COLUMNS.OrderBatchSink },
-  { name: 'OrderTotalSink', model: 'order_total_sink', columns: TABLE_COLUMNS.OrderTotalSink },
+  { name: 'OrderBatchSink', model: 'order_batch_sink', address: 'orders://batch' },
+  { name: 'OrderTotalSink', model: 'order_total_sink', address: 'orders://total' },
 ] as const;
 
 export type SinkName = (typeof ORDER_SINKS)[number]['name'];

@@ -1,61 +1,75 @@
+// Runs an export: it waits its turn, works out what the target should hold, and hands over to that kind of target.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { DuckDBConnection } from '@duckdb/node-api';
-import { dayIn } from '../days.js';
-import { identifier } from '../engine/quote.js';
+import { asPermanent } from '../engine/engine-errors.js';
 import { DataError } from '../errors.js';
+import type { ExportJob } from '../exports/job.js';
+import { exportToOrderBoard } from '../exports/order-board.js';
+import { Progress, unitsOf } from '../exports/progress.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
-import { publishSink } from '../orders/sinks.js';
 import { tableNamed } from '../project/graph.js';
 import type { SinkStep } from '../project/plan.js';
 import type { StepOutcome } from '../runs/run.js';
-import { dayRead, inputOn } from '../warehouse/inputs.js';
+import { PREFIX } from '../store/layout.js';
+import { duePieces } from '../warehouse/retention.js';
 import { inSession } from './check-and-publish.js';
 import { confirmLock, type Handover, type StepContext } from './run-step.js';
+import type { Services } from './services.js';
 
-/** How long one call waits for another day to finish with the sink, before the state machine calls again. */
+/** How long one call waits for another day to finish with the target, before the state machine calls again. */
 const WAIT_MS = 60_000;
 
-async function* textRows(
-  connection: DuckDBConnection,
-  { model, columns }: SinkStep,
-): AsyncIterable<(string | null)[][]> {
-  const values = columns.map((name) => `CAST(${identifier(name)} AS VARCHAR)`);
-  // Not streamed: a stream that fails midway just ends, and the users after that would be removed from the table.
-  const result = await connection.run(`SELECT ${values} FROM ${identifier(model)}`);
-  yield* result.yieldRows() as AsyncIterable<(string | null)[][]>;
+/** An order table's lock goes by the table, whichever export fills it. */
+const lockOf = ({ name, target }: SinkStep): string =>
+  target.kind === 'orders' ? target.table : `${PREFIX.exports}${name}`;
+
+async function send(job: ExportJob, { orders, warehouse }: Services): Promise<StepOutcome> {
+  const { target } = job.step;
+  switch (target.kind) {
+    case 'database':
+      return (await import('../exports/database/mirror.js')).exportToDatabase(job, target);
+    case 'dynamodb':
+      return (await import('../exports/dynamodb.js')).exportToDynamo(job, target);
+    case 'file':
+      return (await import('../exports/file.js')).exportFile(job, target);
+    case 'module':
+      return (await import('../exports/module.js')).exportToModule(job, target);
+    case 'orders': {
+      const synced = await warehouse.layer(ORDER_SOURCE.name, job.run.bizdate);
+      return exportToOrderBoard(job, target, orders, synced?.publishedAt);
+    }
+  }
 }
 
-/** Writes a model's published day to its order table. A backfill's days share that table, so they take turns. */
+async function exportUnderLock(context: StepContext<SinkStep>): Promise<StepOutcome> {
+  const { services, run, step } = context;
+  const { warehouse, store, secrets, files, runs } = services;
+  await confirmLock(context);
+  const table = tableNamed(services.plan, step.model);
+  const history = await warehouse.history(table);
+  if (!history.layerOn(run.bizdate)) throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
+  // The run's last state will expire these. Were they exported now, the target would keep them until the next run.
+  const wasPublished = (await runs.step(run, step.model))?.status === 'published';
+  const units = unitsOf(step, history, wasPublished ? duePieces(table, history, run.bizdate) : []);
+  const progress = await Progress.read(store, step);
+  const job = { step, run, history, units, progress, store, secrets, files };
+  return inSession(context, (session) =>
+    send({ ...job, session, confirmLock: () => confirmLock(context, lockOf(step)) }, services),
+  ).catch((error: unknown) => {
+    throw asPermanent(error);
+  });
+}
+
+/** A backfill's days share the target, so they take turns. */
 export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutcome | Handover> {
   const { services, run, step } = context;
-  const { warehouse, locks, orders } = services;
-  const history = await warehouse.history(tableNamed(services.plan, step.model));
-  if (!history.layerOn(run.bizdate)) throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
-
   const giveUpAt = Math.min(Date.now() + WAIT_MS, (Date.now() + services.deadline) / 2);
-  while (await locks.take(step.name, run.execution)) {
+  while (await services.locks.take(lockOf(step), run.execution)) {
     if (Date.now() > giveUpAt) return { next: 'continue' };
     await sleep(50 + Math.random() * 200);
   }
   try {
-    await confirmLock(context);
-    const asOf = (await warehouse.layer(ORDER_SOURCE.name, run.bizdate))?.publishedAt;
-    // A mistyped date in the future must not keep every real day out until it comes.
-    const today = dayIn(services.plan.timezone, new Date());
-    const bizdate = [run.bizdate, today].sort()[0] ?? today;
-    const result = await inSession(context, async (session) => {
-      await session.attachInput(inputOn(dayRead(history.table), history, run.bizdate));
-      return publishSink(orders, step.name, {
-        bizdate,
-        asOf,
-        confirmLock: () => confirmLock(context, step.name),
-        rows: textRows(session.connection, step),
-      });
-    });
-    if ('newerDay' in result)
-      return { status: 'kept', reason: `kept, as it holds the newer totals of ${result.newerDay}` };
-    return { status: 'published', rows: result.rows };
+    return await exportUnderLock(context);
   } finally {
-    await locks.release(step.name, run.execution);
+    await services.locks.release(lockOf(step), run.execution);
   }
 }

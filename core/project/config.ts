@@ -1,6 +1,7 @@
 // The shape of daybook.yaml. The descriptions become the JSON Schema that editors show.
 import * as z from 'zod';
 import { readDay } from '../days.js';
+import { ExportConfig, ExportName } from '../exports/config.js';
 import { SourceConfig } from '../sources/config.js';
 import { NAME_PATTERN, NAME_RULE } from './names.js';
 
@@ -100,7 +101,7 @@ const Aws = z.strictObject({
     .max(10_240)
     .default(10_240)
     .describe("Lambda's /tmp, which holds a model's inputs and output"),
-  vpc: Vpc.optional().describe('Where the function that reads MySQL runs'),
+  vpc: Vpc.optional().describe('Where the functions that read and write databases run'),
   alarmEmail: z.email().optional().describe('Subscribed to the alarm topic'),
   glueTables: z
     .enum(['auto', 'pipeline'])
@@ -129,6 +130,10 @@ export const Config = z.strictObject({
     .describe('For scripts, checks and addresses, as ${name}, $name, ${hivevar:name} or ${hiveconf:name}'),
   sources: z.record(TableName, SourceConfig.extend({ keepDays })).default({}).describe('The raw tables, by name'),
   models: z.record(TableName, ModelSettings).default({}).describe('Settings for single models, by table'),
+  exports: z
+    .record(ExportName, ExportConfig)
+    .default({})
+    .describe('Where tables go after each run, by the name of the step'),
   frozen: z.array(TableName).default([]).describe('Tables that no run changes, along with their descendants'),
   schedule: Schedule.prefault({}),
   backfill: z

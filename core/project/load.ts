@@ -1,11 +1,11 @@
 import { compilePages } from '../charts/compile-charts.js';
 import { compileChecks } from '../checks/compile-checks.js';
 import { UsageError } from '../errors.js';
+import { planExports } from '../exports/plan-exports.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
-import { ORDER_SINKS } from '../orders/sinks.js';
 import type { SourceDeclaration } from '../sources/declaration.js';
 import { compileModels, readScripts } from '../sql/compile-models.js';
-import type { CompiledModel, SqlScope, TableRead } from '../sql/compiled.js';
+import type { SqlScope, TableRead } from '../sql/compiled.js';
 import { bareName } from '../sql/lists.js';
 import { Mistakes } from '../sql/mistakes.js';
 import { maySeeDay } from '../sql/partitioning.js';
@@ -13,7 +13,7 @@ import { suggest } from '../text/suggest.js';
 import type { ModelSettings } from './config.js';
 import { readFunctions, readSqlFiles } from './files.js';
 import { findTable } from './graph.js';
-import type { ModelStep, Plan, SinkStep, Step, TableStep } from './plan.js';
+import type { ModelStep, Plan, Step, TableStep } from './plan.js';
 import { declarationIn, planSources } from './plan-sources.js';
 import { loadSettings, type Settings, variablesOf } from './settings.js';
 
@@ -35,7 +35,15 @@ export async function loadProject(dir: string): Promise<Project> {
 /** Finds every mistake that shows without running anything. `day` is where a new source's columns are inferred from. */
 export async function compileProject(settings: Settings, day?: string): Promise<Project> {
   const { dir, name, config } = settings;
-  const { sources: sourceSettings, models: modelSettings, variables: _, keepDays, lifecycle, ...shared } = config;
+  const {
+    sources: sourceSettings,
+    models: modelSettings,
+    variables: _,
+    exports: __,
+    keepDays,
+    lifecycle,
+    ...shared
+  } = config;
   const mistakes = new Mistakes();
   const surroundings = {
     timezone: config.timezone,
@@ -78,6 +86,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
   const isBroken = (table: string): boolean => !findTable(tables, table) && !mistakes.isEmpty;
   const checks = await compileChecks(dir, scope, mistakes, isBroken);
   const charts = await compilePages(dir, config.dashboard.audience, { scope, mistakes, isBroken });
+  const exports = mistakes.isEmpty ? await planExports(settings, tables, surroundings.variables, mistakes) : [];
   // What was or could not be inferred for a source is the likely cause of an unknown column.
   mistakes.raise(ofSources);
 
@@ -95,7 +104,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
   }
   waitForReplayed(tables, byName);
   notices.push(...ofSources, ...checks.notices, ...charts.notices, ...checkNamedTables(settings, tables));
-  const steps = inOrder([...tables, ...sinksOf(models)]);
+  const steps = inOrder([...tables, ...exports]);
   const dashboard = { ...config.dashboard, tables: config.dashboard.tables.map(idOf) };
   return {
     dir,
@@ -128,22 +137,6 @@ function waitForReplayed(tables: TableStep[], byName: Map<string, TableStep>): v
       if (byName.has(name) && !ancestors.has(step.name) && !step.parents.includes(name)) step.parents.push(name);
     }
   }
-}
-
-function sinksOf(models: CompiledModel[]): SinkStep[] {
-  return ORDER_SINKS.flatMap((sink): SinkStep[] => {
-    const model = models.find(({ name }) => name === sink.model);
-    if (!model) return [];
-    const columns = sink.columns.map((wanted) => {
-      const column = model.columns.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
-      if (column) return column.name;
-      throw new UsageError(`${model.name} fills ${sink.name}, so it needs a column "${wanted}".`, {
-        file: model.file,
-        line: 1,
-      });
-    });
-    return [{ kind: 'sink', name: sink.name, model: model.name, columns, parents: [model.name] }];
-  });
 }
 
 /** A mistyped frozen table would run, so it is an error. Settings left over from a deleted model do no harm. */

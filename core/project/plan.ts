@@ -1,9 +1,9 @@
 import type { Page } from '../charts/chart.js';
 import type { Check } from '../checks/check.js';
-import type { SinkName } from '../orders/sinks.js';
+import type { ExportTarget } from '../exports/target.js';
 import type { SourceTable } from '../sources/contract.js';
 import type { SourcePlan } from '../sources/source-plan.js';
-import type { CompiledModel } from '../sql/compiled.js';
+import type { CompiledModel, CompiledQuery } from '../sql/compiled.js';
 import type { Storage } from '../warehouse/partition.js';
 import type { Config, ModelSettings } from './config.js';
 
@@ -29,19 +29,27 @@ export interface ModelStep extends Scheduled, CompiledModel {
   keepDays?: number;
 }
 
-/** Writes a model's rows to the order table that the step is named for. */
+/** An export: it sends a table's rows out of the warehouse. */
 export interface SinkStep extends Scheduled {
   kind: 'sink';
-  name: SinkName;
+  /** The table, which may also be a source. */
   model: string;
   columns: string[];
+  target: ExportTarget;
+  /** The target, fit for messages. */
+  address: string;
+  /** Changes when its settings or its columns change what the target would hold. */
+  hash: string;
+  /** See compile-texts.ts. The order board needs none. */
+  texts?: CompiledQuery;
 }
 
 export type TableStep = SourceStep | ModelStep;
 export type Step = TableStep | SinkStep;
 
 /** A compiled project. It is plain JSON that holds no secret, and it ships with the functions. */
-export interface Plan extends Omit<Config, 'name' | 'sources' | 'models' | 'variables' | 'keepDays' | 'lifecycle'> {
+export interface Plan
+  extends Omit<Config, 'name' | 'sources' | 'models' | 'exports' | 'variables' | 'keepDays' | 'lifecycle'> {
   name: string;
   /** Each after its parents. */
   steps: Step[];

@@ -1,8 +1,9 @@
 // The state of tables and runs, for people: `daybook status`, a backfill's plan, catching up, and the dashboard.
 import pMap from 'p-map';
 import { dayIn, daysBetween } from '../days.js';
+import { daysBehind } from '../exports/progress.js';
 import { tablesOf } from '../project/graph.js';
-import type { Plan, TableStep } from '../project/plan.js';
+import type { Plan, SinkStep, TableStep } from '../project/plan.js';
 import type { TableRead } from '../sql/compiled.js';
 import { asRead, isRebuiltDaily, mayShow, readsOwnDayOnly } from '../sql/partitioning.js';
 import { isHistory, whyRedefined, whyStale } from '../warehouse/freshness.js';
@@ -33,7 +34,7 @@ export interface StatusOptions {
   willRun?: Set<string>;
   /** Whether to bring the tables' indexes up to date on the way. */
   save?: boolean;
-  /** Whether to add a cell for each day on which a sink failed. */
+  /** Whether to add the cells of exports. One that fills an order table has a cell only where it failed. */
   sinks?: boolean;
 }
 
@@ -109,6 +110,16 @@ class Assessor {
   }
 }
 
+/** An export's day is in order when its target has what the table has. Whether that is stale shows on the table. */
+function exportCell({ name }: SinkStep, ofTable: TableDay, lag?: 'stale' | 'missing', failure?: string): TableDay {
+  const cell = { table: name, day: ofTable.day };
+  if (failure) return { ...cell, state: 'failed', reason: failure, outdated: true };
+  const reason = lag === 'stale' ? `the target is behind ${ofTable.table}` : undefined;
+  if (lag) return { ...cell, state: lag, reason, outdated: true };
+  const state = ofTable.state === 'expired' ? 'expired' : ofTable.layer ? 'published' : 'missing';
+  return { ...cell, state, outdated: false };
+}
+
 /**
  * Every table on each of the days, which must be in order. Staleness passes down to descendants within these days. It
  * takes one listing and one index for each table, and one record for each day that has run.
@@ -129,16 +140,32 @@ export async function tableDays(
   const filled = new FilledFilters();
   for (const assessor of assessors) assessor.link(byName, filled);
 
+  const withLag = async (step: SinkStep) => {
+    const { history } = byName.get(step.model) as Assessor;
+    return { step, behind: await daysBehind(warehouse.store, step, history) };
+  };
+  const exports = await pMap(sinks ? plan.steps.filter((step) => step.kind === 'sink') : [], withLag, {
+    concurrency: 8,
+  });
+
   const cells: TableDay[] = [];
   for (const [at, day] of days.entries()) {
+    const ofDay = new Map<string, TableDay>();
     for (const assessor of assessors) {
       const cell = assessor.assess(day, records[at]?.failures[assessor.table.name]);
       if (cell.outdated && (willRun ? willRun.has(cell.table) : cell.layer)) assessor.changing.push(day);
       cells.push(cell);
+      if (exports.length > 0) ofDay.set(cell.table, cell);
     }
-    for (const [table, reason] of sinks ? Object.entries(records[at]?.failures ?? {}) : [])
-      if (!byName.has(table) && plan.steps.some(({ name }) => name === table))
-        cells.push({ table, day, state: 'failed', reason, outdated: false });
+    for (const { step, behind } of exports) {
+      const cell = exportCell(
+        step,
+        ofDay.get(step.model) as TableDay,
+        behind.get(day),
+        records[at]?.failures[step.name],
+      );
+      if (cell.state === 'failed' || step.target.kind !== 'orders') cells.push(cell);
+    }
   }
   return cells;
 }

@@ -21,12 +21,25 @@ const SEPARATED_TEXT = [
   'nullValue',
 ] as const;
 
+export function checkNoPassword(address: string): void {
+  if (/^[a-z][a-z\d+.-]+:\/\/[^/@]*:(?!\d*(\/|$))[^@]*@/i.test(address))
+    throw new UsageError(`the address holds a password. Take it out, and add "password: ${FROM_A_SECRET}".`);
+}
+
+export function checkNoPlainSecret(settings: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(settings)) {
+    if (typeof value === 'string' && SECRET_NAME.test(name)) {
+      throw new UsageError(
+        `"${name}" looks like a secret, which must not be written here. Give ${name}: ${FROM_A_SECRET}.`,
+      );
+    }
+  }
+}
+
 function checkAddress(config: SourceConfig): void {
   const address = fillBizdate(config.from, '20250223');
   const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(address)?.[1]?.toLowerCase();
-  if (scheme && /^[^/]*\/\/[^/@]*:(?!\d*(\/|$))[^@]*@/.test(address)) {
-    throw new UsageError(`the address holds a password. Take it out, and add "password: ${FROM_A_SECRET}".`);
-  }
+  checkNoPassword(address);
   const variable = /\$\{[^}]*\}?/.exec(address)?.[0];
   if (variable) throw new UsageError(`${variable} is not known in an address. Only \${bizdate} is filled in.`);
   if (!scheme || config.module) return;
@@ -96,13 +109,7 @@ export async function checkEncoding(encoding: string | undefined): Promise<void>
 export async function checkConfig(config: SourceConfig, kind: SourcePlan['kind']): Promise<void> {
   checkAddress(config);
   checkRelevance(config, kind);
-  for (const [name, value] of Object.entries({ ...config.headers, ...config.parameters })) {
-    if (typeof value === 'string' && SECRET_NAME.test(name)) {
-      throw new UsageError(
-        `"${name}" looks like a secret, which must not be written here. Give ${name}: ${FROM_A_SECRET}.`,
-      );
-    }
-  }
+  checkNoPlainSecret({ ...config.headers, ...config.parameters });
   await checkEncoding(config.encoding);
   if (config.quote && config.separator?.includes(config.quote))
     throw new UsageError('"separator" must not hold the quote.');

@@ -104,7 +104,10 @@ async function needsOf(config: SourceConfig, projectDir: string, isDeclared: boo
   };
 }
 
-async function authoritiesOf({ tls }: SourceConfig, projectDir: string): Promise<string | undefined> {
+export async function authoritiesOf(
+  { tls }: Pick<SourceConfig, 'tls'>,
+  projectDir: string,
+): Promise<string | undefined> {
   if (typeof tls !== 'object') return undefined;
   const text = await readTextFile(resolve(projectDir, tls.ca), tls.ca).catch((error: unknown) => {
     throw isError(error, 'ENOENT', 'EISDIR') ? new UsageError(`"tls" names ${tls.ca}, which is not a file.`) : error;

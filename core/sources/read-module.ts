@@ -1,10 +1,10 @@
 import { fillBizdate } from '../days.js';
-import { DataError, messageOf } from '../errors.js';
+import { DataError } from '../errors.js';
 import { JsonObjects } from '../formats/json.js';
 import type { TableRecord } from '../formats/record.js';
 import { BLOCK_BYTES } from '../text/chunks.js';
 import { LIMITS, RECORD_TOO_LONG } from '../text/limits.js';
-import { importModule, type UserModule } from '../user-modules.js';
+import { importDefault, moduleFailure, type UserModule } from '../user-modules.js';
 import { revealed } from './inputs/secrecy.js';
 import type { Batch, Reading } from './reading.js';
 
@@ -17,16 +17,13 @@ function toJson(row: unknown): string {
 /** Runs a user's own kind of source: a function that yields objects, or arrays of them. */
 export async function* readModule({ source, access }: Reading, module: UserModule): AsyncIterable<Batch> {
   const { file } = module;
-  const { default: read } = await importModule(module).catch((error: unknown) =>
-    Promise.reject(new DataError(messageOf(error))),
-  );
-  if (typeof read !== 'function') throw new DataError('must export a function as its default.', { file });
+  const read = await importDefault(module);
   const { bizdate, timezone, secrets } = access;
   const { from, parameters: settings } = source.config;
   const parameters = await revealed(settings, secrets);
   async function* rows(): AsyncIterable<string> {
     try {
-      const yielded = await (read as CallableFunction)({
+      const yielded = await read({
         from: fillBizdate(from, bizdate),
         bizdate,
         timezone,
@@ -34,12 +31,7 @@ export async function* readModule({ source, access }: Reading, module: UserModul
       });
       for await (const item of yielded) for (const row of Array.isArray(item) ? item : [item]) yield toJson(row);
     } catch (error) {
-      let reason = `failed: ${messageOf(error)}`;
-      for (const [name, value] of Object.entries(parameters)) {
-        if (value && typeof settings?.[name] !== 'string') reason = reason.replaceAll(value, '…');
-      }
-      const permanent = (error as { permanent?: unknown } | undefined)?.permanent === true;
-      throw permanent ? new DataError(reason, { file }) : new Error(`${file}  ${reason}`);
+      throw moduleFailure(module, error, settings, parameters);
     }
   }
   const objects = new JsonObjects(file);

@@ -15,6 +15,10 @@ export const PREFIX = {
   days: 'days/',
   /** `<day>/<digest of a chart's name>.json`: a cache of charts' rows. */
   charts: 'charts/',
+  /** `<export>.json`: what its target was last given. */
+  exports: 'exports/',
+  /** On AWS, the files that exports write to a plain path. */
+  exported: 'exported/',
   locks: 'locks/',
   /** Days that may have files to remove, by when they ran. */
   sweeps: 'sweeps/',

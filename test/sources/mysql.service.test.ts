@@ -1,13 +1,14 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { makeCertificate } from '../support/certificate.js';
 import { hasMySql, startMySql } from '../support/mariadb.js';
+import { scratchFolder } from '../support/scratch.js';
 import { project } from './helpers.js';
 import { testReading } from './mysql-cases.js';
 
 if (!hasMySql) test.skip('MySQL 8.4 is not installed: "node scripts/tools.mjs mysql" needs micromamba');
 else {
   describe('MySQL 8.4', async () => {
-    const { key, cert } = makeCertificate();
+    const { key, cert } = makeCertificate(scratchFolder());
     const db = await startMySql([`--ssl-key=${key}`, `--ssl-cert=${cert}`, '--default-time-zone=+03:00']);
     afterAll(db.stop);
     await testReading(db, cert, { keepsRepeatedHour: false });

@@ -1,22 +1,23 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { userInfo } from 'node:os';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir, userInfo } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import mysql from 'mysql2/promise';
-import { scratchFolder } from './scratch.js';
 import { freePort, startService } from './services.js';
+
+type Command = [program: string, ...options: string[]];
 
 const MYSQLD = resolve('.tools/mysql/bin/mysqld');
 export const hasMySql = existsSync(MYSQLD);
 
-export function startMariaDb(options = []) {
+export function startMariaDb(options: string[] = []) {
   return start(
     ['mariadb-install-db', '--skip-test-db', '--auth-root-authentication-method=normal'],
     ['mariadbd', ...options],
   );
 }
 
-export function startMySql(options = []) {
+export function startMySql(options: string[] = []) {
   return start([MYSQLD, '--initialize-insecure'], [MYSQLD, '--mysqlx=OFF', '--skip-log-bin', ...options]);
 }
 
@@ -24,8 +25,8 @@ export function startMySql(options = []) {
  * Starts a server on loopback with the database `shop`, which the user `reader` may read. `sql` runs statements as the
  * administrator, and `address(table)` is what a source's `from` takes.
  */
-async function start([installer, ...installOptions], [program, ...serverOptions]) {
-  const folder = scratchFolder();
+async function start([installer, ...installOptions]: Command, [program, ...serverOptions]: Command) {
+  const folder = mkdtempSync(join(tmpdir(), 'daybook-mysql-'));
   const [port, socketPath, password] = [await freePort(), join(folder, 's.sock'), 'p@ss:w/rd'];
   const env = { PATH: `${process.env.PATH}${delimiter}/usr/sbin` };
   const common = ['--no-defaults', `--user=${userInfo().username}`, `--datadir=${join(folder, 'data')}`];
@@ -39,7 +40,7 @@ async function start([installer, ...installOptions], [program, ...serverOptions]
       return true;
     },
   });
-  const sql = async (text, values = undefined) => (await admin.query(text, values))[0];
+  const sql = async (text: string, values?: unknown[]) => (await admin.query(text, values))[0];
   await sql(
     `CREATE DATABASE shop CHARACTER SET utf8mb4; USE shop;
      CREATE USER reader@'127.0.0.1' IDENTIFIED BY ?; GRANT SELECT ON shop.* TO reader@'127.0.0.1'`,
@@ -53,6 +54,7 @@ async function start([installer, ...installOptions], [program, ...serverOptions]
     stop: async () => {
       admin.destroy();
       await server.stop();
+      rmSync(folder, { recursive: true });
     },
   };
 }

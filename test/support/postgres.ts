@@ -9,8 +9,8 @@ import { freePort, startService } from './services.js';
 const VERSIONS = '/usr/lib/postgresql';
 
 /** PostgreSQL refuses to run as root. */
-function account() {
-  if (process.getuid() !== 0) return {};
+function account(): { uid?: number; gid?: number } {
+  if (process.getuid?.() !== 0) return {};
   const [uid, gid] = ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'nobody'])));
   return { uid, gid };
 }
@@ -19,8 +19,8 @@ function account() {
  * Starts PostgreSQL on loopback with the database `shop`, which the user `reader` may read, with TLS or without. `sql`
  * runs statements as the administrator, and `address(table)` is what a source's `from` takes.
  */
-export async function startPostgres(settings = []) {
-  const newest = readdirSync(VERSIONS).sort((a, b) => b - a)[0];
+export async function startPostgres(settings: string[] = []) {
+  const newest = String(Math.max(...readdirSync(VERSIONS).map(Number)));
   const [bin, folder, as] = [
     join(VERSIONS, newest, 'bin'),
     mkdtempSync(join(tmpdir(), 'daybook-postgres-')),
@@ -29,7 +29,7 @@ export async function startPostgres(settings = []) {
   const [port, data, password] = [await freePort(), join(folder, 'data'), 'p@ss:w/rd'];
   const { key, cert } = makeCertificate(folder);
   chmodSync(key, 0o600);
-  if (as.uid) for (const path of [folder, key, cert]) chownSync(path, as.uid, as.gid);
+  if (as.uid && as.gid) for (const path of [folder, key, cert]) chownSync(path, as.uid, as.gid);
   execFileSync(join(bin, 'initdb'), ['-D', data, '-U', 'admin', '-E', 'UTF8', '--no-locale', '--no-sync'], {
     ...as,
     cwd: folder,
@@ -38,7 +38,7 @@ export async function startPostgres(settings = []) {
   writeFileSync(join(data, 'pg_hba.conf'), 'local all admin trust\nhost all all 127.0.0.1/32 scram-sha-256\n');
   const all = [`port=${port}`, 'listen_addresses=127.0.0.1', `unix_socket_directories=${folder}`, 'fsync=off'];
   all.push('ssl=on', `ssl_key_file=${key}`, `ssl_cert_file=${cert}`, ...settings);
-  const connect = async (database) => {
+  const connect = async (database: string) => {
     const client = new pg.Client({ host: folder, port, user: 'admin', database });
     await client.connect();
     return client;
@@ -59,7 +59,7 @@ export async function startPostgres(settings = []) {
     port,
     password,
     cert,
-    sql: async (text, values = undefined) => (await admin.query(text, values)).rows,
+    sql: async (text: string, values?: unknown[]) => (await admin.query(text, values)).rows,
     address: (table = '') => `postgres://reader@127.0.0.1:${port}/shop${table && `/${table}`}`,
     stop: async () => {
       await admin.end();

@@ -1,19 +1,23 @@
 // Shared by the helpers that start real services for tests.
-import { spawn } from 'node:child_process';
+import { type SpawnOptions, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
-  const { port } = server.address();
+  const { port } = server.address() as AddressInfo;
   await new Promise((resolve) => server.close(resolve));
   return port;
 }
 
 /** Starts a program and waits until `ready` resolves to something truthy. Throws with its output if it never does. */
-export async function startService(command, args, { env = {}, ready, ...options }) {
+export async function startService(
+  command: string,
+  args: string[],
+  { env = {}, ready, ...options }: SpawnOptions & { ready(): Promise<unknown> },
+) {
   const child = spawn(command, args, {
     ...options,
     env: { ...process.env, ...env },
@@ -21,7 +25,7 @@ export async function startService(command, args, { env = {}, ready, ...options 
   });
   let output = '';
   let running = true;
-  const keep = (text) => {
+  const keep = (text: string) => {
     output = (output + text).slice(-200_000);
   };
   child.stdout.on('data', keep);

@@ -1,5 +1,19 @@
 // What the reader of tables and queries asks of each kind of database.
 import { DataError, messageOf } from '../../errors.js';
+import type { SourceConfig } from '../config.js';
+
+/** How a source or an export reaches its server. */
+export interface DatabaseAccess {
+  config: Pick<SourceConfig, 'password' | 'tls' | 'timeoutSeconds'>;
+  /** The certificates that `tls.ca` names. */
+  authorities?: string;
+}
+
+/** How a connection's errors begin: with the address, and what cannot be done to it. */
+export interface Subject {
+  file: string;
+  cannotBe: 'read' | 'written';
+}
 
 /** A value as the server spelled it, so that nothing is rounded or moved to another zone. */
 export type Raw = Buffer | string;
@@ -36,8 +50,13 @@ export interface Snapshot {
 }
 
 /** A fault that no retry can mend is the user's to hear of. Any other is thrown as it is, to be tried again. */
-export function readingFault(error: Error & { code?: string }, file: string, isLasting: boolean, way = ''): Error {
-  const reason = `cannot be read: ${(messageOf(error) || (error.code ?? '')).replace(/\.$/, '')}.`;
+export function databaseFault(
+  error: Error & { code?: string },
+  { file, cannotBe }: Subject,
+  isLasting: boolean,
+  way = '',
+): Error {
+  const reason = `cannot be ${cannotBe}: ${(messageOf(error) || (error.code ?? '')).replace(/\.$/, '')}.`;
   return isLasting ? new DataError(`${reason} ${way}`.trim(), { file }) : new Error(`${file}  ${reason}`);
 }
 

@@ -2,15 +2,14 @@ import { isIP } from 'node:net';
 import type { Connection, FieldPacket, SslOptions } from 'mysql2';
 import type { Secrets } from '../../secrets.js';
 import type { DatabaseAddress } from '../database/address.js';
-import { passwordAdvice, type RawRow, readingFault } from '../database/database.js';
+import { type DatabaseAccess, databaseFault, passwordAdvice, type RawRow, type Subject } from '../database/database.js';
 import { RowQueue } from '../database/row-queue.js';
-import type { SourcePlan } from '../source-plan.js';
 
 /** Too many connections, a shutdown, a lock wait, a deadlock, a killed query or connection, or a network time-out. */
 const TRANSIENT = new Set([1040, 1053, 1203, 1205, 1213, 1226, 1317, 1927, 1158, 1159, 1160, 1161, 1412, 4031]);
 const NEEDS_TLS = 3159;
 
-function sslOf({ config: { tls }, authorities }: SourcePlan): SslOptions | string | undefined {
+function sslOf({ config: { tls }, authorities }: DatabaseAccess): SslOptions | string | undefined {
   if (tls === 'rds') return 'Amazon RDS';
   return tls ? { ca: authorities, rejectUnauthorized: true } : undefined;
 }
@@ -20,24 +19,25 @@ export class MySqlConnection {
 
   private constructor(
     private readonly connection: Connection,
-    private readonly source: SourcePlan,
-    private readonly name: string,
+    private readonly access: DatabaseAccess,
+    private readonly subject: Subject,
   ) {
     connection.on('error', (error) => this.queue?.finish(error));
   }
 
   static async open(
     address: DatabaseAddress,
-    source: SourcePlan,
+    access: DatabaseAccess,
     secrets: Secrets,
-    name: string,
+    file: string,
+    cannotBe: Subject['cannotBe'] = 'read',
   ): Promise<MySqlConnection> {
     const { default: mysql } = await import('mysql2');
     const { host, port, user, database } = address;
-    const { password: secret, timeoutSeconds = 20 } = source.config;
+    const { password: secret, timeoutSeconds = 20 } = access.config;
     const password = secret ? await secrets(secret) : (process.env.MYSQL_PWD ?? process.env.MYSQL_PASSWORD);
     const connection = mysql.createConnection({
-      ...{ host, port, user, password, database, ssl: sslOf(source) },
+      ...{ host, port, user, password, database, ssl: sslOf(access) },
       charset: 'utf8mb4',
       connectTimeout: Math.min(timeoutSeconds, 20) * 1000,
       // Without TLS, MySQL 8 takes a user's first password after each restart only under its own public key.
@@ -48,7 +48,7 @@ export class MySqlConnection {
     // Left alone, the driver checks who signed a certificate but not whose it is, and a named profile cannot say otherwise.
     // It would compare an IP address with "localhost".
     if (connection.config.ssl) Object.assign(connection.config.ssl, { verifyIdentity: isIP(host) === 0 });
-    return new MySqlConnection(connection, source, name);
+    return new MySqlConnection(connection, access, { file, cannotBe });
   }
 
   async rows(sql: string): Promise<(string | undefined)[][]> {
@@ -65,7 +65,7 @@ export class MySqlConnection {
   }
 
   async *stream(sql: string): AsyncIterable<{ fields: FieldPacket[]; rows: RawRow[] }> {
-    const queue = new RowQueue(this.connection, this.source.config.timeoutSeconds);
+    const queue = new RowQueue(this.connection, this.access.config.timeoutSeconds);
     this.queue = queue;
     let fields: FieldPacket[] = [];
     this.connection
@@ -89,10 +89,10 @@ export class MySqlConnection {
   private explained(error: Error & { errno?: number; code?: string; sqlState?: string }): Error {
     const { errno = 0, code = '' } = error;
     const isLasting = (errno >= 1000 && !TRANSIENT.has(errno)) || /^HANDSHAKE_|AUTH|CERT/.test(code);
-    if (errno === NEEDS_TLS) return readingFault(error, this.name, true, 'The server needs "tls".');
-    return readingFault(
+    if (errno === NEEDS_TLS) return databaseFault(error, this.subject, true, 'The server needs "tls".');
+    return databaseFault(
       error,
-      this.name,
+      this.subject,
       isLasting,
       code === 'ER_ACCESS_DENIED_ERROR' ? passwordAdvice('MYSQL_PWD') : '',
     );

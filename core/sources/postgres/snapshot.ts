@@ -5,7 +5,7 @@ import { PostgresConnection } from './connection.js';
 
 const quotedName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 /** `schema.table`, or a table on the user's search path. */
-const tableName = (table: string): string =>
+export const tableName = (table: string): string =>
   table
     .split(/\.(.*)/s, 2)
     .map(quotedName)

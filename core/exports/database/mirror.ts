@@ -1,0 +1,152 @@
+// Makes a table in MySQL or PostgreSQL hold a table's newest state. One transaction replaces the partitions that differ.
+import { DataError } from '../../errors.js';
+import type { SinkStep } from '../../project/plan.js';
+import type { StepOutcome } from '../../runs/run.js';
+import type { PartitionSpec, TableSchema } from '../../sql/compiled.js';
+import { groupBy, sameName } from '../../sql/lists.js';
+import { keyName, partitioningOf } from '../../sql/partitioning.js';
+import type { History } from '../../warehouse/history.js';
+import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spool, UP_TO_DATE } from '../job.js';
+import { partitionUnit, type Unit } from '../progress.js';
+import type { DatabaseTarget } from '../target.js';
+import type { Field } from '../values.js';
+import { fitColumns, heldAs } from './fit.js';
+import type { Match, RemoteColumn, RemoteTable } from './remote-table.js';
+
+async function withRemote<T>(
+  { address }: SinkStep,
+  target: DatabaseTarget,
+  { secrets }: ExportAccess,
+  work: (remote: RemoteTable) => Promise<T>,
+): Promise<T> {
+  const { openTable } = await (target.address.kind === 'mysql' ? import('./mysql.js') : import('./postgres.js'));
+  const remote = await openTable(target, secrets, address);
+  return work(remote).finally(() => remote.close());
+}
+
+function keyFields(table: TableSchema): Field[] {
+  const fields = fieldsOf({ table });
+  return partitioningOf(table).keys.flatMap((key) => fields.filter(({ name }) => sameName(name, key.name)));
+}
+
+/** The target's rows of the partition that a unit's key names. Nothing, if it can have none. */
+function matchOf(key: string, columns: RemoteColumn[]): Match | undefined {
+  const match: Match = [];
+  for (const [name, value] of Object.entries(JSON.parse(key) as PartitionSpec)) {
+    const column = columns.find((each) => sameName(each.name, name));
+    const held = column && heldAs(column, value);
+    if (!column || held === undefined) return undefined;
+    match.push([column, held]);
+  }
+  return match;
+}
+
+/** Rows that were stored before a column became a partition column lie in no one partition, so none can be replaced. */
+function checkPartitions(history: History): void {
+  const pieces = history.select();
+  history.verify({}, pieces);
+  const keys = partitioningOf(history.table).keys.map(keyName);
+  const mixed = pieces.find(
+    ({ values, columns, expired }) =>
+      !expired && keys.some((key) => !(key in values) && columns.some(({ name }) => sameName(name, key))),
+  );
+  if (mixed)
+    throw new DataError(`${history.table.name} had other partition columns on ${mixed.layer.day}. Run that day again.`);
+}
+
+interface Difference {
+  /** To be written again, or for the first time. */
+  units: Unit[];
+  /** The keys of partitions that the table has lost. */
+  gone: string[];
+  /** The rows to delete for both. */
+  matches: Match[];
+  /** How many partitions of the target the table has never had. They are not this export's to delete. */
+  strangers: number;
+}
+
+/**
+ * A partition is written if the record says that it changed, or if the target has another number of rows in it than it
+ * should. The count is what finds a target that somebody emptied, or restored from a backup.
+ */
+async function differenceOf(job: ExportJob, remote: RemoteTable, columns: RemoteColumn[]): Promise<Difference> {
+  const { history, units, progress, run } = job;
+  // Partitions that differ here may be one in the target, as 09 and 9 are in an INT. This names them as the target does.
+  const nameOf = (key: string): string => JSON.stringify(matchOf(key, columns)?.map(([, value]) => value) ?? key);
+  const keyColumns = (matchOf(partitionUnit(history.table, {}), columns) ?? []).map(([column]) => column);
+  const counted = (await remote.count(keyColumns)).map((row) => {
+    const values = keyColumns.map((column, at) => heldAs(column, row[at] ?? null) ?? row[at]);
+    return [JSON.stringify(values), Number(row.at(-1))] as const;
+  });
+  const counts = new Map(counted.filter(([, rows]) => rows > 0));
+
+  const wanted = groupBy(units, ({ key }) => nameOf(key));
+  const everHad = new Set(history.pieces.map(({ values }) => partitionUnit(history.table, values)));
+  const lingering = [...everHad].filter((key) => counts.has(nameOf(key)) && !wanted.has(nameOf(key)));
+  const gone = [...new Set([...progress.leftOver(units), ...lingering])];
+  const goneNames = new Set(gone.map(nameOf));
+  // A run that was asked for writes its own day whatever the record says, which mends rows that were edited by hand.
+  const isDue = (unit: Unit): boolean => !progress.has(unit) || (unit.day === run.bizdate && !run.missing);
+  const due = [...wanted].flatMap(([name, alike]) => {
+    const rows = rowCount(alike.flatMap(({ pieces }) => pieces));
+    return alike.some(isDue) || goneNames.has(name) || rows !== (counts.get(name) ?? 0) ? alike : [];
+  });
+  const held = due.map(({ key }) => key).filter((key) => counts.has(nameOf(key)));
+  return {
+    units: due,
+    gone,
+    matches: [...held, ...gone].map((key) => matchOf(key, columns)).filter((match) => match !== undefined),
+    strangers: [...counts.keys()].filter((name) => !wanted.has(name) && !goneNames.has(name)).length,
+  };
+}
+
+const partitions = (count: number): string => `${count} partition${count === 1 ? '' : 's'}`;
+
+export function exportToDatabase(job: ExportJob, target: DatabaseTarget): Promise<StepOutcome> {
+  const { step, history, progress, session } = job;
+  checkPartitions(history);
+  const [fields, keys] = [fieldsOf(history), keyFields(history.table)];
+  return withRemote(step, target, job, async (remote) => {
+    await remote.begin();
+    if (!(await remote.columns())) await remote.create(fields, keys);
+    const columns = (await remote.columns()) ?? [];
+    const fitted = fitColumns(fields, keys, columns, remote, step.address);
+    const { units, gone, matches, strangers } = await differenceOf(job, remote, columns);
+    if (units.length + gone.length === 0) {
+      await remote.commit(); // The table may be new.
+      return UP_TO_DATE;
+    }
+    const pieces = units.flatMap((unit) => unit.pieces);
+    // A table has no order, and keeping one would hold finished rows in memory.
+    await session.connection.run('SET preserve_insertion_order = false');
+    const sent = fitted.map((each, at) => `${each.sent} AS s${at}`);
+    const line = remote.line(fitted.map((each, at) => ({ ...each, sent: `s${at}` })));
+    const path = await spool(session, `SELECT ${line} FROM (SELECT ${sent} ${await openRows(job, pieces)})`);
+    await progress.during(units, gone, async () => {
+      await remote.remove(matches);
+      await remote.load(fitted, path);
+      await job.confirmLock();
+      await remote.commit();
+    });
+    const notes = [
+      ...(units.length > 1 ? [`${partitions(units.length)} written`] : []),
+      ...(gone.length > 0 ? [`${partitions(gone.length)} removed`] : []),
+      ...(strangers > 0 ? [`the target keeps ${partitions(strangers)} that ${step.model} never had`] : []),
+    ];
+    return { status: 'published', rows: rowCount(pieces), reason: notes.join('; ') || undefined };
+  });
+}
+
+export function probeDatabase(
+  step: SinkStep,
+  target: DatabaseTarget,
+  table: TableSchema,
+  access: ExportAccess,
+): Promise<string> {
+  return withRemote(step, target, access, async (remote) => {
+    const columns = await remote.columns();
+    if (!columns) return 'the table is absent, and will be created';
+    fitColumns(fieldsOf({ table }), keyFields(table), columns, remote, step.address);
+    return 'the table is there, and its columns fit';
+  });
+}

@@ -1,0 +1,184 @@
+// A target table in MySQL or MariaDB. Rows go as large INSERT statements: LOAD DATA LOCAL is off in MySQL by default,
+// and it turns every error in a row into a warning.
+import { hash } from 'node:crypto';
+import { DataError } from '../../errors.js';
+import { inChunks } from '../../orders/tables.js';
+import type { Secrets } from '../../secrets.js';
+import { MySqlConnection } from '../../sources/mysql/connection.js';
+import { lineBlocks } from '../lines.js';
+import type { DatabaseTarget } from '../target.js';
+import { type Field, joined } from '../values.js';
+import { escaped, type Family, type Fitted, type Match, type RemoteColumn, type RemoteTable } from './remote-table.js';
+
+/** Well below the 4 MB that the oldest servers in use take by default. */
+const STATEMENT_BYTES = 1 << 20;
+const MATCHES_PER_DELETE = 200;
+
+/** Whatever the server's own settings: a value that does not fit is an error, and a backslash escapes. */
+const SESSION = `SET time_zone = '+00:00', autocommit = 0,
+  sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'`;
+
+const FAMILIES: [RegExp, Family][] = [
+  [/char$|text$/, 'text'],
+  [/^(tiny|small|medium|big)?int$/, 'integer'],
+  [/^decimal$/, 'decimal'],
+  [/^float$/, 'float'],
+  [/^double$/, 'double'],
+  [/^date$/, 'date'],
+  [/^datetime$/, 'datetime'],
+  [/^timestamp$/, 'instant'],
+  [/binary$|blob$/, 'binary'],
+  [/^json$/, 'json'],
+];
+
+/**
+ * FLOAT would show only six digits, TIMESTAMP ends in 2038, and MySQL's JSON turns decimals into doubles. So those
+ * values get DOUBLE, DATETIME and text.
+ */
+const TYPES: Partial<Record<Field['kind'], string>> = {
+  floating: 'DOUBLE',
+  boolean: 'BOOLEAN',
+  date: 'DATE',
+  timestamp: 'DATETIME(6)',
+  timestamp_ntz: 'DATETIME(6)',
+  binary: 'LONGBLOB',
+};
+
+const quoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
+const bytesLiteral = (text: string): string => `X'${Buffer.from(text).toString('hex')}'`;
+const textLiteral = (text: string): string => `_utf8mb4 ${bytesLiteral(text)}`;
+
+/** Most collations take 'a', 'A' and 'a ' for one value. Bytes tell them apart. */
+const exactly = ({ name, family }: RemoteColumn): string =>
+  family === 'text' ? `CAST(CONVERT(${quoted(name)} USING utf8mb4) AS BINARY)` : quoted(name);
+
+function condition([column, value]: Match[number]): string {
+  const name = quoted(column.name);
+  if (value === null) return `${name} IS NULL`;
+  if (column.family === 'integer') return `${name} = ${BigInt(value)}`;
+  // The first comparison lets the server use an index.
+  const loosely = `${name} = ${textLiteral(value)}`;
+  return column.family === 'text' ? `${loosely} AND ${exactly(column)} = ${bytesLiteral(value)}` : loosely;
+}
+
+function valueLiteral({ sent, column: { family }, isFreeText }: Fitted): string {
+  if (['integer', 'decimal', 'float', 'double'].includes(family)) return `coalesce(${sent}, 'NULL')`;
+  const escapes: [number, string][] = [
+    [39, "'"],
+    [10, 'n'],
+    [0, '0'],
+  ];
+  const text = isFreeText ? escaped(sent, escapes) : sent;
+  return `coalesce('${family === 'binary' ? 'X' : ''}''' || ${text} || '''', 'NULL')`;
+}
+
+class MySqlTable implements RemoteTable {
+  readonly lacks = 'NaN';
+  private readonly table: string;
+
+  constructor(
+    private readonly connection: MySqlConnection,
+    private readonly target: DatabaseTarget,
+    private readonly address: string,
+  ) {
+    this.table = quoted(target.address.table);
+  }
+
+  async begin(): Promise<void> {
+    const { database, table } = this.target.address;
+    const lock = `daybook ${hash('sha1', `${database}/${table}`)}`;
+    const taken = await this.connection.rows(`SELECT GET_LOCK('${lock}', ${this.target.config.timeoutSeconds ?? 600})`);
+    if (String(taken) !== '1') throw new Error(`${this.address}  is being written by another export.`);
+    await this.connection.rows(SESSION);
+  }
+
+  async columns(): Promise<RemoteColumn[] | undefined> {
+    // Where the server tells tables apart by case, so must this.
+    const name = textLiteral(this.target.address.table);
+    const where = `WHERE table_schema = DATABASE() AND table_name = ${name}
+      AND (@@lower_case_table_names > 0 OR CAST(table_name AS BINARY) = CAST(${name} AS BINARY))`;
+    const [found] = await this.connection.rows(
+      `SELECT engine, transactions FROM information_schema.tables LEFT JOIN information_schema.engines USING (engine) ${where}`,
+    );
+    if (!found) return undefined;
+    const [engine = 'a view', hasTransactions] = found;
+    if (hasTransactions !== 'YES') {
+      const why = `is ${engine}, where a failed export could not be undone. Make it an InnoDB table.`;
+      throw new DataError(why, { file: this.address });
+    }
+    const rows = await this.connection.rows(
+      `SELECT column_name, data_type, column_type, character_maximum_length, coalesce(numeric_scale, datetime_precision),
+         is_nullable = 'YES', column_default IS NOT NULL OR extra <> ''
+       FROM information_schema.columns ${where} ORDER BY ordinal_position`,
+    );
+    return rows.map(([name = '', base = '', type = '', length, scale, nullable, hasDefault]) => ({
+      name,
+      type,
+      family: FAMILIES.find(([pattern]) => pattern.test(base))?.[1] ?? 'other',
+      length: length && base !== 'longtext' ? Number(length) : undefined,
+      padded: base === 'char' || base === 'binary',
+      scale: scale ? Number(scale) : undefined,
+      nullable: nullable === '1',
+      optional: nullable === '1' || hasDefault === '1',
+    }));
+  }
+
+  typeFor({ kind, type }: Field, isPartitionKey: boolean): string {
+    if (kind === 'integer' || kind === 'decimal') return type.toUpperCase();
+    return TYPES[kind] ?? (isPartitionKey ? 'VARCHAR(255)' : 'LONGTEXT');
+  }
+
+  async create(fields: Field[], keys: Field[]): Promise<void> {
+    const isKey = (field: Field): boolean => keys.some(({ name }) => name === field.name);
+    const items = fields.map((field) => `${quoted(field.name)} ${this.typeFor(field, isKey(field))}`);
+    // An index has room for three such texts.
+    if (keys.length > 0) items.push(`INDEX (${keys.slice(0, 3).map(({ name }) => quoted(name))})`);
+    await this.connection.rows(
+      `CREATE TABLE ${this.table} (${items.join(', ')}) ENGINE = InnoDB CHARACTER SET utf8mb4 COLLATE utf8mb4_bin`,
+    );
+  }
+
+  async count(keys: RemoteColumn[]): Promise<(string | null)[][]> {
+    const groups = keys.length > 0 ? `GROUP BY ${keys.map((_, at) => at + 1)}` : '';
+    const rows = await this.connection.rows(
+      `SELECT ${[...keys.map(exactly), 'count(*)']} FROM ${this.table} ${groups}`,
+    );
+    return rows.map((row) => row.map((value) => value ?? null));
+  }
+
+  async remove(matches: Match[]): Promise<void> {
+    for (const some of inChunks(matches, MATCHES_PER_DELETE)) {
+      const conditions = some.map((match) => match.map(condition).join(' AND ') || 'TRUE');
+      await this.connection.rows(`DELETE FROM ${this.table} WHERE ${conditions.join(' OR ')}`);
+    }
+  }
+
+  line(columns: Fitted[]): string {
+    return joined(columns.map(valueLiteral), ',', '(', '),');
+  }
+
+  async load(columns: Fitted[], path: string): Promise<void> {
+    const insert = `INSERT INTO ${this.table} (${columns.map(({ column }) => quoted(column.name))}) VALUES `;
+    // The next statement is read while the server works on this one.
+    let running: Promise<unknown> = Promise.resolve();
+    for await (const block of lineBlocks(path, STATEMENT_BYTES)) {
+      await running;
+      running = this.connection.rows(insert + block.slice(0, -1));
+      running.catch(() => undefined); // It is thrown where it is awaited.
+    }
+    await running;
+  }
+
+  async commit(): Promise<void> {
+    await this.connection.rows('COMMIT');
+  }
+
+  close(): void {
+    this.connection.close();
+  }
+}
+
+export async function openTable(target: DatabaseTarget, secrets: Secrets, address: string): Promise<RemoteTable> {
+  const connection = await MySqlConnection.open(target.address, target, secrets, address, 'written');
+  return new MySqlTable(connection, target, address);
+}

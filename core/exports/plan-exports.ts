@@ -1,0 +1,121 @@
+// Turns the entries under `exports:` into steps of the plan.
+import { hash } from 'node:crypto';
+import { UsageError } from '../errors.js';
+import { TABLE_COLUMNS } from '../orders/tables.js';
+import { findTable } from '../project/graph.js';
+import type { SinkStep, TableStep } from '../project/plan.js';
+import { withReleasedExports } from '../project/released-names.js';
+import type { Settings } from '../project/settings.js';
+import { safeAddress } from '../sources/inputs/secrecy.js';
+import type { Column } from '../sql/compiled.js';
+import { sameName } from '../sql/lists.js';
+import type { Mistakes } from '../sql/mistakes.js';
+import { allColumns } from '../sql/partitioning.js';
+import { suggest } from '../text/suggest.js';
+import { replaceVariables, type Variables } from '../variables.js';
+import { compileTexts } from './compile-texts.js';
+import type { ExportConfig } from './config.js';
+import { planTarget } from './plan-target.js';
+import type { ExportTarget } from './target.js';
+import { kindOf } from './values.js';
+
+function withVariables(config: ExportConfig, variables: Variables): ExportConfig {
+  const unknown = (written: string): Error =>
+    new UsageError(`unknown variable ${written}. Use \${bizdate}, or define it under "variables".`);
+  const fill = <T>(value: T): T | string =>
+    typeof value === 'string' ? replaceVariables(value, variables, { unknown }) : value;
+  const parameters = Object.entries(config.parameters ?? {}).map(([name, value]) => [name, fill(value)]);
+  return { ...config, to: fill(config.to), ...(config.parameters && { parameters: Object.fromEntries(parameters) }) };
+}
+
+function keyColumn(table: TableStep, written: string): string {
+  const columns = allColumns(table);
+  const column = columns.find(({ name }) => sameName(name, written));
+  // A source has no columns until they can be inferred.
+  if (!column && table.columns.length === 0) return written;
+  if (!column) {
+    const names = columns.map(({ name }) => name);
+    throw new UsageError(`"key" names the unknown column "${written}" of ${table.name}.${suggest(written, names)}`);
+  }
+  if (['boolean', 'nested'].includes(kindOf(column)))
+    throw new UsageError(`${column.name} is ${column.type}, which cannot be a key in DynamoDB.`);
+  return column.name;
+}
+
+/** The order board takes certain columns, and any other target takes them all. */
+function columnsFor(target: ExportTarget, table: TableStep): Column[] {
+  if (target.kind !== 'orders') return allColumns(table);
+  return TABLE_COLUMNS[target.table].map((wanted) => {
+    const column = table.columns.find(({ name }) => sameName(name, wanted));
+    if (column) return column;
+    const place = table.kind === 'model' ? { file: table.file, line: 1 } : undefined;
+    throw new UsageError(`${table.name} fills ${target.table}, so it needs a column "${wanted}".`, place);
+  });
+}
+
+/** How a database is reached does not change what it holds. */
+function shapingOf(target: ExportTarget): unknown {
+  return target.kind === 'database' ? { ...target.address, user: undefined } : target;
+}
+
+async function planExport(
+  name: string,
+  config: ExportConfig,
+  tables: TableStep[],
+  { dir, config: { timezone } }: Settings,
+): Promise<SinkStep> {
+  const table = findTable(tables, config.table);
+  if (!table) {
+    const names = tables.map((each) => each.name);
+    throw new UsageError(`unknown table "${config.table}".${suggest(config.table, names)}`);
+  }
+  if (findTable(tables, name))
+    throw new UsageError(`${name} is a table, and an export is a step of its own. Name it otherwise, as ${name}_out.`);
+  const target = await planTarget(config, dir);
+  if (target.kind === 'dynamodb') {
+    target.key = target.key.map((written) => keyColumn(table, written));
+    if (target.key[0] === target.key[1]) throw new UsageError(`"key" names ${target.key[0]} twice.`);
+  }
+  const columns = columnsFor(target, table);
+  const facts = [shapingOf(target), columns.map((column) => [column.name, column.type]), timezone];
+  return {
+    kind: 'sink',
+    name,
+    model: table.name,
+    parents: [table.name],
+    columns: columns.map((column) => column.name),
+    target,
+    address: config.module ?? safeAddress(config.to ?? ''),
+    hash: hash('sha256', JSON.stringify(facts)).slice(0, 16),
+    texts: target.kind === 'orders' ? undefined : await compileTexts(columns, timezone),
+  };
+}
+
+/** Two exports to one place would each undo the other's work. */
+function checkApart(step: SinkStep, others: SinkStep[]): void {
+  const namesake = others.find(({ name }) => sameName(name, step.name));
+  if (namesake) throw new UsageError(`the name ${step.name} is too like that of the export ${namesake.name}.`);
+  const rival = step.target.kind === 'module' ? undefined : others.find(({ address }) => address === step.address);
+  if (rival) throw new UsageError(`the export ${rival.name} writes to ${step.address} already.`);
+}
+
+/** An export with a mistake is left out, and the mistake is added to `mistakes`. */
+export async function planExports(
+  settings: Settings,
+  tables: TableStep[],
+  variables: Variables,
+  mistakes: Mistakes,
+): Promise<SinkStep[]> {
+  const steps: SinkStep[] = [];
+  for (const [name, config] of Object.entries(withReleasedExports(settings.config, tables))) {
+    try {
+      const step = await planExport(name, withVariables(config, variables), tables, settings);
+      checkApart(step, steps);
+      steps.push(step);
+    } catch (error) {
+      const isUnplaced = error instanceof UsageError && !error.place;
+      mistakes.add(isUnplaced ? new UsageError(error.reason, settings.placeOf(['exports', name])) : error);
+    }
+  }
+  return steps;
+}

@@ -1,0 +1,138 @@
+// What a target should hold, and what it was last given. A run and `status` both compare the two.
+import { hash } from 'node:crypto';
+import { fillBizdate } from '../days.js';
+import type { SinkStep } from '../project/plan.js';
+import type { PartitionSpec, TableSchema } from '../sql/compiled.js';
+import { groupBy, sameName } from '../sql/lists.js';
+import { keyName, partitioningOf } from '../sql/partitioning.js';
+import { PREFIX } from '../store/layout.js';
+import type { ObjectStore } from '../store/object-store.js';
+import { DamagedRecord, encodeRecord, readRecord } from '../store/records.js';
+import type { History, Piece } from '../warehouse/history.js';
+import { dayRead, digestOf, inputOn } from '../warehouse/inputs.js';
+import type { DynamoTarget } from './target.js';
+
+/** What a target takes whole: a database a partition, a folder a file, a module a day, and DynamoDB all its rows. */
+export interface Unit {
+  key: string;
+  pieces: Piece[];
+  /** The newest day that went into it. */
+  day: string;
+  /** Changes with its rows, and with the export's settings and columns. */
+  version: string;
+}
+
+/** A partition as the key of a unit, which JSON.parse turns back into its values. */
+export function partitionUnit(table: TableSchema, values: PartitionSpec): string {
+  const names = partitioningOf(table).keys.map(keyName);
+  return JSON.stringify(Object.fromEntries(names.map((name) => [name, values[name] ?? null])));
+}
+
+/** A daily table repeats its keys each day. So unless the day is part of the key, only the newest day can be held. */
+export function omittedDayColumn({ key }: DynamoTarget, table: TableSchema): string | undefined {
+  const column = partitioningOf(table).day?.column;
+  return column !== undefined && !key.some((name) => sameName(name, column)) ? column : undefined;
+}
+
+/** `leaving` are pieces that retention is about to remove. The order board keeps its own account, and has no units. */
+export function unitsOf({ target, hash: settings }: SinkStep, history: History, leaving: Piece[] = []): Unit[] {
+  const unit = (key: string, day: string, pieces: Piece[], content = digestOf(pieces)): Unit => ({
+    key,
+    day,
+    pieces,
+    version: hash('sha256', `${settings} ${content}`).slice(0, 16),
+  });
+  const gone = new Set(leaving);
+  const stays = (piece: Piece): boolean => !piece.expired && !gone.has(piece);
+  const { table, layers } = history;
+  const newest = layers.at(-1)?.day;
+  if (target.kind === 'orders' || !newest) return [];
+
+  if (target.kind === 'database') {
+    const partitions = groupBy(history.select().filter(stays), ({ values }) => partitionUnit(table, values));
+    return [...partitions].map(([key, pieces]) => unit(key, pieces.at(-1)?.layer.day ?? newest, pieces));
+  }
+  if (target.kind === 'dynamodb') {
+    const pieces = omittedDayColumn(target, table) ? inputOn(dayRead(table), history, newest).pieces : history.select();
+    return [unit(target.table, newest, pieces.filter(stays))];
+  }
+  // Where several days have one address, the Map keeps the last of them.
+  const byKey = new Map(
+    layers.map((layer) => [target.kind === 'file' ? fillBizdate(target.path, layer.day) : layer.day, layer]),
+  );
+  const written = groupBy(history.pieces, ({ layer }) => layer);
+  return [...byKey].flatMap(([key, layer]) =>
+    layer.expired ? [] : unit(key, layer.day, written.get(layer) ?? [], layer.version),
+  );
+}
+
+/** Stands for a unit that was being written. After a kill, nobody knows whether the target has the old rows or the new. */
+const IN_DOUBT = '';
+
+/** The version of each unit that a target was last given. Only the holder of the export's lock may change it. */
+export class Progress {
+  private constructor(
+    private readonly store: ObjectStore,
+    private readonly key: string,
+    readonly versions: Map<string, string>,
+    private etag: string | undefined,
+  ) {}
+
+  /** A damaged record counts as none, so everything is written again. */
+  static async read(store: ObjectStore, { name }: SinkStep): Promise<Progress> {
+    const key = `${PREFIX.exports}${name}.json`;
+    const stored = await readRecord<{ versions?: Record<string, string> }>(store, key).catch((error: unknown) => {
+      if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
+      throw error;
+    });
+    return new Progress(store, key, new Map(Object.entries(stored?.value?.versions ?? {})), stored?.etag);
+  }
+
+  has({ key, version }: Unit): boolean {
+    return this.versions.get(key) === version;
+  }
+
+  /** The keys that were written, and that are not among these units any more. */
+  leftOver(units: Unit[]): string[] {
+    const kept = new Set(units.map(({ key }) => key));
+    return [...this.versions.keys()].filter((key) => !kept.has(key));
+  }
+
+  /** Runs `write`, which gives the target `units` and takes `removed` from it. The record is true wherever that stops. */
+  async during<T>(units: Unit[], removed: string[], write: () => Promise<T>): Promise<T> {
+    for (const key of [...units.map((unit) => unit.key), ...removed]) this.versions.set(key, IN_DOUBT);
+    await this.save();
+    const result = await write();
+    for (const key of removed) this.versions.delete(key);
+    for (const { key, version } of units) this.versions.set(key, version);
+    await this.save();
+    return result;
+  }
+
+  private async save(): Promise<void> {
+    const body = encodeRecord({ versions: Object.fromEntries(this.versions) });
+    const swapped = await this.store.swap(this.key, body, this.etag);
+    const stored = await this.store.read(this.key);
+    // Only a function that outlived its run can have come between, and a retry starts from what it wrote.
+    if (!swapped || stored?.body.toString() !== body)
+      throw new Error(`Another run changed ${this.store.address(this.key)} meanwhile.`);
+    this.etag = stored.etag;
+  }
+}
+
+/** The days for which the target lacks something, each with whether it ever had it. */
+export async function daysBehind(
+  store: ObjectStore,
+  step: SinkStep,
+  history: History,
+): Promise<Map<string, 'stale' | 'missing'>> {
+  const progress = await Progress.read(store, step);
+  const units = unitsOf(step, history);
+  const behind = new Map<string, 'stale' | 'missing'>();
+  for (const unit of units)
+    if (!progress.has(unit)) behind.set(unit.day, progress.versions.has(unit.key) ? 'stale' : 'missing');
+  // A file stays when its day has expired, but a database must lose the partition.
+  const newest = history.layers.at(-1)?.day;
+  if (newest && step.target.kind === 'database' && progress.leftOver(units).length > 0) behind.set(newest, 'stale');
+  return behind;
+}

@@ -1,0 +1,4 @@
+import { startMariaDb } from '../support/mariadb.js';
+import { describeMySqlExports } from './mysql-dialect.js';
+
+describeMySqlExports(startMariaDb);
