@@ -74,18 +74,20 @@ export class Progress {
   private constructor(
     private readonly store: ObjectStore,
     private readonly key: string,
+    private readonly kind: string,
     readonly versions: Map<string, string>,
     private etag: string | undefined,
   ) {}
 
-  /** A damaged record counts as none, so everything is written again. */
-  static async read(store: ObjectStore, { name }: SinkStep): Promise<Progress> {
+  /** A record that is damaged, or that is of another kind of target, counts as none. So everything is written again. */
+  static async read(store: ObjectStore, { name, target: { kind } }: SinkStep): Promise<Progress> {
     const key = `${PREFIX.exports}${name}.json`;
-    const stored = await readRecord<{ versions?: Record<string, string> }>(store, key).catch((error: unknown) => {
+    const stored = await readRecord<{ kind?: string; versions?: Record<string, string> }>(store, key).catch((error: unknown) => {
       if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
       throw error;
     });
-    return new Progress(store, key, new Map(Object.entries(stored?.value?.versions ?? {})), stored?.etag);
+    const versions = stored?.value?.kind === kind ? stored.value.versions : undefined;
+    return new Progress(store, key, kind, new Map(Object.entries(versions ?? {})), stored?.etag);
   }
 
   has({ key, version }: Unit): boolean {
@@ -110,7 +112,7 @@ export class Progress {
   }
 
   private async save(): Promise<void> {
-    const body = encodeRecord({ versions: Object.fromEntries(this.versions) });
+    const body = encodeRecord({ kind: this.kind, versions: Object.fromEntries(this.versions) });
     const swapped = await this.store.swap(this.key, body, this.etag);
     const stored = await this.store.read(this.key);
     // Only a function that outlived its run can have come between, and a retry starts from what it wrote.

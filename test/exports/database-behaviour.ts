@@ -126,6 +126,9 @@ export function describeDatabaseExports(server, dialect) {
       await shop.run(D2, { missing: true });
       expect(await lines(), damage).toEqual(all);
     }
+    await shop.configure({ out: { table: 'sales', to: 'sales.csv' } }).run(D2);
+    moveTo(name);
+    await shop.run(D2);
     moveTo(encodeURIComponent('Odd `"\'; name'));
     expect(await shop.states()).toMatchObject({ [`out/${D1}`]: 'stale' });
     await shop.run(D2, { missing: true });
