@@ -8,6 +8,7 @@ import { type DeployedPlan, type FunctionEnvironment, PLAN_FILE } from '../core/
 import { bucketOn, type Services } from '../core/pipeline/services.js';
 import { answerTask, isRunningOnAws } from '../core/runs/aws-executions.js';
 import { S3Store } from '../core/store/s3-store.js';
+import { glueIcebergCatalog } from '../core/table-formats/iceberg/glue-tables.js';
 import { glueCatalog } from '../core/warehouse/glue-catalog.js';
 import { cloudWatchMonitor } from './monitor.js';
 
@@ -29,7 +30,10 @@ export function connect({ plan, assetKeys }: DeployedPlan): Lasting {
     ...bucketOn(new S3Store(environment.DAYBOOK_BUCKET), isRunningOnAws),
     plan,
     orders: openDynamoTables(JSON.parse(environment.DAYBOOK_ORDER_TABLES)),
-    catalog: glueCatalog(environment.DAYBOOK_DATABASE),
+    catalog: {
+      ...glueCatalog(environment.DAYBOOK_DATABASE),
+      iceberg: glueIcebergCatalog(environment.DAYBOOK_DATABASE),
+    },
     secrets: awsSecrets,
     files: { assets: Object.fromEntries(assets) },
     scratchRoot: join(tmpdir(), 'daybook-scratch'),

@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { dayIn, describeDays } from '../../core/days.js';
 import { UsageError } from '../../core/errors.js';
 import { tablesOf } from '../../core/project/graph.js';
-import { duePieces, expire, leftTables, removeTable } from '../../core/warehouse/retention.js';
+import { expirePieces, removeUnwanted } from '../../core/table-formats/open-tables.js';
+import { duePieces, leftTables, removeTable } from '../../core/warehouse/retention.js';
 import { confirm } from '../confirm.js';
 import { addCommand, type ProjectOptions } from '../options.js';
 import { plural } from '../output/terminal.js';
@@ -21,13 +22,14 @@ export function addGcCommand(program: Command): void {
   )
     .option('--dry-run', 'print what would go, and remove nothing')
     .action((flags: ProjectOptions & { dryRun?: boolean }) =>
-      withWorkspace(flags, async ({ project, warehouse, catalog, isCurrent }) => {
+      withWorkspace(flags, async ({ project, warehouse, catalog, scratchRoot, isCurrent }) => {
         const { plan } = await project();
         if (!flags.dryRun && !isCurrent(plan))
           throw new UsageError(
             'This folder differs from what is deployed, so it cannot tell what is still needed. Deploy it first.',
           );
         const today = dayIn(plan.timezone, new Date());
+        const around = { plan, warehouse, catalog, scratchRoot };
         const removals: (() => Promise<void>)[] = [];
         for (const table of tablesOf(plan).filter(({ keepDays }) => keepDays)) {
           const due = duePieces(table, await warehouse.history(table), today);
@@ -36,11 +38,14 @@ export function addGcCommand(program: Command): void {
           console.log(
             `${table.name}  ${describeFiles(due.flatMap(({ files }) => files))}  written on ${days}; it keeps ${plural(table.keepDays ?? 0, 'day')}`,
           );
-          removals.push(() => expire(warehouse, catalog, table, due));
+          removals.push(() => expirePieces(around, table, due));
         }
         for (const [name, files] of await leftTables(warehouse, tablesOf(plan))) {
           console.log(`${name}  ${describeFiles(files)}  it has left the project`);
-          removals.push(() => removeTable(warehouse, name));
+          removals.push(
+            () => removeUnwanted(around, (table) => table === name),
+            () => removeTable(warehouse, name),
+          );
         }
         if (removals.length === 0) return console.log('Nothing to remove.');
         if (flags.dryRun) return console.log('"daybook gc" removes these.');

@@ -12,6 +12,7 @@ import type { Plan } from '../../core/project/plan.js';
 import { isRunningOnAws } from '../../core/runs/aws-executions.js';
 import { CLIENT_SETTINGS } from '../../core/store/aws-clients.js';
 import { S3Store } from '../../core/store/s3-store.js';
+import { glueIcebergCatalog } from '../../core/table-formats/iceberg/glue-tables.js';
 import { glueCatalog } from '../../core/warehouse/glue-catalog.js';
 import { warn } from '../output/terminal.js';
 import type { Ending, Target } from './target.js';
@@ -67,7 +68,7 @@ export async function awsTarget(stackName: string): Promise<Target> {
   const isCurrent = (plan: Plan): boolean => planDigest(plan) === deployment.planDigest;
   return {
     isCurrent,
-    catalog: glueCatalog(deployment.database),
+    catalog: { ...glueCatalog(deployment.database), iceberg: glueIcebergCatalog(deployment.database) },
     ...bucketOn(new S3Store(deployment.bucket), isRunningOnAws),
     orders: openDynamoTables(deployment.orderTables),
     scratchRoot: join(tmpdir(), `daybook-scratch-${process.getuid?.() ?? ''}`),

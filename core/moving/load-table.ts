@@ -9,6 +9,7 @@ import { DataError } from '../errors.js';
 import { markForSweep } from '../pipeline/sweep.js';
 import type { TableStep } from '../project/plan.js';
 import { keyName, partitioningOf } from '../sql/partitioning.js';
+import { followPointers } from '../table-formats/open-tables.js';
 import { type Catalog, registerDay } from '../warehouse/catalog.js';
 import { filesOf, type Layer, prefixOf } from '../warehouse/layer.js';
 import { newVersion, type Warehouse } from '../warehouse/warehouse.js';
@@ -71,6 +72,7 @@ export function loadTable(loading: Loading): Promise<{ layer: Layer; warnings: s
     await warehouse.publish(layer, seen, `load-${place.version}`);
     await warehouse.history(table, { save: true });
     await registerDay(warehouse, catalog, table, day);
+    await followPointers({ ...loading, plan: loading.project.plan }, table);
     const count = Number(later.getRows()[0]?.[0]);
     return {
       layer,

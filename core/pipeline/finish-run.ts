@@ -5,7 +5,8 @@ import { ORDER_SINKS } from '../orders/sinks.js';
 import { selectSteps, tablesOf } from '../project/graph.js';
 import type { Step } from '../project/plan.js';
 import type { Run, RunRecord, StepResult } from '../runs/run.js';
-import { duePieces, expire } from '../warehouse/retention.js';
+import { expirePieces } from '../table-formats/open-tables.js';
+import { duePieces } from '../warehouse/retention.js';
 import type { Services } from './services.js';
 import { sweep } from './sweep.js';
 
@@ -63,11 +64,12 @@ async function warnOfUnfilledSinks({ plan, locks }: Services, run: Run, steps: S
 }
 
 /** Days are counted back from the run's, so that a backfill of old days keeps what its next day needs. */
-async function applyRetention({ plan, warehouse, catalog }: Services, run: Run, steps: StepResult[]): Promise<void> {
+async function applyRetention(services: Services, run: Run, steps: StepResult[]): Promise<void> {
+  const { plan, warehouse } = services;
   for (const table of tablesOf(plan).filter(({ keepDays }) => keepDays)) {
     if (!steps.some(({ step, status }) => step === table.name && status === 'published')) continue;
     const due = duePieces(table, await warehouse.history(table), run.bizdate);
-    await expire(warehouse, catalog, table, due).catch((error: unknown) => {
+    await expirePieces(services, table, due).catch((error: unknown) => {
       // A day that another run has just switched is left for the next time.
       if (!(error instanceof DataError)) throw error;
     });

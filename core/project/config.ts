@@ -38,7 +38,10 @@ function isTimeZone(timeZone: string): boolean {
 const memoryMb = z.int().min(512).max(10_240).describe('Lambda memory. Each 1,769 MB brings one vCPU');
 const timeoutSeconds = z.int().min(30).max(900).describe('Lambda time limit');
 
+const TableFormat = z.enum(['parquet', 'iceberg', 'paimon']);
+
 const ModelSettings = z.strictObject({
+  format: TableFormat.optional().describe('Comes before what its CREATE TABLE says, and before "tableFormat"'),
   engine: EngineChoice.optional().describe('"spark" lets the model use anything that Spark has'),
   memoryMb: memoryMb.optional(),
   timeoutSeconds: timeoutSeconds.optional(),
@@ -134,6 +137,7 @@ export const Config = z.strictObject({
     .record(ExportName, ExportConfig)
     .default({})
     .describe('Where tables go after each run, by the name of the step'),
+  tableFormat: TableFormat.optional().describe('Makes every model an Iceberg or Paimon table too, for outside readers'),
   frozen: z.array(TableName).default([]).describe('Tables that no run changes, along with their descendants'),
   schedule: Schedule.prefault({}),
   backfill: z

@@ -8,6 +8,7 @@ import { compileModels, readScripts } from '../sql/compile-models.js';
 import type { SqlScope, TableRead } from '../sql/compiled.js';
 import { bareName } from '../sql/lists.js';
 import { Mistakes } from '../sql/mistakes.js';
+import { openFormatOf } from '../sql/models/table-shape.js';
 import { maySeeDay } from '../sql/partitioning.js';
 import { suggest } from '../text/suggest.js';
 import type { ModelSettings } from './config.js';
@@ -93,10 +94,12 @@ export async function compileProject(settings: Settings, day?: string): Promise<
   const byName = new Map(tables.map((table) => [table.name, table]));
   for (const table of tables) {
     const own = table.kind === 'model' ? table.settings : sourceSettings[table.name];
-    const declared = scripts.tables
-      .find(({ id }) => id === table.name)
-      ?.creates.find(({ statement }) => statement.lifecycle);
+    const creates = scripts.tables.find(({ id }) => id === table.name)?.creates ?? [];
+    const declared = creates.find(({ statement }) => statement.lifecycle);
     table.keepDays = own?.keepDays ?? (lifecycle ? declared?.statement.lifecycle : undefined) ?? keepDays;
+    const [asked] = creates.flatMap(({ statement }) => openFormatOf(statement) ?? []);
+    const format = table.kind === 'model' ? (table.settings.format ?? asked ?? config.tableFormat) : asked;
+    if (format && format !== 'parquet') table.format = format;
     const otherName = table.name.includes('.') ? bareName(table.name) : `${table.database}.${table.name}`;
     if (table.database && !byName.has(otherName)) table.otherName = otherName;
     table.checks = checks.byTable.get(table.name) ?? [];

@@ -36,6 +36,8 @@ export interface Partitioning {
   versionPattern?: string;
 }
 
+export type TableFormat = 'iceberg' | 'paimon';
+
 export interface TableSchema {
   /** In lower case. It is `database.table` only where two databases have a table of that name. */
   name: string;
@@ -47,6 +49,8 @@ export interface TableSchema {
   columns: Column[];
   /** By default the string `dt`, which holds the run's day as yyyymmdd. */
   partitioning?: Partitioning;
+  /** The open format whose metadata follows its pointers. */
+  format?: TableFormat;
 }
 
 /** A condition on a partition column. */

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream, readdirSync, readFileSync, statSync } from 'node:fs';
 import { copyFile, link, mkdir, open, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { isError } from '../errors.js';
 import { withLock } from './file-lock.js';
@@ -38,6 +39,10 @@ export class FolderStore implements ObjectStore {
     } catch (error) {
       return ignoreMissing(error);
     }
+  }
+
+  readRange(key: string, start: number, length: number): Promise<Buffer> {
+    return buffer(createReadStream(this.address(key), { start, end: start + length - 1 }));
   }
 
   write(key: string, body: string | Buffer): Promise<void> {
@@ -148,10 +153,11 @@ function linkOrCopy(from: string, to: string): Promise<void> {
 
 /**
  * Data files and pointers reach the disk before their write returns, so that after a power cut no pointer names a file
- * that is not there. The other records can be lost without harm.
+ * that is not there. So does the metadata of open tables. The other records can be lost without harm.
  */
 const isDurable = (key: string): boolean =>
-  key.startsWith(PREFIX.tables) || (key.startsWith(PREFIX.pointers) && /\d\.json$/.test(key));
+  [PREFIX.tables, PREFIX.iceberg, PREFIX.paimon].some((prefix) => key.startsWith(prefix)) ||
+  (key.startsWith(PREFIX.pointers) && /\d\.json$/.test(key));
 
 async function flush(path: string, mode = 'r+'): Promise<void> {
   const file = await open(path, mode);

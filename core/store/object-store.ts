@@ -15,6 +15,8 @@ export interface ListedObject {
 export interface ObjectStore {
   /** Reads a small object whole. */
   read(key: string): Promise<StoredObject | undefined>;
+  /** Reads a few bytes from within an object, which must have them. */
+  readRange(key: string, start: number, length: number): Promise<Buffer>;
   write(key: string, body: string | Buffer): Promise<void>;
   /** Writes only if the key still has this ETag or, given none, is still absent. Says whether it did. */
   swap(key: string, body: string, etag: string | undefined): Promise<boolean>;

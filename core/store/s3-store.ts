@@ -57,6 +57,12 @@ export class S3Store implements ObjectStore {
     }
   }
 
+  async readRange(key: string, start: number, length: number): Promise<Buffer> {
+    const Range = `bytes=${start}-${start + length - 1}`;
+    const { Body } = await this.client.send(new GetObjectCommand({ ...this.at(key), Range }));
+    return Buffer.from((await Body?.transformToByteArray()) ?? []);
+  }
+
   async write(key: string, body: string | Buffer): Promise<void> {
     await this.client.send(new PutObjectCommand({ ...this.at(key), Body: Buffer.from(body) }));
   }

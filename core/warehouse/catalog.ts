@@ -1,6 +1,6 @@
 // Makes the catalog that outside readers use follow the pointers.
 import { fillBizdate } from '../days.js';
-import type { PartitionSpec, TableSchema } from '../sql/compiled.js';
+import type { Column, PartitionSpec, TableSchema } from '../sql/compiled.js';
 import { groupBy, uniqueBy } from '../sql/lists.js';
 import { partitioningOf } from '../sql/partitioning.js';
 import type { ObjectStore } from '../store/object-store.js';
@@ -14,16 +14,38 @@ export interface CatalogEntry {
   files?: Pick<Piece, 'columns' | 'storage'> & { location: string };
 }
 
+export interface IcebergEntry {
+  name: string;
+  columns: Column[];
+  comment?: string;
+  /** The addresses of the table's folder, and of its newest metadata file. */
+  location: string;
+  metadata: string;
+}
+
+export interface IcebergCatalog {
+  /** Creates or moves the table's entry, unless it names a metadata file that `isLater` accepts. */
+  point(entry: IcebergEntry, isLater: (metadata: string) => Promise<boolean>): Promise<void>;
+  /** Removes the table's entry, if it is one that `point` made. */
+  remove(table: string): Promise<void>;
+}
+
 /** Where Athena and Spark look partitions up: Glue, or nothing on a laptop. */
 export interface Catalog {
   /** Creates, moves or removes each partition. A table without partitions is its own one. */
   update(table: TableSchema, entries: CatalogEntry[]): Promise<void>;
+  /** Absent on a laptop. */
+  iceberg?: IcebergCatalog;
 }
 
 export const noCatalog: Catalog = { update: async () => {} };
 
-/** Hive gives a partition one folder, so it cannot describe a table that later days add to. */
-export const isInCatalog = (table: TableSchema): boolean => !partitioningOf(table).appends;
+/**
+ * Whether it is a Hive table in Glue. The others are Iceberg tables there: those that ask for it, and those that later
+ * days add to, since Hive gives a partition only one folder.
+ */
+export const isInCatalog = (table: TableSchema): boolean =>
+  table.format !== 'iceberg' && !partitioningOf(table).appends;
 
 /** The copy of a text source's day that lies at a fixed key. */
 export function fixedKeyOf({ storage, day }: Outline): string | undefined {

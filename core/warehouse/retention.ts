@@ -26,8 +26,17 @@ export function duePieces(step: TableStep, history: History, day: string): Piece
   });
 }
 
-/** The catalog goes first and the files last, so that whenever this is stopped, nothing names a file that is gone. */
-export async function expire(warehouse: Warehouse, catalog: Catalog, step: TableStep, pieces: Piece[]): Promise<void> {
+/**
+ * The catalog goes first and the files last, so that whenever this is stopped, nothing names a file that is gone.
+ * `release` is told of files once their pointer is marked, and before they go.
+ */
+export async function expire(
+  warehouse: Warehouse,
+  catalog: Catalog,
+  step: TableStep,
+  pieces: Piece[],
+  release: (keys: string[]) => Promise<void>,
+): Promise<void> {
   const { store } = warehouse;
   const listed = pieces.filter(({ until }) => until === undefined).map(({ values }) => ({ values }));
   if (listed.length > 0 && isInCatalog(step)) await catalog.update(step, listed);
@@ -38,7 +47,9 @@ export async function expire(warehouse: Warehouse, catalog: Catalog, step: Table
     const expired = [...new Set([...(current.expired ?? []), ...some.map(({ position }) => position)])];
     await warehouse.switchTo({ ...seen.value, current: { ...current, expired } }, seen);
     const files = layer.changes ? some.flatMap((piece) => piece.files) : await store.list(prefixOf(layer));
-    await store.remove([...files.map(({ key }) => key), ...[fixedKeyOf(layer) ?? []].flat()]);
+    const keys = files.map(({ key }) => key);
+    await release(keys);
+    await store.remove([...keys, ...[fixedKeyOf(layer) ?? []].flat()]);
   }
 }
 

@@ -29,7 +29,7 @@ describe('a model file', () => {
       { name: 'n', type: 'int' },
     ]);
     expect(await rowsOf(models[0].duckdb)).toEqual(['["a",301,"20250223"]', '["b",5,"20250222"]']);
-    expect(notices).toEqual([expect.stringContaining('"paimon"'), expect.stringContaining('oss://bucket/hits/')]);
+    expect(notices).toEqual([expect.stringContaining('oss://bucket/hits/')]);
   });
 
   test.each([

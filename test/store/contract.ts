@@ -21,6 +21,13 @@ export function objectStoreContract(open) {
     expect(await bytesAt(store, `${at}empty`)).toHaveLength(0);
   });
 
+  test('reads a range of bytes', async () => {
+    const { store, at } = fresh();
+    await store.write(`${at}a`, '0123456789');
+    expect((await store.readRange(`${at}a`, 6, 4)).toString()).toBe('6789');
+    expect((await store.readRange(`${at}a`, 0, 1)).toString()).toBe('0');
+  });
+
   test('swaps only from the version that was seen', async () => {
     const { store, at } = fresh();
     expect(await store.swap(`${at}a`, 'one', undefined)).toBe(true);

@@ -84,9 +84,8 @@ export function noticesOfTable({ name, kind, creates, changes, at }: Draft): str
   if (at && !changes.some(fills))
     return [notice(`no script fills ${name}, and no source has that name, so it is empty unless you load it.`, at)];
   const format = (create && formatOf(create.statement)) ?? 'parquet';
-  const asked = [format !== 'parquet' && `the format "${format}"`, location && `the location ${location}`].filter(
-    Boolean,
-  );
+  const isKept = ['parquet', 'iceberg', 'paimon'].includes(format);
+  const asked = [!isKept && `the format "${format}"`, location && `the location ${location}`].filter(Boolean);
   const once = changes.find((change) => change.once);
   return [
     ...(asked.length > 0

@@ -1,6 +1,6 @@
 // A table's columns and partition columns: from its CREATE TABLE, or else from the first query that fills it.
 import { typedColumn } from '../columns.js';
-import type { Column, Partitioning, TableSchema } from '../compiled.js';
+import type { Column, Partitioning, TableFormat, TableSchema } from '../compiled.js';
 import { invalid } from '../faults.js';
 import { sameName } from '../lists.js';
 import type { ColumnDefinition, CreateTable } from '../parse/create-table.js';
@@ -24,6 +24,12 @@ const TABLE_FORMATS = ['iceberg', 'delta', 'paimon', 'hudi'];
 
 export const formatOf = ({ format, properties }: CreateTable): string | undefined =>
   properties.format?.toLowerCase() ?? format;
+
+/** The open format that a CREATE TABLE asks for. After `USING iceberg`, the property `format` is that of the files. */
+export function openFormatOf({ format, properties }: CreateTable): TableFormat | undefined {
+  const named = [format, properties.format?.toLowerCase(), properties.table_type?.toLowerCase()];
+  return named.find((name) => name === 'iceberg' || name === 'paimon');
+}
 
 const isDt = ({ name }: { name: string }): boolean => sameName(name, 'dt');
 const isStorable = (type: DataType): boolean => !isInterval(type) && type.kind !== 'interval' && type.kind !== 'void';

@@ -1,0 +1,81 @@
+// Makes one open table follow its pointers.
+//
+// The ledger is read before the pointers, and every call ends by swapping it, even if nothing has changed. So of two
+// days that publish at once, whoever has seen the older pointers either commits first, or loses and starts again.
+import type { TableStep } from '../project/plan.js';
+import { itemAt } from '../sql/lists.js';
+import type { ObjectStore } from '../store/object-store.js';
+import { DamagedRecord, encodeRecord, readRecord, type Stored } from '../store/records.js';
+import type { History, Piece } from '../warehouse/history.js';
+import { newestInput, rowsetsOf } from '../warehouse/inputs.js';
+import { nextLedger } from './commit.js';
+import { IcebergWriter } from './iceberg/iceberg-writer.js';
+import { type Ledger, nameOf, withoutExpired } from './ledger.js';
+import { PaimonWriter } from './paimon/paimon-writer.js';
+import type { Place } from './places.js';
+import { readHint, type Surroundings, type Writer } from './writer.js';
+
+const DAY_MS = 86_400_000;
+
+/** A damaged ledger counts as none, since all that it holds but old snapshots can be rebuilt from the pointers. */
+async function readLedger(store: ObjectStore, key: string): Promise<Partial<Stored<Ledger>>> {
+  const stored = await readRecord<Ledger>(store, key).catch((error: unknown) => {
+    if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
+    throw error;
+  });
+  return { value: stored?.value?.snapshots && stored.value, etag: stored?.etag };
+}
+
+/** Exactly what `daybook query` reads, and it throws where that does. */
+function piecesOf(history: History): Piece[] {
+  const read = { table: history.table.name, filters: [{}], columns: [] };
+  return (rowsetsOf(newestInput(read, history, '')) as Piece[]).filter(({ rows }) => rows > 0);
+}
+
+function unused(keys: string[], ledger: Ledger, writer: Writer): string[] {
+  const named = new Set([
+    ...writer.shownKeys(ledger).map(nameOf),
+    ...ledger.snapshots.flatMap(({ lists, leaves }) => [...lists, ...leaves]),
+    ...ledger.manifests.map(({ key }) => nameOf(key)),
+    ...ledger.pieces.flatMap(({ files }) => files.map(({ key }) => nameOf(key))),
+  ]);
+  return keys.filter((key) => !named.has(nameOf(key)));
+}
+
+export async function follow(
+  around: Surroundings,
+  table: TableStep,
+  { format, folder, ledger: key }: Place,
+  leaving: ReadonlySet<string>,
+): Promise<void> {
+  const { warehouse, catalog, plan } = around;
+  const { store } = warehouse;
+  const writer = format === 'iceberg' ? new IcebergWriter(store, folder, catalog) : new PaimonWriter(store, folder);
+  const location = store.address(folder.slice(0, -1));
+  for (;;) {
+    // The hint comes first, since only then does one that is ahead of the ledger show another program's commit.
+    const hinted = (await readHint(store, writer.hint)).number;
+    const { value: earlier, etag } = await readLedger(store, key);
+    const history = await warehouse.history(table);
+    const pieces = piecesOf(history);
+    if (!earlier && history.layers.length === 0) return;
+
+    const commit = { around, writer, table, pieces, location, earlier, hinted };
+    const next = await nextLedger(commit).catch(async (error: unknown) => {
+      // Whoever got ahead may have removed a file that this was copying.
+      if ((await readLedger(store, key)).etag === etag) throw error;
+    });
+    if (!next) continue;
+    const cutoff = plan.keepReplacedDays > 0 ? Date.now() - plan.keepReplacedDays * DAY_MS : Number.POSITIVE_INFINITY;
+    const ledger = { ...withoutExpired(next, cutoff, leaving), revision: next.revision + 1 };
+    const hasExpired = earlier !== undefined && itemAt(earlier.snapshots, 0).id < itemAt(ledger.snapshots, 0).id;
+    if (hasExpired && next === earlier) ledger.version++;
+
+    // Listed before the swap, a file that the ledger does not name is old, or belongs to a writer who is about to lose.
+    const listed = hasExpired ? (await store.list(folder)).map((object) => object.key) : [];
+    if (!(await store.swap(key, encodeRecord(ledger), etag))) continue;
+    await writer.show(ledger, hinted);
+    if (hasExpired) await store.remove(unused(listed, ledger, writer));
+    return;
+  }
+}

@@ -1,0 +1,47 @@
+// Spark's types as Paimon's.
+import { typeFromText } from '../../sql/parse/types.js';
+import type { DataType } from '../../sql/types/data-type.js';
+import type { Schema } from '../ledger.js';
+
+const RENAMED: Partial<Record<DataType['kind'], string>> = {
+  binary: 'BYTES',
+  timestamp: 'TIMESTAMP(6) WITH LOCAL TIME ZONE',
+  timestamp_ntz: 'TIMESTAMP(6)',
+};
+
+function paimonType(type: DataType, nextId: () => number): string | object {
+  switch (type.kind) {
+    case 'array':
+      return { type: 'ARRAY', element: paimonType(type.element, nextId) };
+    case 'map':
+      return { type: 'MAP', key: paimonType(type.key, nextId), value: paimonType(type.value, nextId) };
+    case 'struct':
+      return {
+        type: 'ROW',
+        fields: type.fields.map(({ name, type: inner }) => ({ id: nextId(), name, type: paimonType(inner, nextId) })),
+      };
+    case 'decimal':
+      return `DECIMAL(${type.precision}, ${type.scale})`;
+    default:
+      return RENAMED[type.kind] ?? type.kind.toUpperCase();
+  }
+}
+
+/** A table without a primary key or buckets, which Paimon calls an append table. */
+export function paimonSchema({ id, fields, keys, lastFieldId, comment }: Schema, timeMillis: number): object {
+  return {
+    version: 3,
+    id,
+    fields: fields.map((field) => {
+      let last = field.id;
+      const type = paimonType(typeFromText(field.type), () => ++last);
+      return { id: field.id, name: field.name, type, description: field.comment };
+    }),
+    highestFieldId: lastFieldId,
+    partitionKeys: keys,
+    primaryKeys: [],
+    options: { bucket: '-1', 'file.format': 'parquet', 'manifest.format': 'avro' },
+    comment,
+    timeMillis,
+  };
+}

@@ -1,0 +1,58 @@
+// What a table format must do, and what it is given.
+import type { Plan } from '../project/plan.js';
+import type { PartitionSpec } from '../sql/compiled.js';
+import type { ObjectStore } from '../store/object-store.js';
+import type { Catalog } from '../warehouse/catalog.js';
+import type { DataFile } from '../warehouse/partition.js';
+import type { Warehouse } from '../warehouse/warehouse.js';
+import type { Ledger, Listed, Manifest, Schema, Snapshot } from './ledger.js';
+
+export interface Surroundings {
+  plan: Plan;
+  warehouse: Warehouse;
+  catalog: Catalog;
+  scratchRoot: string;
+}
+
+/** A snapshot in the making. Its files have names of their own, and no reader sees them before the commit. */
+export interface Draft {
+  id: number;
+  schema: Schema;
+  /** All since the table last started afresh, which is when its partition columns were settled. */
+  schemas: Schema[];
+  added: Listed[];
+  removed: Listed[];
+}
+
+export interface Writer {
+  /** Whether manifests may name published files where they lie. Otherwise each is copied into the table's folder. */
+  readonly namesPublishedFiles: boolean;
+  /** A new key for a data file in the table's folder. */
+  dataKey(schema: Schema, values: PartitionSpec): string;
+  /** `pieces` are the live ones of a group, and those that the draft removes from it. */
+  writeManifest(draft: Draft, pieces: Listed[]): Promise<DataFile>;
+  /** Given the manifests before and after the draft, it gives the names of what it wrote. */
+  writeLists(draft: Draft, before: Manifest[], after: Manifest[]): Promise<Pick<Snapshot, 'lists' | 'leaves'>>;
+  /** The key of the small file that tells readers which metadata is the newest, by its number. */
+  readonly hint: string;
+  /** What the hint says once this ledger is shown. */
+  numberOf(ledger: Ledger): number;
+  /** Lets outside readers see the ledger, given what the hint said. Twice changes nothing. */
+  show(ledger: Ledger, hinted: number): Promise<void>;
+  /** The keys that `show` writes and that are still of use. */
+  shownKeys(ledger: Ledger): string[];
+}
+
+/** 0 if there is none. */
+export async function readHint(store: ObjectStore, key: string): Promise<{ number: number; etag?: string }> {
+  const stored = await store.read(key);
+  return { number: Number.parseInt(stored?.body.toString() ?? '', 10) || 0, etag: stored?.etag };
+}
+
+/** A hint only rises, so a slow writer cannot take readers back. */
+export async function raiseHint(store: ObjectStore, key: string, to: number): Promise<void> {
+  for (;;) {
+    const { number, etag } = await readHint(store, key);
+    if (number >= to || (await store.swap(key, String(to), etag))) return;
+  }
+}
