@@ -23,6 +23,9 @@ export class SparkJob extends Construct {
     const prefixes = [PREFIX.tables, PREFIX.runs];
     // Spark commits a write by renaming, which in S3 is a copy and a delete.
     grantPrefixes(bucket, role, { read: prefixes, write: prefixes, remove: prefixes });
+    // S3A asks where a bucket lies, and its committers list and finish the uploads that tasks have begun.
+    allow(role, ['s3:GetBucketLocation', 's3:ListBucketMultipartUploads'], [bucket.bucketArn]);
+    allow(role, ['s3:ListMultipartUploadParts'], [bucket.arnForObjects(`${PREFIX.tables}*`)]);
     allow(role, ['s3:GetObject'], [script.bucket.arnForObjects(script.s3ObjectKey)]);
     allow(
       role,
@@ -37,6 +40,7 @@ export class SparkJob extends Construct {
       command: { name: 'glueetl', pythonVersion: '3', scriptLocation: script.s3ObjectUrl },
       // Glue 5.1 has Spark 3.5.6, the release whose answers the compiler gives.
       glueVersion: '5.1',
+      defaultArguments: { '--daybook_region': region },
       workerType,
       numberOfWorkers: workers,
       timeout: timeoutMinutes,

@@ -343,9 +343,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(allow_abbrev=False)
     parser.add_argument("--daybook_job", required=True)
     parser.add_argument("--daybook_settings", default="{}")
+    parser.add_argument("--daybook_region")
     arguments, _ = parser.parse_known_args()  # Glue adds arguments of its own.
 
     builder = SparkSession.Builder().appName("daybook")
+    if arguments.daybook_region:
+        # Glue 5.1 reaches S3 through Hadoop's S3A, which starts in us-east-2 unless it is told the region.
+        builder = builder.config("spark.hadoop.fs.s3a.endpoint.region", arguments.daybook_region)
     spark = builder.config(map={**json.loads(arguments.daybook_settings), **FIXED_SETTINGS}).getOrCreate()
     job = json.loads(spark.read.text(exact(arguments.daybook_job), wholetext=True).collect()[0][0])
     if job["formatVersion"] != JOB_FORMAT:
