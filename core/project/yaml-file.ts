@@ -47,6 +47,7 @@ function plainValue(document: Document, file: string): unknown {
 
 function explain(issue: z.core.$ZodIssue): string {
   if (issue.code === 'invalid_type' && issue.input === undefined) return 'this setting is missing.';
+  if (issue.input === null && issue.code.startsWith('invalid_')) return 'this setting is blank. Fill it in.';
   if (issue.code === 'invalid_key') return issue.issues[0]?.message ?? issue.message;
   if (issue.code === 'invalid_value') {
     const values = issue.values.map(String);

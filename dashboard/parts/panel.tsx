@@ -26,7 +26,9 @@ export function Panel(
 export function Figure({ value, note }: { value: string; note?: string }) {
   return (
     <div>
-      <p class={value.length > 11 ? 'figure long' : 'figure'}>{value}</p>
+      <p class="figure" style={{ '--length': value.length }}>
+        {value}
+      </p>
       <p class="note">{note}</p>
     </div>
   );

@@ -68,12 +68,13 @@ charts:
     by: Gender
     stack: true
     width: third
+    # 以下 is "under", so that range comes first.
     query: |
       SELECT age_range AS Age, gender AS Gender, sum(pv) AS Views
       FROM ads_user_info_1d_spark
       WHERE dt = '${bizdate}'
       GROUP BY age_range, gender
-      ORDER BY Age NULLS LAST, Gender NULLS LAST
+      ORDER BY Age LIKE '%以下' DESC, Age, Gender NULLS LAST
 
   zodiac:
     title: Zodiac signs

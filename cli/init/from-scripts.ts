@@ -1,0 +1,159 @@
+// A project around a team's existing scripts, with a daybook.yaml that lists what they need from outside.
+
+import { statSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join, relative, resolve, sep } from 'node:path';
+import { describePlace, messageOf, UsageError } from '../../core/errors.js';
+import { ORDER_SOURCE } from '../../core/orders/order-source.js';
+import { findFiles } from '../../core/project/files.js';
+import { CONFIG_FILE } from '../../core/project/settings.js';
+import { readScripts, type Scripts } from '../../core/sql/compile-models.js';
+import type { SqlFile } from '../../core/sql/compiled.js';
+import { Mistakes } from '../../core/sql/mistakes.js';
+import { readTextFile } from '../../core/text/read-text-file.js';
+import { NO_VARIABLES } from '../../core/variables.js';
+import { plural } from '../output/terminal.js';
+import { configHead, type NewProject } from './new-project.js';
+import { unwrittenTables, type WantedSource } from './survey-tables.js';
+import { plainText, tokensOf, undefinedVariables, type WantedVariable } from './survey-variables.js';
+
+const SCRIPT = /\.(sql|hql)$/i;
+/** What stands for a variable that is part of a name, while the scripts are read. */
+const STAND_IN = 'variable__';
+
+/** Spark reads a string as a date only if it has hyphens, so `date_sub('$do_date', 7)` shows how that day is spelled. */
+const AS_DATE =
+  /\b(?:date_add|date_sub|datediff|date_format|add_months|last_day|next_day|trunc|year|month)\s?\(\s?['"]\$\{?(?:\w+:)?([\w.]+)\}?['"]/gi;
+/** The day that a script writes is the day that it expects its sources to have. */
+const ISO_PARTITION = /\bpartition\s?\([^)]*=\s?['"](?:\{\{\s*ds\s*\}\}|\$[{[]yyyy-mm-dd|\d{4}-\d\d-\d\d)/i;
+
+/** Each script by its path in the project. Those that lie in the project's models/ already stay where they are. */
+function findScripts(from: string, dir: string): { paths: Map<string, string>; others: string[] } {
+  if (!statSync(from, { throwIfNoEntry: false })?.isDirectory()) throw new UsageError(`${from} is not a folder.`);
+  const all = findFiles(from, '.', /./).map((file) => file.slice('./'.length));
+  const scripts = all.filter((file) => SCRIPT.test(file));
+  if (scripts.length === 0) throw new UsageError(`${from} holds no .sql or .hql file.`);
+  const paths = new Map<string, string>();
+  for (const file of scripts) {
+    const within = relative(dir, resolve(from, file)).split(sep).join('/');
+    const path = (within.startsWith('models/') ? within : `models/${file.replace(/^models\//, '')}`).replace(
+      /\.hql$/i,
+      '.sql',
+    );
+    const other = paths.get(path);
+    if (other) throw new UsageError(`${other} and ${join(from, file)} would both become ${path}. Rename one.`);
+    paths.set(path, join(from, file));
+  }
+  return { paths, others: all.filter((file) => /\.(sh|py|q)$/i.test(file)) };
+}
+
+function spellsIsoDays(texts: string[], variables: WantedVariable[]): boolean {
+  const days = new Set(['bizdate', 'bdp.system.bizdate', ...variables.map(({ name }) => name)]);
+  return texts.some(
+    (text) => ISO_PARTITION.test(text) || [...text.matchAll(AS_DATE)].some(([, name = '']) => days.has(name)),
+  );
+}
+
+/** A comment is one line, whatever a file's name or a LOCATION holds. */
+const comment = (text: string): string => `# ${text.replace(/\p{Cc}/gu, ' ')}`;
+/** YAML would read a bare `null` or `true` as no text. */
+const keyText = (name: string): string =>
+  /^(?!(null|true|false)$)[a-z_][\w.]*$/i.test(name) ? name : JSON.stringify(name);
+
+function sourceLines(sources: WantedSource[], { tables }: Scripts): string[] {
+  return sources.flatMap(({ name, database, place, isDeclared, location }) => {
+    const isShared = [...tables, ...sources].some((other) => other.name === name && other.database !== database);
+    const key = (isShared && database ? `${database}.${name}` : name).replaceAll(STAND_IN, '');
+    const told = isDeclared
+      ? `declared at ${describePlace(place)}`
+      : `read at ${describePlace(place)}; its columns will be inferred`;
+    const was = location?.includes(STAND_IN) ? undefined : location;
+    return [
+      `  ${keyText(key)}: ${comment(told)}`,
+      `    from: ${comment(was ? `it was at ${was}` : `such as data/${name}/\${bizdate}.csv`)}`,
+    ];
+  });
+}
+
+/** What cannot be read whatever the blanks are filled with. */
+function mistakesText(mistakes: Mistakes): string[] {
+  try {
+    mistakes.raise();
+    return [];
+  } catch (error) {
+    return [
+      `Mend these in the scripts:\n${messageOf(error)
+        .replaceAll(STAND_IN, '')
+        .replace(/^(?=.)/gm, '     ')}`,
+    ];
+  }
+}
+
+export async function projectFromScripts(from: string, dir: string): Promise<NewProject> {
+  const { paths, others } = findScripts(from, dir);
+  const scripts: SqlFile[] = [];
+  const files: NewProject['files'] = {};
+  for (const [file, path] of paths) {
+    scripts.push({ file, text: await readTextFile(path, path) });
+    if (resolve(path) !== resolve(dir, file)) files[file] = await readFile(path);
+  }
+
+  const variables = undefinedVariables(scripts);
+  const values = Object.fromEntries(
+    variables.map(({ name, isName }) => [name, isName ? STAND_IN + name.replaceAll('.', '_') : '${bizdate}']),
+  );
+  const mistakes = new Mistakes();
+  const scope = { timezone: 'UTC', functions: { sql: [], modules: [] }, variables: { ...NO_VARIABLES, values } };
+  const read = await readScripts(scripts, [], scope, mistakes);
+  const unwritten = unwrittenTables(read, (database) => !database.includes(STAND_IN));
+  const sources = unwritten.filter(({ name }) => name !== ORDER_SOURCE.name);
+  const texts = scripts.map((script) => plainText(tokensOf(script)));
+  const isIso = spellsIsoDays(texts, variables);
+  const isSparks = texts.some((text) =>
+    /\bcreate\b[^;]*\busing (parquet|orc|iceberg|paimon|delta|hudi|csv|json)\b/i.test(text),
+  );
+
+  const section = (lines: string[], ...head: string[]): string[] => (lines.length > 0 ? ['', ...head, ...lines] : []);
+  files[CONFIG_FILE] = [
+    configHead(dir, { orders: unwritten.length > sources.length }),
+    `dayFormat: ${isIso ? 'yyyy-MM-dd # or yyyyMMdd' : 'yyyyMMdd # or yyyy-MM-dd'}: how \${bizdate} and a source's day are spelled`,
+    ...section(
+      isSparks ? [] : ['  settings: { spark.sql.storeAssignmentPolicy: LEGACY }'],
+      "# As on Hive, an INSERT casts each value to its column's type, and what does not fit becomes NULL.",
+      '# Without this, such an INSERT is refused, as on Spark.',
+      'spark:',
+    ),
+    ...section(
+      variables.map(({ name, place }) => `  ${keyText(name)}: ${comment(`used at ${describePlace(place)}`)}`),
+      '# Give each its value. The day of the run is ${bizdate}, and the day before it ${bizdate-1}.',
+      'variables:',
+    ),
+    ...section(
+      sourceLines(sources, read),
+      '# No script writes these. Give each a path, or an http(s)://, s3://, mysql:// or postgres:// address.',
+      'sources:',
+    ),
+    '',
+  ].join('\n');
+
+  const listed = (items: { name: string }[]): string =>
+    items.map(({ name }) => name.replaceAll(STAND_IN, '')).join(', ');
+  const steps = [
+    ...(sources.length > 0
+      ? [`In ${CONFIG_FILE}, give the address of ${plural(sources.length, 'source')}: ${listed(sources)}.`]
+      : []),
+    ...(variables.length > 0
+      ? [`In ${CONFIG_FILE}, give the value of ${plural(variables.length, 'variable')}: ${listed(variables)}.`]
+      : []),
+    ...mistakesText(mistakes),
+    ...(others.length > 0
+      ? [`Move any SQL in ${plural(others.length, 'other file')}, such as ${others[0]}, into models/.`]
+      : []),
+    `Check what was assumed: days are spelled ${isIso ? 'yyyy-MM-dd' : 'yyyyMMdd'}, in UTC${isSparks ? '' : ', and an INSERT casts as on Hive'}.`,
+    'Run "daybook compile", which lists every other mistake, and then "daybook run".',
+  ];
+  return {
+    files,
+    advice: `It has ${plural(scripts.length, 'script')} in models/. What is left to do:\n${steps.map((step, at) => `  ${at + 1}. ${step}`).join('\n')}`,
+  };
+}

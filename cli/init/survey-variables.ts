@@ -1,0 +1,72 @@
+// Finds the variables that scripts use and nothing defines. It reads tokens, since such a script does not parse yet.
+import type { Place } from '../../core/errors.js';
+import type { SqlFile } from '../../core/sql/compiled.js';
+import { attempt, placeOf } from '../../core/sql/faults.js';
+import { type Token, tokenize } from '../../core/sql/parse/lexer.js';
+import { NO_VARIABLES, replaceVariables } from '../../core/variables.js';
+
+export interface WantedVariable {
+  name: string;
+  /** Its first use. */
+  place: Place;
+  /** Whether it is, or is part of, the name of a database or table. */
+  isName: boolean;
+}
+
+const BRACED = /\$\{(?:(?:hivevar|hiveconf|sparkconf|spark):)?([A-Za-z_][\w.]*)\}/g;
+const BARE = /\$([A-Za-z_]\w*)/g;
+const SETTING = /^set\s+(?:hivevar:|hiveconf:)?([\w.]+)\s*=/i;
+const BEFORE_NAME = /([\w.`]|\b(from|join|table|into|use|exists|database|schema|view|update)\s+)$/i;
+
+function isBuiltIn(name: string): boolean {
+  try {
+    replaceVariables(`\${${name}}`, NO_VARIABLES, { unknown: () => new RangeError() });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Without comments, where `-- run with $HOME` names no variable. */
+export const plainText = (tokens: Token[]): string => tokens.map(({ lead, raw }) => (lead ? ' ' : '') + raw).join('');
+
+/** A file that cannot be cut into tokens has none, and its mistake is reported with the others. */
+export const tokensOf = (file: SqlFile): Token[] => attempt(() => tokenize(file)) ?? [];
+
+function usesIn(file: SqlFile): WantedVariable[] {
+  const tokens = tokensOf(file);
+  const defined = new Set<string>();
+  const uses: WantedVariable[] = [];
+  let start = 0;
+  for (const [at, token] of tokens.entries()) {
+    const isText = token.kind === 'string';
+    const text = token.raw === '$' ? plainText(tokens.slice(at, at + 2)) : token.raw;
+    // In a string, `$name` is taken for a variable only at the start: 'costs $USD' is text.
+    const bare = [...text.matchAll(BARE)]
+      .filter(({ index }) => !isText || index === 1)
+      .filter(([, name]) => name !== 'bizdate');
+    const braced = [...text.matchAll(BRACED)].filter(([, name = '']) => !defined.has(name) && !isBuiltIn(name));
+    for (const [, name = ''] of [...braced, ...bare]) {
+      const after = plainText(tokens.slice(at + (token.raw === '$' ? 2 : 1), at + 3));
+      const isName =
+        !isText &&
+        (BEFORE_NAME.test(plainText(tokens.slice(Math.max(0, at - 1), at)) + (token.lead && ' ')) ||
+          /^[\w.]/.test(after) ||
+          token.kind === 'quoted');
+      uses.push({ name, place: placeOf(token), isName });
+    }
+    if (token.raw !== ';') continue;
+    defined.add(SETTING.exec(plainText(tokens.slice(start, at)).trim())?.[1] ?? '');
+    start = at + 1;
+  }
+  return uses;
+}
+
+export function undefinedVariables(files: SqlFile[]): WantedVariable[] {
+  const found = new Map<string, WantedVariable>();
+  for (const use of files.flatMap(usesIn)) {
+    const first = found.get(use.name) ?? use;
+    found.set(use.name, { ...first, isName: first.isName || use.isName });
+  }
+  return [...found.values()];
+}
