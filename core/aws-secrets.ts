@@ -3,9 +3,11 @@ import { DataError, isError } from './errors.js';
 import type { Secrets } from './secrets.js';
 import { CLIENT_SETTINGS } from './store/aws-clients.js';
 
-export const awsSecrets: Secrets = async ({ env, secret, key }) => {
-  const fromEnvironment = env === undefined ? undefined : process.env[env];
-  if (fromEnvironment !== undefined) return fromEnvironment;
+export const awsSecrets: Secrets = async (ref) =>
+  (ref.env === undefined ? undefined : process.env[ref.env]) ?? secretOnAws(ref);
+
+/** Reads Secrets Manager alone, and not the environment. */
+export const secretOnAws: Secrets = async ({ env, secret, key }) => {
   if (secret === undefined) {
     throw new DataError(`${env} is not set on AWS. Add "secret: NAME" beside it, naming a Secrets Manager secret.`);
   }
@@ -13,7 +15,9 @@ export const awsSecrets: Secrets = async ({ env, secret, key }) => {
     .send(new GetSecretValueCommand({ SecretId: secret }))
     .catch((error: unknown) => {
       if (!isError(error, 'ResourceNotFoundException', 'AccessDeniedException', 'DecryptionFailure')) throw error;
-      throw new DataError(`The secret "${secret}" cannot be read: ${(error as Error).name}.`);
+      throw new DataError(
+        `The secret "${secret}" cannot be read: ${(error as Error).name}. Check its name, its region, and that its key and policy let this account in.`,
+      );
     });
   return key === undefined ? SecretString : valueAt(key, SecretString, secret);
 };

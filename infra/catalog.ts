@@ -3,16 +3,29 @@ import * as glue from 'aws-cdk-lib/aws-glue';
 import type * as iam from 'aws-cdk-lib/aws-iam';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { readPlaceholder } from '../core/days.js';
 import { tablesOf } from '../core/project/graph.js';
-import type { Plan, TableStep } from '../core/project/plan.js';
-import { keyName, partitioningOf } from '../core/sql/partitioning.js';
+import type { Plan } from '../core/project/plan.js';
 import { PREFIX } from '../core/store/layout.js';
 import { isInCatalog } from '../core/warehouse/catalog.js';
-import { glueComment, glueName, glueStorage } from '../core/warehouse/glue-format.js';
+import { type GlueTable, glueTable } from '../core/warehouse/glue-format.js';
 import { allow } from './grants.js';
 
-/** The Glue database, with a table for each source and model. Runs add the partitions. */
+/** The share of a stack's 500 resources and 1 MB that its Glue tables may take. */
+const [MOST_TABLES, MOST_TABLE_BYTES] = [300, 800_000];
+
+/** What a resource takes in the template besides its table's description. */
+const FRAME_BYTES = 400;
+
+/**
+ * CloudFormation deletes a table, with its partitions, when it leaves the template. So the tables stay there for as long
+ * as they fit. In a larger project the pipeline makes them all.
+ */
+function fitsInStack(tables: GlueTable[]): boolean {
+  const bytes = Buffer.byteLength(JSON.stringify(tables)) + FRAME_BYTES * tables.length;
+  return tables.length <= MOST_TABLES && bytes <= MOST_TABLE_BYTES;
+}
+
+/** The Glue database and, while they fit, a table for each source and model. Runs add the partitions. */
 export class Catalog extends Construct {
   private readonly database: glue.CfnDatabase;
 
@@ -21,7 +34,7 @@ export class Catalog extends Construct {
     id: string,
     readonly databaseName: string,
     plan: Plan,
-    private readonly bucket: s3.IBucket,
+    bucket: s3.IBucket,
   ) {
     super(scope, id);
     this.database = new glue.CfnDatabase(this, 'Database', {
@@ -32,7 +45,13 @@ export class Catalog extends Construct {
         locationUri: bucket.s3UrlForObject(PREFIX.tables),
       },
     });
-    for (const table of tablesOf(plan).filter(isInCatalog)) this.createTable(table);
+    const tables = new Map(
+      tablesOf(plan)
+        .filter(isInCatalog)
+        .map((table) => [table.name, glueTable(table, (key) => bucket.s3UrlForObject(key))]),
+    );
+    if (plan.aws.glueTables === 'auto' && fitsInStack([...tables.values()]))
+      for (const [name, table] of tables) this.createTable(name, table);
   }
 
   grantRegister(grantee: iam.IGrantable): void {
@@ -49,36 +68,22 @@ export class Catalog extends Construct {
     );
   }
 
-  private createTable(table: TableStep): void {
-    const { name, storage } = table;
-    const { keys, day } = partitioningOf(table);
-    // A table without partitions is read from its location, which each run moves. Until then it is an empty folder.
-    const own = `${PREFIX.tables}${name}/${keys.length > 0 ? '' : 'none/'}`;
-    const folder = storage.format === 'text' && keys.length > 0 ? storage.fixedKey.replace(/\/.*/, '/') : own;
-    const partitionKeys = keys.map((key) => ({
-      name: keyName(key),
-      type: key.type,
-      comment:
-        keyName(key) === day?.column
-          ? `The day, as ${readPlaceholder(day.spelling)?.pattern}`
-          : glueComment(key.comment),
-    }));
-    const { Location, Columns, InputFormat, OutputFormat, SerdeInfo } = glueStorage(
-      table,
-      this.bucket.s3UrlForObject(folder),
-    );
+  private createTable(name: string, table: GlueTable): void {
+    const { Location, Columns, InputFormat, OutputFormat, SerdeInfo } = table.StorageDescriptor;
+    const columnsOf = (columns: typeof Columns): glue.CfnTable.ColumnProperty[] =>
+      columns.map(({ Name, Type, Comment }) => ({ name: Name, type: Type, comment: Comment }));
     new glue.CfnTable(this, `Table-${name}`, {
       catalogId: Aws.ACCOUNT_ID,
       databaseName: this.database.ref,
       tableInput: {
-        name: glueName(name),
-        description: glueComment(table.comment),
-        tableType: 'EXTERNAL_TABLE',
-        parameters: { EXTERNAL: 'TRUE', classification: storage.format === 'text' ? 'csv' : 'parquet' },
-        partitionKeys,
+        name: table.Name,
+        description: table.Description,
+        tableType: table.TableType,
+        parameters: table.Parameters,
+        partitionKeys: columnsOf(table.PartitionKeys),
         storageDescriptor: {
           location: Location,
-          columns: Columns.map(({ Name, Type, Comment }) => ({ name: Name, type: Type, comment: Comment })),
+          columns: columnsOf(Columns),
           inputFormat: InputFormat,
           outputFormat: OutputFormat,
           serdeInfo: { serializationLibrary: SerdeInfo.SerializationLibrary, parameters: SerdeInfo.Parameters },

@@ -9,7 +9,9 @@ import type * as sns from 'aws-cdk-lib/aws-sns';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { type FunctionEnvironment, ORDER_TABLE_OUTPUT, OUTPUT, planDigest } from '../core/pipeline/deployment.js';
+import { probeKeyOf } from '../core/pipeline/probe-key.js';
 import type { Plan } from '../core/project/plan.js';
+import { handlerOf } from '../statemachine/step-states.js';
 import { acceptRisks } from './accepted-risks.js';
 import { Alarms } from './alarms.js';
 import { Catalog } from './catalog.js';
@@ -163,6 +165,7 @@ export class Daybook extends Construct {
       userPoolClient: dashboard.client.userPoolClientId,
       planDigest: planDigest(plan),
       destroysData: String(plan.aws.destroyData),
+      probes: JSON.stringify(probingFunctions(plan, steps)),
     });
   }
 }
@@ -176,6 +179,13 @@ function createBucket(scope: Construct, id: string, { aws }: Plan): s3.Bucket {
     removalPolicy: aws.destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
     autoDeleteObjects: aws.destroyData,
   });
+}
+
+function probingFunctions(plan: Plan, steps: Steps): Record<string, string> {
+  const probed = plan.steps.filter(probeKeyOf);
+  return Object.fromEntries(
+    probed.map((step) => [probeKeyOf(step), steps.functionFor(handlerOf(step), step.name).functionName]),
+  );
 }
 
 function addOutputs(scope: Construct, orders: Orders, values: Partial<Record<keyof typeof OUTPUT, string>>): void {

@@ -2,7 +2,7 @@ import { Aws, Stack } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { backfillConcurrency } from '../core/project/graph.js';
+import { backfillConcurrency } from '../core/project/concurrency.js';
 import type { Plan } from '../core/project/plan.js';
 import { backfillMachine } from '../statemachine/backfill.js';
 import { dailyMachine } from '../statemachine/daily.js';

@@ -1,5 +1,4 @@
-import { limitsOfDay, serverOf } from '../core/project/concurrency.js';
-import { backfillConcurrency } from '../core/project/graph.js';
+import { backfillConcurrency, limitsOfDay, serverOf } from '../core/project/concurrency.js';
 import type { Plan } from '../core/project/plan.js';
 import { arrange, isExact, type Sequence, stepsIn, widthOf } from './arrange.js';
 import {

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { DataError } from '../../core/errors.js';
 import { backfillDays } from '../../core/pipeline/backfill.js';
-import { backfillConcurrency, daysDependOnEachOther, selectSteps, withDescendants } from '../../core/project/graph.js';
+import { backfillConcurrency } from '../../core/project/concurrency.js';
+import { daysDependOnEachOther, selectSteps, withDescendants } from '../../core/project/graph.js';
 import type { Project } from '../../core/project/load.js';
 import type { Plan } from '../../core/project/plan.js';
 import { childName } from '../../core/runs/run.js';

@@ -14,8 +14,8 @@ export function addDeployCommand(program: Command): void {
     .action(async (options: ProjectOptions & { yes?: boolean; bootstrap?: boolean }) => {
       const assembly = await synthesize(options);
       if (options.bootstrap) runCdk(assembly, 'bootstrap');
-      runCdk(assembly, 'deploy', ...(options.yes ? ['--require-approval', 'never'] : []));
-      const deployment = await (await import('../targets/aws.js')).findDeployment(assembly.stackName);
+      const { deployStack } = await import('../deploy-stack.js');
+      const deployment = await deployStack(options, assembly, options.yes ? ['--require-approval', 'never'] : []);
       console.log(`Deployed ${assembly.stackName}.`);
       if (!deployment) return;
       const facts = {

@@ -5,7 +5,7 @@ import { StateMachine } from 'aws-local-stepfunctions';
 import pLimit from 'p-limit';
 import { messageOf } from '../../core/errors.js';
 import type { Services } from '../../core/pipeline/services.js';
-import { backfillConcurrency } from '../../core/project/graph.js';
+import { backfillConcurrency } from '../../core/project/concurrency.js';
 import type { Project } from '../../core/project/load.js';
 import { environmentSecrets } from '../../core/secrets.js';
 import { handler as backfill } from '../../functions/backfill.js';

@@ -82,10 +82,12 @@ export class Progress {
   /** A record that is damaged, or that is of another kind of target, counts as none. So everything is written again. */
   static async read(store: ObjectStore, { name, target: { kind } }: SinkStep): Promise<Progress> {
     const key = `${PREFIX.exports}${name}.json`;
-    const stored = await readRecord<{ kind?: string; versions?: Record<string, string> }>(store, key).catch((error: unknown) => {
-      if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
-      throw error;
-    });
+    const stored = await readRecord<{ kind?: string; versions?: Record<string, string> }>(store, key).catch(
+      (error: unknown) => {
+        if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
+        throw error;
+      },
+    );
     const versions = stored?.value?.kind === kind ? stored.value.versions : undefined;
     return new Progress(store, key, kind, new Map(Object.entries(versions ?? {})), stored?.etag);
   }

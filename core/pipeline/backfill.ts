@@ -1,7 +1,8 @@
 import type * as z from 'zod';
 import { addDays, daysBetween } from '../days.js';
 import { UsageError } from '../errors.js';
-import { backfillConcurrency, selectSteps } from '../project/graph.js';
+import { backfillConcurrency } from '../project/concurrency.js';
+import { selectSteps } from '../project/graph.js';
 import type { Plan } from '../project/plan.js';
 import { BackfillInput, childName, type RunOptions } from '../runs/run.js';
 import { parseInput } from './start-run.js';

@@ -35,6 +35,8 @@ export const OUTPUT = {
   userPoolClient: 'Daybook user pool client',
   planDigest: 'Daybook project digest',
   destroysData: 'Daybook destroys its data',
+  /** A JSON object that gives a function's name for each key of `probeKeyOf`. */
+  probes: 'Daybook functions that reach outside',
 } as const;
 
 /** Followed by a key of `OrderTableNames`. */

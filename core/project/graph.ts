@@ -86,7 +86,3 @@ export function daysDependOnEachOther(plan: Plan): boolean {
 export function anyStepNamed(plan: Plan, name: string): Step {
   return find(plan.steps, name);
 }
-
-export function backfillConcurrency(plan: Plan): number {
-  return daysDependOnEachOther(plan) ? 1 : plan.backfill.concurrency;
-}

@@ -4,6 +4,7 @@ import type { Column, PartitionSpec, TableSchema } from '../sql/compiled.js';
 import { groupBy, uniqueBy } from '../sql/lists.js';
 import { partitioningOf } from '../sql/partitioning.js';
 import type { ObjectStore } from '../store/object-store.js';
+import { type GlueTable, glueTable, type StoredTable } from './glue-format.js';
 import type { History, Piece } from './history.js';
 import { changesOf, drops, type Outline, partitionKey, prefixOf } from './layer.js';
 import type { Warehouse } from './warehouse.js';
@@ -34,11 +35,15 @@ export interface IcebergCatalog {
 export interface Catalog {
   /** Creates, moves or removes each partition. A table without partitions is its own one. */
   update(table: TableSchema, entries: CatalogEntry[]): Promise<void>;
+  /** Makes the table if it is absent. Where it is new or has changed, `fill` is called to register every partition. */
+  declare(table: GlueTable, fill: () => Promise<void>): Promise<void>;
+  /** Removes the chosen ones among the tables that the pipeline made, and none that the stack holds. */
+  removeOwn(isChosen: (name: string) => boolean): Promise<void>;
   /** Absent on a laptop. */
   iceberg?: IcebergCatalog;
 }
 
-export const noCatalog: Catalog = { update: async () => {} };
+export const noCatalog: Catalog = { update: async () => {}, declare: async () => {}, removeOwn: async () => {} };
 
 /**
  * Whether it is a Hive table in Glue. The others are Iceberg tables there: those that ask for it, and those that later
@@ -66,11 +71,39 @@ function entriesOf(store: ObjectStore, history: History, touched: PartitionSpec[
   });
 }
 
+/** Another day may publish meanwhile, and its own update may come first. So this goes on until nothing has moved. */
+async function register(
+  warehouse: Warehouse,
+  catalog: Catalog,
+  table: TableSchema,
+  touchedIn: (history: History) => { values: PartitionSpec }[],
+): Promise<void> {
+  for (let registered = ''; ; ) {
+    const history = await warehouse.history(table);
+    const entries = entriesOf(
+      warehouse.store,
+      history,
+      touchedIn(history).map(({ values }) => values),
+    );
+    if (JSON.stringify(entries) === registered) return;
+    await catalog.update(table, entries);
+    registered = JSON.stringify(entries);
+  }
+}
+
+/** Sees to it that the catalog has a Hive table. A table that is new there, or changed, gets all its partitions. */
+export function declareTable(warehouse: Warehouse, catalog: Catalog, table: StoredTable): Promise<void> {
+  return catalog.declare(
+    glueTable(table, (key) => warehouse.store.address(key)),
+    () => register(warehouse, catalog, table, (history) => history.select().filter(({ expired }) => !expired)),
+  );
+}
+
 /** Brings the partitions that any kept version of a day touches to the table's newest state. Twice changes nothing. */
 export async function registerDay(
   warehouse: Warehouse,
   catalog: Catalog,
-  table: TableSchema,
+  table: StoredTable,
   day: string,
 ): Promise<boolean> {
   const { store } = warehouse;
@@ -88,16 +121,10 @@ export async function registerDay(
     changesOf(layer, partitioningOf(table)),
   );
   const filters = versions.flatMap((changes) => changes.drops);
-  // Another day may publish meanwhile, and its own update may come first. So this goes on until nothing has moved.
-  for (let registered = ''; ; ) {
-    const history = await warehouse.history(table);
-    const dropped = history.pieces.filter(
-      ({ values, until = day }) => until === day && filters.some((filter) => drops(filter, values)),
-    );
-    const touched = [...versions.flatMap(({ parts }) => parts), ...dropped].map(({ values }) => values);
-    const entries = entriesOf(store, history, touched);
-    if (JSON.stringify(entries) === registered) return true;
-    await catalog.update(table, entries);
-    registered = JSON.stringify(entries);
-  }
+  await declareTable(warehouse, catalog, table);
+  await register(warehouse, catalog, table, ({ pieces }) => [
+    ...versions.flatMap(({ parts }) => parts),
+    ...pieces.filter(({ values, until = day }) => until === day && filters.some((filter) => drops(filter, values))),
+  ]);
+  return true;
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import * as glue from '@aws-sdk/client-glue';
 import pMap from 'p-map';
 import { isError } from '../errors.js';
@@ -5,10 +6,28 @@ import type { TableSchema } from '../sql/compiled.js';
 import { keyName, NULL_PARTITION, partitioningOf } from '../sql/partitioning.js';
 import { CLIENT_SETTINGS } from '../store/aws-clients.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
-import { glueName, glueStorage } from './glue-format.js';
+import { type GlueTable, glueName, glueStorage } from './glue-format.js';
 
 /** The most that one batch call takes. */
 const WRITES_PER_CALL = 100;
+
+/** The parameter of a table that the pipeline made. Any other table of the database is the stack's, or a user's. */
+const MADE_BY = 'daybook.made-by';
+
+/**
+ * The parameter that says which description of the table had all its partitions registered. It is set last, and it is
+ * lost whenever CloudFormation writes the table, so that the next run or deploy then registers them again.
+ */
+const REGISTERED = 'daybook.registered';
+
+const ignoring =
+  (name: string) =>
+  (error: unknown): undefined => {
+    if (!isError(error, name)) throw error;
+  };
+
+const keysOf = ({ PartitionKeys = [] }: Partial<glue.TableInput>): string =>
+  PartitionKeys.map(({ Name, Type }) => `${Name} ${Type}`).join();
 
 function batches<T>(items: T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
@@ -23,14 +42,61 @@ function raise(table: string, errors: { ErrorDetail?: glue.ErrorDetail }[] = [],
 export function glueCatalog(DatabaseName: string): Catalog {
   const client = new glue.GlueClient(CLIENT_SETTINGS);
 
-  const moveTable = async (Name: string, { files }: CatalogEntry): Promise<void> => {
-    const { Table = { Name } } = await client.send(new glue.GetTableCommand({ DatabaseName, Name }));
-    const { Description, TableType, Parameters, StorageDescriptor: now } = Table;
-    const StorageDescriptor = files
-      ? glueStorage(files, files.location)
-      : { ...now, Location: `${now?.Location?.replace(/(none\/)?$/, 'none/')}` };
-    const TableInput = { Name, Description, TableType, Parameters, PartitionKeys: [], StorageDescriptor };
-    await client.send(new glue.UpdateTableCommand({ DatabaseName, TableInput, SkipArchive: true }));
+  const find = async (Name: string): Promise<glue.Table | undefined> =>
+    (await client.send(new glue.GetTableCommand({ DatabaseName, Name })).catch(ignoring('EntityNotFoundException')))
+      ?.Table;
+
+  const removeTable = (Name: string): Promise<unknown> =>
+    client.send(new glue.DeleteTableCommand({ DatabaseName, Name })).catch(ignoring('EntityNotFoundException'));
+
+  /** Changes a table. If another writer comes between the reading and the writing, both are done again. */
+  const amend = async (Name: string, change: (now: glue.Table) => Partial<glue.TableInput>): Promise<void> => {
+    const { Table: now = { Name } } = await client.send(new glue.GetTableCommand({ DatabaseName, Name }));
+    const { Description, TableType, Parameters, PartitionKeys, StorageDescriptor, VersionId } = now;
+    const TableInput = { Name, Description, TableType, Parameters, PartitionKeys, StorageDescriptor, ...change(now) };
+    const written = await client
+      .send(new glue.UpdateTableCommand({ DatabaseName, TableInput, VersionId, SkipArchive: true }))
+      .catch(ignoring('ConcurrentModificationException'));
+    if (!written) await amend(Name, change);
+  };
+
+  const moveTable = (Name: string, { files }: CatalogEntry): Promise<void> =>
+    amend(Name, ({ StorageDescriptor: now }) => ({
+      PartitionKeys: [],
+      StorageDescriptor: files
+        ? glueStorage(files, files.location)
+        : { ...now, Location: `${now?.Location?.replace(/(none\/)?$/, 'none/')}` },
+    }));
+
+  const describeOwn = async (table: GlueTable, now: glue.Table | undefined): Promise<void> => {
+    const TableInput = { ...table, Parameters: { ...table.Parameters, [MADE_BY]: 'pipeline' } };
+    if (now && keysOf(now) === keysOf(table) && !now.Parameters?.table_type) {
+      // A table without partitions keeps its location, which names its rows.
+      return amend(table.Name, ({ StorageDescriptor }) =>
+        keysOf(table) ? TableInput : { ...TableInput, StorageDescriptor },
+      );
+    }
+    // Partitions under other keys have no place in the table, and an Iceberg table cannot turn into a Hive one.
+    if (now) await removeTable(table.Name);
+    await client
+      .send(new glue.CreateTableCommand({ DatabaseName, TableInput }))
+      .catch(ignoring('AlreadyExistsException'));
+  };
+
+  const declare = async (table: GlueTable, fill: () => Promise<void>): Promise<void> => {
+    const digest = createHash('sha256').update(JSON.stringify(table)).digest('hex').slice(0, 16);
+    const now = await find(table.Name);
+    if (now?.Parameters?.[REGISTERED] === digest) return;
+    if (!now || now.Parameters?.[MADE_BY]) await describeOwn(table, now);
+    await fill();
+    await amend(table.Name, ({ Parameters }) => ({ Parameters: { ...Parameters, [REGISTERED]: digest } }));
+  };
+
+  const removeOwn = async (isChosen: (name: string) => boolean): Promise<void> => {
+    const own: string[] = [];
+    for await (const { TableList = [] } of glue.paginateGetTables({ client }, { DatabaseName }))
+      own.push(...TableList.flatMap(({ Name = '', Parameters }) => (Parameters?.[MADE_BY] ? Name : [])));
+    await pMap(own.filter(isChosen), removeTable, { concurrency: 8 });
   };
 
   const update = async (schema: TableSchema, entries: CatalogEntry[]): Promise<void> => {
@@ -60,14 +126,12 @@ export function glueCatalog(DatabaseName: string): Catalog {
     const remove = (entry: CatalogEntry): Promise<unknown> =>
       client
         .send(new glue.DeletePartitionCommand({ ...table, PartitionValues: valuesOf(entry) }))
-        .catch((error: unknown) => {
-          if (!isError(error, 'EntityNotFoundException')) throw error;
-        });
+        .catch(ignoring('EntityNotFoundException'));
     await pMap(
       fitting.filter(({ files }) => !files),
       remove,
       { concurrency: 8 },
     );
   };
-  return { update };
+  return { update, declare, removeOwn };
 }

@@ -1,5 +1,8 @@
+import { readPlaceholder } from '../days.js';
 import { serdeParameters } from '../sources/hive-text.js';
-import type { Column } from '../sql/compiled.js';
+import type { Column, TableSchema } from '../sql/compiled.js';
+import { keyName, partitioningOf } from '../sql/partitioning.js';
+import { PREFIX } from '../store/layout.js';
 import type { Storage } from './partition.js';
 
 export interface GlueStorage {
@@ -9,6 +12,20 @@ export interface GlueStorage {
   OutputFormat: string;
   SerdeInfo: { SerializationLibrary: string; Parameters?: Record<string, string> };
 }
+
+export interface GlueTable {
+  Name: string;
+  Description?: string;
+  TableType: string;
+  Parameters: Record<string, string>;
+  PartitionKeys: GlueStorage['Columns'];
+  StorageDescriptor: GlueStorage;
+}
+
+export type StoredTable = TableSchema & { storage: Storage };
+
+/** Hive has one kind of timestamp. */
+export const glueType = (type: string): string => type.replace(/\btimestamp_ntz\b/g, 'timestamp');
 
 /** Glue takes one line of at most 255 characters. */
 export function glueComment(comment: string | undefined): string | undefined {
@@ -24,8 +41,7 @@ export function glueStorage(
     Location: location,
     Columns: columns.map(({ name, type, comment }) => ({
       Name: name.toLowerCase(),
-      // Hive has one kind of timestamp.
-      Type: type.replace(/\btimestamp_ntz\b/g, 'timestamp'),
+      Type: glueType(type),
       Comment: glueComment(comment),
     })),
   };
@@ -46,6 +62,30 @@ export function glueStorage(
     InputFormat: `${parquet}.MapredParquetInputFormat`,
     OutputFormat: `${parquet}.MapredParquetOutputFormat`,
     SerdeInfo: { SerializationLibrary: `${parquet}.serde.ParquetHiveSerDe` },
+  };
+}
+
+/** A table's entry, whether the stack or the pipeline makes it. `addressOf` turns a key of the bucket into its address. */
+export function glueTable(table: StoredTable, addressOf: (key: string) => string): GlueTable {
+  const { name, storage } = table;
+  const { keys, day } = partitioningOf(table);
+  // A table without partitions is read from its location, which each run moves. Until then it is an empty folder.
+  const own = `${PREFIX.tables}${name}/${keys.length > 0 ? '' : 'none/'}`;
+  const folder = storage.format === 'text' && keys.length > 0 ? storage.fixedKey.replace(/\/.*/, '/') : own;
+  return {
+    Name: glueName(name),
+    Description: glueComment(table.comment),
+    TableType: 'EXTERNAL_TABLE',
+    Parameters: { EXTERNAL: 'TRUE', classification: storage.format === 'text' ? 'csv' : 'parquet' },
+    PartitionKeys: keys.map((key) => ({
+      Name: keyName(key),
+      Type: key.type,
+      Comment:
+        keyName(key) === day?.column
+          ? `The day, as ${readPlaceholder(day.spelling)?.pattern}`
+          : glueComment(key.comment),
+    })),
+    StorageDescriptor: glueStorage(table, addressOf(folder)),
   };
 }
 

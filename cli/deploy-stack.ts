@@ -1,0 +1,63 @@
+// A deploy, with what must happen to the Glue catalog before and after CloudFormation's part.
+import { readFileSync } from 'node:fs';
+import pMap from 'p-map';
+import { DaybookError, messageOf } from '../core/errors.js';
+import { reconcileCatalog } from '../core/pipeline/reconcile-catalog.js';
+import { tablesOf } from '../core/project/graph.js';
+import { outOfAthenasReach } from '../core/warehouse/athena-reach.js';
+import { isInCatalog } from '../core/warehouse/catalog.js';
+import { type Assembly, runCdk } from './cdk.js';
+import type { ProjectOptions } from './options.js';
+import { warn } from './output/terminal.js';
+import { type Deployment, findDeployment } from './targets/aws.js';
+import { type Workspace, withWorkspace } from './workspace.js';
+
+function glueTablesIn(templateFile: string): Set<string> {
+  type Resource = { Type: string; Properties: { TableInput: { Name: string } } };
+  const resources: Resource[] = Object.values(JSON.parse(readFileSync(templateFile, 'utf8')).Resources);
+  return new Set(
+    resources.flatMap(({ Type, Properties }) => (Type === 'AWS::Glue::Table' ? Properties.TableInput.Name : [])),
+  );
+}
+
+async function prepareCatalog({ project, warehouse, catalog }: Workspace, { templateFile }: Assembly): Promise<void> {
+  const tables = tablesOf((await project()).plan).filter(isInCatalog);
+  const notices = await pMap(
+    tables,
+    // A damaged table must not stand in the way of the deploy that may mend it. Every run and `status` report it.
+    (table) =>
+      warehouse
+        .history(table)
+        .then(outOfAthenasReach)
+        .catch((error: unknown) => {
+          if (error instanceof DaybookError) return [];
+          throw error;
+        }),
+    { concurrency: 8 },
+  );
+  for (const notice of notices.flat()) warn(notice);
+  // CloudFormation refuses to make a table that exists, as when a project has shrunk and its tables fit the stack again.
+  const held = glueTablesIn(templateFile);
+  await catalog.removeOwn((name) => held.has(name));
+}
+
+/** Someone who may deploy need not be allowed to use the bucket and the catalog, and the next run does the same work. */
+function onStack(options: ProjectOptions, work: (workspace: Workspace) => Promise<unknown>): Promise<unknown> {
+  return withWorkspace({ ...options, target: 'aws' }, work).catch((error: unknown) =>
+    warn(`The Glue catalog could not be checked: ${messageOf(error)}\n"daybook catalog --target aws" tries again.`),
+  );
+}
+
+export async function deployStack(
+  options: ProjectOptions,
+  assembly: Assembly,
+  flags: string[],
+): Promise<Deployment | undefined> {
+  if (await findDeployment(assembly.stackName))
+    await onStack(options, (workspace) => prepareCatalog(workspace, assembly));
+  runCdk(assembly, 'deploy', ...flags);
+  await onStack(options, async (workspace) =>
+    reconcileCatalog({ ...workspace, plan: (await workspace.project()).plan }),
+  );
+  return findDeployment(assembly.stackName);
+}

@@ -1,0 +1,13 @@
+import { secretsOf } from '../exports/target.js';
+import type { Step } from '../project/plan.js';
+import type { SecretRef } from '../secrets.js';
+
+/** Steps with the same key are probed by the same function. A step that needs nothing from outside has none. */
+export function probeKeyOf(step: Step): string | undefined {
+  if (step.kind === 'sink') return step.target.kind === 'orders' ? undefined : `export/${step.target.kind}`;
+  return step.kind === 'source' && step.source ? `source/${step.needs.network}` : undefined;
+}
+
+export function secretsNeededBy(step: Step): SecretRef[] {
+  return step.kind === 'source' ? step.needs.secrets : step.kind === 'sink' ? secretsOf(step.target) : [];
+}

@@ -1,0 +1,32 @@
+// Tries whether a source can be reached, and reads no more of it than that takes.
+import { fillBizdate } from '../days.js';
+import type { SourceAccess } from './contract.js';
+import { parseDatabaseAddress } from './database/address.js';
+import { findInputs } from './inputs/find-inputs.js';
+import { safeAddress } from './inputs/secrecy.js';
+import { openMySql } from './mysql/snapshot.js';
+import { openPostgres } from './postgres/snapshot.js';
+import { isDatabase, type SourcePlan } from './source-plan.js';
+
+async function probeDatabase(source: SourcePlan, access: SourceAccess): Promise<string> {
+  const from = fillBizdate(source.config.from, access.bizdate);
+  const address = parseDatabaseAddress(from);
+  const reading = { source, access, scratch: '', pauseAt: Number.POSITIVE_INFINITY, warn: () => undefined };
+  const snapshot = await (address.kind === 'mysql' ? openMySql : openPostgres)(address, reading, safeAddress(from));
+  try {
+    if (!address.table) return 'the server takes the password. The query was not run';
+    await snapshot.outline(address.table);
+    return 'the server takes the password, and has the table';
+  } finally {
+    snapshot.close();
+  }
+}
+
+/** Says what it found, or throws what a sync would. */
+export async function probeSource(source: SourcePlan, access: SourceAccess): Promise<string> {
+  if (source.module) return 'its module is only called by a run';
+  if (isDatabase(source.config)) return probeDatabase(source, access);
+  const [first, ...others] = await findInputs(source, access);
+  (await first?.open(0))?.close();
+  return `${first?.name} can be opened${others.length > 0 ? `, and ${others.length} more are listed` : ''}`;
+}
