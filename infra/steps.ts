@@ -132,7 +132,7 @@ export class Steps extends Construct {
     const { plan, catalog } = this.props;
     const expiring = tablesOf(plan).filter(({ keepDays }) => keepDays);
     const role = this.role('Control', {
-      read: [PREFIX.tables, ...OPEN_FORMATS],
+      read: [PREFIX.tables, PREFIX.exports, ...OPEN_FORMATS],
       write: [PREFIX.locks, PREFIX.days, PREFIX.sweeps, PREFIX.pointers, ...OPEN_FORMATS],
       remove: [PREFIX.tables, PREFIX.sweeps, ...OPEN_FORMATS, ...expiring.flatMap(fixedKeysOf)],
     });

@@ -7,7 +7,7 @@ import type { Services } from './services.js';
 /**
  * At most `schedule.catchUp` days, oldest first. The days just before the run's come first, since a running total needs
  * them. Then come the other missing days, newest first, so that one which can never be filled holds up no other; and
- * then the stale ones.
+ * then the stale ones, and those whose exports failed or are behind.
  */
 export async function daysToCatchUp(
   services: Pick<Services, 'plan' | 'warehouse' | 'runs'>,
@@ -18,13 +18,14 @@ export async function daysToCatchUp(
   const [first] = catchUp > 0 ? await runs.days() : [];
   if (!first) return [];
   const frozen = withDescendants(plan, plan.frozen);
-  const willRun = new Set(tablesOf(plan).flatMap(({ name }) => (frozen.has(name) ? [] : name)));
+  const willRun = new Set(plan.steps.flatMap(({ name }) => (frozen.has(name) ? [] : name)));
   const days = daysBetween(laterOf(first, start), addDays(bizdate, -1));
-  const due = (await tableDays(services, days, { willRun })).filter(
+  const due = (await tableDays(services, days, { willRun, sinks: true })).filter(
     ({ table, outdated }) => outdated && willRun.has(table),
   );
 
-  const missing = new Set(due.filter(({ layer }) => !layer).map(({ day }) => day));
+  const tables = new Set(tablesOf(plan).map(({ name }) => name));
+  const missing = new Set(due.filter(({ table, layer }) => !layer && tables.has(table)).map(({ day }) => day));
   const latest = days.slice(days.findLastIndex((day) => !missing.has(day)) + 1);
   const chosen = new Set([...latest, ...[...missing].reverse(), ...due.map(({ day }) => day)]);
   return [...chosen].slice(0, catchUp).sort();

@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { withDuckDb } from '../../core/engine/duckdb.js';
 import { probeExport } from '../../core/exports/probe.js';
+import { daysToCatchUp } from '../../core/pipeline/catch-up.js';
 import { stepNamed } from '../../core/project/graph.js';
 import { servicesOf } from '../support/in-process.js';
-import { AWKWARD_TEXT, D1, D2, EVERY_TYPE, FINE, LARGEST, Shop } from './helpers.js';
+import { AWKWARD_TEXT, D1, D2, D3, EVERY_TYPE, FINE, LARGEST, Shop } from './helpers.js';
 
 const DAILY = { daily: { table: 'sales', to: 'out/${bizdate}.csv' } };
 
@@ -120,6 +121,9 @@ test('status shows an export that failed or is behind, and --missing mends just 
     [`daily/${D2}`]: 'failed',
     [`sales/${D2}`]: 'published',
   });
+
+  const schedule = { ...services.plan.schedule, catchUp: 5 };
+  expect(await daysToCatchUp({ ...services, plan: { ...services.plan, schedule } }, D3)).toEqual([D1, D2]);
 
   rmSync(join(shop.dir, 'out'));
   expect(await probe()).toBe('the folder can be written');

@@ -29,6 +29,7 @@ export async function startShop(emulator) {
   const { dir } = TestProject.sample({ 'daybook.yaml': configWith({ log: `${web.url}/\${bizdate}.txt.gz`, users }) });
   return {
     password,
+    database,
     local: new TestProject(dir, [], { SHOP_PASSWORD: password }),
     aws: new TestProject(dir, ['--target', 'aws'], emulator.env),
     stop: () => Promise.all([web.stop(), database.stop()]),
