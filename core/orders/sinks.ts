@@ -10,8 +10,8 @@ import { NO_ORDERS, type Totals, totalsAttributes } from './totals.js';
 
 /** The board's two daily tables, with what an export's `to` calls them. */
 export const ORDER_SINKS = [
-  { name: 'OrderBatchSink', model: 'order_batch_sink', address: 'orders://batch' },
-  { name: 'OrderTotalSink', model: 'order_total_sink', address: 'orders://total' },
+  { name: 'OrderBatchSink', address: 'orders://batch' },
+  { name: 'OrderTotalSink', address: 'orders://total' },
 ] as const;
 
 export type SinkName = (typeof ORDER_SINKS)[number]['name'];

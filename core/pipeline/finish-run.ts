@@ -1,9 +1,9 @@
 import pMap from 'p-map';
 import { DataError } from '../errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
-import { ORDER_SINKS } from '../orders/sinks.js';
 import { selectSteps, tablesOf } from '../project/graph.js';
 import type { Step } from '../project/plan.js';
+import { RELEASED_EXPORTS } from '../project/released-names.js';
 import type { Run, RunRecord, StepResult } from '../runs/run.js';
 import { expirePieces } from '../table-formats/open-tables.js';
 import { duePieces } from '../warehouse/retention.js';
@@ -56,8 +56,13 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
 /** An order table that has been filled keeps its last totals for good once its model is renamed or removed. */
 async function warnOfUnfilledSinks({ plan, locks }: Services, run: Run, steps: StepResult[]): Promise<void> {
   const result = steps.find(({ step }) => step === ORDER_SOURCE.name);
-  for (const { name, model } of run.rollback ? [] : ORDER_SINKS) {
-    if (!result || plan.steps.some((step) => step.name === name) || !(await locks.wasEverTaken(name))) continue;
+  for (const [name, { table: model, to }] of run.rollback ? [] : Object.entries(RELEASED_EXPORTS)) {
+    if (
+      !result ||
+      plan.steps.some((step) => step.kind === 'sink' && step.address === to) ||
+      !(await locks.wasEverTaken(name))
+    )
+      continue;
     const warning = `Nothing fills ${name} any more, so it keeps its last totals. A model named ${model} would fill it.`;
     result.warnings = [...(result.warnings ?? []), warning];
   }

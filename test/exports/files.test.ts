@@ -148,6 +148,6 @@ test("a module's permanent failure is reported without its secret, and leaves th
 test('any table can fill the order board', async () => {
   const totals = `CREATE TABLE totals AS SELECT count(*) AS count, sum(amount) AS totalPrice FROM raw WHERE dt = '\${bizdate}';`;
   const shop = Shop.with({ board: { table: 'totals', to: 'orders://total' } }, { 'models/totals.sql': totals });
-  expect(await shop.sell(D1, 'a:1.25', 'b:2')).toMatchObject(FINE);
+  expect(await shop.stock(D1, 'a:1.25', 'b:2').run(D1)).not.toContain('Nothing fills');
   expect(await shop.json('orders', 'show', 'OrderTotalSink')).toEqual([{ count: 2, totalPrice: 3.25 }]);
 });
