@@ -8,15 +8,18 @@ import { loadProject } from '../core/project/load.js';
 import { itemAt } from '../core/sql/lists.js';
 import { followPointers } from '../core/table-formats/open-tables.js';
 import { type Layer, prefixOf } from '../core/warehouse/layer.js';
-import { daybook, emptyFolder, measure, printTable, summarize } from './measure.js';
+import { daybook, emptyFolder, measure, printTable } from './measure.js';
 
 const FIRST = '20230101';
 /** Each figure is the median of the commits that lie this near. */
 const NEAR = 4;
 
-/** One day really runs, and is published again for the others. It gives each commit's milliseconds. */
-async function commits(format: string, count: number): Promise<{ whole: number; metadata: number }[]> {
-  const dir = emptyFolder('commits');
+/** In milliseconds. */
+type Times = { whole: number; metadata: number };
+
+/** Commits days up to those around the `nth`, and gives a function that commits one more. Only the first really runs. */
+async function tableBefore(nth: number, format: string): Promise<() => Promise<Times>> {
+  const dir = emptyFolder(`commits-${nth}`);
   mkdirSync(join(dir, 'models'));
   writeFileSync(join(dir, 'daybook.yaml'), `tableFormat: ${format}`);
   writeFileSync(
@@ -30,9 +33,9 @@ async function commits(format: string, count: number): Promise<{ whole: number; 
   const first = (await warehouse.layer('t', FIRST)) as Layer;
   const file = itemAt(first.files, 0);
 
-  const times = [{ whole: 0, metadata: 0 }];
-  while (times.length < count) {
-    const day = addDays(FIRST, times.length);
+  let made = 1;
+  const commit = async (): Promise<Times> => {
+    const day = addDays(FIRST, made++);
     const key = `${prefixOf({ ...first, day })}part-0.parquet`;
     await store.compose([file.key], key);
     const startedAt = performance.now();
@@ -40,28 +43,29 @@ async function commits(format: string, count: number): Promise<{ whole: number; 
     await warehouse.history(table, { save: true });
     const publishedAt = performance.now();
     await followPointers(around, table);
-    times.push({ whole: performance.now() - startedAt, metadata: performance.now() - publishedAt });
-  }
-  return times;
+    return { whole: performance.now() - startedAt, metadata: performance.now() - publishedAt };
+  };
+  while (made < nth - NEAR - 1) await commit();
+  return commit;
 }
+
+const median = (times: number[]): number =>
+  itemAt(
+    times.toSorted((a, b) => a - b),
+    NEAR,
+  );
 
 const rows: string[][] = [];
 for (const format of ['iceberg', 'paimon']) {
-  // Otherwise the tenth commit would pay for compiling the code, and flatter the ratio.
-  await commits(format, 50);
-  const times = await commits(format, 400 + NEAR);
-  for (const [part, title] of [
-    ['whole', 'pointer and metadata'],
-    ['metadata', 'metadata alone'],
-  ] as const) {
-    const around = (nth: number): number =>
-      summarize(times.slice(nth - 1 - NEAR, nth + NEAR).map((time) => ({ seconds: time[part], peakMb: 0 }))).seconds;
-    rows.push([
-      `${format}, ${title}`,
-      around(10).toFixed(1),
-      around(400).toFixed(1),
-      (around(400) / around(10)).toFixed(2),
-    ]);
+  // The two tables take turns, so that both meet the same warm code and the same load on the machine.
+  const [old, young] = [await tableBefore(400, format), await tableBefore(10, format)];
+  const turns: { early: Times; late: Times }[] = [];
+  while (turns.length <= 2 * NEAR) turns.push({ early: await young(), late: await old() });
+  for (const part of ['whole', 'metadata'] as const) {
+    const early = median(turns.map((turn) => turn.early[part]));
+    const late = median(turns.map((turn) => turn.late[part]));
+    const title = `${format}, ${part === 'whole' ? 'pointer and metadata' : 'metadata alone'}`;
+    rows.push([title, early.toFixed(1), late.toFixed(1), (late / early).toFixed(2)]);
   }
 }
 printTable(['A commit', '10th, ms', '400th, ms', 'Ratio'], rows);
