@@ -10,6 +10,7 @@ import type { SecretRef } from '../core/secrets.js';
 import type { SourceNeeds } from '../core/sources/contract.js';
 import { groupBy } from '../core/sql/lists.js';
 import { PREFIX } from '../core/store/layout.js';
+import { isInCatalog } from '../core/warehouse/catalog.js';
 import type { FunctionArn, HandlerName } from '../statemachine/asl.js';
 import { drawnGraph } from '../statemachine/daily.js';
 import type { Catalog } from './catalog.js';
@@ -128,6 +129,11 @@ export class Steps extends Construct {
     return { memoryMb, timeout: Duration.seconds(timeoutSeconds), disk: Size.mebibytes(diskMb) };
   }
 
+  /** Keeping an Iceberg or Paimon table current may mean rewriting its earlier days. */
+  private get sizeForOpenTables(): Partial<FunctionSpec> {
+    return tablesOf(this.props.plan).some((table) => table.format || !isInCatalog(table)) ? this.large : {};
+  }
+
   private createControl(): void {
     const { plan, catalog } = this.props;
     const expiring = tablesOf(plan).filter(({ keepDays }) => keepDays);
@@ -144,6 +150,7 @@ export class Steps extends Construct {
       handler: 'finish',
       description: 'Sums up a run, removes old files and frees the day',
       role,
+      ...this.sizeForOpenTables,
     });
     this.add('Backfill', ['backfill'], { handler: 'backfill', description: "Lists and sums up a backfill's days" });
   }
@@ -253,9 +260,8 @@ export class Steps extends Construct {
   private createRegister(): void {
     const { plan, catalog } = this.props;
     const text = tablesOf(plan).filter(({ storage }) => storage.format === 'text');
-    const role = this.props.functions.createRole(this, 'RegisterRole');
-    grantPrefixes(this.props.bucket, role, {
-      read: [...BOOKKEEPING.read, PREFIX.tables, ...OPEN_FORMATS],
+    const role = this.role('Register', {
+      read: [PREFIX.tables, ...OPEN_FORMATS],
       write: [...text.flatMap(fixedKeysOf), ...OPEN_FORMATS],
       remove: OPEN_FORMATS,
     });
@@ -264,6 +270,7 @@ export class Steps extends Construct {
       handler: 'register',
       description: 'Points the Glue partition at the published files',
       role,
+      ...this.sizeForOpenTables,
     });
   }
 

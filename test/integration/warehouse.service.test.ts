@@ -47,7 +47,7 @@ beforeAll(async () => {
     for (const table of tables) lab.write({ [`models/${table}.sql`]: other.read(`models/${table}.sql`) });
   }
   lab.write({
-    'daybook.yaml': `${lab.read('daybook.yaml')}schedule: { catchUp: 2 }\nmodels: { recent: { keepDays: 1 } }\n`,
+    'daybook.yaml': `${lab.read('daybook.yaml')}schedule: { catchUp: 2 }\nmodels: { recent: { keepDays: 1, format: paimon } }\n`,
   });
   emulator = await startEmulator({ iam: true });
   aws = new TestProject(lab.dir, ['--target', 'aws'], emulator.env);
@@ -66,7 +66,7 @@ test('three days, one of them filled by --missing, give the same rows as locally
   await aws.ok('status', '--check');
 });
 
-test('the catalog has the newest state of the tables that Hive can describe', async () => {
+test('the catalog has the newest state of each table, as Hive or as Iceberg', async () => {
   const { tables, partitionsOf } = await catalog();
   expect(await partitionsOf('order_history')).toEqual(
     (await lab.select('SELECT DISTINCT dt FROM order_history')).flat(),
@@ -75,7 +75,10 @@ test('the catalog has the newest state of the tables that Hive can describe', as
   expect(tables.find(({ Name }) => Name === 'shop_totals').StorageDescriptor.Location).toContain(
     `/shop_totals/${days[2]}/`,
   );
-  expect(tables.map(({ Name }) => Name)).not.toContain('ledger');
+  expect(tables.find(({ Name }) => Name === 'ledger').Parameters).toMatchObject({
+    table_type: 'ICEBERG',
+    metadata_location: expect.stringMatching(/^s3:.*\/iceberg\/ledger\/metadata\/v3\.metadata\.json$/),
+  });
 });
 
 test('a scheduled run fills the day before it, and load and rollback work', async () => {

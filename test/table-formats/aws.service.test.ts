@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { localTarget } from '../../cli/targets/local.js';
 import { S3Store } from '../../core/store/s3-store.js';
 import { glueIcebergCatalog } from '../../core/table-formats/iceberg/glue-tables.js';
+import { glueCatalog } from '../../core/warehouse/glue-catalog.js';
 import { startEmulator } from '../support/emulator.js';
 import { Lab } from '../support/lab.js';
 import { startReader } from './readers.js';
@@ -28,7 +29,7 @@ const entryOf = async (Name) => (await client.send(new glue.GetTableCommand({ Da
 
 async function run(lab, day) {
   const target = localTarget(lab.dir, new S3Store(Bucket));
-  target.catalog = { update: async () => {}, iceberg: glueIcebergCatalog(DatabaseName) };
+  target.catalog = { ...glueCatalog(DatabaseName), iceberg: glueIcebergCatalog(DatabaseName) };
   expect(await lab.attempt(day, {}, target)).toMatchObject({
     succeeded: true,
     warnings: expect.not.stringContaining('earlier rows'),
@@ -67,7 +68,7 @@ test('a table that is appended to is Iceberg in Glue, and Paimon too if it asks'
   expect(await python.read({ ...place, format: 'paimon' })).toEqual(rows);
 });
 
-test('an Iceberg entry takes the place of a Hive table, and goes with its format', async () => {
+test('an Iceberg entry takes the place of a Hive table, and gives it back', async () => {
   const TableInput = { Name: 'daily', PartitionKeys: [{ Name: 'dt', Type: 'string' }] };
   await client.send(new glue.CreateTableCommand({ DatabaseName, TableInput }));
   const lab = Lab.of({
@@ -79,7 +80,7 @@ test('an Iceberg entry takes the place of a Hive table, and goes with its format
   expect([Parameters.table_type, PartitionKeys]).toEqual(['ICEBERG', []]);
 
   await run(lab.write({ 'daybook.yaml': '{}' }), '20250402');
-  await expect(entryOf('daily')).rejects.toMatchObject({ name: 'EntityNotFoundException' });
+  expect(await entryOf('daily')).toMatchObject({ PartitionKeys: [{ Name: 'dt' }] });
   expect(await new S3Store(Bucket).list('iceberg/daily/')).toEqual([]);
 });
 
@@ -93,4 +94,6 @@ test('of two writers, the earlier cannot take the entry back', async () => {
     return found > 'v2';
   });
   expect((await entryOf('raced')).Parameters.metadata_location).toBe('v3');
+  await catalog.remove('raced');
+  await expect(entryOf('raced')).rejects.toMatchObject({ name: 'EntityNotFoundException' });
 });

@@ -44,8 +44,7 @@ const TYPES = [
 ];
 
 describe.each(FORMATS)('%s', (format) => {
-  const labOf = (files, more = '') =>
-    Lab.of({ 'daybook.yaml': `tableFormat: ${format}\n${more}`, ...files }, [], SPARK);
+  const labOf = (files, more = '') => Lab.of({ 'daybook.yaml': `tableFormat: ${format}\n${more}`, ...files });
   const expectRows = async (lab, table, rows, request = {}) => {
     for (const { kind, read } of [python, spark])
       expect
@@ -151,29 +150,6 @@ describe.each(FORMATS)('%s', (format) => {
     await expectRows(lab, 'none', []);
   });
 
-  test('every type, from DuckDB and from Spark, whose partition has several files', { timeout: 300_000 }, async () => {
-    const values = TYPES.map(([type, literal]) => `IF(id = 0, CAST(${literal} AS ${type}), NULL)`);
-    const lab = labOf(
-      {
-        'models/typed.sql': `CREATE TABLE typed (${TYPES.map(([type], at) => `c${at} ${type}`)}) PARTITIONED BY (dt STRING);
-          INSERT OVERWRITE typed PARTITION (dt = '\${bizdate}') SELECT ${values} FROM range(3)`,
-      },
-      'timezone: Asia/Shanghai\nspark: { settings: { spark.master: "local[1]", spark.sql.files.maxRecordsPerFile: 2 } }',
-    );
-    await lab.run(D1);
-    await lab.ok('run', '--date', D2, '--select', 'typed', '--engine', 'spark');
-    expect(lab.pointer('typed', D2).current.files).toHaveLength(2);
-    const [full, empty] = [TYPES.map(([, , value]) => value), TYPES.map(() => null)];
-    await expectRows(
-      lab,
-      'typed',
-      [D1, D2].flatMap((day) => [full, empty, empty].map((row) => [...row, day])),
-    );
-    expect(await spark.read({ format, bucket: bucketOf(lab), table: 'typed', sql: 'SELECT count(*) FROM %s' })).toEqual(
-      [[6]],
-    );
-  });
-
   test('days from before the format, under other types and partition columns', async () => {
     const model = (declaration, insert) => ({
       'models/t.sql': `CREATE TABLE t ${declaration}; INSERT OVERWRITE t PARTITION (dt = '\${bizdate}'${insert}`,
@@ -197,6 +173,8 @@ describe.each(FORMATS)('%s', (format) => {
     // A column that returns has its old values again, and one that becomes a partition column splits the old files.
     await lab.write(model(`(N BIGINT, code INT, shop STRING, gone INT) ${byDay}`, ") VALUES (4, 9, 'c', 7)")).run(D3);
     await expectAsQuery(lab, 't', 4);
+    const gone = await spark.read({ format, bucket: bucketOf(lab), table: 't', sql: 'SELECT gone FROM %s' });
+    expect(gone).toEqual([[5], [6], [7], [null]]);
     await lab
       .write(model('(N BIGINT, code STRING) PARTITIONED BY (dt STRING, shop STRING)', ", shop) VALUES (5, 'y', 'a')"))
       .run('20250303');
@@ -238,6 +216,36 @@ describe.each(FORMATS)('%s', (format) => {
     await lab.run(D2);
     await expectRows(lab, 't', [[28], [1]]);
   });
+});
+
+test('every type, from DuckDB and from Spark, whose partition has several files', { timeout: 300_000 }, async () => {
+  // With this many rows, both engines write dictionaries.
+  const ids = Array.from({ length: 300 }, (_, id) => id);
+  const values = TYPES.map(([type, literal]) => `IF(id % 3 = 0, CAST(${literal} AS ${type}), NULL)`);
+  const settings = `timezone: Asia/Shanghai
+spark: { settings: { spark.master: "local[1]", spark.sql.files.maxRecordsPerFile: 200 } }`;
+  const model = `CREATE TABLE typed (${TYPES.map(([type], at) => `c${at} ${type}`)}) PARTITIONED BY (dt STRING);
+    INSERT OVERWRITE typed PARTITION (dt = '\${bizdate}') SELECT ${values} FROM range(${ids.length})`;
+  const lab = Lab.of({ 'daybook.yaml': settings, 'models/typed.sql': model }, [], SPARK);
+  await lab.run(D1);
+  await lab.ok('run', '--date', D2, '--select', 'typed', '--engine', 'spark');
+  expect(lab.pointer('typed', D2).current.files).toHaveLength(2);
+
+  const rows = [D1, D2].flatMap((day) =>
+    ids.map((id) => [...TYPES.map(([, , value]) => (id % 3 ? null : value)), day]),
+  );
+  // Without the nested columns, Iceberg's connector takes its batch reader.
+  const flat = TYPES.flatMap(([type], at) => (type.includes('<') ? [] : `c${at}`));
+  for (const format of FORMATS) {
+    await lab.write({ 'daybook.yaml': `${settings}\ntableFormat: ${format}` }).run(D2, { missing: true });
+    const request = { format, bucket: bucketOf(lab), table: 'typed' };
+    for (const { kind, read } of [python, spark])
+      expect(await read(request), `${kind} ${format}`).toEqual(sorted(rows));
+    expect(await spark.read({ ...request, sql: `SELECT ${flat} FROM %s` }), format).toEqual(
+      sorted(rows.map((row) => row.slice(0, flat.length))),
+    );
+    expect(await spark.read({ ...request, sql: 'SELECT count(*) FROM %s' }), format).toEqual([[600]]);
+  }
 });
 
 test("PyPaimon reads the sample's three layers as Spark computed them", async () => {
