@@ -16,6 +16,9 @@ import { type Field, isNumber, joined } from './values.js';
 const FORMULA = String.raw`^(\s*[=+\-@]|[\t\r])`;
 const HARMLESS = String.raw`^(-|[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)$`;
 
+/** Bytes are among them since base64 may be empty, or start with a plus. */
+const MAY_NEED_QUOTES: Field['kind'][] = ['string', 'nested', 'binary'];
+
 /** NULL is an empty field and the empty string is `""`, as in `daybook query --format csv`. */
 function csvField(written: string, spreadsheet: boolean): string {
   const isFormula = `regexp_matches(${written}, '${FORMULA}') AND NOT regexp_matches(${written}, '${HARMLESS}')`;
@@ -40,15 +43,15 @@ async function writeScratchFile(job: ExportJob, { format, spreadsheet }: FileTar
   if (format === 'jsonl') return spool(session, `SELECT ${joined(fields.map(jsonMember), ',', '{', '}')} ${from}`);
   if (format === 'csv') {
     const names = fields.map(({ name }) => csvField(literal(name), spreadsheet));
-    const values = fields.map((field) => csvField(field.text, spreadsheet && !isNumber(field)));
+    const values = fields.map((field) =>
+      MAY_NEED_QUOTES.includes(field.kind) ? csvField(field.text, spreadsheet) : `coalesce(${field.text}, '')`,
+    );
     // Without the byte order mark, Excel takes the file for the system's code page.
     const header = joined(names, ',', spreadsheet ? '\ufeff' : '');
     return spool(session, `SELECT ${header} UNION ALL SELECT ${joined(values, ',')} ${from}`);
   }
   const path = join(session.settings.scratch, 'export.parquet');
-  const columns = fields.map(
-    ({ name, kind, value, text }) => `${kind === 'other' ? text : value} AS ${identifier(name)}`,
-  );
+  const columns = fields.map(({ name, value }) => `${value} AS ${identifier(name)}`);
   await session.connection.run(`COPY (SELECT ${columns} ${from}) TO ${literal(path)} (FORMAT parquet)`);
   return path;
 }
@@ -119,7 +122,10 @@ export async function probeFile(target: FileTarget, bizdate: string, reach: Expo
   const place = await placeOf(target, fillBizdate(target.path, bizdate), reach);
   try {
     if ('store' in place) {
-      await place.store.list(`${place.key}/`);
+      // The export's role may write and not list, and S3 denies a listing only of a bucket that is there.
+      await place.store.list(`${place.key}/`).catch((error: unknown) => {
+        if (!isError(error, 'AccessDenied')) throw error;
+      });
       return 'the bucket answers. Only a run shows whether it may be written';
     }
     let folder = dirname(place.path);

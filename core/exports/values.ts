@@ -15,17 +15,15 @@ export type ValueKind =
   | 'timestamp'
   | 'timestamp_ntz'
   | 'binary'
-  | 'nested'
-  /** Intervals and the type of a bare NULL, which go out as text. */
-  | 'other';
+  | 'nested';
 
 export function kindOf({ type }: Pick<Column, 'type'>): ValueKind {
   if (/^(tiny|small|big)?int$/.test(type)) return 'integer';
   if (type.startsWith('decimal')) return 'decimal';
   if (type === 'float' || type === 'double') return 'floating';
   if (/^(array|map|struct)</.test(type)) return 'nested';
-  const plain = ['string', 'boolean', 'date', 'timestamp', 'timestamp_ntz', 'binary'] as const;
-  return plain.find((kind) => kind === type) ?? 'other';
+  const plain = ['boolean', 'date', 'timestamp', 'timestamp_ntz', 'binary'] as const;
+  return plain.find((kind) => kind === type) ?? 'string';
 }
 
 export const isNumber = ({ kind }: Field): boolean => kind === 'integer' || kind === 'decimal' || kind === 'floating';

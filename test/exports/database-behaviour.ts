@@ -105,6 +105,13 @@ export function describeDatabaseExports(server, dialect) {
     expect(await lines(['shop'])).toEqual([D3]);
   });
 
+  test('a row of nothing but an empty text or a NULL arrives as that', async () => {
+    const lone = String.raw`CREATE TABLE lone (shop STRING); INSERT OVERWRITE TABLE lone VALUES (''), (NULL), ('\\.'), ('"');`;
+    const { shop, rows } = exporting('lone', { 'models/lone.sql': lone });
+    expect(await shop.sell(D1, 'a:1')).toMatchObject(FINE);
+    expect(await rows(['shop'])).toEqual(sorted([[''], [null], ['\\.'], ['"']]));
+  });
+
   test('an expired day leaves in the same run, and rows that were never ours stay', async () => {
     const { shop, name, lines, create } = exporting('sales', {}, { keepDays: 2 });
     await create('dt DATE, amount DECIMAL(30,4), shop VARCHAR(5), note INT DEFAULT 7 NOT NULL');
