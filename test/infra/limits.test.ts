@@ -42,5 +42,7 @@ test('a key beyond Latin-1, a zone in lower case and a secret with only a variab
   expect(resources.find(({ Type }) => Type === 'AWS::Scheduler::Schedule').Properties.ScheduleExpressionTimezone).toBe(
     'Asia/Shanghai',
   );
-  expect(stderr).toContain('users will fail on AWS, where SHOP_PASSWORD is not set');
+  expect(stderr.match(/^warning.*/gm)).toEqual([
+    expect.stringContaining('users will fail on AWS, where SHOP_PASSWORD is not set'),
+  ]);
 });

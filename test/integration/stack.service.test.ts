@@ -1,4 +1,5 @@
-// Deploys with the real CDK command line, and drives the stack from outside. The tests run in order, on one stack.
+// Deploys with the real CDK command line, and drives the stack from outside, with every function held to its role. The
+// tests run in order, on one stack.
 import { join } from 'node:path';
 import { DynamoDBClient, PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { GetPartitionsCommand, GlueClient } from '@aws-sdk/client-glue';
@@ -12,6 +13,7 @@ import {
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { findDeployment } from '../../cli/targets/aws.js';
 import { openDynamoTables } from '../../core/orders/dynamo-tables.js';
+import { CLIENT_SETTINGS } from '../../core/store/aws-clients.js';
 import { S3Store } from '../../core/store/s3-store.js';
 import { Warehouse } from '../../core/warehouse/warehouse.js';
 import {
@@ -31,6 +33,7 @@ import {
 } from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
 import { scratchFolder } from '../support/scratch.js';
+import { addExports } from './exports.js';
 import { AWKWARD_USER, BAD_DAY, startShop } from './shop.js';
 
 vi.setConfig({ testTimeout: 400_000 });
@@ -43,7 +46,7 @@ let aws: TestProject;
 let deployment: Awaited<ReturnType<typeof findDeployment>>;
 
 async function execute(machine, input) {
-  const client = new SFNClient();
+  const client = new SFNClient(CLIENT_SETTINGS);
   const { executionArn } = await client.send(
     new StartExecutionCommand({ stateMachineArn: machine, input: JSON.stringify(input) }),
   );
@@ -55,7 +58,7 @@ async function execute(machine, input) {
 async function expectGlueFollowsPointers(tables) {
   const store = new S3Store(deployment.bucket);
   for (const table of tables) {
-    const { Partitions } = await new GlueClient().send(
+    const { Partitions } = await new GlueClient(CLIENT_SETTINGS).send(
       new GetPartitionsCommand({ DatabaseName: deployment.database, TableName: table }),
     );
     const published = (await new Warehouse(store).history({ name: table, columns: [] })).layers;
@@ -71,8 +74,10 @@ async function expectGlueFollowsPointers(tables) {
 }
 
 beforeAll(async () => {
-  emulator = await startEmulator();
+  emulator = await startEmulator({ iam: true });
   Object.assign(process.env, emulator.env);
+  // Node.js reads the variable that names the emulator's certificate only as it starts.
+  Object.assign(CLIENT_SETTINGS.requestHandler, emulator.clientSettings.requestHandler);
   shop = await startShop(emulator);
   ({ local, aws } = shop);
 });
@@ -119,7 +124,9 @@ test("a day from HTTP and MariaDB gives the local run's rows", async () => {
 
 test('a deleted order leaves its window, and a bad one is set aside', async () => {
   const Item = { UserId: { S: 'u9' }, OrderId: { S: 'bad' }, price: { S: 'free' }, timestamp: { N: '1740268800000' } };
-  await new DynamoDBClient().send(new PutItemCommand({ TableName: deployment.orderTables.OrderSource, Item }));
+  await new DynamoDBClient(CLIENT_SETTINGS).send(
+    new PutItemCommand({ TableName: deployment.orderTables.OrderSource, Item }),
+  );
   await openDynamoTables(deployment.orderTables).write([{ table: 'OrderSource', remove: ['7', 'o5'] }]);
   await soon(async () => sorted(await aws.json('orders', 'show', 'OrderStreamSink'))).toEqual(
     expectedRows('OrderStreamSink').slice(1),
@@ -157,7 +164,8 @@ test("both machines start from the console, and the schedule's second delivery d
   );
 });
 
-test('a changed model deploys, turns its days stale, and can be rebuilt and rolled back', async () => {
+test('a changed model and new exports deploy, and stale days can be rebuilt and rolled back', async () => {
+  const checkExports = await addExports(emulator, shop, aws, 'order_batch_sink');
   const file = `models/ads/${ADS}.sql`;
   const before = await aws.rows(ADS);
   aws.write({
@@ -171,14 +179,25 @@ test('a changed model deploys, turns its days stale, and can be rebuilt and roll
   await aws.ok('backfill', ...day, '--missing');
   expect(await aws.rows('views')).toEqual([{ total: before.reduce((sum, { pv }) => sum + pv, 0) }]);
   await expectGlueFollowsPointers([ADS, 'views']);
+  await checkExports();
+  expect((await aws.ok('doctor', '--date', DAY)).stdout).toMatch(/✓ report .*✓ to_partner .*✓ lookup .*✓ own /s);
 
   await aws.ok('rollback', ADS, '--date', DAY);
   expect(await aws.states(...day)).toMatchObject({ [`${ADS}/${DAY}`]: 'stale' });
   await expectGlueFollowsPointers([ADS]);
 });
 
+test('each flag of run, and the commands that tidy up', async () => {
+  const run = async (...flags) => (await aws.ok('run', '--date', DAY, ...flags)).stdout;
+  expect(await run('--missing', '--engine', 'duckdb')).toMatch(/✓ ads_user_info_1d_spark +15 rows/);
+  expect(await run('--select', `${USERS}+`, '--resync')).toMatch(/✓ ods_user_info_d_spark +2 rows/);
+  await aws.ok('status', '--check', '--from', DAY, '--to', DAY);
+  expect((await aws.ok('gc')).stdout).toBe('Nothing to remove.\n');
+  expect((await aws.ok('catalog')).stdout).toBe('The catalog has 9 tables.\n');
+});
+
 test('the password is in no template, history or log', async () => {
-  const client = new SFNClient();
+  const client = new SFNClient(CLIENT_SETTINGS);
   const { executions } = await client.send(new ListExecutionsCommand({ stateMachineArn: deployment.dailyMachine }));
   const histories = await Promise.all(
     executions.map(({ executionArn }) => client.send(new GetExecutionHistoryCommand({ executionArn }))),

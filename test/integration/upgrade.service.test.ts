@@ -3,8 +3,9 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { GetDatabasesCommand, GetPartitionsCommand, GetTablesCommand, GlueClient } from '@aws-sdk/client-glue';
+import { ListBucketsCommand, ListObjectsV2Command, S3Client } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { ADS, DAY, DWD, DWS, EDGE_DAY, model, RAW, sorted, type TestProject, USERS } from '../support/cli.js';
+import { ADS, DAY, DWD, DWS, EDGE_DAY, model, RAW, sorted, TestProject, USERS } from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
 import { largeProject } from '../support/large-project.js';
 import { hasRelease, releasedProject } from '../support/released.js';
@@ -52,7 +53,7 @@ describe.skipIf(!hasRelease())('from the first release (skipped in a clone witho
   beforeAll(async () => {
     emulator = await startEmulator({ iam: true });
     shop = await startShop(emulator);
-    aws = shop.aws.write(visits('BIGINT'));
+    aws = new TestProject(shop.aws.dir, ['--target', 'aws', '--stage', 'dev'], emulator.env).write(visits('BIGINT'));
   });
   afterAll(() => Promise.all([emulator?.stop(), shop?.stop()]));
 
@@ -105,9 +106,19 @@ describe.skipIf(!hasRelease())('from the first release (skipped in a clone witho
     expect(Object.keys(parents).filter((table) => after[table].partitions.length !== 1)).toEqual([]);
 
     for (const table of Object.keys(parents)) rmSync(join(aws.dir, 'models', `${table}.sql`));
-    aws.write({ 'daybook.yaml': small, ...visits('INT') });
+    aws.write({ 'daybook.yaml': `${small}keepReplacedDays: 0\n`, ...visits('INT') });
     const { stderr } = await aws.ok('deploy', '--yes');
     expect(stderr).toMatch(/visits\.n is stored as bigint on 20250222.*20250223\. Athena may not read that as int/);
     expect(await catalog()).toEqual({ ...before, visits: { ...before.visits, columns: ['n int', 'dt string'] } });
+  });
+
+  test('the sweep removes the files that a rerun has replaced', async () => {
+    const s3 = new S3Client({ ...emulator.clientSettings, forcePathStyle: true });
+    const Bucket = (await s3.send(new ListBucketsCommand({}))).Buckets.find(({ Name }) => Name.includes('shop')).Name;
+    const files = async () =>
+      (await s3.send(new ListObjectsV2Command({ Bucket, Prefix: `tables/visits/${DAY}/` }))).Contents;
+    const [replaced] = await files();
+    await aws.ok('run', '--date', DAY, '--select', 'visits');
+    expect((await files()).map(({ Key }) => Key)).toEqual([expect.not.stringContaining(replaced.Key)]);
   });
 });
