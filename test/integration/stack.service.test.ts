@@ -28,7 +28,7 @@ import {
   sorted,
   startProgram,
   succeeded,
-  type TestProject,
+  TestProject,
   USERS,
 } from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
@@ -43,6 +43,7 @@ let emulator: Awaited<ReturnType<typeof startEmulator>>;
 let shop: Awaited<ReturnType<typeof startShop>>;
 let local: TestProject;
 let aws: TestProject;
+let checkExports: () => Promise<void>;
 let deployment: Awaited<ReturnType<typeof findDeployment>>;
 
 async function execute(machine, input) {
@@ -79,7 +80,10 @@ beforeAll(async () => {
   // Node.js reads the variable that names the emulator's certificate only as it starts.
   Object.assign(CLIENT_SETTINGS.requestHandler, emulator.clientSettings.requestHandler);
   shop = await startShop(emulator);
-  ({ local, aws } = shop);
+  aws = shop.aws;
+  // The local side is a copy without the exports, whose targets are the deployed side's.
+  local = new TestProject(TestProject.sample({ 'daybook.yaml': aws.read('daybook.yaml') }).dir, [], shop.local.env);
+  checkExports = await addExports(emulator, shop, aws, 'order_batch_sink');
 });
 
 afterAll(() => Promise.all([emulator?.stop(), shop?.stop()]));
@@ -120,6 +124,11 @@ test("a day from HTTP and MariaDB gives the local run's rows", async () => {
   for (const sink of ['OrderBatchSink', 'OrderTotalSink'])
     expect(sorted(await aws.json('orders', 'show', sink))).toEqual(expectedRows(sink));
   await expectGlueFollowsPointers([RAW, USERS, DWD, DWS, ADS, 'order_source']);
+});
+
+test('each kind of export has the rows, and doctor reaches its target', async () => {
+  await checkExports();
+  expect((await aws.ok('doctor', '--date', DAY)).stdout).toMatch(/✓ report .*✓ to_partner .*✓ lookup .*✓ own /s);
 });
 
 test('a deleted order leaves its window, and a bad one is set aside', async () => {
@@ -164,8 +173,7 @@ test("both machines start from the console, and the schedule's second delivery d
   );
 });
 
-test('a changed model and new exports deploy, and stale days can be rebuilt and rolled back', async () => {
-  const checkExports = await addExports(emulator, shop, aws, 'order_batch_sink');
+test('a changed model deploys, turns its days stale, and can be rebuilt and rolled back', async () => {
   const file = `models/ads/${ADS}.sql`;
   const before = await aws.rows(ADS);
   aws.write({
@@ -179,8 +187,6 @@ test('a changed model and new exports deploy, and stale days can be rebuilt and 
   await aws.ok('backfill', ...day, '--missing');
   expect(await aws.rows('views')).toEqual([{ total: before.reduce((sum, { pv }) => sum + pv, 0) }]);
   await expectGlueFollowsPointers([ADS, 'views']);
-  await checkExports();
-  expect((await aws.ok('doctor', '--date', DAY)).stdout).toMatch(/✓ report .*✓ to_partner .*✓ lookup .*✓ own /s);
 
   await aws.ok('rollback', ADS, '--date', DAY);
   expect(await aws.states(...day)).toMatchObject({ [`${ADS}/${DAY}`]: 'stale' });

@@ -243,3 +243,17 @@ test('a last row of totals is named, or left out of each file', async () => {
   expect(skipped).toMatchObject({ rows: 2, types: { id: 'bigint' }, warnings: [] });
   expect((await syncFile('t', 'firm,n\nTotal,1\nShell,2\n', { skipTotals: true })).rows).toBe(2);
 });
+
+test('a decompression bomb is refused before any of it is parsed', async () => {
+  async function* stored() {
+    yield gzipSync(gzipSync(Buffer.alloc(64_000_000, '1\n')));
+  }
+  const allowance = new Allowance('bomb');
+  await expect(decompress(allowance.counted(stored()), 'bomb', allowance)).rejects.toThrow('expands beyond the limit');
+});
+
+test('a workbook whose first sheet is empty names the others', async () => {
+  const sheets = '<workbook><sheet name="Cover" r:id="1"/><sheet name="Sales" r:id="1"/></workbook>';
+  const shop = project({ 'a.xlsx': zipOf({ ...sheet('<worksheet/>'), 'xl/workbook.xml': sheets }) });
+  await expect(shop.sync('t', { from: 'a.xlsx' })).rejects.toThrow('Choose one of "Sales" with "sheet"');
+});

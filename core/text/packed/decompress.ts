@@ -30,20 +30,24 @@ export class Allowance {
     }
   }
 
-  /** The bytes of each `stage` of unpacking add up by themselves. */
-  spend(stage: string, bytes: number): void {
+  /** The bytes of each `stage` of unpacking add up by themselves. Gives their sum so far. */
+  spend(stage: string, bytes: number): number {
     const size = (this.expanded.get(stage) ?? 0) + bytes;
     this.expanded.set(stage, size);
-    if (size <= Math.max(LIMITS.freeExpansionBytes, this.stored * LIMITS.expansion)) return;
+    if (size <= Math.max(LIMITS.freeExpansionBytes, this.stored * LIMITS.expansion)) return size;
     const { file } = this;
     throw new DataError(`expands beyond the limit of ${LIMITS.expansion} times its compressed size.`, { file });
   }
 
   async *limited(stage: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    // What has expanded too far is held back while it uses up the free allowance. So a decompression bomb is refused as
+    // soon as that much is unpacked, and not only after its millions of rows have been parsed.
+    const held: Buffer[] = [];
     for await (const chunk of chunks) {
-      this.spend(stage, chunk.length);
-      yield chunk;
+      held.push(chunk);
+      if (this.spend(stage, chunk.length) <= this.stored * LIMITS.expansion) yield* held.splice(0);
     }
+    yield* held;
   }
 }
 

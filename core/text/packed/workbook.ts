@@ -127,16 +127,17 @@ async function sharedStrings(parts: Parts, name: string | undefined, file: strin
   return strings;
 }
 
+const listed = (sheets: { name: string }[]): string =>
+  sheets
+    .slice(0, 20)
+    .map(({ name }) => JSON.stringify(name.slice(0, 40)))
+    .join(', ');
+
 function chosen<Sheet extends { name: string; isShown: boolean }>(
   sheets: Sheet[],
   file: string,
   { sheet, warn }: SheetChoice,
 ): Sheet {
-  const listed = (some: Sheet[]): string =>
-    some
-      .slice(0, 20)
-      .map(({ name }) => JSON.stringify(name.slice(0, 40)))
-      .join(', ');
   const shown = sheets.filter(({ isShown }) => isShown);
   const named = sheets.find(({ name }) => name.toLowerCase() === String(sheet).toLowerCase());
   const found = sheet === undefined ? shown[0] : (named ?? shown[Number(sheet) - 1]);
@@ -207,14 +208,18 @@ export async function* readSheet(entries: ZipEntry[], file: string, choice: Shee
     },
   });
   // The mark settles the encoding, whatever the source's other files have.
-  let text = '\uFEFF';
+  let [text, isEmpty] = ['\uFEFF', true];
   for await (const _ of pieces) {
     for (const row of rows.splice(0)) {
+      isEmpty &&= row.length === 0;
       text += row.length === 0 ? '\n' : `${row.join(CELL_END)}${CELL_END}\n`;
       if (text.length < 1 << 18) continue;
       yield Buffer.from(text);
       text = '';
     }
   }
+  const [, ...others] = outline.sheets.filter(({ isShown }) => isShown);
+  if (isEmpty && choice.sheet === undefined && others.length > 0)
+    throw new DataError(`has nothing on its first sheet. Choose one of ${listed(others)} with "sheet".`, { file });
   yield Buffer.from(text);
 }
