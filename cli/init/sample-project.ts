@@ -17,7 +17,7 @@ export function sampleProject(dir: string): NewProject {
     files[file] = files[file]?.replace(pattern, text) ?? '';
   };
   edit(CONFIG_FILE, /^name: \S+/m, nameLine(dir));
-  edit(CONFIG_FILE, /^sources:/m, `${CATCH_UP}\nsources:`);
+  edit(CONFIG_FILE, /^dashboard:/m, `${CATCH_UP}\ndashboard:`);
   // The sample visits move to yesterday, which is the day that a first `daybook run` takes.
   edit(SAMPLE_LOG, /(?<=##@@)\d{8}(?=\d\d:)/g, yesterdayIn('UTC'));
   const advice = `In that folder, try:

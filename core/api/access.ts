@@ -2,10 +2,8 @@
 import type { Check } from '../checks/check.js';
 import { inputsOf, tablesOf } from '../project/graph.js';
 import type { Plan, Step } from '../project/plan.js';
+import { AUDIENCE_TABLES } from '../project/released-names.js';
 import type { CheckResult } from '../warehouse/partition.js';
-
-/** The sample project's tables that the Audience view counts. */
-export const AUDIENCE_TABLES = { visitors: 'ads_user_info_1d_spark', traffic: 'dwd_log_info_di_spark' } as const;
 
 export interface Access {
   /** The tables whose rows are served. */

@@ -1,16 +1,15 @@
-// Who visits: counts over two tables of the sample project, as far as a project still has them.
+// The routes under /api/audience/: counts over two tables of the sample project, as far as a project still has them.
+// They are released, and so stay for programs. The page itself shows the charts of dashboards/audience.yaml.
 import { addDays, daysBetween } from '../days.js';
 import { identifier, literal } from '../engine/quote.js';
 import type { Session } from '../engine/session.js';
 import { tablesOf } from '../project/graph.js';
+import { AUDIENCE_TABLES, PAGE_VIEWS_TABLE } from '../project/released-names.js';
 import type { TableSchema } from '../sql/compiled.js';
-import { AUDIENCE_TABLES } from './access.js';
 import type { ApiContext } from './context.js';
 import { readingOf } from './reading.js';
 import type { Answers, Dimension } from './shapes.js';
 
-/** It has a row for each page view that the visitors' table counts. */
-const PAGE_VIEWS = 'dws_user_info_all_di_spark';
 const TREND_DAYS = 30;
 
 interface Grouping {
@@ -139,7 +138,7 @@ export async function readTrend(
   const names = tablesOf((await project()).plan).map(({ name }) => name);
   const counted = Object.values(AUDIENCE_TABLES).filter((table) => names.includes(table));
   if (counted.length === 0) {
-    const unavailable = `This view counts ${Object.values(AUDIENCE_TABLES).join(' and ')}, and the project has neither.`;
+    const unavailable = `This route counts ${Object.values(AUDIENCE_TABLES).join(' and ')}, and the project has neither.`;
     return { rows: [], days: [], unavailable };
   }
   const days = [...new Set((await Promise.all(counted.map((table) => warehouse.days(table)))).flat())].sort();
@@ -152,7 +151,7 @@ export async function readTrend(
     (names.includes(table) ? (await warehouse.layer(table, dt))?.rows : undefined) ?? null;
   const rows = daysBetween(first, last).map(async (dt) => {
     const [views = null, visitors = null] = await Promise.all(
-      [PAGE_VIEWS, AUDIENCE_TABLES.visitors].map((table) => rowsOf(table, dt)),
+      [PAGE_VIEWS_TABLE, AUDIENCE_TABLES.visitors].map((table) => rowsOf(table, dt)),
     );
     return { dt, views, visitors };
   });

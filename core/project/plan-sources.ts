@@ -15,7 +15,9 @@ import { declaredShape, formatOf, typedColumns } from '../sql/models/table-shape
 import type { CreateTable } from '../sql/parse/create-table.js';
 import { byDay, DT } from '../sql/partitioning.js';
 import { NO_VARIABLES, replaceVariables, type Variables } from '../variables.js';
+import type { Storage } from '../warehouse/partition.js';
 import type { SourceStep } from './plan.js';
+import { releasedDefaults } from './released-names.js';
 import { CONFIG_FILE, type Settings } from './settings.js';
 
 /** What a CREATE TABLE tells of files that hold the table. `keys` are its partition columns. */
@@ -85,6 +87,8 @@ export async function planSources(
     checks: [],
   });
 
+  const steps: SourceStep[] = [];
+  const keyOf = (storage: Storage): string | undefined => (storage.format === 'text' ? storage.fixedKey : undefined);
   const plan = async (name: string, sourceConfig: SourceConfig): Promise<SourceStep> => {
     if (name === ORDER_SOURCE.name)
       throw new UsageError(`${name} is the built-in source of orders. Choose another name.`);
@@ -95,7 +99,11 @@ export async function planSources(
         `a source has one partition column, which holds the day. Make the others of ${name} ordinary columns.`,
         create.at,
       );
-    const source = await planSource(name, withVariables(sourceConfig, variables), { ...context, declared });
+    const defaults = releasedDefaults(name, sourceConfig);
+    const source = await planSource(name, withVariables(sourceConfig, variables), { ...context, declared, defaults });
+    const sharing = steps.find(({ storage }) => keyOf(storage) && keyOf(storage) === keyOf(source.storage));
+    if (sharing)
+      throw new UsageError(`${sharing.name} is copied to the same place. Give one of them another "copyTo".`);
     const { comment, columns, origin, dated, storage, hash, needs } = source;
     const table = {
       name,
@@ -107,7 +115,6 @@ export async function planSources(
     return { ...table, origin, dated, storage, hash, needs, source, ...unscheduled() };
   };
 
-  const steps: SourceStep[] = [];
   const broken = new Set(scripts.scripts.flatMap((script) => script.broken));
   for (const [name, { keepDays: _, ...sourceConfig }] of Object.entries(config.sources)) {
     // Without its CREATE TABLE it would have its columns inferred, and they would then be remembered.

@@ -1,12 +1,13 @@
 // The mistakes in a source's settings that show without reading it.
 import { fillBizdate } from '../days.js';
 import { UsageError } from '../errors.js';
+import { PREFIX } from '../store/layout.js';
 import { isKnownEncoding } from '../text/decoder.js';
 import { suggest } from '../text/suggest.js';
-import { LOG_FIELDS, LOG_FORMATS, type SourceConfig } from './config.js';
+import { LOG_FIELDS, type SourceConfig } from './config.js';
 import { parseDatabaseAddress } from './database/address.js';
 import { logFormatReader } from './log/log-format.js';
-import { isDatabase, isParquet, type SourcePlan } from './source-plan.js';
+import { isDatabase, isParquet, namesLogFormat, type SourcePlan } from './source-plan.js';
 
 const FROM_A_SECRET = '{ env: NAME, secret: NAME }';
 const SECRET_NAME = /auth|token|secret|passw|cookie|api.?key|signature/i;
@@ -84,21 +85,22 @@ function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
   only(['format', 'entries', 'sheet'], !config.module && !isDatabase(config), 'files');
   only(['encoding'], isText, 'text files');
   only(['anonymous'], kind === 'log', 'a log. Add "format: log"');
-  only(
-    ['columns', 'optional', 'decimal', 'dateOrder'],
-    kind === 'table',
-    'tables of your own, since the columns of this one are fixed',
-  );
+  only(['columns'], kind !== 'log', 'tables of your own, since the columns of a log are fixed');
+  only(['optional', 'decimal', 'dateOrder'], kind === 'table', 'a source of the kind "table"');
+  only(['copyTo'], kind !== 'table', 'a source of the kind "log" or "text"');
   only(SEPARATED_TEXT, isText && kind !== 'log', 'separated text');
   if (kind === 'log' && (!isText || config.format === 'csv')) {
     throw new UsageError('a log is read from text files. For a form of your own, give its nginx "logFormat".');
   }
-  if (
-    kind === 'users' &&
-    (isParquet(config) || config.logFormat || LOG_FORMATS.some((each) => each === config.format))
-  ) {
-    throw new UsageError('the users are read from separated text, JSON, a database or a module.');
-  }
+  if (kind !== 'log' && namesLogFormat(config))
+    throw new UsageError(`that is the format of a log, and this source is of the kind "${kind}".`);
+  if (kind === 'text' && isParquet(config))
+    throw new UsageError('a source of the kind "text" is read from separated text, JSON, a database or a module.');
+  if (kind === 'text' && Object.values(config.columns ?? { '': '' }).some((type) => type.toLowerCase() !== 'string'))
+    throw new UsageError('a source of the kind "text" needs "columns", each of the type string.');
+  const folder = config.copyTo?.replace(/\/.*/, '/').toLowerCase();
+  if (Object.values(PREFIX).some((prefix) => prefix === folder))
+    throw new UsageError(`"copyTo" may not lie under ${folder}, which is Daybook's own.`);
 }
 
 export async function checkEncoding(encoding: string | undefined): Promise<void> {

@@ -13,6 +13,17 @@ export const SourceConfig = z.strictObject({
   from: name.describe(
     'A path, glob, http(s)://, s3://, mysql://user@host:3306/database/table or postgres:// address. It may hold ${bizdate}',
   ),
+  kind: z
+    .enum(['table', 'log', 'text'])
+    .optional()
+    .describe(
+      'A "table", the default, has typed columns. A "log" lands as raw lines, and "text" as Hive text of string columns',
+    ),
+  copyTo: z
+    .string()
+    .regex(/^\w[\w-]*\/\w[\w-]*$/, 'write it as FOLDER/STEM, with letters, digits, - and _')
+    .optional()
+    .describe('For a log or text, as FOLDER/STEM: each day also lies in the bucket at FOLDER/STEM_day/STEM_day.txt'),
   mode: z
     .preprocess(inAnyCase, z.enum(['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST']))
     .optional()

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { isError, messageOf, UsageError } from '../errors.js';
 import type { SecretRef, Secrets } from '../secrets.js';
 import { columnOf } from '../sql/columns.js';
@@ -10,18 +10,24 @@ import { readTextFile } from '../text/read-text-file.js';
 import { bundleModule } from '../user-modules.js';
 import type { Storage } from '../warehouse/partition.js';
 import { checkConfig, checkEncoding, checkFields } from './check-config.js';
-import { LOG_FORMATS, type SourceConfig } from './config.js';
+import type { SourceConfig } from './config.js';
 import type { SourceNeeds } from './contract.js';
 import { declaredEncoding, type RowFormat, rowFormatOf, type SourceDeclaration } from './declaration.js';
 import { foldersOf } from './inputs/folders.js';
 import { onAnyDay } from './inputs/glob.js';
 import { findLocalFiles, localPattern } from './inputs/local-input.js';
 import { safeAddress } from './inputs/secrecy.js';
-import { USER_SEPARATOR } from './read-users.js';
-import { isDatabase, type Preview, type SourcePlan, withRemembered } from './source-plan.js';
+import { TEXT_SEPARATOR } from './read-text-table.js';
+import { isDatabase, namesLogFormat, type Preview, type SourcePlan, withRemembered } from './source-plan.js';
 import { inferColumns } from './table/infer-columns.js';
 import { rememberColumns, rememberedColumns, schemaFile } from './table/schema-file.js';
 import { isReadableType } from './table/value-reader.js';
+
+/** Settings that a source has without their being written, and comments for its columns. */
+export interface SourceDefaults {
+  settings: Partial<SourceConfig>;
+  comments?: Record<string, string>;
+}
 
 export interface PlanContext {
   projectDir: string;
@@ -31,35 +37,25 @@ export interface PlanContext {
   secrets: Secrets;
   /** The source's CREATE TABLE, if the project has one. */
   declared?: SourceDeclaration;
+  defaults?: SourceDefaults;
   preview?: Preview;
 }
 
-const RAW_LOG = 'ods_raw_log_d_spark';
-const USERS = 'ods_user_info_d_spark';
-const USER_COLUMNS = { uid: 'User id', gender: 'Gender', age_range: 'Age range', zodiac: 'Sign of the zodiac' };
-
-function kindOf(name: string, { format, logFormat }: SourceConfig): SourcePlan['kind'] {
-  if (name === USERS) return 'users';
-  return name === RAW_LOG || logFormat || LOG_FORMATS.some((each) => each === format) ? 'log' : 'table';
-}
-
-function storageOf(name: string, kind: SourcePlan['kind']): Storage {
-  const keyIn = (folder: string, stem: string): string => `${folder}/${stem}_\${bizdate}/${stem}_\${bizdate}.txt`;
-  if (kind === 'users')
-    return { format: 'text', separator: USER_SEPARATOR, fixedKey: keyIn('ods_user_info_d', 'user') };
+function storageOf(name: string, kind: SourcePlan['kind'], { copyTo }: SourceConfig): Storage {
   if (kind === 'table') return { format: 'parquet' };
-  return { format: 'text', fixedKey: keyIn(name === RAW_LOG ? 'ods_raw_log_d' : `logs/${name}`, 'log') };
+  const path = copyTo ?? (kind === 'log' ? `logs/${name}/log` : `text/${name}/rows`);
+  const fixedKey = `${path}_\${bizdate}/${basename(path)}_\${bizdate}.txt`;
+  return kind === 'text' ? { format: 'text', separator: TEXT_SEPARATOR, fixedKey } : { format: 'text', fixedKey };
 }
 
 /** The columns that are fixed or declared. */
-function givenColumns(kind: SourcePlan['kind'], config: SourceConfig): Column[] | undefined {
+function givenColumns(kind: SourcePlan['kind'], config: SourceConfig, defaults?: SourceDefaults): Column[] | undefined {
   if (kind === 'log') return [columnOf('col', 'string', 'The whole line: eight fields joined by ##@@')];
-  if (kind === 'users') return Object.entries(USER_COLUMNS).map(([name, comment]) => columnOf(name, 'string', comment));
   if (!config.columns) return undefined;
   if (Object.keys(config.columns).length === 0) throw new UsageError('"columns" is empty. Leave it out to infer them.');
   return Object.entries(config.columns).map(([name, type]) => {
     try {
-      return columnOf(name, type);
+      return columnOf(name, type, defaults?.comments?.[name]);
     } catch (error) {
       throw new UsageError(`the column ${name}: ${error instanceof UsageError ? error.reason : messageOf(error)}`);
     }
@@ -118,6 +114,15 @@ export async function authoritiesOf(
   return certificates.join('\n');
 }
 
+/** Writing out a default changes nothing, so it must not make the stored days stale. */
+function withoutDefaults(config: SourceConfig, defaults: SourceDefaults | undefined): SourceConfig {
+  const implied: Record<string, unknown> = defaults?.settings ?? {};
+  const own = Object.entries(config).filter(
+    ([key, value]) => !(key in implied) || JSON.stringify(value) !== JSON.stringify(implied[key]),
+  );
+  return Object.fromEntries(own) as SourceConfig;
+}
+
 /** How the source is reached does not change what lands. */
 function hashOf(config: SourceConfig, timezone: string, code: string | undefined, rowFormat?: RowFormat): string {
   const { comment, password, headers, timeoutSeconds, tls, maxMalformed, mode, ...shaping } = config;
@@ -160,11 +165,12 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
 }
 
 /** Reads the source only when its columns are neither declared nor remembered. */
-export async function planSource(name: string, config: SourceConfig, context: PlanContext): Promise<SourcePlan> {
-  const { projectDir, timezone, declared, preview } = context;
-  const kind = kindOf(name, config);
+export async function planSource(name: string, written: SourceConfig, context: PlanContext): Promise<SourcePlan> {
+  const { projectDir, timezone, declared, defaults, preview } = context;
+  const config = { ...defaults?.settings, ...written };
+  const kind = config.kind ?? (namesLogFormat(config) ? 'log' : 'table');
   await checkConfig(config, kind);
-  const given = givenColumns(kind, config);
+  const given = givenColumns(kind, config, defaults);
   const module = config.module === undefined ? undefined : await bundleModule(projectDir, config.module);
   const remembered = given || preview ? undefined : await rememberedColumns(projectDir, name);
   const shaping = given || remembered || !declared?.columns.length ? undefined : declared;
@@ -182,8 +188,8 @@ export async function planSource(name: string, config: SourceConfig, context: Pl
     dayColumn,
     origin: safeAddress(config.from),
     dated: `${config.from}${config.query}`.includes('${bizdate') || (!!shaping && needs.localFiles.some(hasDayFolders)),
-    storage: storageOf(name, kind),
-    hash: hashOf(config, timezone, module?.code, rowFormat),
+    storage: storageOf(name, kind, config),
+    hash: hashOf(withoutDefaults(config, defaults), timezone, module?.code, rowFormat),
     needs,
     kind,
     config,

@@ -2,7 +2,7 @@ import type { NameSetting } from '../formats/record.js';
 import { columnOf } from '../sql/columns.js';
 import type { Decoding } from '../text/saved-text.js';
 import type { UserModule } from '../user-modules.js';
-import type { SourceConfig } from './config.js';
+import { LOG_FORMATS, type SourceConfig } from './config.js';
 import type { SourceTable } from './contract.js';
 import type { RowFormat } from './declaration.js';
 import { tidyName, type Wanted } from './table/column-names.js';
@@ -10,8 +10,8 @@ import type { Remembered } from './table/schema-file.js';
 
 /** All that a sync needs to know. It ships to Lambda, so it holds no secret. */
 export interface SourcePlan extends SourceTable {
-  /** A log lands as raw lines, the users as separated text, and any other table as Parquet. */
-  kind: 'log' | 'users' | 'table';
+  /** A log lands as raw lines, text as separated lines, and a table as Parquet. */
+  kind: NonNullable<SourceConfig['kind']>;
   config: SourceConfig;
   /** Whether the columns come from the data and not from daybook.yaml. */
   inferred: boolean;
@@ -42,6 +42,10 @@ export const PREVIEW = { bytes: 4 << 20, files: 20, rows: 10_000 };
 
 export function isDatabase({ from, module }: SourceConfig): boolean {
   return module === undefined && /^(mysql|mariadb|postgres|postgresql):\/\//i.test(from);
+}
+
+export function namesLogFormat({ format, logFormat }: SourceConfig): boolean {
+  return logFormat !== undefined || LOG_FORMATS.some((each) => each === format);
 }
 
 export function isParquet({ from, format, module }: SourceConfig): boolean {

@@ -8,7 +8,7 @@ import { RetryLater } from './inputs/input.js';
 import { landText } from './land-text.js';
 import type { Landing } from './landing.js';
 import { type LogProfile, readLog } from './log/read-log.js';
-import { readUsers } from './read-users.js';
+import { readTextTable } from './read-text-table.js';
 import type { Reading } from './reading.js';
 import { isDatabase, type SourcePlan } from './source-plan.js';
 import { ColumnsChanged, Growth, type Inferred, inferAnew } from './table/growth.js';
@@ -51,7 +51,7 @@ const freshCursor = (inferred?: Inferred): Cursor => ({
 function land(reading: Reading, landing: Landing, cursor: Cursor): Promise<void> {
   const { kind } = reading.source;
   if (kind === 'log') return landText(readLog(reading, cursor.log), landing);
-  if (kind === 'users') return landText(readUsers(reading), landing);
+  if (kind === 'text') return landText(readTextTable(reading), landing);
   return landRecords(reading, landing);
 }
 

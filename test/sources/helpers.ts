@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { withDuckDb } from '../../core/engine/duckdb.js';
 import { exactPath } from '../../core/engine/quote.js';
 import { tableQuery } from '../../core/engine/table-view.js';
+import { releasedDefaults } from '../../core/project/released-names.js';
 import { environmentSecrets } from '../../core/secrets.js';
 import { SourceConfig } from '../../core/sources/config.js';
 import { planSource } from '../../core/sources/plan.js';
@@ -49,7 +50,15 @@ export function project(
   // A plan and a cursor reach a Lambda as JSON.
   const viaJson = (value) => JSON.parse(JSON.stringify(value));
   const plan = async (name, config, day = bizdate) =>
-    viaJson(await planSource(name, SourceConfig.parse(config), { ...access, bizdate: day, projectDir: dir, declared }));
+    viaJson(
+      await planSource(name, SourceConfig.parse(config), {
+        ...access,
+        bizdate: day,
+        projectDir: dir,
+        declared,
+        defaults: releasedDefaults(name, config),
+      }),
+    );
 
   /** With `pausing`, time is always up, so the sync stops wherever it can. `between` runs at each pause. */
   async function sync(

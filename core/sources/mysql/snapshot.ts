@@ -81,7 +81,7 @@ export async function openMySql(address: DatabaseAddress, reading: Reading, name
     const zone = address.table ? { offset: '+00:00' } : await enterProjectZone(connection, reading);
     await connection.rows('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ');
     await connection.rows('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY');
-    return new MySqlSnapshot(connection, { ...zone, asWritten: source.kind === 'users' });
+    return new MySqlSnapshot(connection, { ...zone, asWritten: source.kind === 'text' });
   } catch (error) {
     connection.close();
     throw error;

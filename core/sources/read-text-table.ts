@@ -1,4 +1,4 @@
-// The user table: Hive text as a rule, but also MySQL, a spreadsheet's CSV, or JSON.
+// A source of the kind "text", whose columns are all strings: Hive text as a rule, but also a database, CSV or JSON.
 import { DataError } from '../errors.js';
 import { type BlockParser, LineJoiner } from '../formats/block-parser.js';
 import { findCsvLayout } from '../formats/csv-layout.js';
@@ -14,7 +14,7 @@ import { nameSetting, sourceNames } from './source-plan.js';
 import { missingColumn } from './table/presence.js';
 import type { BadRecord } from './tally.js';
 
-export const USER_SEPARATOR = '|';
+export const TEXT_SEPARATOR = '|';
 
 /** Lines that have the layout already, and need only their backslashes escaped. */
 class PlainLines implements BlockParser<TextPiece> {
@@ -53,36 +53,36 @@ function findLayout(head: string, file: string, { source, warn }: Reading): Tabl
   if (json || config.format?.startsWith('json')) return json ?? { format: 'jsonl' };
   const names = sourceNames(source);
   const lines = head.split('\n').filter((line) => line.trim() !== '');
-  const barred = lines.filter((line) => line.includes(USER_SEPARATOR)).length;
+  const barred = lines.filter((line) => line.includes(TEXT_SEPARATOR)).length;
   const find = (settings: object): Extract<TableLayout, { format: 'csv' }> =>
     findCsvLayout(
       head,
       { nullValue: NULL_FIELD, ragged: true, ...settings, ...config },
       { file, names, nameSetting, warn, isRecord: () => true },
     );
-  const hasBars = (config.separator ?? (barred * 2 >= lines.length ? USER_SEPARATOR : '')) === USER_SEPARATOR;
+  const hasBars = (config.separator ?? (barred * 2 >= lines.length ? TEXT_SEPARATOR : '')) === TEXT_SEPARATOR;
   if (!hasBars) {
     const layout = find({});
     const widths = lines.map((line) => line.split(layout.separator).length);
     const isTable = widths.filter((width) => width >= names.length).length * 2 >= lines.length;
     if (layout.header || config.separator || (barred === 0 && isTable)) return layout;
-    // Bare ids are users whose other fields are missing. Anything else is more likely an error message.
+    // Bare ids are rows whose other fields are missing. Anything else is more likely an error message.
     if (barred === 0 && lines.some((line) => /[\s,;]/.test(line.trim()))) {
-      const way = `If it is a list of users, give ${nameSetting('separator', USER_SEPARATOR)}, or whichever it has`;
-      throw new DataError(`has no line with a "${USER_SEPARATOR}", and no header that names its columns. ${way}.`, {
+      const way = `If it is the table, give ${nameSetting('separator', TEXT_SEPARATOR)}, or whichever it has`;
+      throw new DataError(`has no line with a "${TEXT_SEPARATOR}", and no header that names its columns. ${way}.`, {
         file,
       });
     }
   }
   // Hive text knows neither quotes nor padding. Only a file that quotes every line is taken to be CSV.
   const isQuoted = config.format === 'csv' || (lines.length > 0 && lines.every((line) => /^".*"\|"/.test(line)));
-  const layout = find({ separator: USER_SEPARATOR, trim: false, quote: isQuoted ? '"' : '' });
+  const layout = find({ separator: TEXT_SEPARATOR, trim: false, quote: isQuoted ? '"' : '' });
   const isPlain =
     !layout.header && !layout.quote && !layout.trim && !layout.skipLines && layout.nullValue === NULL_FIELD;
   return isPlain ? 'plain' : layout;
 }
 
-export async function* readUsers(reading: Reading): AsyncIterable<TextPiece> {
+export async function* readTextTable(reading: Reading): AsyncIterable<TextPiece> {
   const { source } = reading;
   const names = sourceNames(source);
   const placesFor = perShape((shape) => positionsOf(names, shape));
@@ -96,7 +96,7 @@ export async function* readUsers(reading: Reading): AsyncIterable<TextPiece> {
       const reason = record.problem ?? (places[0] === -1 ? `it has no key "${names[0]}"` : undefined);
       if (reason) malformed.push({ file, line, reason, text: textOf(record) });
       if (reason && source.config.mode === 'DROPMALFORMED') continue;
-      text += `${places.map((at) => hiveField(values[at] ?? null, USER_SEPARATOR)).join(USER_SEPARATOR)}\n`;
+      text += `${places.map((at) => hiveField(values[at] ?? null, TEXT_SEPARATOR)).join(TEXT_SEPARATOR)}\n`;
       rows++;
     }
     return { bytes: Buffer.from(text), rows, malformed };
