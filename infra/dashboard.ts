@@ -14,7 +14,6 @@ import { type ApiEnvironment, LAMBDA_LIMITS } from '../core/api/deployment.js';
 import type { FunctionEnvironment } from '../core/pipeline/deployment.js';
 import type { Plan } from '../core/project/plan.js';
 import { PREFIX } from '../core/store/layout.js';
-import { createChartsFunction } from './charts.js';
 import type { Functions } from './functions.js';
 import { allow, executionsOf, grantPrefixes } from './grants.js';
 import type { Orders } from './orders.js';
@@ -24,6 +23,8 @@ export interface DashboardProps {
   readonly bucket: s3.IBucket;
   readonly orders: Orders;
   readonly functions: Functions;
+  /** Works out a chart that no run has left ready. */
+  readonly charts?: lambda.IFunction;
   readonly dailyMachine: sfn.StateMachine;
   readonly environment: FunctionEnvironment;
 }
@@ -33,7 +34,6 @@ export class Dashboard extends Construct {
   readonly url: string;
   readonly userPool: cognito.UserPool;
   readonly client: cognito.UserPoolClient;
-  readonly charts?: lambda.Function;
 
   constructor(scope: Construct, id: string, props: DashboardProps) {
     super(scope, id);
@@ -57,9 +57,8 @@ export class Dashboard extends Construct {
     const domainPrefix = `daybook-${Fn.select(2, Fn.split('/', Aws.STACK_ID))}`;
     const domain = this.userPool.addDomain('Domain', { cognitoDomain: { domainPrefix } });
 
-    this.charts = createChartsFunction(this, props);
     const handler = this.createFunction(props, {
-      ...(this.charts && { DAYBOOK_CHARTS_FUNCTION: this.charts.functionName }),
+      ...(props.charts && { DAYBOOK_CHARTS_FUNCTION: props.charts.functionName }),
       DAYBOOK_SIGN_IN_ORIGIN: domain.baseUrl(),
       DAYBOOK_CLIENT_ID: this.client.userPoolClientId,
     });
@@ -133,8 +132,10 @@ export class Dashboard extends Construct {
       environment: { ...environment, ...signIn },
     });
     const tables = [...listedAccess(plan).files].map((table) => `${PREFIX.tables}${table}/`);
-    grantPrefixes(bucket, handler, { read: [PREFIX.pointers, PREFIX.runs, PREFIX.days, PREFIX.charts, ...tables] });
-    allow(handler, ['lambda:InvokeFunction'], this.charts ? [this.charts.functionArn] : []);
+    grantPrefixes(bucket, handler, {
+      read: [PREFIX.pointers, PREFIX.runs, PREFIX.days, PREFIX.charts, PREFIX.exports, ...tables],
+    });
+    allow(handler, ['lambda:InvokeFunction'], props.charts ? [props.charts.functionArn] : []);
     orders.grantBoard(handler);
     allow(handler, ['states:DescribeExecution'], [executionsOf(dailyMachine)]);
     return handler;

@@ -15,6 +15,7 @@ import { handlerOf } from '../statemachine/step-states.js';
 import { acceptRisks } from './accepted-risks.js';
 import { Alarms } from './alarms.js';
 import { Catalog } from './catalog.js';
+import { createChartsFunction } from './charts.js';
 import { Code } from './code.js';
 import { Dashboard } from './dashboard.js';
 import { Functions } from './functions.js';
@@ -129,7 +130,8 @@ export class Daybook extends Construct {
           }
         : plan.aws.vpc && { subnetIds: plan.aws.vpc.subnets, securityGroupIds: plan.aws.vpc.securityGroups };
     const steps = new Steps(this, 'Steps', { plan, bucket, catalog, orders, code, functions, environment, network });
-    const machines = new Machines(this, 'Machines', plan, steps, new SparkJob(this, 'Spark', plan, bucket));
+    const charts = createChartsFunction(this, { plan, bucket, functions, environment });
+    const machines = new Machines(this, 'Machines', plan, steps, new SparkJob(this, 'Spark', plan, bucket), charts);
     new Schedule(this, 'Schedule', plan, machines.daily);
     alarms.watch(machines.daily, serviceName);
     const dashboard = new Dashboard(this, 'Dashboard', {
@@ -138,6 +140,7 @@ export class Daybook extends Construct {
       orders,
       functions,
       environment,
+      charts,
       dailyMachine: machines.daily,
     });
 

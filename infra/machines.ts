@@ -1,5 +1,6 @@
 import { Aws, Stack } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
+import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { backfillConcurrency } from '../core/project/concurrency.js';
@@ -18,18 +19,22 @@ export class Machines extends Construct {
   readonly daily: sfn.StateMachine;
   readonly backfill: sfn.StateMachine;
 
-  constructor(scope: Construct, id: string, plan: Plan, steps: Steps, spark: SparkJob) {
+  constructor(scope: Construct, id: string, plan: Plan, steps: Steps, spark: SparkJob, charts?: lambda.IFunction) {
     super(scope, id);
     const resources = { functionArn: steps.functionArn, partition: Aws.PARTITION };
     const planner = steps.functionFor('backfill');
 
     const events = mostHistoryEvents(plan);
     checkMeasurements([{ what: "events in a day's history", size: events, limit: 25_000, remedy: FEWER_TABLES }]);
-    this.daily = createMachine(this, 'Daily', dailyMachine(plan, { ...resources, sparkJob: spark.jobName }));
+    this.daily = createMachine(
+      this,
+      'Daily',
+      dailyMachine(plan, { ...resources, sparkJob: spark.jobName, chartsArn: charts?.functionArn }),
+    );
     allow(
       this.daily,
       ['lambda:InvokeFunction'],
-      steps.all.filter((step) => step !== planner).map((step) => step.functionArn),
+      [...steps.all, ...(charts ? [charts] : [])].filter((step) => step !== planner).map((step) => step.functionArn),
     );
     spark.grantRun(this.daily);
     steps.protectSources(spark.role);

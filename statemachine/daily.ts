@@ -2,6 +2,7 @@ import { backfillConcurrency, limitsOfDay, serverOf } from '../core/project/conc
 import type { Plan } from '../core/project/plan.js';
 import { arrange, isExact, type Sequence, stepsIn, widthOf } from './arrange.js';
 import {
+  backoff,
   choice,
   DAY_SECONDS,
   dayAsChild,
@@ -17,14 +18,17 @@ import { MOST_NAMED_STEPS, workersState } from './workers.js';
 const SETTLE = 'Settle the day';
 const CATCH_UP = 'Fill earlier days';
 const WORK = 'Run the steps';
+const CHARTS = 'Work out the charts';
 const FINISH = 'Finish the day';
 
 /** One day: settle `bizdate` and take its lock, run every step, then sum up. */
 export function dailyMachine(plan: Plan, resources: DailyResources): Machine {
   const graph = drawnGraph(plan);
+  const { chartsArn } = resources;
+  const afterSteps = chartsArn ? CHARTS : FINISH;
   const steps = graph
-    ? chain(plan, graph, FINISH, resources)
-    : { StartAt: WORK, States: { [WORK]: workersState(plan, FINISH, resources) } };
+    ? chain(plan, graph, afterSteps, resources)
+    : { StartAt: WORK, States: { [WORK]: workersState(plan, afterSteps, resources) } };
   const catchesUp = plan.schedule.catchUp > 0;
   return {
     Comment: `One day of the Daybook project ${plan.name}. Input: {"bizdate": "yyyymmdd"}, or {} for yesterday.`,
@@ -46,12 +50,25 @@ export function dailyMachine(plan: Plan, resources: DailyResources): Machine {
       'Nothing to do': { Type: 'Succeed' },
       ...(catchesUp && { [CATCH_UP]: catchUp(steps.StartAt, resources) }),
       ...steps.States,
+      ...(chartsArn && { [CHARTS]: chartsState(chartsArn) }),
       [FINISH]: lambdaTask(resources.functionArn('finish'), { 'run.$': '$.run' }, { Next: 'Did every step pass?' }),
       'Did every step pass?': choice('$.next', { succeed: 'The day is published' }, 'The day failed'),
       'The day is published': { Type: 'Succeed' },
       'The day failed': { Type: 'Fail', Error: 'Daybook.DayFailed', CausePath: '$.reason' },
     },
   };
+}
+
+/** Whatever becomes of it, the day goes on: a chart that is left out is worked out when it is first asked for. */
+function chartsState(arn: string): State {
+  const onward = { ResultPath: null, Next: FINISH };
+  // One that ran out of time or memory would only do so again, while the day's lock is held.
+  const Retry = [backoff(['Lambda.TooManyRequestsException'], 3, 2)];
+  return lambdaTask(
+    arn,
+    { 'run.$': '$.run' },
+    { ...onward, Retry, Catch: [{ ErrorEquals: ['States.ALL'], ...onward }] },
+  );
 }
 
 /** In order, and whether they pass or not: a step that needs one of them says so itself. */

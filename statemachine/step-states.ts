@@ -18,6 +18,8 @@ export interface DailyResources {
   /** As in `arn:aws:…`. */
   partition: string;
   sparkJob: string;
+  /** The function that works out charts. A local run has none, as `serve` does that when a chart is first asked for. */
+  chartsArn?: string;
 }
 
 /** How Lambda reports a function that ran out of time or memory, on newer and older runtimes. */

@@ -52,6 +52,7 @@ test("the function only reads, and of the tables' files only those that it shows
   expect(prefixes.sort()).toEqual([
     '/charts/*',
     '/days/*',
+    '/exports/*',
     '/pointers/*',
     '/runs/*',
     `/tables/${ADS}/*`,

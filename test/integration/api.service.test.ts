@@ -19,6 +19,7 @@ import {
   USERS,
 } from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
+import { expectChartsFollowInputs, SPENDERS_PAGE } from './charts.js';
 
 const PATHS = ROUTES.map(({ path }) => samplePath(path));
 /** All but `order_batch_sink`, so that no message is withheld. */
@@ -28,6 +29,7 @@ const OWN = ['seconds', 'publishedAt', 'bytes', 'served', 'revision'];
 
 let emulator: Awaited<ReturnType<typeof startEmulator>>;
 let local: Awaited<ReturnType<typeof serve>>;
+let aws: TestProject;
 let base: string;
 let token: string;
 
@@ -59,8 +61,9 @@ beforeAll(async () => {
   Object.assign(process.env, emulator.env);
   const project = TestProject.edgeDay({
     'daybook.yaml': configWith({ more: `dashboard: { tables: [${LISTED.join(', ')}] }` }),
+    ...SPENDERS_PAGE,
   });
-  const aws = new TestProject(project.dir, ['--target', 'aws']);
+  aws = new TestProject(project.dir, ['--target', 'aws']);
   await aws.ok('deploy', '--yes', '--bootstrap');
   for (const side of [aws, project]) {
     await side.ok('orders', 'import', join(EDGE_DAY, 'orders.csv'));
@@ -96,6 +99,8 @@ test('filters arrive whole, and only listed tables are served', async () => {
   );
   expect((await get('/api/tables/order_batch_sink')).status).toBe(404);
 });
+
+test('a chart of an unlisted table follows its inputs', () => expectChartsFollowInputs(aws, get));
 
 test('the page needs no token, and says where to sign in', async () => {
   expect((await get('/', '')).text).toBe((await local.get('/')).text);
