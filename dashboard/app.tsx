@@ -36,7 +36,7 @@ function tabsOf(project: Answers['project'] | undefined): Tab[] {
 
 /** `daybook serve` says when the project's files have changed, so that an edit shows at once. */
 function useEdits(watches: boolean): void {
-  const { data } = useLive(`${watches}`, async () => (watches ? get<Answers['revision']>('revision') : undefined), 1);
+  const { data } = useLive('revision', () => get<Answers['revision']>('revision'), 1, { wait: !watches });
   const revision = data?.rows[0]?.revision;
   const seen = useRef(revision);
   useEffect(() => {

@@ -38,17 +38,19 @@ export async function readDays(context: ApiContext, to: string | undefined): Pro
   if (!last) return { rows: [], days: [] };
   const first = ran.find((day) => day > addDays(last, -GRID_DAYS) && day <= last) ?? last;
   const days = daysBetween(first, last);
-  const rows = (await tableDays({ ...context, plan }, days)).map(({ table, day, state, reason, warning, layer }) => ({
-    table,
-    dt: day,
-    state: state === 'provisional' ? 'published' : state,
-    provisional: layer?.provisional,
-    warning,
-    reason: reason && state === 'failed' ? shownMessage(access, stepOf(plan, table), reason) : reason,
-    rows: layer?.rows,
-    bytes: layer?.bytes,
-    publishedAt: layer?.publishedAt,
-  }));
+  const rows = (await tableDays({ ...context, plan }, days, { sinks: true })).map(
+    ({ table, day, state, reason, warning, layer }) => ({
+      table,
+      dt: day,
+      state: state === 'provisional' ? 'published' : state,
+      provisional: layer?.provisional,
+      warning,
+      reason: reason && state === 'failed' ? shownMessage(access, stepOf(plan, table), reason) : reason,
+      rows: layer?.rows,
+      bytes: layer?.bytes,
+      publishedAt: layer?.publishedAt,
+    }),
+  );
   const ahead = ran.filter((day) => day > last);
   const later = ahead.findLast((day) => day <= addDays(last, GRID_DAYS)) ?? ahead[0];
   return { rows, days, earlier: ran.findLast((day) => day < first), later };

@@ -9,6 +9,7 @@ import type { ApiContext } from './context.js';
 import { GRID_DAYS, readDays, readProject, readRun } from './pipeline.js';
 import { type Download, dayParameter, found, limitParameter, type Query } from './request.js';
 import type { SHAPES } from './shapes.js';
+import { HISTORY_DAYS, readStepHistory } from './step-history.js';
 import { DEFAULT_ROWS, MAX_ROWS, readTable } from './tables.js';
 
 export interface Route {
@@ -126,6 +127,13 @@ export const ROUTES: Route[] = [
     parameters: { dt: DAY },
     shape: 'run',
     answer: (context, query) => readRun(context, dayParameter(query, 'dt')),
+  },
+  {
+    path: '/api/pipeline/history',
+    summary: `Each step's seconds and rows in the last run of up to ${HISTORY_DAYS} days`,
+    parameters: { to: 'The last day, as yyyymmdd. By default, the newest' },
+    shape: 'history',
+    answer: (context, query) => readStepHistory(context, dayParameter(query, 'to')),
   },
   {
     path: '/api/lineage/{name}',

@@ -55,6 +55,16 @@ const Step = z.object({
   warnings: z.array(text),
 });
 
+const byDay = z.array(z.number().nullable()).describe('One for each of "days"; null where the run did not build it');
+const growth = z.number().optional().describe('The last three runs over those before, if that is 1.5 or more');
+
+const StepHistory = z.object({
+  step: text,
+  seconds: byDay,
+  rows: byDay,
+  growth: z.object({ seconds: growth, rows: growth }),
+});
+
 const Run = z.object({
   dt: day,
   state: z.enum(['running', 'succeeded', 'failed']),
@@ -118,6 +128,7 @@ export const SHAPES = {
     later: day.optional().describe('The "to" of the next page forward'),
   }),
   run: answer(Step, { run: Run.optional() }),
+  history: answer(StepHistory, { days: z.array(day) }),
   trend: answer(z.object({ dt: day, views: z.number().nullable(), visitors: z.number().nullable() }), {
     days: z.array(day).describe('Every day that has an audience'),
     unavailable: text.optional().describe('Why there can be none'),

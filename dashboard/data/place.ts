@@ -10,6 +10,10 @@ export interface Place {
   table?: string;
   column?: string;
   tab?: string;
+  /** What the pipeline's tables are searched for. */
+  q?: string;
+  /** How many steps around the chosen table the graph shows. */
+  reach?: string;
 }
 
 export interface ViewProps {

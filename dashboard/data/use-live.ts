@@ -53,11 +53,17 @@ export function refreshAll(): void {
 
 /**
  * Loads again every so often, while the tab is visible. With `keep`, the last key's data stays until the new key has
- * its answer, so that the controls drawn from it keep their focus.
+ * its answer, so that the controls drawn from it keep their focus. With `wait`, nothing is loaded yet.
  */
-export function useLive<T>(key: string, load: () => Promise<T>, seconds: number, { keep = false } = {}): Live<T> {
+export function useLive<T>(
+  key: string,
+  load: () => Promise<T>,
+  seconds: number,
+  { keep = false, wait = false } = {},
+): Live<T> {
   const [state, setState] = useState<Live<T> & { key?: string }>({});
   useEffect(() => {
+    if (wait) return;
     let [timer, busy, ended] = [0, false, false];
     const refresh = async (): Promise<void> => {
       if (busy) return;
@@ -82,7 +88,7 @@ export function useLive<T>(key: string, load: () => Promise<T>, seconds: number,
       clearTimeout(timer);
       document.removeEventListener('visibilitychange', refreshIfSeen);
     };
-  }, [key, seconds]);
+  }, [key, seconds, wait]);
   return keep || state.key === key ? state : {};
 }
 

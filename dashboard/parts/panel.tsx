@@ -106,3 +106,20 @@ export function StepLink({ href, label, children }: Children & { href?: string; 
     </a>
   );
 }
+
+export function Tabs(props: {
+  label: string;
+  choices: [key: string, title: string][];
+  chosen: string;
+  href(key: string): string;
+}) {
+  return (
+    <nav class="tabs" aria-label={props.label}>
+      {props.choices.map(([key, title]) => (
+        <a key={key} href={props.href(key)} aria-current={key === props.chosen}>
+          {title}
+        </a>
+      ))}
+    </nav>
+  );
+}

@@ -1,9 +1,11 @@
 import type { Answers } from '../../core/api/shapes.js';
 import { ABSENT, formatCount, formatDay, formatSeconds, formatTime, plural } from '../data/format.js';
 import type { Live } from '../data/use-live.js';
+import { useFirstFew } from '../parts/first-few.js';
 import { Empty, Loaded, Notice, Panel, Scroller } from '../parts/panel.js';
 import { Table } from '../parts/table.js';
 import { State } from './state.js';
+import { FEW_TABLES } from './tables.js';
 
 type Run = Answers['run'];
 type Step = Run['rows'][number];
@@ -37,32 +39,38 @@ function Checks({ checks }: Step) {
 }
 
 /** A failed blocking check is already in the step's reason, unless that is withheld. */
-function Messages({ step, status, reason = '', checks, warnings }: Step) {
+function messagesOf({ status, reason = '', checks, warnings }: Step): string[] {
   const details = checks.flatMap(({ name, detail }) =>
     detail && !reason.includes(detail) ? `check "${name}": ${detail}` : [],
   );
-  const messages = [status === 'failed' && reason, ...details, ...warnings].filter(Boolean);
-  if (messages.length === 0) return null;
-  return (
-    <Notice tone={status === 'failed' ? 'bad' : 'warn'}>
-      <b>{step}</b>
-      <pre>{messages.join('\n')}</pre>
-    </Notice>
-  );
+  return [...(status === 'failed' && reason ? [reason] : []), ...details, ...warnings];
 }
 
-function Steps({ rows, run }: Run) {
-  if (!run) return <Empty>This day has not run.</Empty>;
+const failedFirst = (a: Step, b: Step): number => Number(b.status === 'failed') - Number(a.status === 'failed');
+
+function Steps({ rows: all, run, matches }: Run & { matches?: Set<string> }) {
+  const rows = all.filter(({ step }) => matches?.has(step) ?? true).sort(failedFirst);
   const selected = rows.filter(({ status }) => status !== 'not selected');
+  const [listed, moreSteps] = useFirstFew(selected, FEW_TABLES, 'steps');
+  const [noted, moreNotes] = useFirstFew(
+    rows.filter((row) => messagesOf(row).length > 0),
+    10,
+    'messages',
+  );
+  if (!run) return <Empty>This day has not run.</Empty>;
   return (
     <>
-      {run.reason && !rows.some(({ status }) => status === 'failed') && <Notice tone="bad">{run.reason}</Notice>}
-      {rows.map((row) => (
-        <Messages key={row.step} {...row} />
+      {run.reason && !all.some(({ status }) => status === 'failed') && <Notice tone="bad">{run.reason}</Notice>}
+      {noted.map((row) => (
+        <Notice key={row.step} tone={row.status === 'failed' ? 'bad' : 'warn'}>
+          <b>{row.step}</b>
+          <pre>{messagesOf(row).join('\n')}</pre>
+        </Notice>
       ))}
+      {moreNotes}
       <Scroller label="Steps">
         <Table
-          rows={selected}
+          rows={listed}
           fields={[
             { title: 'Step', cell: ({ step }) => step },
             { title: 'Result', cell: (row) => <Result {...row} /> },
@@ -74,6 +82,7 @@ function Steps({ rows, run }: Run) {
           ]}
         />
       </Scroller>
+      {moreSteps}
       {selected.length < rows.length && (
         <p class="note">The run left out {plural(rows.length - selected.length, 'step')}.</p>
       )}
@@ -81,7 +90,8 @@ function Steps({ rows, run }: Run) {
   );
 }
 
-export function RunPanel({ from, dt, timezone }: { from: Live<Run>; dt: string; timezone: string }) {
+export function RunPanel(props: { from: Live<Run>; dt: string; timezone: string; matches?: Set<string> }) {
+  const { from, dt, timezone, matches } = props;
   const run = from.data?.run;
   const took =
     run?.finishedAt && `, took ${formatSeconds((Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000)}`;
@@ -91,7 +101,7 @@ export function RunPanel({ from, dt, timezone }: { from: Live<Run>; dt: string; 
       note={run && `Started ${formatTime(run.startedAt, 'moment', timezone)} ${timezone}${took ?? ''}`}
       tools={run && <State state={run.state} />}
     >
-      <Loaded from={from}>{(data) => <Steps {...data} />}</Loaded>
+      <Loaded from={from}>{(data) => <Steps {...data} matches={matches} />}</Loaded>
     </Panel>
   );
 }

@@ -10,6 +10,7 @@ const LOOKS: Record<string, [tone: string, mark: string]> = {
   stale: ['warn', '~'],
   provisional: ['warn', '?'],
   expired: ['idle', '–'],
+  growing: ['warn', '↗'],
   warning: ['warn', '!'],
   'rolled back': ['warn', '↶'],
   failed: ['bad', '✗'],

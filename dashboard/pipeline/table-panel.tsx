@@ -1,11 +1,11 @@
+import type { ComponentChildren } from 'preact';
 import type { Answers } from '../../core/api/shapes.js';
 import { formatDay } from '../data/format.js';
 import { linkTo, type Place } from '../data/place.js';
 import { useApi } from '../data/use-live.js';
-import { Empty, Loaded, Notice, Panel, Scroller } from '../parts/panel.js';
+import { Empty, Loaded, Panel, Scroller, Tabs } from '../parts/panel.js';
 import { Table } from '../parts/table.js';
-
-type TableFacts = Answers['project']['rows'][number];
+import type { TableFacts } from './tables.js';
 
 const PREVIEW_ROWS = 20;
 const TABS = { columns: 'Columns', sql: 'SQL', rows: 'First rows' };
@@ -98,38 +98,31 @@ export function TablePanel({
   table,
   place,
   dt,
-  reason,
+  children,
 }: {
   table: TableFacts;
   place: Place;
   dt?: string;
-  reason?: string;
+  /** What there is to say of its day. */
+  children?: ComponentChildren;
 }) {
   const { name, kind, comment, definedBy, inputs, served } = table;
   if (kind === 'sink') {
     return (
       <Panel title={name}>
-        <Empty>Each run writes {inputs.join()} to this order table, and the Orders view shows it.</Empty>
+        {children}
+        <Empty>
+          Each run exports {inputs.join()} to {definedBy}.
+        </Empty>
       </Panel>
     );
   }
   const tab = place.tab === 'sql' || place.tab === 'rows' ? place.tab : 'columns';
-  const tabs = (
-    <nav class="tabs" aria-label="About the table">
-      {Object.entries(TABS).map(([key, title]) => (
-        <a key={key} href={linkTo({ ...place, tab: key })} aria-current={key === tab}>
-          {title}
-        </a>
-      ))}
-    </nav>
-  );
+  const href = (key: string): string => linkTo({ ...place, tab: key });
+  const tabs = <Tabs label="About the table" choices={Object.entries(TABS)} chosen={tab} href={href} />;
   return (
     <Panel title={name} note={comment ?? definedBy} tools={tabs}>
-      {reason && (
-        <Notice tone="warn">
-          <pre>{reason}</pre>
-        </Notice>
-      )}
+      {children}
       {tab === 'columns' && <Columns table={table} place={place} />}
       {tab === 'sql' && <Definition {...table} />}
       {tab === 'rows' &&
