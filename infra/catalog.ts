@@ -20,8 +20,10 @@ const FRAME_BYTES = 400;
  * CloudFormation deletes a table, with its partitions, when it leaves the template. So the tables stay there for as long
  * as they fit. In a larger project the pipeline makes them all.
  */
-function fitsInStack(tables: GlueTable[]): boolean {
-  const bytes = Buffer.byteLength(JSON.stringify(tables)) + FRAME_BYTES * tables.length;
+function fitsInStack(scope: Construct, tables: GlueTable[]): boolean {
+  const indent = scope.node.tryGetContext('@aws-cdk/core:suppressTemplateIndentation') ? 0 : 1;
+  const asInTemplate = JSON.stringify({ Resources: { Id: { Properties: tables } } }, null, indent);
+  const bytes = Buffer.byteLength(asInTemplate) + FRAME_BYTES * tables.length;
   return tables.length <= MOST_TABLES && bytes <= MOST_TABLE_BYTES;
 }
 
@@ -50,7 +52,7 @@ export class Catalog extends Construct {
         .filter(isInCatalog)
         .map((table) => [table.name, glueTable(table, (key) => bucket.s3UrlForObject(key))]),
     );
-    if (plan.aws.glueTables === 'auto' && fitsInStack([...tables.values()]))
+    if (plan.aws.glueTables === 'auto' && fitsInStack(this, [...tables.values()]))
       for (const [name, table] of tables) this.createTable(name, table);
   }
 

@@ -1,6 +1,6 @@
 import { cpSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { AssetStaging, FileAssetPackaging, Stack } from 'aws-cdk-lib';
+import { Annotations, AssetStaging, FileAssetPackaging, Stack } from 'aws-cdk-lib';
 import type * as iam from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
@@ -69,6 +69,10 @@ export class Code extends Construct {
       return new Asset(this, 'Functions', { path: folder });
     });
     this.assetBucketName = this.archive.s3BucketName;
+    // The package's key is its hash, so a change of code is a change of key, and needs no object version.
+    Annotations.of(this.archive.bucket).acknowledgeWarning(
+      '@aws-cdk/aws-lambda:codeFromBucketObjectVersionNotSpecified',
+    );
   }
 
   get lambdaCode(): lambda.Code {

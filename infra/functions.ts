@@ -1,4 +1,4 @@
-import { Annotations, type Duration, RemovalPolicy, type Size } from 'aws-cdk-lib';
+import { type Duration, RemovalPolicy, type Size } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import * as logs from 'aws-cdk-lib/aws-logs';
@@ -41,7 +41,7 @@ export class Functions extends Construct {
   }
 
   create(scope: Construct, id: string, spec: FunctionSpec): lambda.Function {
-    const created = new lambda.Function(scope, id, {
+    return new lambda.Function(scope, id, {
       runtime: lambda.Runtime.NODEJS_24_X,
       architecture: lambda.Architecture.X86_64,
       code: this.code.lambdaCode,
@@ -54,8 +54,5 @@ export class Functions extends Construct {
       logGroup: this.logGroup,
       environment: { POWERTOOLS_SERVICE_NAME: this.serviceName, ...spec.environment },
     });
-    // The package's key is its hash, so a change of code is a change of key, and needs no object version.
-    Annotations.of(created).acknowledgeWarning('@aws-cdk/aws-lambda:codeFromBucketObjectVersionNotSpecified');
-    return created;
   }
 }

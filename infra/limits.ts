@@ -28,8 +28,8 @@ const PSEUDO: Record<string, number> = {
   'AWS::AccountId': 12,
   'AWS::URLSuffix': 13,
 };
-/** The longest that a bucket's name and ARN can be. */
-const [NAME_LENGTH, ARN_LENGTH] = [63, 76];
+/** The longest that a generated name can be, a bucket's ARN, and that of a function, table or state machine. */
+const [NAME_LENGTH, BUCKET_ARN_LENGTH, ARN_LENGTH] = [63, 76, 140];
 
 const standIn = (name: string): string => 'x'.repeat(PSEUDO[name] ?? NAME_LENGTH);
 
@@ -38,7 +38,7 @@ function resolved(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   const { Ref, 'Fn::GetAtt': attribute, 'Fn::Join': join, 'Fn::Sub': template } = value as Record<string, unknown>;
   if (typeof Ref === 'string') return standIn(Ref);
-  if (attribute) return 'x'.repeat(ARN_LENGTH);
+  if (attribute) return 'x'.repeat(/Bucket/.test(String(attribute)) ? BUCKET_ARN_LENGTH : ARN_LENGTH);
   if (Array.isArray(join)) return (resolved(join[1]) as string[]).join(join[0]);
   if (typeof template === 'string') return template.replace(/\$\{(.*?)\}/g, (_, name: string) => standIn(name));
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, resolved(inner)]));

@@ -4,10 +4,11 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import validate from 'asl-validator';
-import { Validations } from 'aws-cdk-lib';
+import { App, Stack, Validations } from 'aws-cdk-lib';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { expect, test } from 'vitest';
 import { addDays } from '../../core/days.js';
+import { Daybook } from '../../infra/daybook.js';
 import { measureTemplate } from '../../infra/limits.js';
 import { addProjectStack, createApp, synthesizeStack } from '../../infra/stack.js';
 import { Lab } from '../support/lab.js';
@@ -75,3 +76,10 @@ test.each(Object.keys(PROJECTS))(
     expect(lint.status, lint.stdout + lint.stderr).toBe(0);
   },
 );
+
+test("in a team's own app, whose template is indented, the tables leave the stack before it passes 1 MB", () => {
+  const { files } = largeProject({ sources: Object.fromEntries(tables.slice(0, 1)), models: 40, columns: 400 });
+  const app = new App({ outdir: scratchFolder() });
+  new Daybook(new Stack(app, 'Team'), 'Daybook', { project: Lab.of(files).dir });
+  expect(readFileSync(app.synth().getStackByName('Team').templateFullPath).length).toBeLessThan(1_000_000);
+});

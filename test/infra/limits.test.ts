@@ -1,6 +1,6 @@
 // What the emulator would take, and AWS would not.
 import { expect, test } from 'vitest';
-import { measureTemplate } from '../../infra/limits.js';
+import { bytesOf, measureTemplate } from '../../infra/limits.js';
 import { Lab } from '../support/lab.js';
 
 test("a role's inline policies count together, with references at the length that they will have", () => {
@@ -15,6 +15,12 @@ test("a role's inline policies count together, with references at the length tha
     JSON.stringify({ Resources: { R: { Type: 'AWS::IAM::Role' }, A: policy, B: policy } }),
   );
   expect(measured.find(({ what }) => what.includes('inline')).size).toBe(2 * '{"a":"b-123456789012"}'.length);
+});
+
+test("a function's ARN counts at its full length, and a bucket's at its own", () => {
+  const longest = `arn:aws:lambda:ap-southeast-2:123456789012:function:${'f'.repeat(64)}`;
+  expect(bytesOf({ 'Fn::GetAtt': ['Model', 'Arn'] })).toBeGreaterThanOrEqual(longest.length);
+  expect(bytesOf({ 'Fn::GetAtt': ['DaybookBucket', 'Arn'] })).toBe(`arn:aws:s3:::${'b'.repeat(63)}`.length);
 });
 
 test('synth fails past a limit, and names what to change', async () => {
