@@ -4,8 +4,8 @@ import { Day } from '../core/project/config.js';
 import { anyStepNamed } from '../core/project/graph.js';
 import { type Handler, step } from './step.js';
 
-const probe = step(z.object({ probe: z.string(), bizdate: Day }), async (event, services) => ({
-  findings: await probeStep(services, anyStepNamed(services.plan, event.probe), event.bizdate),
+const probe = step(z.object({ probe: z.string(), bizdate: Day, execution: z.string() }), async (event, services) => ({
+  findings: await probeStep(services, anyStepNamed(services.plan, event.probe), event),
 }));
 
 /** Lets `daybook doctor` call a step's function too, so that what the step needs is tried with its role and network. */

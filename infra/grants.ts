@@ -2,6 +2,7 @@ import { Aws, Stack } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
+import { UsageError } from '../core/errors.js';
 import { groupBy } from '../core/sql/lists.js';
 import { bytesOf, MANAGED_POLICY_BYTES } from './limits.js';
 
@@ -98,6 +99,9 @@ export function folderPrefixes(wanted: string[], all: string[]): string[] {
 
 /** A secret that is given by name has six random characters after that in its ARN. */
 export function grantSecrets(role: iam.Role, secrets: string[]): void {
+  const odd = secrets.find((secret) => !/^[\w/+=.@:!-]+$/.test(secret));
+  if (odd)
+    throw new UsageError(`"${odd}" cannot be a secret's name, which has only ASCII letters, digits and /_+=.@-.`);
   const { partition, region, account } = Stack.of(role);
   const arnOf = (secret: string): string =>
     secret.startsWith('arn:') ? secret : `arn:${partition}:secretsmanager:${region}:${account}:secret:${secret}-??????`;

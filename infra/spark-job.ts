@@ -46,7 +46,7 @@ export class SparkJob extends Construct {
       timeout: timeoutMinutes,
       maxRetries: 0,
       // Every model and day shares the job, and Glue's default is one run at a time.
-      executionProperty: { maxConcurrentRuns: 10 },
+      executionProperty: { maxConcurrentRuns: Math.max(10, plan.concurrency.steps) },
     }).ref;
   }
 

@@ -4,7 +4,7 @@ import { secretOnAws } from '../../core/aws-secrets.js';
 import { messageOf } from '../../core/errors.js';
 import { planDigest } from '../../core/pipeline/deployment.js';
 import { probeKeyOf, secretsNeededBy } from '../../core/pipeline/probe-key.js';
-import type { Finding } from '../../core/pipeline/probe-step.js';
+import type { Finding, Probe } from '../../core/pipeline/probe-step.js';
 import type { Plan, Step } from '../../core/project/plan.js';
 import { CLIENT_SETTINGS } from '../../core/store/aws-clients.js';
 import { findDeployment } from '../targets/aws.js';
@@ -15,7 +15,7 @@ async function probeInLambda(
   client: LambdaClient,
   FunctionName: string | undefined,
   step: Step,
-  bizdate: string,
+  probe: Probe,
 ): Promise<Finding[]> {
   const untried = (cause: string): Finding[] => [
     { subject: step.name, passed: false, text: `It was not tried: ${cause}` },
@@ -23,7 +23,7 @@ async function probeInLambda(
   if (!FunctionName) return untried('the deployed stack has no function for it. "daybook deploy" updates that.');
   try {
     const { Payload, FunctionError } = await client.send(
-      new InvokeCommand({ FunctionName, Payload: JSON.stringify({ probe: step.name, bizdate }) }),
+      new InvokeCommand({ FunctionName, Payload: JSON.stringify({ ...probe, probe: step.name }) }),
     );
     const reply = JSON.parse(Payload?.transformToString() ?? '{}');
     return FunctionError ? untried(`its function failed. ${reply.errorMessage}`) : reply.findings;
@@ -59,7 +59,10 @@ export async function* examineAws(plan: Plan, stackName: string, bizdate: string
 
   const client = new LambdaClient(CLIENT_SETTINGS);
   const functions: Record<string, string> = JSON.parse(deployment?.probes || '{}');
+  const execution = `${deployment?.dailyMachine.replace(':stateMachine:', ':execution:')}:doctor`;
   yield* probeEach(plan, (step) =>
-    deployment ? probeInLambda(client, functions[probeKeyOf(step) ?? ''], step, bizdate) : probeSecrets(step),
+    deployment
+      ? probeInLambda(client, functions[probeKeyOf(step) ?? ''], step, { bizdate, execution })
+      : probeSecrets(step),
   );
 }

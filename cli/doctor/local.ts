@@ -13,6 +13,6 @@ export async function* examineLocally({ plan, dir }: Project, bizdate: string): 
     const absent = `${onSpark.name} runs on Spark, and spark-submit is not on the PATH. "pip install pyspark==3.5.6" gives it.`;
     yield { subject: 'Spark', passed: program !== undefined, text: program ?? absent };
   }
-  const services = { plan, store: localTarget(dir).store, files: { projectDir: dir }, secrets: environmentSecrets };
-  yield* probeEach(plan, (step) => probeStep(services, step, bizdate));
+  const services = { ...localTarget(dir), plan, files: { projectDir: dir }, secrets: environmentSecrets };
+  yield* probeEach(plan, (step) => probeStep(services, step, { bizdate }));
 }

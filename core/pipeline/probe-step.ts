@@ -4,6 +4,7 @@ import { DaybookError, messageOf } from '../errors.js';
 import { probeExport } from '../exports/probe.js';
 import type { Step } from '../project/plan.js';
 import { probeSource } from '../sources/probe.js';
+import { PREFIX } from '../store/layout.js';
 import { probeKeyOf, secretsNeededBy } from './probe-key.js';
 import type { Services } from './services.js';
 
@@ -24,11 +25,17 @@ async function giveUp(): Promise<never> {
 function networkAdvice(step: Step, { files }: Pick<Services, 'files'>): string {
   const needsVpc = 'assets' in files && probeKeyOf(step)?.endsWith('/database');
   return needsVpc
-    ? 'A private server needs "aws.vpc", a security group that lets the function in, and a route from those subnets to S3 and Secrets Manager.'
+    ? 'A private server needs "aws.vpc", a security group that lets the function in, and a route from those subnets to S3, Secrets Manager and, for an export, Step Functions.'
     : 'Check the address, and that the server is up and lets this network in.';
 }
 
-type Probing = Pick<Services, 'plan' | 'store' | 'files' | 'secrets'>;
+type Probing = Pick<Services, 'plan' | 'store' | 'files' | 'secrets' | 'isRunning'>;
+
+export interface Probe {
+  bizdate: string;
+  /** On AWS, the ARN that some execution of the daily machine could have. */
+  execution?: string;
+}
 
 async function reach(services: Probing, step: Step, bizdate: string): Promise<string> {
   if (step.kind === 'sink') return probeExport(step, services);
@@ -38,7 +45,7 @@ async function reach(services: Probing, step: Step, bizdate: string): Promise<st
   return probeSource(source, { bizdate, timezone: plan.timezone, files, secrets });
 }
 
-export async function probeStep(services: Probing, step: Step, bizdate: string): Promise<Finding[]> {
+export async function probeStep(services: Probing, step: Step, { bizdate, execution }: Probe): Promise<Finding[]> {
   const { files, secrets } = services;
   const attempt = async (subject: string, work: Promise<string>): Promise<Finding> => {
     try {
@@ -49,6 +56,13 @@ export async function probeStep(services: Probing, step: Step, bizdate: string):
     }
   };
   const findings: Finding[] = [];
+  // A function in a VPC reaches AWS's own services only where its subnets have a route to them.
+  if (execution && probeKeyOf(step)?.endsWith('/database')) {
+    const answers = (call: Promise<unknown>): Promise<string> =>
+      call.then(() => 'answers the functions that use databases');
+    findings.push(await attempt('S3', answers(services.store.read(`${PREFIX.runs}${bizdate}/scheduled.json`))));
+    if (step.kind === 'sink') findings.push(await attempt('Step Functions', answers(services.isRunning(execution))));
+  }
   for (const ref of secretsNeededBy(step)) {
     const name = ('assets' in files ? ref.secret : ref.env) ?? ref.secret ?? ref.env;
     findings.push(
@@ -59,6 +73,9 @@ export async function probeStep(services: Probing, step: Step, bizdate: string):
     );
   }
   if (findings.some(({ passed }) => !passed))
-    return [...findings, { subject: step.name, passed: false, text: 'It cannot be tried without its secret.' }];
+    return [
+      ...findings,
+      { subject: step.name, passed: false, text: 'It cannot be tried until what it needs is mended.' },
+    ];
   return [...findings, await attempt(step.name, reach(services, step, bizdate))];
 }

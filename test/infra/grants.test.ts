@@ -1,6 +1,8 @@
+import { Stack } from 'aws-cdk-lib';
+import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { folderPrefixes } from '../../infra/grants.js';
+import { folderPrefixes, grantSecrets } from '../../infra/grants.js';
 
 test('tables that share a start take one prefix, and a name that begins another ends in a slash', () => {
   expect(folderPrefixes(['ods_a', 'ods_b', 'dim'], ['ods_a', 'ods_b', 'dim', 'dim_day', 'orders'])).toEqual([
@@ -20,4 +22,9 @@ test('the prefixes cover every wanted table and no other', () => {
     }),
     { seed: 1, numRuns: 300 },
   );
+});
+
+test('a name that no secret can have does not reach a policy', () => {
+  const role = new Role(new Stack(), 'Role', { assumedBy: new AccountRootPrincipal() });
+  expect(() => grantSecrets(role, ['rds!db-1', '商店/db'])).toThrow('"商店/db" cannot be a secret');
 });

@@ -82,7 +82,7 @@ describe.skipIf(!hasRelease())('from the first release (skipped in a clone witho
   test("doctor tries each source with its function's role", async () => {
     const { stdout } = await aws.ok('doctor', '--date', DAY);
     expect(stdout).toMatch(/✓ ods_raw_log_d_spark .*20250223.txt.gz can be opened/);
-    expect(stdout).toMatch(/✓ secret shop\/mysql +can be read\n✓ ods_user_info_d_spark .*has the table/);
+    expect(stdout).toMatch(/✓ S3 .*\n✓ secret shop\/mysql +can be read\n✓ ods_user_info_d_spark .*has the table/);
     expect((await aws.call('doctor', '--date', '20240101')).stdout).toMatch(/✗ ods_raw_log_d_spark .*404/);
   });
 
