@@ -1,26 +1,8 @@
 // A local day of 500 small models in eight layers.
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { seeded } from '../core/seeded.js';
-import { daybook, emptyFolder, measure, printTable, summarize } from './measure.js';
+import { MODELS, manyModels } from './many-models.js';
+import { daybook, measure, printTable, summarize } from './measure.js';
 
-const [MODELS, LAYERS] = [500, 8];
-const WIDTH = Math.ceil(MODELS / LAYERS);
-const dir = emptyFolder('many');
-const random = seeded(1);
-
-mkdirSync(join(dir, 'models'));
-writeFileSync(join(dir, 'daybook.yaml'), 'sources: { feed: { from: feed.csv, columns: { id: int, n: bigint } } }');
-writeFileSync(join(dir, 'feed.csv'), `id,n\n${Array.from({ length: 100 }, (_, id) => `${id},1\n`).join('')}`);
-for (let at = 0; at < MODELS; at++) {
-  const layer = Math.floor(at / WIDTH);
-  const parent = (): string => (layer === 0 ? 'feed' : `t${(layer - 1) * WIDTH + Math.floor(random() * WIDTH)}`);
-  writeFileSync(
-    join(dir, `models/t${at}.sql`),
-    `INSERT OVERWRITE t${at} PARTITION (dt = '\${bizdate}')
-     SELECT id, sum(a.n + b.n) AS n FROM ${parent()} a JOIN ${parent()} b USING (id, dt) WHERE dt = '\${bizdate}' GROUP BY id`,
-  );
-}
+const dir = manyModels('many');
 const days = ['20250301', '20250302', '20250303'];
 const { seconds, peakMb } = summarize(days.map((day) => measure(daybook(dir, 'run', '--date', day))));
 printTable(['A local day', 'Seconds', 'Peak MB'], [[`${MODELS} small models`, seconds.toFixed(1), peakMb.toFixed(0)]]);

@@ -1,29 +1,18 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
-import { chromium } from 'playwright-core';
 import { afterAll, afterEach, expect } from 'vitest';
+import { launchChromium } from './chromium.js';
 
 export const WIDE = { width: 1440, height: 900 };
 export const NARROW = { width: 375, height: 740 };
 
-let browser: ReturnType<typeof chromium.launch> | undefined;
+let browser: ReturnType<typeof launchChromium> | undefined;
 const pages = [];
 afterEach(() => Promise.all(pages.splice(0).map((page) => page.close())));
 afterAll(async () => (await browser)?.close());
 
-function launch() {
-  const paths = (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)));
-  const executablePath = paths.find((path) => existsSync(path));
-  if (!executablePath) throw new Error('These tests need chromium on the PATH.');
-  return chromium.launch({ executablePath, args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'] });
-}
-
 /** A page of its own, and all that it has complained of. It is closed when the test ends. */
 export async function openPage(url, options = {}) {
-  browser ??= launch();
+  browser ??= launchChromium();
   const page = await (await browser).newPage({ viewport: WIDE, locale: 'en-US', ...options });
   pages.push(page);
   const complaints = [];

@@ -3,7 +3,7 @@ import { Lambda } from '@aws-sdk/client-lambda';
 import { S3 } from '@aws-sdk/client-s3';
 import { expect } from 'vitest';
 import { pageFile } from '../charts/shops.js';
-import { DAY, expectedRows } from '../support/cli.js';
+import { DAY, DWD, expectedRows } from '../support/cli.js';
 
 export const SPENDERS_PAGE = pageFile('spenders', {
   count: { type: 'table', query: "SELECT count(*) AS users FROM order_batch_sink WHERE dt = '${bizdate}'" },
@@ -31,8 +31,7 @@ export async function expectChartsFollowInputs(aws, get) {
  * With IAM enforced, the emulator's gateway refuses even a valid token. So the API's function is given the events that
  * a gateway would send, and answers under its own role.
  */
-export async function expectChartsWithinRoles({ clientSettings }, deployOutput) {
-  const Bucket = /^ {2}bucket +(\S+)$/m.exec(deployOutput)[1];
+export async function expectChartsWithinRoles({ clientSettings }, Bucket) {
   const s3 = new S3({ ...clientSettings, forcePathStyle: true });
   const stored = async (day) => (await s3.listObjectsV2({ Bucket, Prefix: `charts/${day}/` })).KeyCount;
   const lambda = new Lambda(clientSettings);
@@ -46,11 +45,13 @@ export async function expectChartsWithinRoles({ clientSettings }, deployOutput) 
   };
 
   // The run has left every chart ready before anybody asked.
-  expect(await stored(DAY)).toBe((await get('/api/charts/audience')).body.rows.length + 1);
-  expect(await usersOn(get, DAY)).toBe(expectedRows('OrderBatchSink').length);
+  expect(await stored(DAY)).toBe((await get('/api/charts/audience')).body.rows.length);
+  const requestsOn = async (day) =>
+    (await get(`/api/charts/audience/devices?dt=${day}`)).body.rows.reduce((sum, { Requests }) => sum + Requests, 0);
+  expect(await requestsOn(DAY)).toBe(expectedRows(DWD).length);
   // For a day that no run has left ready, the API calls the charts' function.
-  expect([await stored('20250101'), await usersOn(get, '20250101'), await stored('20250101')]).toEqual([0, 0, 1]);
+  expect([await stored('20250101'), await requestsOn('20250101'), await stored('20250101')]).toEqual([0, 0, 1]);
   expect((await get('/api/pipeline/days')).status).toBe(200);
-  expect((await get('/api/tables/order_batch_sink')).status).toBe(404);
-  expect((await get('/api/charts/spenders/count', null)).status).toBe(401);
+  expect((await get(`/api/tables/${DWD}`)).status).toBe(404);
+  expect((await get('/api/charts/audience/devices', null)).status).toBe(401);
 }

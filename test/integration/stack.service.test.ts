@@ -33,6 +33,7 @@ import {
 } from '../support/cli.js';
 import { startEmulator } from '../support/emulator.js';
 import { scratchFolder } from '../support/scratch.js';
+import { expectChartsWithinRoles } from './charts.js';
 import { addExports } from './exports.js';
 import { AWKWARD_USER, BAD_DAY, startShop } from './shop.js';
 
@@ -125,6 +126,9 @@ test("a day from HTTP and MariaDB gives the local run's rows", async () => {
     expect(sorted(await aws.json('orders', 'show', sink))).toEqual(expectedRows(sink));
   await expectGlueFollowsPointers([RAW, USERS, DWD, DWS, ADS, 'order_source']);
 });
+
+test('charts answer although the API may not read their tables', () =>
+  expectChartsWithinRoles(emulator, deployment.bucket));
 
 test('each kind of export has the rows, and doctor reaches its target', async () => {
   await checkExports();

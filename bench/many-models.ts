@@ -1,0 +1,25 @@
+// A project of 500 small models in eight layers.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { seeded } from '../core/seeded.js';
+import { emptyFolder } from './measure.js';
+
+export const [MODELS, LAYERS] = [500, 8];
+const WIDTH = Math.ceil(MODELS / LAYERS);
+
+export function manyModels(name: string): string {
+  const [dir, random] = [emptyFolder(name), seeded(1)];
+  mkdirSync(join(dir, 'models'));
+  writeFileSync(join(dir, 'daybook.yaml'), 'sources: { feed: { from: feed.csv, columns: { id: int, n: bigint } } }');
+  writeFileSync(join(dir, 'feed.csv'), `id,n\n${Array.from({ length: 100 }, (_, id) => `${id},1\n`).join('')}`);
+  for (let at = 0; at < MODELS; at++) {
+    const layer = Math.floor(at / WIDTH);
+    const parent = (): string => (layer === 0 ? 'feed' : `t${(layer - 1) * WIDTH + Math.floor(random() * WIDTH)}`);
+    writeFileSync(
+      join(dir, `models/t${at}.sql`),
+      `INSERT OVERWRITE t${at} PARTITION (dt = '\${bizdate}')
+     SELECT id, sum(a.n + b.n) AS n FROM ${parent()} a JOIN ${parent()} b USING (id, dt) WHERE dt = '\${bizdate}' GROUP BY id`,
+    );
+  }
+  return dir;
+}
