@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { queryText } from './place.js';
 import { authorization } from './sign-in.js';
 
@@ -62,7 +62,8 @@ export function useLive<T>(
   { keep = false, wait = false } = {},
 ): Live<T> {
   const [state, setState] = useState<Live<T> & { key?: string }>({});
-  useEffect(() => {
+  // A plain effect would wait for the next paint before it asks.
+  useLayoutEffect(() => {
     if (wait) return;
     let [timer, busy, ended] = [0, false, false];
     const refresh = async (): Promise<void> => {

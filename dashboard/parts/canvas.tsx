@@ -3,7 +3,7 @@ import { BarChart, LineChart, PieChart } from 'echarts/charts';
 import { GridComponent, TooltipComponent } from 'echarts/components';
 import { type EChartsCoreOption, type EChartsType, init, use } from 'echarts/core';
 import { CanvasRenderer } from 'echarts/renderers';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { useTheme } from './theme.js';
 
 use([BarChart, LineChart, PieChart, GridComponent, TooltipComponent, CanvasRenderer]);
@@ -56,10 +56,12 @@ export function Canvas({ label, option, height }: CanvasProps) {
   const [width, setWidth] = useState(0);
   const theme = useTheme();
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const drawn = init(element.current);
     chart.current = drawn;
     const observer = new ResizeObserver(() => {
+      const { clientWidth, clientHeight } = element.current as HTMLElement;
+      if (clientWidth === drawn.getWidth() && clientHeight === drawn.getHeight()) return;
       drawn.resize();
       setWidth(drawn.getWidth());
     });
@@ -69,8 +71,7 @@ export function Canvas({ label, option, height }: CanvasProps) {
       drawn.dispose();
     };
   }, []);
-  useEffect(() => {
-    if (width === 0) return;
+  useLayoutEffect(() => {
     const drawing = { animation: false, ...option(paintOf(element.current as HTMLElement)) };
     chart.current?.setOption(drawing, { replaceMerge: ['series', 'xAxis', 'yAxis'] });
   }, [option, theme, width]);
