@@ -1,6 +1,6 @@
 // What a chart asks of the warehouse for a day. Pointers alone answer all of this, so no table's file is read.
 import { hash } from 'node:crypto';
-import { dayIn, describeDays, fillBizdate, PLACEHOLDER, readDay } from '../days.js';
+import { dayIn, describeDays, earlierOf, fillBizdate, PLACEHOLDER, readDay } from '../days.js';
 import type { TableRead } from '../sql/compiled.js';
 import { comparisonsOf, partitioningOf } from '../sql/partitioning.js';
 import type { History } from '../warehouse/history.js';
@@ -76,11 +76,13 @@ export function isPublished({ chart, inputs, day }: Question): boolean {
 }
 
 /** What a reader should know of the rows: that days are absent from them, have expired, or were stored as other types. */
-export function warningsOf({ inputs, day }: Question): string[] {
+export function warningsOf({ inputs, day, timezone }: Question): string[] {
+  // Days that have not come are not missing, and up to 9999-12-31 there would be millions.
+  const asOf = earlierOf(day, dayIn(timezone, new Date()));
   const warnings = inputs.flatMap((input) => {
     const { read, history, selection, pieces } = input;
     const isUnborn = pieces.length === 0 && (history.firstDay ?? '9') > day;
-    const absent = isUnborn ? [day] : history.gaps({ ...selection, asOf: day });
+    const absent = isUnborn ? [day] : history.gaps({ ...selection, asOf });
     const expired = expiredIn(input);
     return [
       ...(absent.length > 0 ? [`${read.table} is not published for ${describeDays(absent)}.`] : []),

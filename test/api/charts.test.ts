@@ -8,6 +8,9 @@ import { fullAccess, listedAccess } from '../../core/api/access.js';
 import { createRouter } from '../../core/api/router.js';
 import { ChartCache } from '../../core/charts/cache.js';
 import { prepareDay } from '../../core/charts/prepare-charts.js';
+import { questionOf } from '../../core/charts/question.js';
+import { workOut } from '../../core/charts/work-out.js';
+import { Snapshot } from '../../core/warehouse/warehouse.js';
 import {
   BEFORE,
   CHARTS,
@@ -99,6 +102,19 @@ test('a day without rows is told from a day that has not run', async () => {
     published: true,
     warnings: ['ads_shop is not published for 20250305.'],
   });
+});
+
+test('days that have not come are not counted as missing', async () => {
+  const { rows, warnings } = await (await apiOf(stored))('sales/trend', 'dt=99991231');
+  expect([rows.length, warnings]).toEqual([3, [expect.not.stringContaining('9999')]]);
+});
+
+test('a query that outlasts its deadline is stopped, and says so', async () => {
+  const endless = 'SELECT max(a.id * b.id % 7) AS n FROM range(10000000) a CROSS JOIN range(10000000) b';
+  const { plan, store, warehouse } = await servicesOf(shops(pageFile('sales', { endless: table(endless) })).dir);
+  const question = await questionOf(new Snapshot(warehouse, []), 'UTC', plan.pages[0].charts[0], LAST);
+  const place = { store, cache: new ChartCache(store), scratch: scratchFolder(), deadline: Date.now() };
+  expect(await workOut(question, place)).toMatchObject({ reason: expect.stringContaining('took too long') });
 });
 
 test.each([
