@@ -45,11 +45,21 @@ const origin = await listen(async ({ pathname, searchParams }, request, response
   return granted ? reply(200, { access_token: 'first', refresh_token: 'lasting', expires_in: 3600 }) : reply(400, {});
 });
 
+/** It will do for every route of a project that has not run. */
+const EMPTY_ANSWER = {
+  rows: [],
+  days: [],
+  name: 'shop',
+  timezone: 'UTC',
+  orders: true,
+  pages: [{ name: 'audience', title: 'Audience' }],
+  readsTables: true,
+};
+
 const config = { signIn: { origin, clientId: 'page' } };
 const files = loadPage('dist/lambda/dashboard', config);
 const url = await listen(({ pathname }, request, response) => {
-  const { body = JSON.stringify({ rows: [], days: [], name: 'shop', timezone: 'UTC' }), type = 'application/json' } =
-    files.get(pathname) ?? {};
+  const { body = JSON.stringify(EMPTY_ANSWER), type = 'application/json' } = files.get(pathname) ?? {};
   if (!files.has(pathname)) seen.bearers.push(request.headers.authorization);
   response.writeHead(200, { ...securityHeaders(config), 'content-type': type }).end(body);
 });
