@@ -1,9 +1,10 @@
 // A deploy, with what must happen to the Glue catalog before and after CloudFormation's part.
 import { readFileSync } from 'node:fs';
 import pMap from 'p-map';
-import { DaybookError, messageOf } from '../core/errors.js';
+import { DaybookError, messageOf, UsageError } from '../core/errors.js';
 import { reconcileCatalog } from '../core/pipeline/reconcile-catalog.js';
 import { tablesOf } from '../core/project/graph.js';
+import { loadSettings } from '../core/project/settings.js';
 import { outOfAthenasReach } from '../core/warehouse/athena-reach.js';
 import { isInCatalog } from '../core/warehouse/catalog.js';
 import { type Assembly, runCdk } from './cdk.js';
@@ -48,14 +49,33 @@ function onStack(options: ProjectOptions, work: (workspace: Workspace) => Promis
   );
 }
 
+/** CloudFormation goes by the deployed stack's policy when a table leaves it, so no new setting could save the orders. */
+async function leavingOrderTables(
+  options: ProjectOptions,
+  { orderTables, destroysData }: Deployment,
+): Promise<string[]> {
+  const { config, placeOf } = await loadSettings(options.project);
+  const leaving = config.orders ? [] : Object.values(orderTables);
+  if (leaving.length === 0 || destroysData !== 'true') return leaving;
+  throw new UsageError(
+    'the stack was deployed with aws.destroyData, so this would delete its orders. First deploy it with orders, and with "destroyData: false".',
+    placeOf(['orders']),
+  );
+}
+
 export async function deployStack(
   options: ProjectOptions,
   assembly: Assembly,
   flags: string[],
 ): Promise<Deployment | undefined> {
-  if (await findDeployment(assembly.stackName))
-    await onStack(options, (workspace) => prepareCatalog(workspace, assembly));
+  const deployed = await findDeployment(assembly.stackName);
+  const leaving = deployed ? await leavingOrderTables(options, deployed) : [];
+  if (deployed) await onStack(options, (workspace) => prepareCatalog(workspace, assembly));
   runCdk(assembly, 'deploy', ...flags);
+  if (leaving.length > 0)
+    warn(
+      `The order tables have left the stack. They keep their rows, and are billed until you delete them: ${leaving.join(', ')}`,
+    );
   await onStack(options, async (workspace) =>
     reconcileCatalog({ ...workspace, plan: (await workspace.project()).plan }),
   );

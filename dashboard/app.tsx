@@ -30,6 +30,7 @@ function tabsOf(project: Answers['project'] | undefined): Tab[] {
       show: (props) => <ChartsView key={name} {...props} name={name} title={title} />,
     }),
   );
+  if (!project.orders) return [...pages, pipeline];
   const sumsOrders = project.rows.some(({ inputs }) => inputs.includes('order_source'));
   return sumsOrders ? [orders, ...pages, pipeline] : [...pages, pipeline, orders];
 }

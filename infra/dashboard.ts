@@ -21,7 +21,7 @@ import type { Orders } from './orders.js';
 export interface DashboardProps {
   readonly plan: Plan;
   readonly bucket: s3.IBucket;
-  readonly orders: Orders;
+  readonly orders?: Orders;
   readonly functions: Functions;
   /** Works out a chart that no run has left ready. */
   readonly charts?: lambda.IFunction;
@@ -136,7 +136,7 @@ export class Dashboard extends Construct {
       read: [PREFIX.pointers, PREFIX.runs, PREFIX.days, PREFIX.charts, PREFIX.exports, ...tables],
     });
     allow(handler, ['lambda:InvokeFunction'], props.charts ? [props.charts.functionArn] : []);
-    orders.grantBoard(handler);
+    orders?.grantBoard(handler);
     allow(handler, ['states:DescribeExecution'], [executionsOf(dailyMachine)]);
     return handler;
   }

@@ -36,13 +36,13 @@ export interface DaybookProps {
    */
   readonly bucket?: s3.IBucket;
   /**
-   * The VPC of a private MySQL. Its subnets need a route to S3 and Secrets Manager.
+   * The VPC of a private database. Its subnets need a route to S3 and Secrets Manager, and for an export to Step Functions.
    *
    * @default - `aws.vpc` of daybook.yaml, if given
    */
   readonly vpc?: ec2.IVpc;
   /**
-   * The subnets of `vpc` for the function that reads MySQL.
+   * The subnets of `vpc` for the functions that read and write databases.
    *
    * @default - the private ones
    */
@@ -74,7 +74,6 @@ export class Daybook extends Construct {
   readonly bucket: s3.IBucket;
   /** The Glue database through which Athena and Spark read the tables. */
   readonly databaseName: string;
-  readonly orderTables: DaybookOrderTables;
   /** Runs one day. Its input is `{"bizdate": "yyyymmdd"}`, or `{}` for yesterday. */
   readonly dailyMachine: sfn.IStateMachine;
   /** Runs a range of days. Its input is `{"from": "yyyymmdd", "to": "yyyymmdd"}`. */
@@ -87,8 +86,9 @@ export class Daybook extends Construct {
   readonly userPool: cognito.IUserPool;
   /** The functions of the state machines' steps, to which you may add grants. */
   readonly stepFunctions: readonly lambda.IFunction[];
-  /** With `vpc`, the security group of the function that reads MySQL. Let the database accept it. */
+  /** With `vpc`, the security group of the functions that read and write databases. Let the database accept it. */
   readonly securityGroup?: ec2.ISecurityGroup;
+  private readonly orders?: Orders;
 
   constructor(scope: Construct, id: string, props: DaybookProps) {
     super(scope, id);
@@ -106,19 +106,23 @@ export class Daybook extends Construct {
     const alarms = new Alarms(this, 'Alarms', plan);
     const code = new Code(this, 'Code', { plan, displayQueries }, projectDir);
     const functions = new Functions(this, 'Functions', code, serviceName);
-    const orders = new Orders(this, 'Orders', {
-      retain: !plan.aws.destroyData,
-      source: props.orderTable,
-      alarms: alarms.topic,
-      serviceName,
-      createFunction: functions.create.bind(functions),
-    });
+    if (props.orderTable && !plan.orders)
+      throw new Error('orderTable is given, but daybook.yaml says "orders: false".');
+    const orders = !plan.orders
+      ? undefined
+      : new Orders(this, 'Orders', {
+          retain: !plan.aws.destroyData,
+          source: props.orderTable,
+          alarms: alarms.topic,
+          serviceName,
+          createFunction: functions.create.bind(functions),
+        });
     const catalog = new Catalog(this, 'Catalog', serviceName, plan, bucket);
     const environment = {
       DAYBOOK_BUCKET: bucket.bucketName,
       DAYBOOK_DATABASE: catalog.databaseName,
       DAYBOOK_ASSET_BUCKET: code.assetBucketName,
-      ...orders.environment,
+      DAYBOOK_ORDER_TABLES: orders?.environment.DAYBOOK_ORDER_TABLES ?? '{}',
     } satisfies FunctionEnvironment;
 
     this.securityGroup = props.vpc && new ec2.SecurityGroup(this, 'SecurityGroup', { vpc: props.vpc });
@@ -146,10 +150,9 @@ export class Daybook extends Construct {
 
     acceptRisks(this);
 
-    const { OrderLedger: _, ...orderTables } = orders.tables;
+    this.orders = orders;
     this.bucket = bucket;
     this.databaseName = catalog.databaseName;
-    this.orderTables = orderTables;
     this.dailyMachine = machines.daily;
     this.backfillMachine = machines.backfill;
     this.alarmTopic = alarms.topic;
@@ -171,6 +174,13 @@ export class Daybook extends Construct {
       probes: JSON.stringify(probingFunctions(plan, steps)),
     });
   }
+
+  /** It throws in a project with `orders: false`. */
+  get orderTables(): DaybookOrderTables {
+    if (!this.orders) throw new Error('There are no order tables, as daybook.yaml says "orders: false".');
+    const { OrderLedger: _, ...tables } = this.orders.tables;
+    return tables;
+  }
 }
 
 function createBucket(scope: Construct, id: string, { aws }: Plan): s3.Bucket {
@@ -191,11 +201,15 @@ function probingFunctions(plan: Plan, steps: Steps): Record<string, string> {
   );
 }
 
-function addOutputs(scope: Construct, orders: Orders, values: Partial<Record<keyof typeof OUTPUT, string>>): void {
+function addOutputs(
+  scope: Construct,
+  orders: Orders | undefined,
+  values: Partial<Record<keyof typeof OUTPUT, string>>,
+): void {
   for (const [key, value] of Object.entries(values)) {
     new CfnOutput(scope, `${key}Output`, { description: OUTPUT[key as keyof typeof OUTPUT], value });
   }
-  for (const [name, { tableName }] of Object.entries(orders.tables)) {
+  for (const [name, { tableName }] of Object.entries(orders?.tables ?? {})) {
     new CfnOutput(scope, `${name}Output`, { description: ORDER_TABLE_OUTPUT + name, value: tableName });
   }
 }

@@ -24,7 +24,7 @@ export interface StepsProps {
   readonly plan: Plan;
   readonly bucket: s3.IBucket;
   readonly catalog: Catalog;
-  readonly orders: Orders;
+  readonly orders?: Orders;
   readonly code: Code;
   readonly functions: Functions;
   readonly environment: Record<string, string>;
@@ -197,7 +197,7 @@ export class Steps extends Construct {
       role,
       sources.map(({ name, needs }) => ({ name, secrets: needs.secrets })),
     );
-    if (network === 'orders') orders.grantScan(role);
+    if (network === 'orders') orders?.grantScan(role);
 
     const description = `Syncs ${names.join(', ')}`.slice(0, 256);
     const sync = this.add(
@@ -283,7 +283,7 @@ export class Steps extends Construct {
       role,
       exports.map(({ name, target }) => ({ name, secrets: secretsOf(target) })),
     );
-    if (kind === 'orders') this.props.orders.grantPublish(role);
+    if (kind === 'orders') this.props.orders?.grantPublish(role);
     this.lockingRoles.push(role);
     const names = exports.map(nameOf);
     const created = this.add(

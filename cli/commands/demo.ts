@@ -29,6 +29,8 @@ export function addDemoCommand(program: Command): void {
             `The demo writes made-up days and orders, so it runs only locally, in a project that reads ${SAMPLE_LOG}.`,
           );
         }
+        if (!workspace.settings.config.orders)
+          throw new UsageError('The demo shows orders too, so it needs "orders: true".');
         const bizdate = yesterdayIn(workspace.timezone);
         // Orders come once, so that a second demo shows the same totals.
         const { rows: windows } = await readWindows(workspace.orders, {});

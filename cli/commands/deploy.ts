@@ -27,6 +27,6 @@ export function addDeployCommand(program: Command): void {
         'user pool': deployment.userPool,
         'pool client': deployment.userPoolClient,
       };
-      for (const [label, value] of Object.entries(facts)) console.log(`  ${label.padEnd(14)} ${value}`);
+      for (const [label, value] of Object.entries(facts)) if (value) console.log(`  ${label.padEnd(14)} ${value}`);
     });
 }

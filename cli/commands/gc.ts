@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { dayIn, describeDays } from '../../core/days.js';
 import { UsageError } from '../../core/errors.js';
+import { ORDER_SOURCE } from '../../core/orders/order-source.js';
 import { tablesOf } from '../../core/project/graph.js';
 import { expirePieces, removeUnwanted } from '../../core/table-formats/open-tables.js';
 import { duePieces, leftTables, removeTable } from '../../core/warehouse/retention.js';
@@ -41,6 +42,8 @@ export function addGcCommand(program: Command): void {
           removals.push(() => expirePieces(around, table, due));
         }
         for (const [name, files] of await leftTables(warehouse, tablesOf(plan))) {
+          // Turning orders off deletes none, and that holds for their daily copies too.
+          if (name === ORDER_SOURCE.name) continue;
           console.log(`${name}  ${describeFiles(files)}  it has left the project`);
           removals.push(
             () => removeUnwanted(around, (table) => table === name),

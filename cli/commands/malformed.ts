@@ -37,7 +37,7 @@ export function addMalformedCommand(program: Command): void {
 }
 
 async function show({ settings, warehouse, store, scratchRoot }: Workspace, table: string, flags: MalformedFlags) {
-  const sources = [...Object.keys(settings.config.sources), 'order_source'];
+  const sources = [...Object.keys(settings.config.sources), ...(settings.config.orders ? ['order_source'] : [])];
   if (!sources.includes(table)) {
     throw new UsageError(`${table} is not a source.${suggest(table, sources) || ` There are ${sources.join(', ')}.`}`);
   }

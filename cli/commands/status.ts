@@ -142,7 +142,7 @@ async function printRuns(workspace: Workspace, plan: Plan, days: string[], cells
 function printGrid(plan: Plan, days: string[], cells: TableDay[]): void {
   const names = namesInGrid(plan);
   const frozen = withDescendants(plan, plan.frozen);
-  const width = Math.max(...names.map((name) => name.length));
+  const width = Math.max(0, ...names.map((name) => name.length));
   console.log(days.length > 1 ? `${days[0]} to ${days.at(-1)}` : days[0]);
   console.log(`${' '.repeat(width)}  ${days.map((day) => day.slice(6)).join(' ')}`);
   for (const name of names) {

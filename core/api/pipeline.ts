@@ -28,7 +28,7 @@ export async function readProject(context: ApiContext): Promise<Answers['project
     return { ...common, comment: step.comment, columns: describeColumns(step), ...definition };
   });
   const pages = plan.pages.map(({ name, title }) => ({ name, title }));
-  return { rows, name: plan.name, timezone: plan.timezone, pages, problem };
+  return { rows, name: plan.name, timezone: plan.timezone, orders: plan.orders, pages, problem };
 }
 
 /** Each table on the days up to `to`, which by default is the newest that has run. */

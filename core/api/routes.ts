@@ -7,7 +7,7 @@ import { readShares, readTrend } from './audience.js';
 import { readChart, readChartPage } from './charts.js';
 import type { ApiContext } from './context.js';
 import { GRID_DAYS, readDays, readProject, readRun } from './pipeline.js';
-import { type Download, dayParameter, found, limitParameter, type Query } from './request.js';
+import { type Download, dayParameter, found, limitParameter, type Query, Refusal } from './request.js';
 import type { SHAPES } from './shapes.js';
 import { HISTORY_DAYS, readStepHistory } from './step-history.js';
 import { DEFAULT_ROWS, MAX_ROWS, readTable } from './tables.js';
@@ -28,19 +28,24 @@ export interface Route {
 const DAY = 'The day, as yyyymmdd. By default, the newest';
 const TIME = '"2025-02-23 00:00:30" in UTC, ISO 8601, or epoch milliseconds';
 
+async function ordersOf({ orders, project }: ApiContext): Promise<ApiContext['orders']> {
+  if ((await project()).plan.orders) return orders;
+  throw new Refusal(404, 'This project has no orders.');
+}
+
 export const ROUTES: Route[] = [
   {
     path: '/api/orders/total',
     summary: 'The row of OrderTotalSink, as of the last run',
     shape: 'total',
-    answer: ({ orders }) => readTotal(orders),
+    answer: async (context) => readTotal(await ordersOf(context)),
   },
   {
     path: '/api/orders/top',
     summary: 'The rows of OrderBatchSink, highest totalPrice first',
     parameters: { limit: `How many users: 10 by default, and at most ${MAX_TOP}` },
     shape: 'top',
-    answer: ({ orders }, query) => readTop(orders, limitParameter(query)),
+    answer: async (context, query) => readTop(await ordersOf(context), limitParameter(query)),
   },
   {
     path: '/api/orders/windows',
@@ -52,7 +57,8 @@ export const ROUTES: Route[] = [
       cursor: 'From the page before. Give that page\'s "to" with it',
     },
     shape: 'windows',
-    answer: ({ orders }, query) => readWindows(orders, { ...Object.fromEntries(query), limit: limitParameter(query) }),
+    answer: async (context, query) =>
+      readWindows(await ordersOf(context), { ...Object.fromEntries(query), limit: limitParameter(query) }),
   },
   {
     path: '/api/tables/{name}',

@@ -118,6 +118,7 @@ export const SHAPES = {
   project: answer(Table, {
     name: text,
     timezone: text,
+    orders: z.boolean().describe('Whether it has the order board'),
     pages: z.array(z.object({ name: text, title: text })).describe('The files of dashboards/'),
     problem: text.optional().describe('Why the project no longer compiles. Its last sound form is served'),
   }),

@@ -62,7 +62,7 @@ async function planExport(
   name: string,
   config: ExportConfig,
   tables: TableStep[],
-  { dir, config: { timezone } }: Settings,
+  { dir, config: { timezone, orders } }: Settings,
 ): Promise<SinkStep> {
   const table = findTable(tables, config.table);
   if (!table) {
@@ -72,6 +72,8 @@ async function planExport(
   if (findTable(tables, name))
     throw new UsageError(`${name} is a table, and an export is a step of its own. Name it otherwise, as ${name}_out.`);
   const target = await planTarget(config, dir);
+  if (target.kind === 'orders' && !orders)
+    throw new UsageError('with "orders: false" there is no order board to fill.');
   if (target.kind === 'dynamodb') {
     target.key = target.key.map((written) => keyColumn(table, written));
     if (target.key[0] === target.key[1]) throw new UsageError(`"key" names ${target.key[0]} twice.`);

@@ -19,7 +19,7 @@ export interface FunctionEnvironment {
   DAYBOOK_BUCKET: string;
   DAYBOOK_DATABASE: string;
   DAYBOOK_ASSET_BUCKET: string;
-  /** The JSON of `OrderTableNames`. */
+  /** The JSON of `OrderTableNames`, which is empty in a project without orders. */
   DAYBOOK_ORDER_TABLES: string;
 }
 
@@ -58,7 +58,7 @@ export const METRIC_NAMESPACE = 'Daybook';
 export function planDigest({ steps, timezone, frozen }: Plan): string {
   const facts = steps.map((step) =>
     step.kind === 'sink'
-      ? step.name
+      ? [step.name, step.model, step.hash]
       : [step.name, step.hash, step.checks, step.keepDays, step.kind === 'model' && [step.basis, step.settings]],
   );
   return createHash('sha256')

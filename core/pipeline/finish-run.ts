@@ -55,7 +55,7 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
 
 /** An order table that has been filled keeps its last totals for good once its model is renamed or removed. */
 async function warnOfUnfilledSinks({ plan, locks }: Services, run: Run, steps: StepResult[]): Promise<void> {
-  const result = steps.find(({ step }) => step === ORDER_SOURCE.name);
+  const result = plan.orders ? steps.find(({ step }) => step === ORDER_SOURCE.name) : undefined;
   for (const [name, { table: model, to }] of run.rollback ? [] : Object.entries(RELEASED_EXPORTS)) {
     if (
       !result ||

@@ -138,6 +138,10 @@ export const Config = z.strictObject({
     .default({})
     .describe('Where tables go after each run, by the name of the step'),
   tableFormat: TableFormat.optional().describe('Makes every model an Iceberg or Paimon table too, for outside readers'),
+  orders: z
+    .boolean()
+    .default(true)
+    .describe('Whether the project has the order tables, their stream and their view. Turning it off deletes no order'),
   frozen: z.array(TableName).default([]).describe('Tables that no run changes, along with their descendants'),
   schedule: Schedule.prefault({}),
   backfill: z

@@ -5,7 +5,7 @@ import { planExports } from '../exports/plan-exports.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
 import type { SourceDeclaration } from '../sources/declaration.js';
 import { compileModels, readScripts } from '../sql/compile-models.js';
-import type { SqlScope, TableRead } from '../sql/compiled.js';
+import type { SqlFile, SqlScope, TableRead } from '../sql/compiled.js';
 import { bareName } from '../sql/lists.js';
 import { Mistakes } from '../sql/mistakes.js';
 import { openFormatOf } from '../sql/models/table-shape.js';
@@ -51,13 +51,9 @@ export async function compileProject(settings: Settings, day?: string): Promise<
     functions: await readFunctions(dir),
     variables: variablesOf(settings),
   };
-  const sourceNames = [...Object.keys(sourceSettings), ORDER_SOURCE.name];
-  const scripts = await readScripts(
-    await readSqlFiles(dir, 'models'),
-    [...new Set(sourceNames)],
-    surroundings,
-    mistakes,
-  );
+  const sourceNames = [...Object.keys(sourceSettings), ...(config.orders ? [ORDER_SOURCE.name] : [])];
+  const files = await readSqlFiles(dir, 'models');
+  const scripts = await readScripts(files, [...new Set(sourceNames)], surroundings, mistakes);
   const sources = await planSources(settings, scripts, day);
   const ofSources = sources.flatMap(({ source }) => source?.notice ?? []);
 
@@ -89,7 +85,7 @@ export async function compileProject(settings: Settings, day?: string): Promise<
   const charts = await compilePages(dir, config.dashboard.audience, { scope, mistakes, isBroken });
   const exports = mistakes.isEmpty ? await planExports(settings, tables, surroundings.variables, mistakes) : [];
   // What was or could not be inferred for a source is the likely cause of an unknown column.
-  mistakes.raise(ofSources);
+  mistakes.raise([...ofSources, ...withoutOrders(settings, files)]);
 
   const byName = new Map(tables.map((table) => [table.name, table]));
   for (const table of tables) {
@@ -116,6 +112,15 @@ export async function compileProject(settings: Settings, day?: string): Promise<
     notices,
     declarationOf: (table) => declarationIn(scripts, table)?.declared,
   };
+}
+
+/** Why `order_source` is unknown, for a project whose scripts still read it. */
+function withoutOrders({ config }: Settings, files: SqlFile[]): string[] {
+  const isMissed =
+    !config.orders &&
+    !(ORDER_SOURCE.name in config.sources) &&
+    files.some(({ text }) => text.includes(ORDER_SOURCE.name));
+  return isMissed ? [`With "orders: false" there is no ${ORDER_SOURCE.name}. Remove the scripts that read it.`] : [];
 }
 
 /** A check that reads another table waits for it too. */

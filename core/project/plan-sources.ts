@@ -90,8 +90,8 @@ export async function planSources(
   const steps: SourceStep[] = [];
   const keyOf = (storage: Storage): string | undefined => (storage.format === 'text' ? storage.fixedKey : undefined);
   const plan = async (name: string, sourceConfig: SourceConfig): Promise<SourceStep> => {
-    if (name === ORDER_SOURCE.name)
-      throw new UsageError(`${name} is the built-in source of orders. Choose another name.`);
+    if (config.orders && name === ORDER_SOURCE.name)
+      throw new UsageError(`${name} is the built-in source of orders. Choose another name, or set "orders: false".`);
     const draft = scripts.tables.find(({ id, kind }) => id === name && kind === 'source');
     const { declared, keys = [], create } = declarationIn(scripts, name) ?? {};
     if (create && keys.length > 1)
@@ -127,5 +127,6 @@ export async function planSources(
       scripts.mistakes.add(unplaced ? new UsageError(error.reason, placeOf(['sources', name])) : error);
     }
   }
+  if (!config.orders) return steps;
   return [...steps, { ...ORDER_SOURCE, partitioning: byDay(DT, variables.dayPattern), ...unscheduled() }];
 }

@@ -15,7 +15,7 @@ interface Scheduled {
 
 export interface SourceStep extends Scheduled, SourceTable {
   kind: 'source';
-  /** Absent for `order_source`, which every project has. */
+  /** Absent for `order_source`, which every project with orders has. */
   source?: SourcePlan;
   checks: Check[];
   keepDays?: number;

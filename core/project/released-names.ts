@@ -13,11 +13,12 @@ export const RELEASED_EXPORTS = {
 
 /** The project's exports with those default ones. An entry of the same name or address takes a default's place. */
 export function withReleasedExports(
-  { exports }: Pick<Config, 'exports'>,
+  { exports, orders }: Pick<Config, 'exports' | 'orders'>,
   tables: { name: string; kind: string }[],
 ): Record<string, ExportConfig> {
   const defaults = Object.entries(RELEASED_EXPORTS).filter(
     ([, { table, to }]) =>
+      orders &&
       tables.some(({ name, kind }) => name === table && kind === 'model') &&
       !Object.values(exports).some((entry) => entry.to === to),
   );
