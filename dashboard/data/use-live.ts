@@ -65,8 +65,10 @@ export function useLive<T>(
   // A plain effect would wait for the next paint before it asks.
   useLayoutEffect(() => {
     if (wait) return;
-    let [timer, busy, ended] = [0, false, false];
+    let [timer, busy, ended, again] = [0, false, false, false];
     const refresh = async (): Promise<void> => {
+      // An answer that is on its way may be from before an edit.
+      again = busy;
       if (busy) return;
       clearTimeout(timer);
       busy = true;
@@ -77,7 +79,8 @@ export function useLive<T>(
       busy = false;
       if (ended) return;
       setState((last) => ({ ...(last.key === key && last), ...outcome, key }));
-      timer = setTimeout(refreshIfSeen, (outcome.error ? Math.min(seconds, RETRY_SECONDS) : seconds) * 1000);
+      const pause = again ? 0 : outcome.error ? Math.min(seconds, RETRY_SECONDS) : seconds;
+      timer = setTimeout(refreshIfSeen, pause * 1000);
     };
     const refreshIfSeen = (): void => void (document.hidden || refresh());
     refresh();
