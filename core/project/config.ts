@@ -165,7 +165,9 @@ export const Config = z.strictObject({
       audience: z
         .boolean()
         .default(false)
-        .describe('Whether on AWS the Audience view may count its tables even where they are not listed'),
+        .describe(
+          'Whether on AWS the routes under /api/audience/ may count their tables even where they are not listed',
+        ),
     })
     .prefault({}),
 });

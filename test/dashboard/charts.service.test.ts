@@ -31,6 +31,7 @@ const project = shops(
     },
     { title: `${CHINESE}${MARKUP}` },
   ),
+  'orders: false',
 );
 let url: string;
 beforeAll(async () => {
@@ -52,6 +53,11 @@ async function tooltipAt(page, name, at, places) {
 
 test('each kind of chart shows what its query gives, with markup as text', async () => {
   const { page, complaints } = await openPage(`${url}/#/sales`);
+  await soon(() => page.getByRole('navigation', { name: 'Views' }).getByRole('link').allTextContents()).toEqual([
+    CHINESE + MARKUP,
+    'Sales',
+    'Pipeline',
+  ]);
   const [[total]] = await queried('total');
   await soon(() => figureOf(page, 'total')).toBe(`$${money(total)}`);
   expect(await panel(page, 'total').innerText()).toContain('▲ 25% on the day before');
