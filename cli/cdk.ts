@@ -19,6 +19,7 @@ export interface Assembly {
 export async function synthesize(
   options: ProjectOptions,
   contents: 'project' | 'empty' = 'project',
+  pipelineTables: string[] = [],
 ): Promise<Assembly> {
   if (options.stack) {
     throw new UsageError(
@@ -33,7 +34,7 @@ export async function synthesize(
     import('aws-cdk-lib'),
   ]);
   rmSync(outdir, { recursive: true, force: true });
-  const app = createApp(outdir);
+  const app = createApp(outdir, pipelineTables);
   const stack = contents === 'project' ? addProjectStack(app, stackName, settings.dir) : new Stack(app, stackName);
   const warnings = synthesizeStack(app, stack);
   return { stackName, outdir, warnings, templateFile: join(outdir, stack.templateFile) };

@@ -7,7 +7,7 @@ import { tablesOf } from '../core/project/graph.js';
 import { loadSettings } from '../core/project/settings.js';
 import { outOfAthenasReach } from '../core/warehouse/athena-reach.js';
 import { isInCatalog } from '../core/warehouse/catalog.js';
-import { type Assembly, runCdk } from './cdk.js';
+import { type Assembly, runCdk, synthesize } from './cdk.js';
 import type { ProjectOptions } from './options.js';
 import { warn } from './output/terminal.js';
 import { type Deployment, findDeployment } from './targets/aws.js';
@@ -21,7 +21,7 @@ function glueTablesIn(templateFile: string): Set<string> {
   );
 }
 
-async function prepareCatalog({ project, warehouse, catalog }: Workspace, { templateFile }: Assembly): Promise<void> {
+async function warnOfAthenasReach({ project, warehouse }: Workspace): Promise<void> {
   const tables = tablesOf((await project()).plan).filter(isInCatalog);
   const notices = await pMap(
     tables,
@@ -37,16 +37,14 @@ async function prepareCatalog({ project, warehouse, catalog }: Workspace, { temp
     { concurrency: 8 },
   );
   for (const notice of notices.flat()) warn(notice);
-  // CloudFormation refuses to make a table that exists, as when a project has shrunk and its tables fit the stack again.
-  const held = glueTablesIn(templateFile);
-  await catalog.removeOwn((name) => held.has(name));
 }
 
 /** Someone who may deploy need not be allowed to use the bucket and the catalog, and the next run does the same work. */
-function onStack(options: ProjectOptions, work: (workspace: Workspace) => Promise<unknown>): Promise<unknown> {
-  return withWorkspace({ ...options, target: 'aws' }, work).catch((error: unknown) =>
-    warn(`The Glue catalog could not be checked: ${messageOf(error)}\n"daybook catalog --target aws" tries again.`),
-  );
+function onStack<T>(options: ProjectOptions, work: (workspace: Workspace) => Promise<T>): Promise<T | undefined> {
+  return withWorkspace({ ...options, target: 'aws' }, work).catch((error: unknown) => {
+    warn(`The Glue catalog could not be checked: ${messageOf(error)}\n"daybook catalog --target aws" tries again.`);
+    return undefined;
+  });
 }
 
 /** CloudFormation goes by the deployed stack's policy when a table leaves it, so no new setting could save the orders. */
@@ -70,8 +68,11 @@ export async function deployStack(
 ): Promise<Deployment | undefined> {
   const deployed = await findDeployment(assembly.stackName);
   const leaving = deployed ? await leavingOrderTables(options, deployed) : [];
-  if (deployed) await onStack(options, (workspace) => prepareCatalog(workspace, assembly));
-  runCdk(assembly, 'deploy', ...flags);
+  if (deployed) await onStack(options, warnOfAthenasReach);
+  // A Glue table that the pipeline has made stays its own, even if the project has since shrunk to fit the stack.
+  const own = (deployed && (await onStack(options, ({ catalog }) => catalog.ownTables()))) ?? [];
+  const held = glueTablesIn(assembly.templateFile);
+  runCdk(own.some((name) => held.has(name)) ? await synthesize(options, 'project', own) : assembly, 'deploy', ...flags);
   if (leaving.length > 0)
     warn(
       `The order tables have left the stack. They keep their rows, and are billed until you delete them: ${leaving.join(', ')}`,

@@ -3,12 +3,17 @@ import * as glue from 'aws-cdk-lib/aws-glue';
 import type * as iam from 'aws-cdk-lib/aws-iam';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
+import { UsageError } from '../core/errors.js';
 import { tablesOf } from '../core/project/graph.js';
 import type { Plan } from '../core/project/plan.js';
+import { groupBy } from '../core/sql/lists.js';
 import { PREFIX } from '../core/store/layout.js';
 import { isInCatalog } from '../core/warehouse/catalog.js';
-import { type GlueTable, glueTable } from '../core/warehouse/glue-format.js';
+import { type GlueTable, glueName, glueTable } from '../core/warehouse/glue-format.js';
 import { allow } from './grants.js';
+
+/** The context key that lists the tables which the pipeline has made. CloudFormation would refuse to make them again. */
+export const PIPELINE_TABLES = 'daybook:pipelineTables';
 
 /** The share of a stack's 500 resources and 1 MB that its Glue tables may take. */
 const [MOST_TABLES, MOST_TABLE_BYTES] = [300, 800_000];
@@ -25,6 +30,13 @@ function fitsInStack(scope: Construct, tables: GlueTable[]): boolean {
   const asInTemplate = JSON.stringify({ Resources: { Id: { Properties: tables } } }, null, indent);
   const bytes = Buffer.byteLength(asInTemplate) + FRAME_BYTES * tables.length;
   return tables.length <= MOST_TABLES && bytes <= MOST_TABLE_BYTES;
+}
+
+function checkGlueNames(plan: Plan): void {
+  for (const [name, tables] of groupBy(tablesOf(plan), (table) => glueName(table.name))) {
+    const alike = tables.map((table) => table.name);
+    if (alike.length > 1) throw new UsageError(`${alike.join(' and ')} would both be ${name} in Glue. Rename one.`);
+  }
 }
 
 /** The Glue database and, while they fit, a table for each source and model. Runs add the partitions. */
@@ -47,9 +59,11 @@ export class Catalog extends Construct {
         locationUri: bucket.s3UrlForObject(PREFIX.tables),
       },
     });
+    checkGlueNames(plan);
+    const made: string[] = this.node.tryGetContext(PIPELINE_TABLES) ?? [];
     const tables = new Map(
       tablesOf(plan)
-        .filter(isInCatalog)
+        .filter((table) => isInCatalog(table) && !made.includes(glueName(table.name)))
         .map((table) => [table.name, glueTable(table, (key) => bucket.s3UrlForObject(key))]),
     );
     if (plan.aws.glueTables === 'auto' && fitsInStack(this, [...tables.values()]))
@@ -65,6 +79,7 @@ export class Catalog extends Construct {
         // A batch call may be checked under its own name or under that of the single call.
         ...['Create', 'Update', 'Delete'].flatMap((verb) => [`glue:${verb}Partition`, `glue:Batch${verb}Partition`]),
         ...['Create', 'Get', 'Update', 'Delete'].map((verb) => `glue:${verb}Table`),
+        'glue:GetPartitions',
       ],
       resources.map((resource) => `arn:${partition}:glue:${region}:${account}:${resource}`),
     );

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { App, Stack } from 'aws-cdk-lib';
+import { PIPELINE_TABLES } from './catalog.js';
 import { Daybook } from './daybook.js';
 import { checkMeasurements, measureTemplate } from './limits.js';
 
@@ -11,8 +12,12 @@ const FEATURE_FLAGS = {
   '@aws-cdk/core:stackResourceLimit': 0,
 };
 
-export function createApp(outdir?: string): App {
-  return new App({ outdir, context: FEATURE_FLAGS, analyticsReporting: false });
+export function createApp(outdir?: string, pipelineTables: string[] = []): App {
+  return new App({
+    outdir,
+    context: { ...FEATURE_FLAGS, [PIPELINE_TABLES]: pipelineTables },
+    analyticsReporting: false,
+  });
 }
 
 /** A stack that holds one project and nothing else. */

@@ -144,7 +144,13 @@ export class Steps extends Construct {
     });
     catalog.grantRegister(role);
     this.lockingRoles.push(role);
-    this.add('Start', ['start'], { handler: 'start', description: 'Settles the day and takes its lock', role });
+    this.add('Start', ['start'], {
+      handler: 'start',
+      description: 'Settles the day and takes its lock',
+      role,
+      // To catch up, it judges every table on every day since the first.
+      ...(plan.schedule.catchUp > 0 && this.large),
+    });
     this.add('Failure', ['failure'], { handler: 'failure', description: 'Records a step whose retries ran out', role });
     this.add('Finish', ['finish'], {
       handler: 'finish',

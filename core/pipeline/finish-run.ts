@@ -40,8 +40,9 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
   if (await locks.isHeldBy(run.bizdate, run.execution)) {
     const failures = { ...(await runs.day(run.bizdate))?.failures };
     for (const { step, status, reason = '' } of steps) {
-      if (status === 'failed') failures[step] = reason;
-      else if (!['not selected', 'frozen', 'blocked'].includes(status)) delete failures[step];
+      // A rollback that is refused has changed nothing, so the day is as good as it was.
+      if (status === 'failed' && !run.rollback) failures[step] = reason;
+      else if (!['failed', 'not selected', 'frozen', 'blocked'].includes(status)) delete failures[step];
     }
     await runs.putDay(run.bizdate, { lastRun: run.execution, failures });
     await runs.putRun(record);

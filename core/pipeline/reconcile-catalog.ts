@@ -13,7 +13,7 @@ export async function reconcileCatalog(around: Surroundings): Promise<number> {
   const { plan, warehouse, catalog } = around;
   const tables = tablesOf(plan);
   const names = new Set(tables.map(({ name }) => glueName(name)));
-  await catalog.removeOwn((name) => !names.has(name));
+  for (const name of await catalog.ownTables()) if (!names.has(name)) await catalog.remove(name);
   await pMap(
     tables,
     (table) => (isInCatalog(table) ? declareTable(warehouse, catalog, table) : followPointers(around, table)),

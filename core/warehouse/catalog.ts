@@ -37,13 +37,19 @@ export interface Catalog {
   update(table: TableSchema, entries: CatalogEntry[]): Promise<void>;
   /** Makes the table if it is absent. Where it is new or has changed, `fill` is called to register every partition. */
   declare(table: GlueTable, fill: () => Promise<void>): Promise<void>;
-  /** Removes the chosen ones among the tables that the pipeline made, and none that the stack holds. */
-  removeOwn(isChosen: (name: string) => boolean): Promise<void>;
+  /** The names that Glue has for the tables which the pipeline made, and the stack does not hold. */
+  ownTables(): Promise<string[]>;
+  remove(name: string): Promise<void>;
   /** Absent on a laptop. */
   iceberg?: IcebergCatalog;
 }
 
-export const noCatalog: Catalog = { update: async () => {}, declare: async () => {}, removeOwn: async () => {} };
+export const noCatalog: Catalog = {
+  update: async () => {},
+  declare: async () => {},
+  ownTables: async () => [],
+  remove: async () => {},
+};
 
 /**
  * Whether it is a Hive table in Glue. The others are Iceberg tables there: those that ask for it, and those that later

@@ -4,27 +4,18 @@ import pMap from 'p-map';
 import { isError } from '../errors.js';
 import type { TableSchema } from '../sql/compiled.js';
 import { keyName, NULL_PARTITION, partitioningOf } from '../sql/partitioning.js';
-import { CLIENT_SETTINGS } from '../store/aws-clients.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
 import { type GlueTable, glueName, glueStorage } from './glue-format.js';
+import { GlueTables, ignoring, isIceberg, isOwn, MADE_BY_PIPELINE } from './glue-tables.js';
 
 /** The most that one batch call takes. */
 const WRITES_PER_CALL = 100;
-
-/** The parameter of a table that the pipeline made. Any other table of the database is the stack's, or a user's. */
-const MADE_BY = 'daybook.made-by';
 
 /**
  * The parameter that says which description of the table had all its partitions registered. It is set last, and it is
  * lost whenever CloudFormation writes the table, so that the next run or deploy then registers them again.
  */
 const REGISTERED = 'daybook.registered';
-
-const ignoring =
-  (name: string) =>
-  (error: unknown): undefined => {
-    if (!isError(error, name)) throw error;
-  };
 
 const keysOf = ({ PartitionKeys = [] }: Partial<glue.TableInput>): string =>
   PartitionKeys.map(({ Name, Type }) => `${Name} ${Type}`).join();
@@ -40,24 +31,19 @@ function raise(table: string, errors: { ErrorDetail?: glue.ErrorDetail }[] = [],
 }
 
 export function glueCatalog(DatabaseName: string): Catalog {
-  const client = new glue.GlueClient(CLIENT_SETTINGS);
-
-  const find = async (Name: string): Promise<glue.Table | undefined> =>
-    (await client.send(new glue.GetTableCommand({ DatabaseName, Name })).catch(ignoring('EntityNotFoundException')))
-      ?.Table;
-
-  const removeTable = (Name: string): Promise<unknown> =>
-    client.send(new glue.DeleteTableCommand({ DatabaseName, Name })).catch(ignoring('EntityNotFoundException'));
+  const tables = new GlueTables(DatabaseName);
+  const { client } = tables;
 
   /** Changes a table. If another writer comes between the reading and the writing, both are done again. */
   const amend = async (Name: string, change: (now: glue.Table) => Partial<glue.TableInput>): Promise<void> => {
-    const { Table: now = { Name } } = await client.send(new glue.GetTableCommand({ DatabaseName, Name }));
+    const now = await tables.find(Name);
+    if (!now) throw new Error(`Glue has no table ${Name}.`);
     const { Description, TableType, Parameters, PartitionKeys, StorageDescriptor, VersionId } = now;
-    const TableInput = { Name, Description, TableType, Parameters, PartitionKeys, StorageDescriptor, ...change(now) };
-    const written = await client
-      .send(new glue.UpdateTableCommand({ DatabaseName, TableInput, VersionId, SkipArchive: true }))
-      .catch(ignoring('ConcurrentModificationException'));
-    if (!written) await amend(Name, change);
+    const input = { Name, Description, TableType, Parameters, PartitionKeys, StorageDescriptor, ...change(now) };
+    await tables.update(input, VersionId).catch((error: unknown) => {
+      if (!isError(error, 'ConcurrentModificationException')) throw error;
+      return amend(Name, change);
+    });
   };
 
   const moveTable = (Name: string, { files }: CatalogEntry): Promise<void> =>
@@ -68,36 +54,41 @@ export function glueCatalog(DatabaseName: string): Catalog {
         : { ...now, Location: `${now?.Location?.replace(/(none\/)?$/, 'none/')}` },
     }));
 
-  const describeOwn = async (table: GlueTable, now: glue.Table | undefined): Promise<void> => {
-    const TableInput = { ...table, Parameters: { ...table.Parameters, [MADE_BY]: 'pipeline' } };
-    if (now && keysOf(now) === keysOf(table) && !now.Parameters?.table_type) {
-      // A table without partitions keeps its location, which names its rows.
-      return amend(table.Name, ({ StorageDescriptor }) =>
-        keysOf(table) ? TableInput : { ...TableInput, StorageDescriptor },
-      );
-    }
+  /** Whether the table has a partition with more or fewer values than it has keys, as after a change of its keys. */
+  const hasMisfits = async ({ Name: TableName, PartitionKeys = [] }: glue.Table): Promise<boolean> => {
+    // No reader looks up the partitions of a table that has no keys.
+    if (PartitionKeys.length === 0) return false;
+    const pages = glue.paginateGetPartitions({ client }, { DatabaseName, TableName, ExcludeColumnSchema: true });
+    for await (const { Partitions = [] } of pages)
+      if (Partitions.some(({ Values = [] }) => Values.length !== PartitionKeys.length)) return true;
+    return false;
+  };
+
+  /** Gives the table this description, and leaves it to whoever holds it. CloudFormation describes the stack's own. */
+  const describe = async (table: GlueTable, now: glue.Table | undefined): Promise<void> => {
+    const isStacks = now !== undefined && !isOwn(now);
+    const input = { ...table, Parameters: { ...table.Parameters, ...(isStacks ? {} : MADE_BY_PIPELINE) } };
     // Partitions under other keys have no place in the table, and an Iceberg table cannot turn into a Hive one.
-    if (now) await removeTable(table.Name);
-    await client
-      .send(new glue.CreateTableCommand({ DatabaseName, TableInput }))
-      .catch(ignoring('AlreadyExistsException'));
+    const startsAnew = !now || (isStacks ? await hasMisfits(now) : keysOf(now) !== keysOf(table) || isIceberg(now));
+    if (startsAnew) {
+      if (now) await tables.remove(table.Name);
+      await tables.create(input).catch(ignoring('AlreadyExistsException'));
+    } else if (!isStacks) {
+      // A table without partitions keeps its location, which names its rows.
+      await amend(table.Name, ({ StorageDescriptor }) => (keysOf(table) ? input : { ...input, StorageDescriptor }));
+    }
   };
 
   const declare = async (table: GlueTable, fill: () => Promise<void>): Promise<void> => {
     const digest = createHash('sha256').update(JSON.stringify(table)).digest('hex').slice(0, 16);
-    const now = await find(table.Name);
+    const now = await tables.find(table.Name);
     if (now?.Parameters?.[REGISTERED] === digest) return;
-    if (!now || now.Parameters?.[MADE_BY]) await describeOwn(table, now);
+    await describe(table, now);
     await fill();
     await amend(table.Name, ({ Parameters }) => ({ Parameters: { ...Parameters, [REGISTERED]: digest } }));
   };
 
-  const removeOwn = async (isChosen: (name: string) => boolean): Promise<void> => {
-    const own: string[] = [];
-    for await (const { TableList = [] } of glue.paginateGetTables({ client }, { DatabaseName }))
-      own.push(...TableList.flatMap(({ Name = '', Parameters }) => (Parameters?.[MADE_BY] ? Name : [])));
-    await pMap(own.filter(isChosen), removeTable, { concurrency: 8 });
-  };
+  const ownTables = async (): Promise<string[]> => (await tables.all()).filter(isOwn).map(({ Name = '' }) => Name);
 
   const update = async (schema: TableSchema, entries: CatalogEntry[]): Promise<void> => {
     const keys = partitioningOf(schema).keys.map(keyName);
@@ -133,5 +124,5 @@ export function glueCatalog(DatabaseName: string): Catalog {
       { concurrency: 8 },
     );
   };
-  return { update, declare, removeOwn };
+  return { update, declare, ownTables, remove: (name) => tables.remove(name) };
 }

@@ -137,6 +137,7 @@ test('rollback goes back one version at a time, the raw file too', async () => {
     code: 1,
     stderr: expect.stringContaining('no earlier version'),
   });
+  expect((await project.states())[`${ADS}/${DAY}`]).toBe('stale');
 
   expect((await project.ok('rollback', RAW, '--date', DAY)).stderr).toContain(`--select ${DWD}+`);
   expect(project.read(`.daybook/bucket/ods_raw_log_d/log_${DAY}/log_${DAY}.txt`)).toBe(logLines(DAY, ['a', 'b']));

@@ -52,3 +52,9 @@ test('a key beyond Latin-1, a zone in lower case and a secret with only a variab
     expect.stringContaining('users will fail on AWS, where SHOP_PASSWORD is not set'),
   ]);
 });
+
+test('two tables cannot have one name in Glue', async () => {
+  const script = ['dwd.s', 'dws.s', 'dwd__s'].map((table) => `INSERT OVERWRITE ${table} SELECT 1 AS n;`).join('');
+  const { code, stderr } = await Lab.of({ 'daybook.yaml': '{}', 'models/all.sql': script }).call('synth');
+  expect([code, stderr]).toEqual([2, expect.stringContaining('would both be dwd__s in Glue')]);
+});

@@ -16,6 +16,7 @@ vi.setConfig({ testTimeout: 900_000, hookTimeout: 600_000 });
 const DAYS = ['20250222', DAY];
 const TABLES = [RAW, USERS, DWD, DWS, ADS, 'order_source', 'visits'];
 const visits = (type) => model('visits', `n ${type}`, `SELECT count(*) FROM ${DWD} WHERE dt = '\${bizdate}'`);
+const script = (table, text) => ({ [`models/${table}.sql`]: `INSERT OVERWRITE TABLE ${table} ${text}` });
 let emulator: Awaited<ReturnType<typeof startEmulator>>;
 let shop: Awaited<ReturnType<typeof startShop>>;
 let aws: TestProject;
@@ -67,6 +68,10 @@ describe.skipIf(!hasRelease())('from the first release (skipped in a clone witho
 
   test('the upgrade keeps every row, Glue table and partition', async () => {
     const released = releasedProject(aws);
+    aws.write({
+      ...script('whole', 'SELECT 1 AS n'),
+      ...script('split', "PARTITION (dt = '${bizdate}') SELECT 1 AS n"),
+    });
     await released.ok('deploy', '--yes', '--bootstrap');
     await released.ok('orders', 'import', join(EDGE_DAY, 'orders.csv'));
     for (const day of DAYS) await released.ok('run', '--date', day);
@@ -74,9 +79,20 @@ describe.skipIf(!hasRelease())('from the first release (skipped in a clone witho
     expect(Object.values(before.rows).map(({ length }) => length)).not.toContain(0);
     expect(TABLES.map((table) => before.catalog[table].partitions.length)).toEqual(TABLES.map(() => 2));
 
+    aws.write(script('split', "PARTITION (dt = '${bizdate}', region = 'eu') SELECT 1 AS n"));
     expect((await aws.ok('deploy', '--yes')).stderr).not.toContain('could not be checked');
-    expect({ rows: await contents(aws), catalog: await catalog() }).toEqual(before);
-    await aws.ok('status', '--check', '--from', DAYS[0], '--to', DAY);
+    // A table without partitions is now described as that, and partitions under other keys have no place in a table.
+    const changed = {
+      whole: { ...before.catalog.whole, columns: ['n int'] },
+      split: { columns: ['n int', 'dt string', 'region string'], partitions: [] },
+    };
+    expect(await catalog()).toEqual({ ...before.catalog, ...changed });
+    expect(await contents(aws)).toEqual(before.rows);
+    expect(await aws.rows('whole', DAYS[0])).toEqual([{ n: 1 }]);
+    const states = Object.entries(await aws.states('--from', DAYS[0], '--to', DAY));
+    expect(states.filter(([, state]) => state !== 'published').map(([cell]) => cell)).toEqual(
+      DAYS.map((day) => `split/${day}`),
+    );
   });
 
   test("doctor tries each source with its function's role", async () => {
@@ -87,7 +103,9 @@ describe.skipIf(!hasRelease())('from the first release (skipped in a clone witho
   });
 
   test('150 models whose Glue tables the pipeline makes run a day, and --missing finishes it', async () => {
-    const [small, before] = [aws.read('daybook.yaml'), await catalog()];
+    const small = aws.read('daybook.yaml');
+    for (const table of ['whole', 'split']) rmSync(join(aws.dir, 'models', `${table}.sql`));
+    const { whole: _, split: __, ...before } = await catalog();
     const { files, parents } = largeProject({ sources: { feed: { from: 'feed.csv' } }, models: 150, columns: 2 });
     const feed = files['daybook.yaml'].split('sources:\n')[1];
     aws.write({

@@ -1,0 +1,54 @@
+// The calls on a Glue database's tables that Hive and Iceberg entries share.
+import * as glue from '@aws-sdk/client-glue';
+import { isError } from '../errors.js';
+import { CLIENT_SETTINGS } from '../store/aws-clients.js';
+
+/** Among the parameters of a table that the pipeline made. Any other table of the database is the stack's, or a user's. */
+export const MADE_BY_PIPELINE = { 'daybook.made-by': 'pipeline' };
+
+export const isOwn = ({ Parameters }: glue.Table): boolean => Parameters?.['daybook.made-by'] === 'pipeline';
+
+export const isIceberg = ({ Parameters }: glue.Table): boolean => Parameters?.table_type?.toUpperCase() === 'ICEBERG';
+
+/** Gives a handler for `catch` that passes over one kind of error. */
+export const ignoring =
+  (name: string) =>
+  (error: unknown): undefined => {
+    if (!isError(error, name)) throw error;
+  };
+
+export class GlueTables {
+  readonly client = new glue.GlueClient(CLIENT_SETTINGS);
+
+  constructor(private readonly database: string) {}
+
+  async find(Name: string): Promise<glue.Table | undefined> {
+    const call = new glue.GetTableCommand({ DatabaseName: this.database, Name });
+    return (await this.client.send(call).catch(ignoring('EntityNotFoundException')))?.Table;
+  }
+
+  async all(): Promise<glue.Table[]> {
+    const tables: glue.Table[] = [];
+    for await (const page of glue.paginateGetTables({ client: this.client }, { DatabaseName: this.database }))
+      tables.push(...(page.TableList ?? []));
+    return tables;
+  }
+
+  async create(TableInput: glue.TableInput): Promise<void> {
+    await this.client.send(new glue.CreateTableCommand({ DatabaseName: this.database, TableInput }));
+  }
+
+  /** Fails with a ConcurrentModificationException if the table has changed since it was read as `VersionId`. */
+  async update(TableInput: glue.TableInput, VersionId: string | undefined): Promise<void> {
+    // Glue would otherwise keep every earlier entry, and an account may have only so many.
+    await this.client.send(
+      new glue.UpdateTableCommand({ DatabaseName: this.database, TableInput, VersionId, SkipArchive: true }),
+    );
+  }
+
+  /** Its partitions go with it. An absent table counts as removed. */
+  async remove(Name: string): Promise<void> {
+    const call = new glue.DeleteTableCommand({ DatabaseName: this.database, Name });
+    await this.client.send(call).catch(ignoring('EntityNotFoundException'));
+  }
+}
