@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { addDays } from '../core/days.js';
+import { addDays } from '../core/base/days.js';
 import { daybook, freshProject, HOME, printTable, runDay } from './measure.js';
 import { timeInPage, withPage, withServer } from './serving.js';
 import { DAY, workload } from './workload.js';

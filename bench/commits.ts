@@ -2,10 +2,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { localTarget } from '../cli/targets/local.js';
-import { addDays } from '../core/days.js';
-import { tableNamed } from '../core/project/graph.js';
+import { addDays } from '../core/base/days.js';
+import { itemAt } from '../core/base/lists.js';
+import { tableNamed } from '../core/plan/graph.js';
 import { loadProject } from '../core/project/load.js';
-import { itemAt } from '../core/sql/lists.js';
 import { followPointers } from '../core/table-formats/open-tables.js';
 import { type Layer, prefixOf } from '../core/warehouse/layer.js';
 import { daybook, emptyFolder, measure, printTable } from './measure.js';

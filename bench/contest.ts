@@ -2,9 +2,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { withDuckDb } from '../core/engine/duckdb.js';
-import { literal } from '../core/engine/quote.js';
-import { messageOf } from '../core/errors.js';
+import { messageOf } from '../core/base/errors.js';
+import { withDuckDb } from '../core/duckdb/duckdb.js';
+import { literal } from '../core/duckdb/quote.js';
 import { columnOf } from '../core/sql/columns.js';
 import { compileQuery } from '../core/sql/compile-query.js';
 import { prepareQuery } from '../core/sql/runtime/prepare.js';

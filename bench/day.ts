@@ -3,9 +3,9 @@
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { fillBizdate } from '../core/days.js';
-import { withDuckDb } from '../core/engine/duckdb.js';
-import { stepNamed } from '../core/project/graph.js';
+import { fillBizdate } from '../core/base/days.js';
+import { withDuckDb } from '../core/duckdb/duckdb.js';
+import { stepNamed } from '../core/plan/graph.js';
 import { loadProject } from '../core/project/load.js';
 import {
   emptyFolder,

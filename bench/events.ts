@@ -1,7 +1,7 @@
 // A synthetic day of app events, as JSON Lines and as CSV. The same size always gives the same bytes.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { seeded } from '../core/seeded.js';
+import { seeded } from '../core/base/seeded.js';
 import { writeLines } from './workload.js';
 
 export const EVENT_COLUMNS = {

@@ -1,7 +1,7 @@
 // What a long history costs: a table that is appended to for 400 days, and `status` on 100 tables of 1,000 days.
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { addDays, daysBetween } from '../core/days.js';
+import { addDays, daysBetween } from '../core/base/days.js';
 import { loadProject } from '../core/project/load.js';
 import { encodeRecord } from '../core/store/records.js';
 import { digestOf } from '../core/warehouse/inputs.js';

@@ -3,7 +3,7 @@
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { withDuckDb } from '../core/engine/duckdb.js';
+import { withDuckDb } from '../core/duckdb/duckdb.js';
 import { type Figures, freshProject, HOME, measure, printTable, runDay, summarize, warm } from './measure.js';
 import { inBalancerFormat, inCombinedFormat, workload } from './workload.js';
 

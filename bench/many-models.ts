@@ -1,7 +1,7 @@
 // A project of 500 small models in eight layers.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { seeded } from '../core/seeded.js';
+import { seeded } from '../core/base/seeded.js';
 import { emptyFolder } from './measure.js';
 
 export const [MODELS, LAYERS] = [500, 8];

@@ -1,6 +1,6 @@
 // Times the Pipeline view of 500 tables in Chromium: `npm run bench:pipeline [-- DAYS]`. docs/dashboard.md has the figures.
 import { execFileSync } from 'node:child_process';
-import { addDays } from '../core/days.js';
+import { addDays } from '../core/base/days.js';
 import { MODELS, manyModels } from './many-models.js';
 import { daybook, printTable } from './measure.js';
 import { timeInPage, withPage, withServer } from './serving.js';

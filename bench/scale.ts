@@ -1,7 +1,7 @@
 // How time and memory grow with the day, and how soon short commands answer. npm run bench:scale
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { addDays } from '../core/days.js';
+import { addDays } from '../core/base/days.js';
 import { daybook, type Figures, freshProject, HOME, measure, printTable, runDay, summarize } from './measure.js';
 import { DAY, workload } from './workload.js';
 

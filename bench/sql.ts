@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { literal } from '../core/engine/quote.js';
+import { literal } from '../core/duckdb/quote.js';
 import { columnOf } from '../core/sql/columns.js';
 import * as contest from './contest.js';
 import { EVENT_COLUMNS, eventFiles } from './events.js';

@@ -3,7 +3,7 @@ import { createReadStream, createWriteStream, existsSync, mkdirSync, renameSync 
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
-import { seeded } from '../core/seeded.js';
+import { seeded } from '../core/base/seeded.js';
 
 export const DAY = '20250223';
 

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { DataError, UsageError } from '../core/errors.js';
+import { DataError, UsageError } from '../core/base/errors.js';
 import { loadSettings } from '../core/project/settings.js';
 import type { ProjectOptions } from './options.js';
 import { stackNameFor } from './workspace.js';

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline/promises';
-import { describeDays, yesterdayIn } from '../core/days.js';
-import { DataError } from '../core/errors.js';
-import type { Step } from '../core/project/plan.js';
+import { describeDays, yesterdayIn } from '../core/base/days.js';
+import { DataError } from '../core/base/errors.js';
+import type { Step } from '../core/plan/plan.js';
 import { warn } from './output/terminal.js';
 import type { Workspace } from './workspace.js';
 

@@ -1,9 +1,9 @@
 // A deploy, with what must happen to the Glue catalog before and after CloudFormation's part.
 import { readFileSync } from 'node:fs';
 import pMap from 'p-map';
-import { DaybookError, messageOf, UsageError } from '../core/errors.js';
+import { DaybookError, messageOf, UsageError } from '../core/base/errors.js';
 import { reconcileCatalog } from '../core/pipeline/reconcile-catalog.js';
-import { tablesOf } from '../core/project/graph.js';
+import { tablesOf } from '../core/plan/graph.js';
 import { loadSettings } from '../core/project/settings.js';
 import { outOfAthenasReach } from '../core/warehouse/athena-reach.js';
 import { isInCatalog } from '../core/warehouse/catalog.js';

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { DaybookError, isError, messageOf, UsageError } from '../core/errors.js';
-import { packageFile } from '../core/package-root.js';
+import { DaybookError, isError, messageOf, UsageError } from '../core/base/errors.js';
+import { packageFile } from '../core/base/package-root.js';
 import { addBackfillCommand } from './commands/backfill.js';
 import { addCatalogCommand } from './commands/catalog.js';
 import { addCompileCommand } from './commands/compile.js';

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { readDay } from '../core/days.js';
-import { NAME_PATTERN, NAME_RULE } from '../core/project/names.js';
+import { readDay } from '../core/base/days.js';
+import { NAME_PATTERN, NAME_RULE } from '../core/plan/names.js';
 
 export interface ProjectOptions {
   project: string;

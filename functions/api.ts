@@ -10,8 +10,8 @@ import { type ApiEnvironment, LAMBDA_LIMITS } from '../core/api/deployment.js';
 import { PartitionReader } from '../core/api/partition-reader.js';
 import { Refusal } from '../core/api/request.js';
 import { API_PREFIX, createRouter, type Router } from '../core/api/router.js';
-import { packageFile } from '../core/package-root.js';
-import type { CompiledQuery } from '../core/sql/compiled.js';
+import { packageFile } from '../core/base/package-root.js';
+import type { CompiledQuery } from '../core/sql/schema.js';
 import { connect, deployedPlan } from './aws-services.js';
 
 const logger = new Logger();

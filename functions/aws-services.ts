@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { awsSecrets } from '../core/aws-secrets.js';
+import { awsSecrets } from '../core/aws/secrets.js';
+import { packageFile } from '../core/base/package-root.js';
 import { openDynamoTables } from '../core/orders/dynamo-tables.js';
-import { packageFile } from '../core/package-root.js';
 import { type DeployedPlan, type FunctionEnvironment, PLAN_FILE } from '../core/pipeline/deployment.js';
 import { bucketOn, type Services } from '../core/pipeline/services.js';
 import { answerTask, isRunningOnAws } from '../core/runs/aws-executions.js';

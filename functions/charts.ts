@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { chartNamed } from '../core/charts/chart.js';
-import { prepareChart, prepareDay } from '../core/charts/prepare-charts.js';
-import { Day } from '../core/project/config.js';
+import { prepareChart, prepareDay } from '../core/pipeline/prepare-charts.js';
+import { chartNamed } from '../core/plan/chart.js';
+import { Day } from '../core/plan/config.js';
 import { Run } from '../core/runs/run.js';
 import { step } from './step.js';
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { failureStep } from '../core/pipeline/failure-step.js';
-import { anyStepNamed } from '../core/project/graph.js';
+import { anyStepNamed } from '../core/plan/graph.js';
 import { StepEvent, step } from './step.js';
 
 const text = z.string().optional().catch(undefined);

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { modelStep } from '../core/pipeline/model-step.js';
 import { runStep } from '../core/pipeline/run-step.js';
 import { publishFromSpark } from '../core/pipeline/spark-step.js';
-import { stepNamed } from '../core/project/graph.js';
+import { stepNamed } from '../core/plan/graph.js';
 import { StepEvent, step } from './step.js';
 
 const ModelEvent = StepEvent.extend({ after: z.enum(['exhaustion', 'spark']).optional() });

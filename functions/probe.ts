@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { probeStep } from '../core/pipeline/probe-step.js';
-import { Day } from '../core/project/config.js';
-import { anyStepNamed } from '../core/project/graph.js';
+import { Day } from '../core/plan/config.js';
+import { anyStepNamed } from '../core/plan/graph.js';
 import { type Handler, step } from './step.js';
 
 const probe = step(z.object({ probe: z.string(), bizdate: Day, execution: z.string() }), async (event, services) => ({

@@ -1,5 +1,5 @@
 import { registerStep } from '../core/pipeline/register-step.js';
-import { tableNamed } from '../core/project/graph.js';
+import { tableNamed } from '../core/plan/graph.js';
 import { StepEvent, step } from './step.js';
 
 export const handler = step(StepEvent, (event, services) =>

@@ -1,6 +1,6 @@
 import { runStep } from '../core/pipeline/run-step.js';
 import { sinkStep } from '../core/pipeline/sink-step.js';
-import { stepNamed } from '../core/project/graph.js';
+import { stepNamed } from '../core/plan/graph.js';
 import { withProbe } from './probe.js';
 import { StepEvent, step } from './step.js';
 

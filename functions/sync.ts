@@ -1,6 +1,6 @@
 import { runStep } from '../core/pipeline/run-step.js';
 import { syncStep } from '../core/pipeline/sync-step.js';
-import { stepNamed } from '../core/project/graph.js';
+import { stepNamed } from '../core/plan/graph.js';
 import { withProbe } from './probe.js';
 import { StepEvent, step } from './step.js';
 

@@ -7,7 +7,7 @@ import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { METRIC_NAMESPACE } from '../core/pipeline/deployment.js';
-import type { Plan } from '../core/project/plan.js';
+import type { Plan } from '../core/plan/plan.js';
 
 /** A day may have 25 hours, and where the clocks skip the scheduled time its run starts two hours late. */
 const HOURS_BETWEEN_RUNS = 27;

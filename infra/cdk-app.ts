@@ -1,5 +1,5 @@
 // What `npx cdk` runs at the repository's root. `-c project=DIR` and `-c stage=NAME` choose another project or stage.
-import { DaybookError } from '../core/errors.js';
+import { DaybookError } from '../core/base/errors.js';
 import { stackNameOf } from '../core/pipeline/deployment.js';
 import { loadSettings } from '../core/project/settings.js';
 import { addProjectStack, createApp, synthesizeStack } from './stack.js';

@@ -3,7 +3,7 @@ import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
 import type { FunctionEnvironment } from '../core/pipeline/deployment.js';
-import type { Plan } from '../core/project/plan.js';
+import type { Plan } from '../core/plan/plan.js';
 import { PREFIX } from '../core/store/layout.js';
 import type { Functions } from './functions.js';
 import { grantPrefixes } from './grants.js';

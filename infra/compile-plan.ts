@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { listedAccess } from '../core/api/access.js';
 import { displayQuery } from '../core/api/display-query.js';
-import { DaybookError } from '../core/errors.js';
+import { DaybookError } from '../core/base/errors.js';
 import { loadProject } from '../core/project/load.js';
 
 const [dir = '.', output = 'plan.json'] = process.argv.slice(2);

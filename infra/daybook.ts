@@ -10,7 +10,7 @@ import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { type FunctionEnvironment, ORDER_TABLE_OUTPUT, OUTPUT, planDigest } from '../core/pipeline/deployment.js';
 import { probeKeyOf } from '../core/pipeline/probe-key.js';
-import type { Plan } from '../core/project/plan.js';
+import type { Plan } from '../core/plan/plan.js';
 import { handlerOf } from '../statemachine/step-states.js';
 import { acceptRisks } from './accepted-risks.js';
 import { Alarms } from './alarms.js';

@@ -2,7 +2,7 @@ import { execSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { messageOf, UsageError } from '../core/errors.js';
+import { messageOf, UsageError } from '../core/base/errors.js';
 
 export const LAMBDA_BINDINGS = '@duckdb/node-bindings-linux-x64';
 

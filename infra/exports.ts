@@ -1,8 +1,8 @@
 // Which function runs each export, and what its role may do outside the project's bucket.
 import { Aws } from 'aws-cdk-lib';
 import type * as iam from 'aws-cdk-lib/aws-iam';
-import type { ExportTarget } from '../core/exports/target.js';
-import type { SinkStep } from '../core/project/plan.js';
+import type { ExportTarget } from '../core/plan/export-target.js';
+import type { SinkStep } from '../core/plan/plan.js';
 import { onAnyDay } from '../core/sources/inputs/glob.js';
 import { PREFIX } from '../core/store/layout.js';
 import { allow, type Prefixes, s3ArnOf } from './grants.js';

@@ -2,8 +2,8 @@ import { Aws, Stack } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
-import { UsageError } from '../core/errors.js';
-import { groupBy } from '../core/sql/lists.js';
+import { UsageError } from '../core/base/errors.js';
+import { groupBy } from '../core/base/lists.js';
 import { bytesOf, MANAGED_POLICY_BYTES } from './limits.js';
 
 /** A role's inline policies hold 10,240 characters together, so a longer list of resources than this goes elsewhere. */

@@ -1,6 +1,6 @@
 // Measures a template against the quotas of CloudFormation, IAM, Lambda and Step Functions. An emulator takes a stack
 // that passes them, and AWS refuses it halfway through a deploy.
-import { UsageError } from '../core/errors.js';
+import { UsageError } from '../core/base/errors.js';
 
 interface Resource {
   Type: string;

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UsageError } from '../core/errors.js';
-import { packageFile } from '../core/package-root.js';
+import { UsageError } from '../core/base/errors.js';
+import { packageFile } from '../core/base/package-root.js';
 import type { DeployedPlan } from '../core/pipeline/deployment.js';
 import { inTemporaryFolder } from './temporary-folder.js';
 

@@ -3,7 +3,7 @@ import * as scheduler from 'aws-cdk-lib/aws-scheduler';
 import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-scheduler-targets';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import type { Plan } from '../core/project/plan.js';
+import type { Plan } from '../core/plan/plan.js';
 
 const MINUTE_MS = 60_000;
 const DAY_MINUTES = 1440;

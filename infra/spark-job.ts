@@ -4,8 +4,8 @@ import * as iam from 'aws-cdk-lib/aws-iam';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
 import { Construct } from 'constructs';
-import { packageFile } from '../core/package-root.js';
-import type { Plan } from '../core/project/plan.js';
+import { packageFile } from '../core/base/package-root.js';
+import type { Plan } from '../core/plan/plan.js';
 import { PREFIX } from '../core/store/layout.js';
 import { allow, grantPrefixes } from './grants.js';
 

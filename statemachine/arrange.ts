@@ -1,4 +1,4 @@
-import type { Step } from '../core/project/plan.js';
+import type { Step } from '../core/plan/plan.js';
 
 /** Steps one after another, where an inner list of lists runs side by side. */
 export type Sequence = (Step | Sequence[])[];

@@ -1,5 +1,5 @@
-import { backfillConcurrency, limitsOfDay, serverOf } from '../core/project/concurrency.js';
-import type { Plan } from '../core/project/plan.js';
+import { backfillConcurrency, limitsOfDay, serverOf } from '../core/plan/concurrency.js';
+import type { Plan } from '../core/plan/plan.js';
 import { arrange, isExact, type Sequence, stepsIn, widthOf } from './arrange.js';
 import {
   backoff,

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Plan, Step } from '../core/project/plan.js';
+import type { Plan, Step } from '../core/plan/plan.js';
 import {
   backoff,
   choice,

@@ -1,6 +1,7 @@
 // The form of the daily machine that fits any graph: a Map of workers, each of which asks for a step, runs it, and asks again.
-import type { Plan, Step } from '../core/project/plan.js';
-import { groupBy } from '../core/sql/lists.js';
+
+import { groupBy } from '../core/base/lists.js';
+import type { Plan, Step } from '../core/plan/plan.js';
 import { CALLBACK_TASK, DAY_SECONDS, LAMBDA_RETRY, type State, type States } from './asl.js';
 import { type DailyResources, handlerOf, stateName, stepStates } from './step-states.js';
 

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
 import { backfillDays } from '../../core/pipeline/backfill.js';
-import { backfillConcurrency } from '../../core/project/concurrency.js';
-import { daysDependOnEachOther, selectSteps, withDescendants } from '../../core/project/graph.js';
+import { lastRun, tableDays } from '../../core/pipeline/status.js';
+import { backfillConcurrency } from '../../core/plan/concurrency.js';
+import { daysDependOnEachOther, selectSteps, withDescendants } from '../../core/plan/graph.js';
+import type { Plan } from '../../core/plan/plan.js';
 import type { Project } from '../../core/project/load.js';
-import type { Plan } from '../../core/project/plan.js';
 import { childName } from '../../core/runs/run.js';
-import { lastRun, tableDays } from '../../core/runs/status.js';
 import { confirmResync } from '../confirm.js';
 import { compileAndNotify, executionName, follow, RECOMPILED } from '../follow.js';
 import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';

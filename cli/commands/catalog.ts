@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../core/errors.js';
+import { UsageError } from '../../core/base/errors.js';
 import { addCommand, type ProjectOptions } from '../options.js';
 import { plural } from '../output/terminal.js';
 import { withWorkspace } from '../workspace.js';

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { fillBizdate } from '../../core/days.js';
+import { fillBizdate } from '../../core/base/days.js';
+import { modelNamed } from '../../core/project/model-named.js';
+import { slowCalls } from '../../core/sql/compiler.js';
 import type {
   Comparison,
   CompiledModel,
   CompiledStatement,
   PartitionFilter,
   TableRead,
-} from '../../core/sql/compiled.js';
-import { modelNamed } from '../../core/sql/models/model-named.js';
-import { slowCalls } from '../../core/sql/rewrite/slow-calls.js';
+} from '../../core/sql/schema.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 import { plural } from '../output/terminal.js';
 

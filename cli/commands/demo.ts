@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { addDays, daysBetween, yesterdayIn } from '../../core/days.js';
-import { DataError, UsageError } from '../../core/errors.js';
+import { addDays, daysBetween, yesterdayIn } from '../../core/base/days.js';
+import { DataError, UsageError } from '../../core/base/errors.js';
 import { readWindows } from '../../core/orders/board.js';
 import { generateOrders } from '../../core/orders/generate.js';
 import { executionName, runDay } from '../follow.js';

@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { yesterdayIn } from '../../core/days.js';
-import { asPermanent } from '../../core/engine/engine-errors.js';
+import { yesterdayIn } from '../../core/base/days.js';
+import { asPermanent } from '../../core/duckdb/engine-errors.js';
 import type { Difference } from '../../core/moving/compare.js';
-import { tableNamed } from '../../core/project/graph.js';
+import { tableNamed } from '../../core/plan/graph.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 import { plural } from '../output/terminal.js';
 import { withWorkspace } from '../workspace.js';

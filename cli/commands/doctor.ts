@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { yesterdayIn } from '../../core/days.js';
-import { DataError } from '../../core/errors.js';
+import { yesterdayIn } from '../../core/base/days.js';
+import { DataError } from '../../core/base/errors.js';
 import { loadSettings } from '../../core/project/settings.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 import { paint, plural } from '../output/terminal.js';

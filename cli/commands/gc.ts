@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { dayIn, describeDays } from '../../core/days.js';
-import { UsageError } from '../../core/errors.js';
+import { dayIn, describeDays } from '../../core/base/days.js';
+import { UsageError } from '../../core/base/errors.js';
 import { ORDER_SOURCE } from '../../core/orders/order-source.js';
-import { tablesOf } from '../../core/project/graph.js';
+import { tablesOf } from '../../core/plan/graph.js';
 import { expirePieces, removeUnwanted } from '../../core/table-formats/open-tables.js';
 import { duePieces, leftTables, removeTable } from '../../core/warehouse/retention.js';
 import { confirm } from '../confirm.js';

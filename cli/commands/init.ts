@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { isError, UsageError } from '../../core/errors.js';
+import { isError, UsageError } from '../../core/base/errors.js';
 import { emptyProject } from '../init/empty-project.js';
 import { type NewProject, writeProject } from '../init/new-project.js';
 import { sampleProject } from '../init/sample-project.js';

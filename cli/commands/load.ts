@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { asPermanent } from '../../core/engine/engine-errors.js';
-import { tableNamed } from '../../core/project/graph.js';
+import { asPermanent } from '../../core/duckdb/engine-errors.js';
+import { tableNamed } from '../../core/plan/graph.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 import { plural, warn } from '../output/terminal.js';
 import { withWorkspace } from '../workspace.js';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import type { Cell } from '../../core/cells.js';
-import { UsageError } from '../../core/errors.js';
+import type { Cell } from '../../core/base/cells.js';
+import { UsageError } from '../../core/base/errors.js';
+import { suggest } from '../../core/base/suggest.js';
 import type { BadRecord } from '../../core/sources/tally.js';
+import type { DataFile } from '../../core/store/data-files.js';
 import type { ObjectStore } from '../../core/store/object-store.js';
 import { withScratch } from '../../core/store/scratch.js';
 import { readJsonLines } from '../../core/text/read-json-lines.js';
-import { suggest } from '../../core/text/suggest.js';
-import type { DataFile } from '../../core/warehouse/partition.js';
 import { addCommand, formatOption, type ProjectOptions, parseCount, parseDay } from '../options.js';
 import { printRows, type RowFormat } from '../output/rows.js';
 import { plural } from '../output/terminal.js';

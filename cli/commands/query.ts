@@ -1,13 +1,13 @@
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { yesterdayIn } from '../../core/days.js';
-import { asPermanent } from '../../core/engine/engine-errors.js';
+import { yesterdayIn } from '../../core/base/days.js';
+import { UsageError } from '../../core/base/errors.js';
+import { asPermanent } from '../../core/duckdb/engine-errors.js';
 import { withSession } from '../../core/engine/session.js';
-import { UsageError } from '../../core/errors.js';
 import { readFunctions } from '../../core/project/files.js';
 import { isProject, variablesOf } from '../../core/project/settings.js';
-import type { CompiledQuery, SqlScope } from '../../core/sql/compiled.js';
+import type { CompiledQuery, SqlScope } from '../../core/sql/schema.js';
 import { withScratch } from '../../core/store/scratch.js';
 import { expiredIn, newestInput } from '../../core/warehouse/inputs.js';
 import { retypingWarnings } from '../../core/warehouse/retyping.js';
@@ -57,7 +57,7 @@ interface Compiled {
 }
 
 async function compile(text: string, scope: SqlScope): Promise<Compiled> {
-  const { compileQuery } = await import('../../core/sql/compile-query.js');
+  const { compileQuery } = await import('../../core/sql/compiler.js');
   return { query: await compileQuery({ file: 'query', text }, scope, { display: true }), scope };
 }
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { inputsOf, selectSteps } from '../../core/project/graph.js';
+import { inputsOf, selectSteps } from '../../core/plan/graph.js';
 import { runDay } from '../follow.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 import { warn } from '../output/terminal.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { yesterdayIn } from '../../core/days.js';
-import { selectSteps } from '../../core/project/graph.js';
+import { yesterdayIn } from '../../core/base/days.js';
+import { selectSteps } from '../../core/plan/graph.js';
 import { confirmResync } from '../confirm.js';
 import { runDay } from '../follow.js';
 import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';

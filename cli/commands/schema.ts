@@ -1,8 +1,8 @@
 import { Argument, type Command } from 'commander';
 import * as z from 'zod';
-import { PageFile } from '../../core/charts/config.js';
 import { ChecksFile } from '../../core/checks/config.js';
-import { Config } from '../../core/project/config.js';
+import { PageFile } from '../../core/plan/chart-config.js';
+import { Config } from '../../core/plan/config.js';
 import { addCommand } from '../options.js';
 
 const SCHEMAS = { daybook: Config, checks: ChecksFile, dashboard: PageFile };

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { addDays, dayIn, describeDays } from '../../core/days.js';
-import { DataError } from '../../core/errors.js';
+import { addDays, dayIn, describeDays } from '../../core/base/days.js';
+import { DataError } from '../../core/base/errors.js';
+import { groupBy } from '../../core/base/lists.js';
 import { backfillDays } from '../../core/pipeline/backfill.js';
-import { withDescendants } from '../../core/project/graph.js';
-import type { Plan } from '../../core/project/plan.js';
-import { daysSinceFirst, lastRun, needsMending, type TableDay, tableDays } from '../../core/runs/status.js';
-import { groupBy } from '../../core/sql/lists.js';
+import { daysSinceFirst, lastRun, needsMending, type TableDay, tableDays } from '../../core/pipeline/status.js';
+import { withDescendants } from '../../core/plan/graph.js';
+import type { Plan } from '../../core/plan/plan.js';
 import { addCommand, formatOption, type ProjectOptions, parseDay } from '../options.js';
 import { printRows, type RowFormat } from '../output/rows.js';
 import { indented, summaryOf } from '../output/summary.js';

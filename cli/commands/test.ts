@@ -1,7 +1,7 @@
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { DataError, describePlace } from '../../core/errors.js';
+import { DataError, describePlace } from '../../core/base/errors.js';
 import { withScratch } from '../../core/store/scratch.js';
 import { addCommand, type ProjectOptions } from '../options.js';
 import { printable } from '../output/rows.js';
@@ -16,7 +16,7 @@ export function addTestCommand(program: Command): void {
     'test dwd_log_info_di_spark',
   ).action(async (only: string | undefined, flags: ProjectOptions) => {
     const project = await (await import('../../core/project/load.js')).loadProject(flags.project);
-    const { runTests } = await import('../../core/sql/testing/run-tests.js');
+    const { runTests } = await import('../../core/model-tests/run-tests.js');
     const counts = { passed: 0, failed: 0, skipped: 0 };
     await withScratch(join(tmpdir(), `daybook-test-${process.getuid?.() ?? ''}`), async (scratch) => {
       for await (const { model, title, place, outcome, details } of runTests(project, scratch, only)) {

@@ -1,10 +1,10 @@
 // What a deploy and a night's run need of the AWS account.
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { GetAccountSettingsCommand, LambdaClient } from '@aws-sdk/client-lambda';
-import { messageOf } from '../../core/errors.js';
+import { CLIENT_SETTINGS } from '../../core/aws/clients.js';
+import { messageOf } from '../../core/base/errors.js';
 import type { Finding } from '../../core/pipeline/probe-step.js';
-import type { Plan } from '../../core/project/plan.js';
-import { CLIENT_SETTINGS } from '../../core/store/aws-clients.js';
+import type { Plan } from '../../core/plan/plan.js';
 
 /** What a new account allows: functions at once, and memory for one. */
 const NEW_ACCOUNT = { functions: 10, memoryMb: 3008 };

@@ -1,12 +1,12 @@
 // The doctor's round on AWS. Once the project is deployed, each step's own function tries what the step needs.
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
-import { secretOnAws } from '../../core/aws-secrets.js';
-import { messageOf } from '../../core/errors.js';
+import { CLIENT_SETTINGS } from '../../core/aws/clients.js';
+import { secretOnAws } from '../../core/aws/secrets.js';
+import { messageOf } from '../../core/base/errors.js';
 import { planDigest } from '../../core/pipeline/deployment.js';
 import { probeKeyOf, secretsNeededBy } from '../../core/pipeline/probe-key.js';
 import type { Finding, Probe } from '../../core/pipeline/probe-step.js';
-import type { Plan, Step } from '../../core/project/plan.js';
-import { CLIENT_SETTINGS } from '../../core/store/aws-clients.js';
+import type { Plan, Step } from '../../core/plan/plan.js';
 import { findDeployment } from '../targets/aws.js';
 import { checkAccess, checkLambda } from './account.js';
 import { probeEach } from './probe-each.js';

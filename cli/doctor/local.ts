@@ -1,7 +1,8 @@
 // The doctor's round on this computer.
+
+import { environmentSecrets } from '../../core/base/secrets.js';
 import { type Finding, probeStep } from '../../core/pipeline/probe-step.js';
 import type { Project } from '../../core/project/load.js';
-import { environmentSecrets } from '../../core/secrets.js';
 import { localTarget } from '../targets/local.js';
 import { findSparkSubmit } from '../targets/local-spark.js';
 import { probeEach } from './probe-each.js';

@@ -1,7 +1,7 @@
 import { pMapIterable } from 'p-map';
 import { probeKeyOf } from '../../core/pipeline/probe-key.js';
 import type { Finding } from '../../core/pipeline/probe-step.js';
-import type { Plan, Step } from '../../core/project/plan.js';
+import type { Plan, Step } from '../../core/plan/plan.js';
 
 /** Probes the steps that reach outside, within the project's limits. A secret that several share is reported once. */
 export async function* probeEach(plan: Plan, probe: (step: Step) => Promise<Finding[]>): AsyncIterable<Finding> {

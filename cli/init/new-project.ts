@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { UsageError } from '../../core/errors.js';
-import { nameFromFolder } from '../../core/project/names.js';
+import { UsageError } from '../../core/base/errors.js';
+import { nameFromFolder } from '../../core/plan/names.js';
 import { jsonSchemaOf } from '../commands/schema.js';
 import { STATE_FOLDER } from '../targets/local.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { yesterdayIn } from '../../core/days.js';
-import { packageFile } from '../../core/package-root.js';
+import { yesterdayIn } from '../../core/base/days.js';
+import { packageFile } from '../../core/base/package-root.js';
 import { findFiles } from '../../core/project/files.js';
 import { CONFIG_FILE } from '../../core/project/settings.js';
 import { SAMPLE_LOG } from '../sample/visits.js';

@@ -1,14 +1,21 @@
 // Finds the tables that scripts read or declare, and that none of them writes. It needs no table's columns to tell.
-import type { Place } from '../../core/errors.js';
-import type { Scripts } from '../../core/sql/compile-models.js';
-import { attempt, placeOf } from '../../core/sql/faults.js';
-import { groupBy } from '../../core/sql/lists.js';
-import { fills } from '../../core/sql/models/drafts.js';
-import { databaseOf, type Placed, type Script } from '../../core/sql/models/script-file.js';
-import { nodesOf } from '../../core/sql/parse/ast.js';
-import { spliced, type Token } from '../../core/sql/parse/lexer.js';
-import { parseQuery } from '../../core/sql/parse/statements.js';
-import { refOf, type TableRef } from '../../core/sql/parse/table-name.js';
+import type { Place } from '../../core/base/errors.js';
+import { groupBy } from '../../core/base/lists.js';
+import type { Scripts } from '../../core/sql/compiler.js';
+import {
+  attempt,
+  databaseOf,
+  fills,
+  nodesOf,
+  type Placed,
+  parseQuery,
+  placeOf,
+  refOf,
+  type Script,
+  spliced,
+  type TableRef,
+  type Token,
+} from '../../core/sql/compiler.js';
 
 export interface WantedSource {
   name: string;

@@ -1,9 +1,8 @@
 // Finds the variables that scripts use and nothing defines. It reads tokens, since such a script does not parse yet.
-import type { Place } from '../../core/errors.js';
-import type { SqlFile } from '../../core/sql/compiled.js';
-import { attempt, placeOf } from '../../core/sql/faults.js';
-import { type Token, tokenize } from '../../core/sql/parse/lexer.js';
-import { NO_VARIABLES, replaceVariables } from '../../core/variables.js';
+import type { Place } from '../../core/base/errors.js';
+import { NO_VARIABLES, replaceVariables } from '../../core/base/variables.js';
+import { attempt, placeOf, type Token, tokenize } from '../../core/sql/compiler.js';
+import type { SqlFile } from '../../core/sql/schema.js';
 
 export interface WantedVariable {
   name: string;

@@ -1,5 +1,5 @@
-import { type Cell, Numeric, type Rows, toJson } from '../../core/cells.js';
-import { csvLine, textOf } from '../../core/csv-text.js';
+import { type Cell, Numeric, type Rows, toJson } from '../../core/base/cells.js';
+import { csvLine, textOf } from '../../core/base/csv-text.js';
 
 export type RowFormat = 'table' | 'csv' | 'json';
 

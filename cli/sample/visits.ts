@@ -1,5 +1,5 @@
 // The made-up visitors of a made-up tea shop. A day always gives the same lines.
-import { seeded } from '../../core/seeded.js';
+import { seeded } from '../../core/base/seeded.js';
 
 export const SAMPLE_LOG = 'data/user_log.txt';
 

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { packageFile } from '../../core/package-root.js';
+import { packageFile } from '../../core/base/package-root.js';
 import { withScratch } from '../../core/store/scratch.js';
 import { onStop } from '../signals.js';
 

@@ -1,7 +1,7 @@
 import type { OrderTables } from '../../core/orders/tables.js';
 import type { Bucket } from '../../core/pipeline/services.js';
+import type { Plan } from '../../core/plan/plan.js';
 import type { Project } from '../../core/project/load.js';
-import type { Plan } from '../../core/project/plan.js';
 import type { Catalog } from '../../core/warehouse/catalog.js';
 
 export type MachineName = 'daily' | 'backfill';

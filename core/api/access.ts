@@ -1,9 +1,9 @@
 // Whose data the API may show. The stack grants the function's role by the same rule.
-import type { Check } from '../checks/check.js';
-import { inputsOf, tablesOf } from '../project/graph.js';
-import type { Plan, Step } from '../project/plan.js';
-import { AUDIENCE_TABLES } from '../project/released-names.js';
-import type { CheckResult } from '../warehouse/partition.js';
+import type { Check } from '../plan/check.js';
+import { inputsOf, tablesOf } from '../plan/graph.js';
+import type { Plan, Step } from '../plan/plan.js';
+import { AUDIENCE_TABLES } from '../plan/released-names.js';
+import type { CheckResult } from '../store/data-files.js';
 
 export interface Access {
   /** The tables whose rows are served. */

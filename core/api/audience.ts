@@ -1,11 +1,11 @@
 // The routes under /api/audience/: counts over two tables of the sample project, as far as a project still has them.
 // They are released, and so stay for programs. The page itself shows the charts of dashboards/audience.yaml.
-import { addDays, daysBetween } from '../days.js';
-import { identifier, literal } from '../engine/quote.js';
+import { addDays, daysBetween } from '../base/days.js';
+import { identifier, literal } from '../duckdb/quote.js';
 import type { Session } from '../engine/session.js';
-import { tablesOf } from '../project/graph.js';
-import { AUDIENCE_TABLES, PAGE_VIEWS_TABLE } from '../project/released-names.js';
-import type { TableSchema } from '../sql/compiled.js';
+import { tablesOf } from '../plan/graph.js';
+import { AUDIENCE_TABLES, PAGE_VIEWS_TABLE } from '../plan/released-names.js';
+import type { TableSchema } from '../sql/schema.js';
 import type { ApiContext } from './context.js';
 import { readingOf } from './reading.js';
 import type { Answers, Dimension } from './shapes.js';

@@ -1,12 +1,12 @@
 // The pages of dashboards/, and each chart's rows.
-import type { Cell } from '../cells.js';
+import type { Cell } from '../base/cells.js';
+import { csvLine } from '../base/csv-text.js';
+import { addDays, fillBizdate, yesterdayIn } from '../base/days.js';
+import { DataError, UsageError } from '../base/errors.js';
 import type { Outcome } from '../charts/cache.js';
-import { type Chart, chartNamed, pageNamed } from '../charts/chart.js';
 import { isPublished, newestDay, publishedDays, questionOf, warningsOf } from '../charts/question.js';
-import { csvLine } from '../csv-text.js';
-import { addDays, fillBizdate, yesterdayIn } from '../days.js';
-import { DataError, UsageError } from '../errors.js';
-import { tablesOf } from '../project/graph.js';
+import { type Chart, chartNamed, pageNamed } from '../plan/chart.js';
+import { tablesOf } from '../plan/graph.js';
 import { Snapshot } from '../warehouse/warehouse.js';
 import type { ApiContext } from './context.js';
 import { Download, dayParameter, found, type Query, Refusal } from './request.js';

@@ -2,8 +2,8 @@ import type { Outcome } from '../charts/cache.js';
 import type { Question } from '../charts/question.js';
 import type { OrderTables } from '../orders/tables.js';
 import type { Bucket } from '../pipeline/services.js';
-import type { Plan } from '../project/plan.js';
-import type { CompiledQuery } from '../sql/compiled.js';
+import type { Plan } from '../plan/plan.js';
+import type { CompiledQuery } from '../sql/schema.js';
 import type { Access } from './access.js';
 import type { PartitionReader } from './partition-reader.js';
 

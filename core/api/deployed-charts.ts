@@ -1,7 +1,7 @@
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
+import { CLIENT_SETTINGS } from '../aws/clients.js';
+import { isError } from '../base/errors.js';
 import { ChartCache } from '../charts/cache.js';
-import { isError } from '../errors.js';
-import { CLIENT_SETTINGS } from '../store/aws-clients.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { ApiContext } from './context.js';
 

@@ -1,8 +1,7 @@
 // This needs the compiler, so the Lambda is given its results and does not import it.
-import { compileQuery } from '../sql/compile-query.js';
-import type { CompiledQuery, SqlScope } from '../sql/compiled.js';
-import { withVersions } from '../sql/partitioning.js';
-import { quotedTable } from '../sql/spark-quote.js';
+import { compileQuery } from '../sql/compiler.js';
+import type { CompiledQuery, SqlScope } from '../sql/schema.js';
+import { quotedTable, withVersions } from '../sql/schema.js';
 
 /** Gives a table's rows exactly as `daybook query` prints them. */
 export function displayQuery(scope: SqlScope, table: string): Promise<CompiledQuery> {

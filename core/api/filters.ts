@@ -1,10 +1,10 @@
 // `COLUMN=VALUE` as a condition. A value is only ever a bound parameter.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { identifier } from '../engine/quote.js';
-import { UsageError } from '../errors.js';
-import type { Column, TableSchema } from '../sql/compiled.js';
-import { allColumns } from '../sql/partitioning.js';
-import { suggest } from '../text/suggest.js';
+import { UsageError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
+import { identifier } from '../duckdb/quote.js';
+import type { Column, TableSchema } from '../sql/schema.js';
+import { allColumns } from '../sql/schema.js';
 import type { Query } from './request.js';
 
 const RESERVED = ['dt', 'limit', 'cursor'];

@@ -1,10 +1,10 @@
 // The project's tables, their days and their runs.
-import { addDays, daysBetween } from '../days.js';
-import { inputsOf, withDescendants } from '../project/graph.js';
-import type { Plan, Step } from '../project/plan.js';
-import { lastRun, tableDays } from '../runs/status.js';
-import type { TableSchema } from '../sql/compiled.js';
-import { allColumns, withVersions } from '../sql/partitioning.js';
+import { addDays, daysBetween } from '../base/days.js';
+import { lastRun, tableDays } from '../pipeline/status.js';
+import { inputsOf, withDescendants } from '../plan/graph.js';
+import type { Plan, Step } from '../plan/plan.js';
+import type { TableSchema } from '../sql/schema.js';
+import { allColumns, withVersions } from '../sql/schema.js';
 import { shownCheck, shownMessage } from './access.js';
 import type { ApiContext } from './context.js';
 import type { Answers } from './shapes.js';

@@ -1,6 +1,6 @@
 // The rows that the API serves of a table for a day.
-import type { TableSchema } from '../sql/compiled.js';
-import { partitioningOf, withVersions } from '../sql/partitioning.js';
+import type { TableSchema } from '../sql/schema.js';
+import { partitioningOf, withVersions } from '../sql/schema.js';
 import type { History, Rowset } from '../warehouse/history.js';
 import { dayRead, digestOf, expiredIn, newestInput, rowsetsOf } from '../warehouse/inputs.js';
 import { Refusal } from './request.js';

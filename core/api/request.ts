@@ -1,6 +1,6 @@
 // Reading a request's parameters, and refusing it.
-import { readDay } from '../days.js';
-import { DaybookError, UsageError } from '../errors.js';
+import { readDay } from '../base/days.js';
+import { DaybookError, UsageError } from '../base/errors.js';
 
 /** A refusal with a status of its own. A UsageError is a 400. */
 export class Refusal extends DaybookError {

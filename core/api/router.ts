@@ -1,7 +1,7 @@
 // Answers a request for the API or the page. It knows nothing of sockets or Lambda events.
-import { toJson } from '../cells.js';
-import { DaybookError, UsageError } from '../errors.js';
-import { suggest } from '../text/suggest.js';
+import { toJson } from '../base/cells.js';
+import { DaybookError, UsageError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
 import type { ApiContext } from './context.js';
 import { describeApi, OPENAPI_PATH } from './openapi.js';
 import { loadPage, securityHeaders } from './page.js';

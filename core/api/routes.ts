@@ -1,5 +1,5 @@
 // Every route of the API, with what the OpenAPI description says of it.
-import type { Cell } from '../cells.js';
+import type { Cell } from '../base/cells.js';
 import { traceLineage } from '../lineage/trace.js';
 import { MAX_WINDOWS, readTop, readTotal, readWindows } from '../orders/board.js';
 import { MAX_TOP } from '../orders/leaderboard.js';

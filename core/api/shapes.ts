@@ -1,6 +1,6 @@
 // What each route answers. The OpenAPI description and the page's types are both made from these.
 import * as z from 'zod';
-import { ChartLook } from '../charts/config.js';
+import { ChartLook } from '../plan/chart-config.js';
 
 const text = z.string();
 const day = text.describe('yyyymmdd');

@@ -1,13 +1,13 @@
 // Pages of a table's published rows.
-import { type Cell, toJson } from '../cells.js';
-import { isDay, readDay } from '../days.js';
-import { identifier } from '../engine/quote.js';
+import { type Cell, toJson } from '../base/cells.js';
+import { isDay, readDay } from '../base/days.js';
+import { UsageError } from '../base/errors.js';
+import { identifier } from '../duckdb/quote.js';
 import type { Session } from '../engine/session.js';
-import { UsageError } from '../errors.js';
-import { tableNamed } from '../project/graph.js';
-import type { CompiledQuery, TableSchema } from '../sql/compiled.js';
-import { allColumns, keyName, partitioningOf } from '../sql/partitioning.js';
-import { readRows } from '../sql/runtime/rows.js';
+import { tableNamed } from '../plan/graph.js';
+import { readRows } from '../sql/runtime.js';
+import type { CompiledQuery, TableSchema } from '../sql/schema.js';
+import { allColumns, keyName, partitioningOf } from '../sql/schema.js';
 import type { History } from '../warehouse/history.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
 import type { ApiContext } from './context.js';

@@ -1,8 +1,8 @@
 // Charts' rows in the bucket, one record for each chart and day. A record counts only while its fingerprint is that of
 // the question, so a rerun, a rollback, a load or an edited query needs to tell nobody. Any record may be deleted.
 import { hash } from 'node:crypto';
-import { type Cell, Numeric } from '../cells.js';
-import { DataError } from '../errors.js';
+import { type Cell, Numeric } from '../base/cells.js';
+import { DataError } from '../base/errors.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { encodeRecord, readRecord } from '../store/records.js';

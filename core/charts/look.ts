@@ -1,9 +1,9 @@
 // Matches a chart's settings with the columns of its query.
-import { type Place, UsageError } from '../errors.js';
-import type { Column } from '../sql/compiled.js';
-import { itemAt, sameName } from '../sql/lists.js';
-import { suggest } from '../text/suggest.js';
-import type { ChartConfig, ChartLook } from './config.js';
+import { type Place, UsageError } from '../base/errors.js';
+import { itemAt, sameName } from '../base/lists.js';
+import { suggest } from '../base/suggest.js';
+import type { ChartConfig, ChartLook } from '../plan/chart-config.js';
+import type { Column } from '../sql/schema.js';
 
 /** The settings that only some types of chart have. */
 const ONLY_FOR: [keyof ChartConfig, ChartConfig['type'][]][] = [

@@ -1,5 +1,5 @@
-import type { Place } from '../errors.js';
-import { placeOf } from '../sql/faults.js';
+import type { Place } from '../base/errors.js';
+import { placeOf } from '../sql/compiler.js';
 
 function offsetAt(text: string, { line = 1, column = 1 }: Place): number {
   const lines = text.split(/(?<=\n|\r(?!\n))/);

@@ -1,13 +1,13 @@
 // What a chart asks of the warehouse for a day. Pointers alone answer all of this, so no table's file is read.
 import { hash } from 'node:crypto';
-import { dayIn, describeDays, earlierOf, fillBizdate, PLACEHOLDER, readDay } from '../days.js';
-import type { TableRead } from '../sql/compiled.js';
-import { comparisonsOf, partitioningOf } from '../sql/partitioning.js';
+import { dayIn, describeDays, earlierOf, fillBizdate, PLACEHOLDER, readDay } from '../base/days.js';
+import type { Chart } from '../plan/chart.js';
+import type { TableRead } from '../sql/schema.js';
+import { comparisonsOf, partitioningOf } from '../sql/schema.js';
 import type { History } from '../warehouse/history.js';
 import { digestOf, expiredIn, type Input, newestInput } from '../warehouse/inputs.js';
 import { retypingWarnings } from '../warehouse/retyping.js';
 import type { Snapshot } from '../warehouse/warehouse.js';
-import type { Chart } from './chart.js';
 
 export interface Question {
   chart: Chart;

@@ -1,8 +1,8 @@
 // Runs a chart's query. This is the only part of charts that reads tables' files.
-import { type Cell, toJson } from '../cells.js';
-import { asPermanent } from '../engine/engine-errors.js';
+import { type Cell, toJson } from '../base/cells.js';
+import { DaybookError } from '../base/errors.js';
+import { asPermanent } from '../duckdb/engine-errors.js';
 import { type Session, withSession } from '../engine/session.js';
-import { DaybookError } from '../errors.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { ChartCache, Outcome } from './cache.js';
 import type { Question } from './question.js';

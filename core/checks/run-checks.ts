@@ -1,11 +1,11 @@
-import { type Cell, type Rows, toJson } from '../cells.js';
-import { addDays } from '../days.js';
-import type { CompiledQuery } from '../sql/compiled.js';
-import { partitioningOf } from '../sql/partitioning.js';
+import { type Cell, type Rows, toJson } from '../base/cells.js';
+import { addDays } from '../base/days.js';
+import type { Check } from '../plan/check.js';
+import type { CompiledQuery } from '../sql/schema.js';
+import { partitioningOf } from '../sql/schema.js';
+import type { CheckResult } from '../store/data-files.js';
 import type { History } from '../warehouse/history.js';
 import type { Outline } from '../warehouse/layer.js';
-import type { CheckResult } from '../warehouse/partition.js';
-import type { Check } from './check.js';
 
 const ROWS_SHOWN = 5;
 const ROW_LENGTH = 200;

@@ -1,20 +1,25 @@
 // Runs a model's statements for one day in DuckDB. spark/driver.py does the same on Spark.
 import { mkdirSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
+import { asPermanent, isExhaustion } from '../duckdb/engine-errors.js';
+import { identifier } from '../duckdb/quote.js';
+import { prepareQuery } from '../sql/runtime.js';
 import {
+  asRead,
   type CompiledModel,
   type CompiledStatement,
+  filterOn,
+  keyName,
+  mayPass,
+  partitioningOf,
   ROW_ACTION,
   type StatementRead,
+  specOn,
   type TableSchema,
-} from '../sql/compiled.js';
-import { asRead, filterOn, keyName, mayPass, partitioningOf, specOn } from '../sql/partitioning.js';
-import { prepareQuery } from '../sql/runtime/prepare.js';
+} from '../sql/schema.js';
 import type { Rowset } from '../warehouse/history.js';
 import { type Changes, combine, drops, type Part, partitionKey } from '../warehouse/layer.js';
-import { asPermanent, isExhaustion } from './engine-errors.js';
-import { identifier } from './quote.js';
 import type { Session } from './session.js';
 import { staticValues, valueText, writeParts } from './write-parts.js';
 

@@ -2,18 +2,18 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import pMap from 'p-map';
-import type { Rows } from '../cells.js';
-import { DataError, isError } from '../errors.js';
-import type { CompiledQuery, TableSchema } from '../sql/compiled.js';
-import { asRead } from '../sql/partitioning.js';
-import { readRows } from '../sql/runtime/rows.js';
+import type { Rows } from '../base/cells.js';
+import { DataError, isError } from '../base/errors.js';
+import { type EngineSettings, withDuckDb } from '../duckdb/duckdb.js';
+import { identifier } from '../duckdb/quote.js';
+import { readRows } from '../sql/runtime.js';
+import type { CompiledQuery, TableSchema } from '../sql/schema.js';
+import { asRead } from '../sql/schema.js';
+import type { DataFile } from '../store/data-files.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Rowset } from '../warehouse/history.js';
 import { type Input, rowsetsOf } from '../warehouse/inputs.js';
-import type { DataFile } from '../warehouse/partition.js';
 import { damagedFile } from '../warehouse/pointer-index.js';
-import { type EngineSettings, withDuckDb } from './duckdb.js';
-import { identifier } from './quote.js';
 import { tableQuery } from './table-view.js';
 
 export interface SessionSettings extends EngineSettings {

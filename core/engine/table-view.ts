@@ -1,12 +1,12 @@
 // A DuckDB query that gives some pieces of a table as the table is declared today.
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { groupBy, itemAt, sameName, zip } from '../base/lists.js';
+import { exactPath, identifier, literal } from '../duckdb/quote.js';
 import { fieldExpressions } from '../sources/hive-text.js';
-import type { Column, TableSchema } from '../sql/compiled.js';
-import { groupBy, itemAt, sameName, zip } from '../sql/lists.js';
-import { allColumns, keyName } from '../sql/partitioning.js';
-import { prepareQuery, type QueryRun } from '../sql/runtime/prepare.js';
+import { loadRecast, prepareQuery, type QueryRun } from '../sql/runtime.js';
+import type { Column, TableSchema } from '../sql/schema.js';
+import { allColumns, keyName } from '../sql/schema.js';
 import type { Rowset } from '../warehouse/history.js';
-import { exactPath, identifier, literal } from './quote.js';
 
 /** Rows whose files are on this machine. */
 export interface LocalRows extends Rowset {
@@ -65,7 +65,7 @@ async function selectAlike(
   const select = `SELECT ${found.map(({ column, value }) => `${value} AS ${identifier(column.name)}`)} FROM ${from}`;
   if (zip(found, wanted).every(([{ column }, { type }]) => column.type === type)) return select;
 
-  const { recastQuery } = await import('./recast.js');
+  const { recastQuery } = await loadRecast();
   const stored = { name: STORED, columns: found.map(({ column }) => column), partitioning: { keys: [], writes: [] } };
   const recast = await prepareQuery(connection, recastQuery(stored, wanted, table.name, run.timezone), run);
   return `(WITH ${identifier(STORED)} AS (${select}) ${recast})`;

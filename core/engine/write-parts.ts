@@ -1,12 +1,12 @@
 // Writes rows to Parquet files in the scratch folder, one folder for each partition.
 import { mkdirSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { DataError } from '../errors.js';
-import type { Column, PartitionSpec, TableSchema } from '../sql/compiled.js';
-import { itemAt } from '../sql/lists.js';
-import { keyName, NULL_PARTITION, partitioningOf } from '../sql/partitioning.js';
+import { DataError } from '../base/errors.js';
+import { itemAt } from '../base/lists.js';
+import { identifier, literal } from '../duckdb/quote.js';
+import type { Column, PartitionSpec, TableSchema } from '../sql/schema.js';
+import { keyName, NULL_PARTITION, partitioningOf } from '../sql/schema.js';
 import type { Part } from '../warehouse/layer.js';
-import { identifier, literal } from './quote.js';
 import type { Session } from './session.js';
 
 /** A column of many values gives up its dictionary early. That writes a quarter faster, and the file is no larger. */

@@ -1,11 +1,8 @@
 // Compiles the query that spells an export's values, so that they read as in `daybook query` and a run needs no parser.
-import { typedColumn } from '../sql/columns.js';
-import { compileQuery } from '../sql/compile-query.js';
-import type { Column, CompiledQuery } from '../sql/compiled.js';
-import { typeFromText } from '../sql/parse/types.js';
-import { quotedName } from '../sql/spark-quote.js';
-import { isNested } from '../sql/types/data-type.js';
-import { displayType } from '../sql/types/display.js';
+
+import { compileQuery } from '../sql/compiler.js';
+import type { Column, CompiledQuery } from '../sql/schema.js';
+import { displayType, isNested, quotedName, typedColumn, typeFromText } from '../sql/schema.js';
 import { NUMBERED_VIEW } from './values.js';
 
 function sparkText({ name, type: written }: Column): string {

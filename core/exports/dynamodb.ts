@@ -11,17 +11,17 @@ import {
   type WriteRequest,
   waitUntilTableExists,
 } from '@aws-sdk/client-dynamodb';
-import { DataError, isError, messageOf } from '../errors.js';
+import { CLIENT_SETTINGS } from '../aws/clients.js';
+import { DataError, isError, messageOf } from '../base/errors.js';
+import { itemAt, sameName } from '../base/lists.js';
 import { untilProcessed, WRITE_LIMIT } from '../orders/dynamo-tables.js';
 import { inChunks } from '../orders/tables.js';
+import type { DynamoTarget } from '../plan/export-target.js';
 import type { StepOutcome } from '../runs/run.js';
-import type { TableSchema } from '../sql/compiled.js';
-import { itemAt, sameName } from '../sql/lists.js';
-import { CLIENT_SETTINGS } from '../store/aws-clients.js';
+import type { TableSchema } from '../sql/schema.js';
 import { type ExportJob, fieldsOf, openRows, rowCount, spoolTexts, UP_TO_DATE } from './job.js';
 import { textRows } from './lines.js';
 import { omittedDayColumn } from './progress.js';
-import type { DynamoTarget } from './target.js';
 import { type Field, isNumber, refusal } from './values.js';
 
 type Item = Record<string, AttributeValue>;

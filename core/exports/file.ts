@@ -2,14 +2,14 @@
 import { constants, existsSync } from 'node:fs';
 import { access, copyFile, mkdir, open, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fillBizdate } from '../days.js';
-import { identifier, literal } from '../engine/quote.js';
-import { DataError, isError, messageOf } from '../errors.js';
+import { fillBizdate } from '../base/days.js';
+import { DataError, isError, messageOf } from '../base/errors.js';
+import { identifier, literal } from '../duckdb/quote.js';
+import type { FileTarget } from '../plan/export-target.js';
 import type { StepOutcome } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spool, UP_TO_DATE } from './job.js';
-import type { FileTarget } from './target.js';
 import { type Field, isNumber, joined } from './values.js';
 
 /** What a spreadsheet would run. A plain number or a lone dash does no harm. */

@@ -1,14 +1,14 @@
 // What each kind of target is given, and the ways in which it can take the rows.
 import { join } from 'node:path';
-import { identifier, literal } from '../engine/quote.js';
+import type { Secrets } from '../base/secrets.js';
+import { identifier, literal } from '../duckdb/quote.js';
 import type { Session } from '../engine/session.js';
-import type { SinkStep } from '../project/plan.js';
+import type { SinkStep } from '../plan/plan.js';
 import type { Run, StepOutcome } from '../runs/run.js';
-import type { Secrets } from '../secrets.js';
 import type { SourceAccess } from '../sources/contract.js';
-import type { CompiledQuery } from '../sql/compiled.js';
-import { allColumns } from '../sql/partitioning.js';
-import { prepareQuery } from '../sql/runtime/prepare.js';
+import { prepareQuery } from '../sql/runtime.js';
+import type { CompiledQuery } from '../sql/schema.js';
+import { allColumns } from '../sql/schema.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { History, Piece } from '../warehouse/history.js';
 import { dayRead, rowsetsOf } from '../warehouse/inputs.js';

@@ -1,11 +1,11 @@
 // Runs a user's own kind of target: a function that is given the rows of a day.
-import { fillBizdate } from '../days.js';
+import { fillBizdate } from '../base/days.js';
+import { importDefault, moduleFailure } from '../base/user-modules.js';
+import type { ModuleTarget } from '../plan/export-target.js';
 import type { StepOutcome } from '../runs/run.js';
 import { revealed } from '../sources/inputs/secrecy.js';
-import { importDefault, moduleFailure } from '../user-modules.js';
 import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spoolTexts, UP_TO_DATE } from './job.js';
 import { textRows } from './lines.js';
-import type { ModuleTarget } from './target.js';
 import type { Field } from './values.js';
 
 /** A type that JavaScript cannot hold exactly stays text. */

@@ -1,14 +1,14 @@
 // Writes a day's totals to one of the order board's two daily tables.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { dayIn, earlierOf } from '../days.js';
-import { identifier } from '../engine/quote.js';
+import { dayIn, earlierOf } from '../base/days.js';
+import { identifier } from '../duckdb/quote.js';
 import { publishSink } from '../orders/sinks.js';
 import type { OrderTables } from '../orders/tables.js';
-import type { SinkStep } from '../project/plan.js';
+import type { OrdersTarget } from '../plan/export-target.js';
+import type { SinkStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import { dayRead, inputOn } from '../warehouse/inputs.js';
 import type { ExportJob } from './job.js';
-import type { OrdersTarget } from './target.js';
 
 async function* orderRows(
   connection: DuckDBConnection,

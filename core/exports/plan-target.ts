@@ -1,13 +1,13 @@
 // Reads an export's settings into its target, and finds the mistakes in them that show without connecting.
-import { PLACEHOLDER } from '../days.js';
-import { UsageError } from '../errors.js';
+import { PLACEHOLDER } from '../base/days.js';
+import { UsageError } from '../base/errors.js';
+import { bundleModule } from '../base/user-modules.js';
 import { ORDER_SINKS } from '../orders/sinks.js';
+import type { ExportConfig } from '../plan/export-config.js';
+import type { DatabaseTarget, DynamoTarget, ExportTarget, FileTarget, OrdersTarget } from '../plan/export-target.js';
 import { checkNoPassword, checkNoPlainSecret } from '../sources/check-config.js';
 import { parseDatabaseAddress } from '../sources/database/address.js';
 import { authoritiesOf } from '../sources/plan.js';
-import { bundleModule } from '../user-modules.js';
-import type { ExportConfig } from './config.js';
-import type { DatabaseTarget, DynamoTarget, ExportTarget, FileTarget, OrdersTarget } from './target.js';
 
 const DATABASE = /^(mysql|mariadb|postgres|postgresql)$/;
 const FORMATS: Record<string, FileTarget['format']> = {

@@ -1,6 +1,6 @@
-import { yesterdayIn } from '../days.js';
-import { tableNamed } from '../project/graph.js';
-import type { Plan, SinkStep } from '../project/plan.js';
+import { yesterdayIn } from '../base/days.js';
+import { tableNamed } from '../plan/graph.js';
+import type { Plan, SinkStep } from '../plan/plan.js';
 import type { ExportAccess } from './job.js';
 
 /**

@@ -1,16 +1,16 @@
 // What a target should hold, and what it was last given. A run and `status` both compare the two.
 import { hash } from 'node:crypto';
-import { fillBizdate } from '../days.js';
-import type { SinkStep } from '../project/plan.js';
-import type { PartitionSpec, TableSchema } from '../sql/compiled.js';
-import { groupBy, sameName } from '../sql/lists.js';
-import { keyName, partitioningOf } from '../sql/partitioning.js';
+import { fillBizdate } from '../base/days.js';
+import { groupBy, sameName } from '../base/lists.js';
+import type { DynamoTarget } from '../plan/export-target.js';
+import type { SinkStep } from '../plan/plan.js';
+import type { PartitionSpec, TableSchema } from '../sql/schema.js';
+import { keyName, partitioningOf } from '../sql/schema.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord } from '../store/records.js';
 import type { History, Piece } from '../warehouse/history.js';
 import { dayRead, digestOf, inputOn } from '../warehouse/inputs.js';
-import type { DynamoTarget } from './target.js';
 
 /** What a target takes whole: a database a partition, a folder a file, a module a day, and DynamoDB all its rows. */
 export interface Unit {

@@ -1,6 +1,6 @@
 // An export's values as DuckDB expressions. Every target builds what it sends from these, so all agree on spelling.
-import { literal } from '../engine/quote.js';
-import type { Column } from '../sql/compiled.js';
+import { literal } from '../duckdb/quote.js';
+import type { Column } from '../sql/schema.js';
 
 /** The rows that go out, with their columns named by position. See compile-texts.ts. */
 export const NUMBERED_VIEW = 'daybook numbered';

@@ -1,4 +1,4 @@
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { closing, LF, peek } from '../text/chunks.js';
 import { LIMITS, RECORD_TOO_LONG } from '../text/limits.js';
 import type { TextBlock } from '../text/saved-text.js';

@@ -1,5 +1,5 @@
 // Finds the separator and the header of separated text from its first lines.
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { CELL_END } from '../text/sheet-marks.js';
 import { type CsvLayout, type CsvRow, CsvScanner, type Dialect, sheetRow } from './csv.js';
 import { type HiveDialect, type NameSetting, nameKey, quoted } from './record.js';

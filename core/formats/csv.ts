@@ -1,4 +1,4 @@
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
 import { CELL_END, CELL_LINE_BREAK } from '../text/sheet-marks.js';
 import { type BlockParser, LineJoiner } from './block-parser.js';

@@ -1,4 +1,4 @@
-import { DataError, type Place } from '../errors.js';
+import { DataError, type Place } from '../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
 import { type BlockParser, LineJoiner } from './block-parser.js';
 import { isEscaped } from './csv.js';

@@ -1,9 +1,9 @@
 // Where a table or a column comes from, and what is made from it.
-import { UsageError } from '../errors.js';
-import { anyStepNamed, findTable, inputsOf } from '../project/graph.js';
-import type { Plan, Step } from '../project/plan.js';
-import { allColumns, withVersions } from '../sql/partitioning.js';
-import { suggest } from '../text/suggest.js';
+import { UsageError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
+import { anyStepNamed, findTable, inputsOf } from '../plan/graph.js';
+import type { Plan, Step } from '../plan/plan.js';
+import { allColumns, withVersions } from '../sql/schema.js';
 
 export type LineageNode = {
   /** `table`, or `table.column`. */

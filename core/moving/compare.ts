@@ -1,12 +1,12 @@
 // Compares a table with the files that another system has made of it.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { fillBizdate } from '../days.js';
-import { identifier, literal } from '../engine/quote.js';
-import { DataError, UsageError } from '../errors.js';
-import type { Column, TableSchema } from '../sql/compiled.js';
-import { sameName } from '../sql/lists.js';
-import { allColumns, keyName, partitioningOf } from '../sql/partitioning.js';
-import { suggest } from '../text/suggest.js';
+import { fillBizdate } from '../base/days.js';
+import { DataError, UsageError } from '../base/errors.js';
+import { sameName } from '../base/lists.js';
+import { suggest } from '../base/suggest.js';
+import { identifier, literal } from '../duckdb/quote.js';
+import type { Column, TableSchema } from '../sql/schema.js';
+import { allColumns, keyName, partitioningOf } from '../sql/schema.js';
 import { dayRead, expiredIn, newestInput } from '../warehouse/inputs.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
 import { FOREIGN, type ForeignFiles, withForeignFiles } from './foreign-files.js';

@@ -2,14 +2,14 @@
 
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { DataError } from '../base/errors.js';
+import { environmentSecrets } from '../base/secrets.js';
 import { type Session, withSession } from '../engine/session.js';
-import { DataError } from '../errors.js';
 import type { Project } from '../project/load.js';
-import { environmentSecrets } from '../secrets.js';
 import { planSource } from '../sources/plan.js';
 import { syncSource } from '../sources/sync.js';
-import type { TableSchema } from '../sql/compiled.js';
-import { allColumns, partitioningOf } from '../sql/partitioning.js';
+import type { TableSchema } from '../sql/schema.js';
+import { allColumns, partitioningOf } from '../sql/schema.js';
 import { FolderStore } from '../store/folder-store.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { withScratch } from '../store/scratch.js';

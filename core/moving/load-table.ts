@@ -1,14 +1,14 @@
 // Takes a table's existing files as its state on a day, so that it goes on from there without a backfill.
 import { join } from 'node:path';
 import pMap from 'p-map';
-import { fillBizdate } from '../days.js';
-import { identifier, literal } from '../engine/quote.js';
+import { fillBizdate } from '../base/days.js';
+import { DataError } from '../base/errors.js';
+import { identifier, literal } from '../duckdb/quote.js';
 import { placeParts } from '../engine/run-model.js';
 import { writeParts } from '../engine/write-parts.js';
-import { DataError } from '../errors.js';
 import { markForSweep } from '../pipeline/sweep.js';
-import type { TableStep } from '../project/plan.js';
-import { keyName, partitioningOf } from '../sql/partitioning.js';
+import type { TableStep } from '../plan/plan.js';
+import { keyName, partitioningOf } from '../sql/schema.js';
 import { followPointers } from '../table-formats/open-tables.js';
 import { type Catalog, registerDay } from '../warehouse/catalog.js';
 import { filesOf, type Layer, prefixOf } from '../warehouse/layer.js';

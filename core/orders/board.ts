@@ -1,6 +1,6 @@
 // What the dashboard shows of orders. Each answer is one or two reads of the ledger, whatever the shop's size.
-import { isDay } from '../days.js';
-import { UsageError } from '../errors.js';
+import { isDay } from '../base/days.js';
+import { UsageError } from '../base/errors.js';
 import { decodeLeaders, MAX_TOP } from './leaderboard.js';
 import { checked, getRows, PARTITION } from './ledger.js';
 import { summaryKey } from './sinks.js';

@@ -11,8 +11,8 @@ import {
   type WriteRequest,
 } from '@aws-sdk/client-dynamodb';
 import pMap from 'p-map';
-import { isError } from '../errors.js';
-import { CLIENT_SETTINGS } from '../store/aws-clients.js';
+import { CLIENT_SETTINGS } from '../aws/clients.js';
+import { isError } from '../base/errors.js';
 import { backOff } from './back-off.js';
 import {
   type Action,

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Database from 'libsql';
-import { isError, UsageError } from '../errors.js';
+import { isError, UsageError } from '../base/errors.js';
 import {
   type Action,
   type Item,

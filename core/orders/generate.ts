@@ -1,7 +1,7 @@
 // Sample orders. The same settings always give the same orders, so writing them again changes nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { addDays, dayIn } from '../days.js';
-import { seeded } from '../seeded.js';
+import { addDays, dayIn } from '../base/days.js';
+import { seeded } from '../base/seeded.js';
 import { formatMoney } from './money.js';
 import { orderItem } from './order.js';
 import type { Item, OrderTables } from './tables.js';

@@ -1,6 +1,6 @@
 // The rows of `OrderLedger`, Daybook's bookkeeping. docs/orders.md lists them.
 import { createHash, randomBytes } from 'node:crypto';
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { formatMoney, readDecimal } from './money.js';
 import type { BadOrder, GoodOrder, OrderKey } from './order.js';
 import { type Action, type Item, type Key, type OrderTables, scanAll, type Write } from './tables.js';

@@ -1,5 +1,5 @@
 // Whole tables as rows, for people.
-import { type Cell, Numeric, type Rows } from '../cells.js';
+import { type Cell, Numeric, type Rows } from '../base/cells.js';
 import { checked, PARTITION } from './ledger.js';
 import { type Item, keyOf, type OrderTables, queryAll, scanAll, TABLE_COLUMNS } from './tables.js';
 

@@ -1,10 +1,10 @@
 // `OrderSource` as the warehouse's table `order_source`.
 import { appendFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { withDuckDb } from '../engine/duckdb.js';
-import { literal } from '../engine/quote.js';
+import { withDuckDb } from '../duckdb/duckdb.js';
+import { literal } from '../duckdb/quote.js';
 import type { Landed, Paused, SourceTable, SyncJob } from '../sources/contract.js';
-import type { DataFile } from '../warehouse/partition.js';
+import type { DataFile } from '../store/data-files.js';
 import { getRows, PARTITION, SOURCE_MARK, stampOf } from './ledger.js';
 import { formatMoney } from './money.js';
 import { judgeOrder, orderKeyOf } from './order.js';

@@ -1,5 +1,5 @@
 // Publishes a day's totals to the order board's two daily tables.
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { backOff } from './back-off.js';
 import { best, encodeLeaders, type Spender } from './leaderboard.js';
 import { getRows, PARTITION, putRow } from './ledger.js';

@@ -1,5 +1,5 @@
 // The order tables as the rest of Daybook sees them: DynamoDB on AWS, one SQLite file locally.
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 
 /** Each table's key attributes: partition, then sort. `count` is a number, and the others are strings. */
 export const TABLE_KEYS = {

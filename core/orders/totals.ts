@@ -1,4 +1,4 @@
-import { Numeric } from '../cells.js';
+import { Numeric } from '../base/cells.js';
 import { formatMoney, readDecimal } from './money.js';
 import type { Item } from './tables.js';
 

@@ -1,9 +1,9 @@
 import type * as z from 'zod';
-import { addDays, daysBetween } from '../days.js';
-import { UsageError } from '../errors.js';
-import { backfillConcurrency } from '../project/concurrency.js';
-import { selectSteps } from '../project/graph.js';
-import type { Plan } from '../project/plan.js';
+import { addDays, daysBetween } from '../base/days.js';
+import { UsageError } from '../base/errors.js';
+import { backfillConcurrency } from '../plan/concurrency.js';
+import { selectSteps } from '../plan/graph.js';
+import type { Plan } from '../plan/plan.js';
 import { BackfillInput, childName, type RunOptions } from '../runs/run.js';
 import { parseInput } from './start-run.js';
 

@@ -1,8 +1,8 @@
 // Chooses the earlier days that a scheduled run fills before its own.
-import { addDays, daysBetween, laterOf } from '../days.js';
-import { tablesOf, withDescendants } from '../project/graph.js';
-import { tableDays } from '../runs/status.js';
+import { addDays, daysBetween, laterOf } from '../base/days.js';
+import { tablesOf, withDescendants } from '../plan/graph.js';
 import type { Services } from './services.js';
+import { tableDays } from './status.js';
 
 /**
  * At most `schedule.catchUp` days, oldest first. The days just before the run's come first, since a running total needs

@@ -1,17 +1,17 @@
+import { DataError } from '../base/errors.js';
 import { runChecks } from '../checks/run-checks.js';
-import { asPermanent, isExhaustion } from '../engine/engine-errors.js';
+import { asPermanent, isExhaustion } from '../duckdb/engine-errors.js';
 import { type Session, withSession } from '../engine/session.js';
-import { DataError } from '../errors.js';
-import type { TableStep } from '../project/plan.js';
+import type { TableStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
-import type { TableRead } from '../sql/compiled.js';
-import { asRead } from '../sql/partitioning.js';
+import type { TableRead } from '../sql/schema.js';
+import { asRead } from '../sql/schema.js';
+import type { CheckResult } from '../store/data-files.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { withScratch } from '../store/scratch.js';
 import type { History } from '../warehouse/history.js';
 import { dayRead, type Input, inputOn } from '../warehouse/inputs.js';
 import { filesOf, type Layer, prefixOf } from '../warehouse/layer.js';
-import type { CheckResult } from '../warehouse/partition.js';
 import { confirmLock, outcomeOf, type StepContext, snapshotOf } from './run-step.js';
 
 /** A day whose files are written, and that no reader can see yet. */

@@ -1,8 +1,8 @@
 // What the stack tells its functions and the command line about itself.
 import { createHash } from 'node:crypto';
 import type { OrderTableNames } from '../orders/tables.js';
-import type { Plan } from '../project/plan.js';
-import type { CompiledQuery } from '../sql/compiled.js';
+import type { Plan } from '../plan/plan.js';
+import type { CompiledQuery } from '../sql/schema.js';
 
 /** The file beside the functions' code that holds a `DeployedPlan`. */
 export const PLAN_FILE = 'plan.json';

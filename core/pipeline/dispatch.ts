@@ -1,7 +1,7 @@
 // Hands a run's steps to its workers. The queue is one record in the bucket, which each request changes by a conditional write.
-import { addDays } from '../days.js';
-import { limitsOfDay, serverOf } from '../project/concurrency.js';
-import { selectSteps } from '../project/graph.js';
+import { addDays } from '../base/days.js';
+import { limitsOfDay, serverOf } from '../plan/concurrency.js';
+import { selectSteps } from '../plan/graph.js';
 import type { Run } from '../runs/run.js';
 import { runPrefix } from '../runs/run-log.js';
 import { byUrgency, takeRequest, type WorkQueue, type WorkRequest } from '../runs/work-queue.js';

@@ -1,9 +1,9 @@
 import pMap from 'p-map';
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
-import { selectSteps, tablesOf } from '../project/graph.js';
-import type { Step } from '../project/plan.js';
-import { RELEASED_EXPORTS } from '../project/released-names.js';
+import { selectSteps, tablesOf } from '../plan/graph.js';
+import type { Step } from '../plan/plan.js';
+import { RELEASED_EXPORTS } from '../plan/released-names.js';
 import type { Run, RunRecord, StepResult } from '../runs/run.js';
 import { expirePieces } from '../table-formats/open-tables.js';
 import { duePieces } from '../warehouse/retention.js';

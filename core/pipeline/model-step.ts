@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import pMap from 'p-map';
-import { dayIn } from '../days.js';
-import { asPermanent, isExhaustion } from '../engine/engine-errors.js';
+import { dayIn } from '../base/days.js';
+import { DataError } from '../base/errors.js';
+import { asPermanent, isExhaustion } from '../duckdb/engine-errors.js';
 import { runModel, type Start } from '../engine/run-model.js';
-import { DataError } from '../errors.js';
-import type { EngineChoice } from '../project/config.js';
-import type { ModelStep } from '../project/plan.js';
+import type { EngineChoice } from '../plan/config.js';
+import type { ModelStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import { fingerprintOf, isFirstDay, whyStale } from '../warehouse/freshness.js';
 import { type Input, resolveInputs, rowsetsOf } from '../warehouse/inputs.js';

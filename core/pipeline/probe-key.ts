@@ -1,6 +1,6 @@
-import { secretsOf } from '../exports/target.js';
-import type { Step } from '../project/plan.js';
-import type { SecretRef } from '../secrets.js';
+import type { SecretRef } from '../base/secrets.js';
+import { secretsOf } from '../plan/export-target.js';
+import type { Step } from '../plan/plan.js';
 
 /** Steps with the same key are probed by the same function. A step that needs nothing from outside has none. */
 export function probeKeyOf(step: Step): string | undefined {

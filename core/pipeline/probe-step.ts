@@ -1,8 +1,8 @@
 // Tries what a step needs from outside the project, from where that step runs, for `daybook doctor`.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DaybookError, messageOf } from '../errors.js';
+import { DaybookError, messageOf } from '../base/errors.js';
 import { probeExport } from '../exports/probe.js';
-import type { Step } from '../project/plan.js';
+import type { Step } from '../plan/plan.js';
 import { probeSource } from '../sources/probe.js';
 import { PREFIX } from '../store/layout.js';
 import { probeKeyOf, secretsNeededBy } from './probe-key.js';

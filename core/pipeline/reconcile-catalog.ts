@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { tablesOf } from '../project/graph.js';
+import { tablesOf } from '../plan/graph.js';
 import { followPointers } from '../table-formats/open-tables.js';
 import type { Surroundings } from '../table-formats/writer.js';
 import { declareTable, isInCatalog } from '../warehouse/catalog.js';

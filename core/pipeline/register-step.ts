@@ -1,5 +1,5 @@
-import { DataError } from '../errors.js';
-import type { TableStep } from '../project/plan.js';
+import { DataError } from '../base/errors.js';
+import type { TableStep } from '../plan/plan.js';
 import { followPointers } from '../table-formats/open-tables.js';
 import { registerDay } from '../warehouse/catalog.js';
 import type { StepContext } from './run-step.js';

@@ -1,10 +1,10 @@
 // What stops a model before it reads its inputs, and what its run must say of them.
-import { describeDays } from '../days.js';
-import { DataError } from '../errors.js';
-import { tableNamed, withDescendants } from '../project/graph.js';
-import type { ModelStep, Plan } from '../project/plan.js';
-import type { TableSchema } from '../sql/compiled.js';
-import { asRead, hasVersionsByDay, mayShow, partitioningOf } from '../sql/partitioning.js';
+import { describeDays } from '../base/days.js';
+import { DataError } from '../base/errors.js';
+import { tableNamed, withDescendants } from '../plan/graph.js';
+import type { ModelStep, Plan } from '../plan/plan.js';
+import type { TableSchema } from '../sql/schema.js';
+import { asRead, hasVersionsByDay, mayShow, partitioningOf } from '../sql/schema.js';
 import { absentDays, isHistory, whyRedefined } from '../warehouse/freshness.js';
 import type { History } from '../warehouse/history.js';
 import { expiredIn, type Input } from '../warehouse/inputs.js';

@@ -1,7 +1,7 @@
 // What every step of a run has in common: whether it should run at all, and recording how it ended.
-import { DaybookError } from '../errors.js';
-import { selectSteps, tablesOf, withDescendants } from '../project/graph.js';
-import type { Step } from '../project/plan.js';
+import { DaybookError } from '../base/errors.js';
+import { selectSteps, tablesOf, withDescendants } from '../plan/graph.js';
+import type { Step } from '../plan/plan.js';
 import type { Run, StepOutcome } from '../runs/run.js';
 import { changedInput } from '../warehouse/freshness.js';
 import { resolveInputs } from '../warehouse/inputs.js';

@@ -1,10 +1,10 @@
+import type { Secrets } from '../base/secrets.js';
 import type { OrderTables } from '../orders/tables.js';
-import type { Plan } from '../project/plan.js';
+import type { Plan } from '../plan/plan.js';
 import { type IsRunning, Locks } from '../runs/locks.js';
 import type { RunRecord, StepResult } from '../runs/run.js';
 import { RunLog } from '../runs/run-log.js';
 import type { Assignment } from '../runs/work-queue.js';
-import type { Secrets } from '../secrets.js';
 import type { SourceAccess } from '../sources/contract.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Catalog } from '../warehouse/catalog.js';

@@ -1,13 +1,13 @@
 // Runs an export: it waits its turn, works out what the target should hold, and hands over to that kind of target.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { asPermanent } from '../engine/engine-errors.js';
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
+import { asPermanent } from '../duckdb/engine-errors.js';
 import type { ExportJob } from '../exports/job.js';
 import { exportToOrderBoard } from '../exports/order-board.js';
 import { Progress, unitsOf } from '../exports/progress.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
-import { tableNamed } from '../project/graph.js';
-import type { SinkStep } from '../project/plan.js';
+import { tableNamed } from '../plan/graph.js';
+import type { SinkStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import { duePieces } from '../warehouse/retention.js';

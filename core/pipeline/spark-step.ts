@@ -1,13 +1,13 @@
 // The two ends of a model's run on Spark. Between them the state machine runs spark/driver.py.
-import { fillBizdate } from '../days.js';
+import { fillBizdate } from '../base/days.js';
+import { DataError } from '../base/errors.js';
 import { MATCHED_TWICE, type Start } from '../engine/run-model.js';
 import { MAX_PARTITIONS, staticValues } from '../engine/write-parts.js';
-import { DataError } from '../errors.js';
-import type { ModelStep } from '../project/plan.js';
+import type { ModelStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import { runPrefix } from '../runs/run-log.js';
-import type { CompiledStatement, StatementRead, TableSchema } from '../sql/compiled.js';
-import { allColumns, asRead, filterOn, mayPass, partitioningOf, specOn } from '../sql/partitioning.js';
+import type { CompiledStatement, StatementRead, TableSchema } from '../sql/schema.js';
+import { allColumns, asRead, filterOn, mayPass, partitioningOf, specOn } from '../sql/schema.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { encodeRecord } from '../store/records.js';
 import type { Rowset } from '../warehouse/history.js';

@@ -1,8 +1,8 @@
 import type * as z from 'zod';
-import { yesterdayIn } from '../days.js';
-import { DaybookError, UsageError } from '../errors.js';
-import { limitsOfDay } from '../project/concurrency.js';
-import { selectSteps } from '../project/graph.js';
+import { yesterdayIn } from '../base/days.js';
+import { DaybookError, UsageError } from '../base/errors.js';
+import { limitsOfDay } from '../plan/concurrency.js';
+import { selectSteps } from '../plan/graph.js';
 import { childName, DailyInput, type Run, runIdOf } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import { encodeRecord, readRecord } from '../store/records.js';

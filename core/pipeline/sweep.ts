@@ -1,7 +1,7 @@
 // Removes replaced and abandoned files. Each run leaves a marker for its day, so no sweep walks the whole bucket.
-import { DataError } from '../errors.js';
-import { tablesOf } from '../project/graph.js';
-import type { TableStep } from '../project/plan.js';
+import { DataError } from '../base/errors.js';
+import { tablesOf } from '../plan/graph.js';
+import type { TableStep } from '../plan/plan.js';
 import type { Run } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';

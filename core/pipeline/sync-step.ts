@@ -1,7 +1,7 @@
-import { dayIn, yesterdayIn } from '../days.js';
+import { dayIn, yesterdayIn } from '../base/days.js';
 import { fingerprintOrders, syncOrders } from '../orders/order-source.js';
-import { tablesOf } from '../project/graph.js';
-import type { SourceStep } from '../project/plan.js';
+import { tablesOf } from '../plan/graph.js';
+import type { SourceStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import type { SourceAccess } from '../sources/contract.js';
 import { fingerprintSource, syncSource } from '../sources/sync.js';

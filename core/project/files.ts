@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { SqlFile, SqlScope } from '../sql/compiled.js';
+import { bundleModule } from '../base/user-modules.js';
+import type { SqlFile, SqlScope } from '../sql/schema.js';
 import { readTextFile } from '../text/read-text-file.js';
-import { bundleModule } from '../user-modules.js';
 
 /** The files under a folder of the project whose names match, from the project's root. Hidden ones are left out. */
 export function findFiles(dir: string, folder: string, pattern: RegExp): string[] {

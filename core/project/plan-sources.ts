@@ -1,23 +1,21 @@
 // Plans each source of daybook.yaml, with its variables filled in and with what a CREATE TABLE says of it.
-import { DIGITS, ISO, yesterdayIn } from '../days.js';
-import { UsageError } from '../errors.js';
+import { DIGITS, ISO, yesterdayIn } from '../base/days.js';
+import { UsageError } from '../base/errors.js';
+import { bareName, sameName } from '../base/lists.js';
+import { environmentSecrets } from '../base/secrets.js';
+import { NO_VARIABLES, replaceVariables, type Variables } from '../base/variables.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
-import { environmentSecrets } from '../secrets.js';
+import type { SourceStep } from '../plan/plan.js';
+import { releasedDefaults } from '../plan/released-names.js';
 import type { SourceConfig } from '../sources/config.js';
 import type { SourceDeclaration } from '../sources/declaration.js';
 import { planSource } from '../sources/plan.js';
 import type { SourcePlan } from '../sources/source-plan.js';
-import type { Scripts } from '../sql/compile-models.js';
-import type { Column, Partitioning } from '../sql/compiled.js';
-import { invalid } from '../sql/faults.js';
-import { bareName, sameName } from '../sql/lists.js';
-import { declaredShape, formatOf, typedColumns } from '../sql/models/table-shape.js';
-import type { CreateTable } from '../sql/parse/create-table.js';
-import { byDay, DT } from '../sql/partitioning.js';
-import { NO_VARIABLES, replaceVariables, type Variables } from '../variables.js';
-import type { Storage } from '../warehouse/partition.js';
-import type { SourceStep } from './plan.js';
-import { releasedDefaults } from './released-names.js';
+import type { CreateTable, Scripts } from '../sql/compiler.js';
+import { declaredShape, formatOf, invalid, typedColumns } from '../sql/compiler.js';
+import type { Column, Partitioning } from '../sql/schema.js';
+import { byDay, DT } from '../sql/schema.js';
+import type { Storage } from '../store/data-files.js';
 import { CONFIG_FILE, type Settings } from './settings.js';
 
 /** What a CREATE TABLE tells of files that hold the table. `keys` are its partition columns. */

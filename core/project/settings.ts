@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../base/errors.js';
+import { replaceVariables, type Variables } from '../base/variables.js';
+import { Config } from '../plan/config.js';
+import { nameFromFolder } from '../plan/names.js';
 import { readTextFile } from '../text/read-text-file.js';
-import { replaceVariables, type Variables } from '../variables.js';
-import { Config } from './config.js';
-import { nameFromFolder } from './names.js';
 import { parseYaml, type YamlFile } from './yaml-file.js';
 
 export const CONFIG_FILE = 'daybook.yaml';

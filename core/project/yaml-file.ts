@@ -1,7 +1,7 @@
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, type SchemaOptions } from 'yaml';
 import * as z from 'zod';
-import { messageOf, type Place, UsageError } from '../errors.js';
-import { suggest } from '../text/suggest.js';
+import { messageOf, type Place, UsageError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
 
 export interface YamlFile<T> {
   value: T;

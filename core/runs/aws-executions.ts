@@ -1,6 +1,6 @@
 import { DescribeExecutionCommand, SendTaskSuccessCommand, SFNClient } from '@aws-sdk/client-sfn';
-import { isError } from '../errors.js';
-import { CLIENT_SETTINGS } from '../store/aws-clients.js';
+import { CLIENT_SETTINGS } from '../aws/clients.js';
+import { isError } from '../base/errors.js';
 import type { IsRunning } from './locks.js';
 
 const JUST_BEGUN_MS = 60_000;

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import { Day, EngineChoice } from '../project/config.js';
+import { Day, EngineChoice } from '../plan/config.js';
+import type { CheckResult, Malformed } from '../store/data-files.js';
 import type { Layer } from '../warehouse/layer.js';
-import type { CheckResult, Malformed } from '../warehouse/partition.js';
 
 export const RunOptions = z.strictObject({
   /** `TABLE` or `TABLE+`. None selects every step. */

@@ -1,9 +1,9 @@
 // The mistakes in a source's settings that show without reading it.
-import { fillBizdate } from '../days.js';
-import { UsageError } from '../errors.js';
+import { fillBizdate } from '../base/days.js';
+import { UsageError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
 import { PREFIX } from '../store/layout.js';
 import { isKnownEncoding } from '../text/decoder.js';
-import { suggest } from '../text/suggest.js';
 import { LOG_FIELDS, type SourceConfig } from './config.js';
 import { parseDatabaseAddress } from './database/address.js';
 import { logFormatReader } from './log/log-format.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { SecretRef } from '../secrets.js';
+import { SecretRef } from '../base/secrets.js';
 
 const name = z.string().min(1);
 const inAnyCase = (value: unknown): unknown => (typeof value === 'string' ? value.toUpperCase() : value);

@@ -1,8 +1,8 @@
 // What the pipeline asks of a source, whatever its kind.
-import type { SecretRef, Secrets } from '../secrets.js';
-import type { Column, TableSchema } from '../sql/compiled.js';
+import type { SecretRef, Secrets } from '../base/secrets.js';
+import type { Column, TableSchema } from '../sql/schema.js';
+import type { DataFile, Malformed, Storage } from '../store/data-files.js';
 import type { ObjectStore } from '../store/object-store.js';
-import type { DataFile, Malformed, Storage } from '../warehouse/partition.js';
 
 /** What a source needs to reach once deployed. Its Lambda is granted this and no more. */
 export interface SourceNeeds {

@@ -1,4 +1,4 @@
-import type { Column } from '../sql/compiled.js';
+import type { Column } from '../sql/schema.js';
 
 /** What a source's CREATE TABLE says of it, as for one of Hive's external tables. */
 export interface SourceDeclaration {

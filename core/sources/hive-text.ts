@@ -1,7 +1,7 @@
 // Separated Hive text: how a value is written, and how DuckDB, Spark and Athena get it back.
-import { literal } from '../engine/quote.js';
+import { literal } from '../duckdb/quote.js';
 import type { Value } from '../formats/record.js';
-import type { Storage } from '../warehouse/partition.js';
+import type { Storage } from '../store/data-files.js';
 
 export const NULL_FIELD = '\\N';
 

@@ -1,5 +1,5 @@
 // Reads the file of `orders import`. Whether a value makes a good order is for core/orders to say.
-import { DataError, type Place, UsageError } from '../errors.js';
+import { DataError, type Place, UsageError } from '../base/errors.js';
 import { withHead } from '../formats/block-parser.js';
 import { type DecimalMark, multiply, plainDecimal } from '../formats/numbers.js';
 import {

@@ -1,12 +1,12 @@
 // Syncs the start of a source into a scratch folder, to show how a project would read it.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { withDuckDb } from '../engine/duckdb.js';
-import { exactPath } from '../engine/quote.js';
-import { DataError, DaybookError } from '../errors.js';
+import { DataError, DaybookError } from '../base/errors.js';
+import { withDuckDb } from '../duckdb/duckdb.js';
+import { exactPath } from '../duckdb/quote.js';
 import type { Value } from '../formats/record.js';
 import type { TableLayout } from '../formats/table-layout.js';
-import type { Column } from '../sql/compiled.js';
+import type { Column } from '../sql/schema.js';
 import { FolderStore } from '../store/folder-store.js';
 import { readJsonLines } from '../text/read-json-lines.js';
 import { CELL_END } from '../text/sheet-marks.js';

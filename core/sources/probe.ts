@@ -1,5 +1,5 @@
 // Tries whether a source can be reached, and reads no more of it than that takes.
-import { fillBizdate } from '../days.js';
+import { fillBizdate } from '../base/days.js';
 import type { SourceAccess } from './contract.js';
 import { parseDatabaseAddress } from './database/address.js';
 import { findInputs } from './inputs/find-inputs.js';

@@ -1,5 +1,5 @@
-import { fillBizdate } from '../days.js';
-import { DataError } from '../errors.js';
+import { fillBizdate } from '../base/days.js';
+import { DataError } from '../base/errors.js';
 import { type BlockParser, withHead } from '../formats/block-parser.js';
 import { type Unpacked, type UnpackSettings, unpack } from '../text/packed/unpack.js';
 import {

@@ -1,10 +1,10 @@
-import { fillBizdate } from '../days.js';
-import { DataError } from '../errors.js';
+import { fillBizdate } from '../base/days.js';
+import { DataError } from '../base/errors.js';
+import { importDefault, moduleFailure, type UserModule } from '../base/user-modules.js';
 import { JsonObjects } from '../formats/json.js';
 import type { TableRecord } from '../formats/record.js';
 import { BLOCK_BYTES } from '../text/chunks.js';
 import { LIMITS, RECORD_TOO_LONG } from '../text/limits.js';
-import { importDefault, moduleFailure, type UserModule } from '../user-modules.js';
 import { revealed } from './inputs/secrecy.js';
 import type { Batch, Reading } from './reading.js';
 

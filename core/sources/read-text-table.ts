@@ -1,5 +1,5 @@
 // A source of the kind "text", whose columns are all strings: Hive text as a rule, but also a database, CSV or JSON.
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { type BlockParser, LineJoiner } from '../formats/block-parser.js';
 import { findCsvLayout } from '../formats/csv-layout.js';
 import { perShape, positionsOf, type TableRecord, textOf } from '../formats/record.js';

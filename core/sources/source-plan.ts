@@ -1,7 +1,7 @@
+import type { UserModule } from '../base/user-modules.js';
 import type { NameSetting } from '../formats/record.js';
-import { columnOf } from '../sql/columns.js';
+import { columnOf } from '../sql/schema.js';
 import type { Decoding } from '../text/saved-text.js';
-import type { UserModule } from '../user-modules.js';
 import { LOG_FORMATS, type SourceConfig } from './config.js';
 import type { SourceTable } from './contract.js';
 import type { RowFormat } from './declaration.js';

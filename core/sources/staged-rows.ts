@@ -1,5 +1,5 @@
 import { appendFile, writeFile } from 'node:fs/promises';
-import { exactPath } from '../engine/quote.js';
+import { exactPath } from '../duckdb/quote.js';
 import type { Value } from '../formats/record.js';
 import { LIMITS } from '../text/limits.js';
 

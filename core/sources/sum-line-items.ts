@@ -1,8 +1,8 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { withDuckDb } from '../engine/duckdb.js';
-import { literal } from '../engine/quote.js';
+import { withDuckDb } from '../duckdb/duckdb.js';
+import { literal } from '../duckdb/quote.js';
 import { readJsonLines } from '../text/read-json-lines.js';
 
 import type { OrderRecord } from './order-record.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DataError, DaybookError } from '../errors.js';
+import { DataError, DaybookError } from '../base/errors.js';
 import type { Landed, Paused, SourceAccess, SyncJob } from './contract.js';
 import { readDatabase } from './database/read-database.js';
 import { BoundedHash, FilesFingerprint } from './fingerprint.js';

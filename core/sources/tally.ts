@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DataError, describePlace } from '../errors.js';
+import { DataError, describePlace } from '../base/errors.js';
 import { quoted } from '../formats/record.js';
-import type { DataFile, Malformed } from '../warehouse/partition.js';
+import type { DataFile, Malformed } from '../store/data-files.js';
 import type { SyncJob } from './contract.js';
 import { nameSetting, type SourcePlan } from './source-plan.js';
 

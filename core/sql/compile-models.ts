@@ -1,10 +1,11 @@
 // Compiles the scripts of models/ in two passes. The first finds the tables, so that sources can be planned from their
 // declarations. The second compiles each statement, orders them all, and makes a step for each table.
-import { NO_VARIABLES } from '../variables.js';
+
+import { groupBy, itemAt } from '../base/lists.js';
+import type { Mistakes } from '../base/mistakes.js';
+import { NO_VARIABLES } from '../base/variables.js';
 import type { CompiledModel, SqlFile, SqlScope, TableSchema } from './compiled.js';
 import { attempt, invalid } from './faults.js';
-import { groupBy, itemAt } from './lists.js';
-import type { Mistakes } from './mistakes.js';
 import { assemble } from './models/assemble.js';
 import { type CompiledChange, compileChange, hashOf } from './models/compile-change.js';
 import { mayOnlyOverwriteItsDay, withDayWrites } from './models/day-writes.js';

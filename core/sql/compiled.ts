@@ -1,7 +1,7 @@
 // What the compiler takes and gives. Its output is plain JSON: it ships to Lambda, and the parser does not.
-import type { Place } from '../errors.js';
-import type { UserModule } from '../user-modules.js';
-import type { Variables } from '../variables.js';
+import type { Place } from '../base/errors.js';
+import type { UserModule } from '../base/user-modules.js';
+import type { Variables } from '../base/variables.js';
 import type { Token } from './parse/lexer.js';
 import type { DataType } from './types/data-type.js';
 

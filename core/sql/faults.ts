@@ -1,4 +1,4 @@
-import { type Place, UsageError } from '../errors.js';
+import { type Place, UsageError } from '../base/errors.js';
 import type { SqlFile } from './compiled.js';
 
 /** A character of a user's file. */

@@ -1,10 +1,11 @@
 // The last stages, which a query and a model share: rewrite the plan, then write it out.
+
+import { uniqueBy } from '../base/lists.js';
 import { readsOf } from './analyse/partitions.js';
 import type { Column, CompiledQuery, ScriptCall } from './compiled.js';
 import { querySql } from './emit/plans.js';
 import { type Expr, findAll } from './ir/expr.js';
 import { expressionsOf, type Plan, type PlanOf, stepsOf } from './ir/plan.js';
-import { uniqueBy } from './lists.js';
 import type { ResolvedScript } from './resolve/script.js';
 import { rewritePlan } from './rewrite/rewrite.js';
 import { slowCallsIn } from './rewrite/slow-calls.js';

@@ -1,5 +1,14 @@
 // Questions about partition columns and their values. The compiler asks them, and so does a run, which has no parser.
-import { addDays, DIGITS, daysBetween, fillBizdate, PLACEHOLDER, placeholderText, readPlaceholder } from '../days.js';
+import {
+  addDays,
+  DIGITS,
+  daysBetween,
+  fillBizdate,
+  PLACEHOLDER,
+  placeholderText,
+  readPlaceholder,
+} from '../base/days.js';
+import { sameName } from '../base/lists.js';
 import type {
   Column,
   Comparison,
@@ -10,7 +19,6 @@ import type {
   TableRead,
   TableSchema,
 } from './compiled.js';
-import { sameName } from './lists.js';
 
 export const DT: Column = { name: 'dt', type: 'string', duckdbType: 'VARCHAR' };
 

@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isError } from '../errors.js';
+import { isError } from '../base/errors.js';
 
 export type Unlock = () => void;
 

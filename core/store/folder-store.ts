@@ -4,7 +4,7 @@ import { copyFile, link, mkdir, open, rename, rm, rmdir, stat, writeFile } from 
 import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { isError } from '../errors.js';
+import { isError } from '../base/errors.js';
 import { withLock } from './file-lock.js';
 import { PREFIX } from './layout.js';
 import type { ListedObject, ObjectStore, StoredObject } from './object-store.js';

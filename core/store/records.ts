@@ -1,5 +1,5 @@
 // Small JSON documents in the bucket: pointers, locks and run records.
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import type { ObjectStore } from './object-store.js';
 
 /**

@@ -17,8 +17,8 @@ import {
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import pMap from 'p-map';
-import { isError } from '../errors.js';
-import { createS3Client } from './aws-clients.js';
+import { createS3Client } from '../aws/clients.js';
+import { isError } from '../base/errors.js';
 import type { ListedObject, ObjectStore, StoredObject } from './object-store.js';
 
 const MIB = 1 << 20;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isError } from '../errors.js';
+import { isError } from '../base/errors.js';
 
 const inUse = new Set<string>();
 

@@ -1,9 +1,9 @@
 // Works out the snapshot that takes an open table to the pieces that the pointers give, and writes its manifests.
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
-import type { TableSchema } from '../sql/compiled.js';
-import { groupBy, itemAt } from '../sql/lists.js';
-import { allColumns, keyName } from '../sql/partitioning.js';
+import { groupBy, itemAt } from '../base/lists.js';
+import type { TableSchema } from '../sql/schema.js';
+import { allColumns, keyName } from '../sql/schema.js';
 import type { Piece } from '../warehouse/history.js';
 import { DataFiles, readingOf } from './data-files.js';
 import { isLive, type Ledger, type Listed, type Manifest, nameOf, tallyOf } from './ledger.js';

@@ -1,17 +1,17 @@
 // Gives each piece of a table files that outside readers can read under the table's schema.
 import { join } from 'node:path';
 import pMap from 'p-map';
-import { asPermanent } from '../engine/engine-errors.js';
-import { identifier } from '../engine/quote.js';
-import { DataError, isError } from '../errors.js';
+import { DataError, isError } from '../base/errors.js';
+import { sameName } from '../base/lists.js';
+import { asPermanent } from '../duckdb/engine-errors.js';
+import { identifier } from '../duckdb/quote.js';
 import { readStruct } from '../formats/thrift.js';
-import type { Column, TableSchema } from '../sql/compiled.js';
-import { sameName } from '../sql/lists.js';
-import { keyName, partitioningOf } from '../sql/partitioning.js';
+import type { Column, TableSchema } from '../sql/schema.js';
+import { keyName, partitioningOf } from '../sql/schema.js';
+import type { DataFile } from '../store/data-files.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { withScratch } from '../store/scratch.js';
 import type { Piece } from '../warehouse/history.js';
-import type { DataFile } from '../warehouse/partition.js';
 import { damagedFile } from '../warehouse/pointer-index.js';
 import type { ListedFile, Schema } from './ledger.js';
 import { isPlain } from './partition-values.js';

@@ -2,8 +2,9 @@
 //
 // The ledger is read before the pointers, and every call ends by swapping it, even if nothing has changed. So of two
 // days that publish at once, whoever has seen the older pointers either commits first, or loses and starts again.
-import type { TableStep } from '../project/plan.js';
-import { itemAt } from '../sql/lists.js';
+
+import { itemAt } from '../base/lists.js';
+import type { TableStep } from '../plan/plan.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord, type Stored } from '../store/records.js';
 import type { History, Piece } from '../warehouse/history.js';

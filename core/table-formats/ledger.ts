@@ -1,7 +1,7 @@
 // Daybook's own record of one open table. One conditional write of it is the commit, and what outside readers open is
 // rendered from it afterwards, by whoever comes next if the writer is killed. Both formats share it.
-import type { Column, PartitionSpec } from '../sql/compiled.js';
-import type { DataFile } from '../warehouse/partition.js';
+import type { Column, PartitionSpec } from '../sql/schema.js';
+import type { DataFile } from '../store/data-files.js';
 
 /** The types inside a nested column take the ids that follow its own. */
 export interface Field extends Column {

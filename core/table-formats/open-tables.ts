@@ -1,7 +1,7 @@
 // All that the rest of Daybook asks of Iceberg and Paimon tables. The writers load only for a table that has one.
-import { DataError } from '../errors.js';
-import { tablesOf } from '../project/graph.js';
-import type { TableStep } from '../project/plan.js';
+import { DataError } from '../base/errors.js';
+import { tablesOf } from '../plan/graph.js';
+import type { TableStep } from '../plan/plan.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { readRecord } from '../store/records.js';
 import type { Piece } from '../warehouse/history.js';

@@ -1,6 +1,6 @@
 // Pointers hold a partition's values as text. Both formats want them in the column's type.
-import type { Column } from '../sql/compiled.js';
-import { keyName } from '../sql/partitioning.js';
+import type { Column } from '../sql/schema.js';
+import { keyName } from '../sql/schema.js';
 import type { Bounds, ListedFile } from './ledger.js';
 
 const BITS: Record<string, number> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };

@@ -1,7 +1,8 @@
 // Which open tables a project has, and where they lie.
-import type { TableStep } from '../project/plan.js';
-import type { TableFormat } from '../sql/compiled.js';
-import { bareName } from '../sql/lists.js';
+
+import { bareName } from '../base/lists.js';
+import type { TableStep } from '../plan/plan.js';
+import type { TableFormat } from '../sql/schema.js';
 import { PREFIX } from '../store/layout.js';
 import { type Catalog, isInCatalog } from '../warehouse/catalog.js';
 

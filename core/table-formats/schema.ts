@@ -1,8 +1,6 @@
 // An open table's schema, and which changes of it keep the earlier snapshots.
-import type { Column, TableSchema } from '../sql/compiled.js';
-import { typeFromText } from '../sql/parse/types.js';
-import { allColumns, keyName, partitioningOf } from '../sql/partitioning.js';
-import { type DataType, innerTypes } from '../sql/types/data-type.js';
+import type { Column, TableSchema } from '../sql/schema.js';
+import { allColumns, type DataType, innerTypes, keyName, partitioningOf, typeFromText } from '../sql/schema.js';
 import type { Field, Schema } from './ledger.js';
 
 const WIDENINGS = [

@@ -1,9 +1,9 @@
 // What a table format must do, and what it is given.
-import type { Plan } from '../project/plan.js';
-import type { PartitionSpec } from '../sql/compiled.js';
+import type { Plan } from '../plan/plan.js';
+import type { PartitionSpec } from '../sql/schema.js';
+import type { DataFile } from '../store/data-files.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Catalog } from '../warehouse/catalog.js';
-import type { DataFile } from '../warehouse/partition.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
 import type { Ledger, Listed, Manifest, Schema, Snapshot } from './ledger.js';
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { DataError, UsageError } from '../errors.js';
+import { DataError, UsageError } from '../base/errors.js';
 import { readSavedText, type SavedText } from './saved-text.js';
 
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.';

@@ -1,6 +1,6 @@
 // The one place where a user's bytes become text, however they were saved.
 import { isAscii } from 'node:buffer';
-import { DataError } from '../errors.js';
+import { DataError } from '../base/errors.js';
 import { BLOCK_BYTES, CR, closing, countOf, LF } from './chunks.js';
 import { type Decoder, decoderFor, loadEncodings, REPLACEMENT } from './decoder.js';
 import { guessEncoding, markedEncoding } from './guess-encoding.js';

@@ -1,7 +1,7 @@
 // Athena fails with HIVE_PARTITION_SCHEMA_MISMATCH on a partition whose column types it cannot read as the table's.
-import { describeDays } from '../days.js';
-import { groupBy, sameName } from '../sql/lists.js';
-import { partitioningOf } from '../sql/partitioning.js';
+import { describeDays } from '../base/days.js';
+import { groupBy, sameName } from '../base/lists.js';
+import { partitioningOf } from '../sql/schema.js';
 import { glueType } from './glue-format.js';
 import type { History } from './history.js';
 

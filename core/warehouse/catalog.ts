@@ -1,8 +1,8 @@
 // Makes the catalog that outside readers use follow the pointers.
-import { fillBizdate } from '../days.js';
-import type { Column, PartitionSpec, TableSchema } from '../sql/compiled.js';
-import { groupBy, uniqueBy } from '../sql/lists.js';
-import { partitioningOf } from '../sql/partitioning.js';
+import { fillBizdate } from '../base/days.js';
+import { groupBy, uniqueBy } from '../base/lists.js';
+import type { Column, PartitionSpec, TableSchema } from '../sql/schema.js';
+import { partitioningOf } from '../sql/schema.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { type GlueTable, glueTable, type StoredTable } from './glue-format.js';
 import type { History, Piece } from './history.js';

@@ -1,8 +1,9 @@
 // Whether a published day is what a run would give now, and if not, why. Everything that needs to know asks here.
-import type { SourceStep, TableStep } from '../project/plan.js';
-import type { CompiledModel } from '../sql/compiled.js';
-import { sameName } from '../sql/lists.js';
-import { withComparisons } from '../sql/partitioning.js';
+
+import { sameName } from '../base/lists.js';
+import type { SourceStep, TableStep } from '../plan/plan.js';
+import type { CompiledModel } from '../sql/schema.js';
+import { withComparisons } from '../sql/schema.js';
 import type { History } from './history.js';
 import { digestOf, type Input, inputVersions, versionOf } from './inputs.js';
 import type { Outline } from './layer.js';

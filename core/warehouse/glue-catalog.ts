@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import * as glue from '@aws-sdk/client-glue';
 import pMap from 'p-map';
-import { isError } from '../errors.js';
-import type { TableSchema } from '../sql/compiled.js';
-import { keyName, NULL_PARTITION, partitioningOf } from '../sql/partitioning.js';
+import { isError } from '../base/errors.js';
+import type { TableSchema } from '../sql/schema.js';
+import { keyName, NULL_PARTITION, partitioningOf } from '../sql/schema.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
 import { type GlueTable, glueName, glueStorage } from './glue-format.js';
 import { GlueTables, ignoring, isIceberg, isOwn, MADE_BY_PIPELINE } from './glue-tables.js';

@@ -1,9 +1,9 @@
-import { readPlaceholder } from '../days.js';
+import { readPlaceholder } from '../base/days.js';
 import { serdeParameters } from '../sources/hive-text.js';
-import type { Column, TableSchema } from '../sql/compiled.js';
-import { keyName, partitioningOf } from '../sql/partitioning.js';
+import type { Column, TableSchema } from '../sql/schema.js';
+import { keyName, partitioningOf } from '../sql/schema.js';
+import type { Storage } from '../store/data-files.js';
 import { PREFIX } from '../store/layout.js';
-import type { Storage } from './partition.js';
 
 export interface GlueStorage {
   Location: string;

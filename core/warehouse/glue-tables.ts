@@ -1,7 +1,7 @@
 // The calls on a Glue database's tables that Hive and Iceberg entries share.
 import * as glue from '@aws-sdk/client-glue';
-import { isError } from '../errors.js';
-import { CLIENT_SETTINGS } from '../store/aws-clients.js';
+import { CLIENT_SETTINGS } from '../aws/clients.js';
+import { isError } from '../base/errors.js';
 
 /** Among the parameters of a table that the pipeline made. Any other table of the database is the stack's, or a user's. */
 export const MADE_BY_PIPELINE = { 'daybook.made-by': 'pipeline' };

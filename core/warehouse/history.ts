@@ -1,10 +1,10 @@
 // What a table holds as of a day. Every reader asks here, and none reads pointers by itself.
-import { addDays, DIGITS, daysBetween, earlierOf, fillBizdate, ISO, laterOf, readDay } from '../days.js';
-import { DataError } from '../errors.js';
-import type { Column, PartitionFilter, Partitioning, PartitionSpec, TableSchema } from '../sql/compiled.js';
-import { asRead, byDay, domainOfKey, keyName, mayPass, partitioningOf, specOn } from '../sql/partitioning.js';
+import { addDays, DIGITS, daysBetween, earlierOf, fillBizdate, ISO, laterOf, readDay } from '../base/days.js';
+import { DataError } from '../base/errors.js';
+import type { Column, PartitionFilter, Partitioning, PartitionSpec, TableSchema } from '../sql/schema.js';
+import { asRead, byDay, domainOfKey, keyName, mayPass, partitioningOf, specOn } from '../sql/schema.js';
+import type { Storage } from '../store/data-files.js';
 import { changesOf, drops, isEverything, isOwnDayOnly, type Outline, type Part, partitionKey } from './layer.js';
-import type { Storage } from './partition.js';
 
 /** Rows of one partition, with all that it takes to read them. */
 export interface Rowset extends Part {

@@ -1,9 +1,9 @@
 // What a read sees on a day, and the digest by which a layer remembers that.
 import { hash } from 'node:crypto';
-import { describeDays, readDay, readPlaceholder } from '../days.js';
-import { DataError } from '../errors.js';
-import type { Comparison, CompiledModel, PartitionFilter, TableRead, TableSchema } from '../sql/compiled.js';
-import { allColumns, asRead, filterOn, keyName, partitioningOf } from '../sql/partitioning.js';
+import { describeDays, readDay, readPlaceholder } from '../base/days.js';
+import { DataError } from '../base/errors.js';
+import type { Comparison, CompiledModel, PartitionFilter, TableRead, TableSchema } from '../sql/schema.js';
+import { allColumns, asRead, filterOn, keyName, partitioningOf } from '../sql/schema.js';
 import { dayBefore, type History, type Piece, type Rowset, type Selection } from './history.js';
 import type { Snapshot } from './warehouse.js';
 

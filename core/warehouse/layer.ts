@@ -1,9 +1,9 @@
 // What one day's run did to one table. A table is its days' layers, laid over each other in the order of the days.
-import { fillBizdate, readDay } from '../days.js';
-import type { Column, CompiledModel, PartitionFilter, Partitioning, PartitionSpec } from '../sql/compiled.js';
-import { mayPass, partitioningOf } from '../sql/partitioning.js';
+import { fillBizdate, readDay } from '../base/days.js';
+import type { Column, CompiledModel, PartitionFilter, Partitioning, PartitionSpec } from '../sql/schema.js';
+import { mayPass, partitioningOf } from '../sql/schema.js';
+import type { CheckResult, DataFile, Malformed, Storage } from '../store/data-files.js';
 import { PREFIX } from '../store/layout.js';
-import type { CheckResult, DataFile, Malformed, Storage } from './partition.js';
 
 /** The rows that a day wrote to one partition. They lie in one folder, and hold no partition column. */
 export interface Part {

@@ -2,14 +2,14 @@
 // which of its entries are still true, and the others are read from their pointers. It may be deleted at any time.
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
-import { DataError } from '../errors.js';
-import { zip } from '../sql/lists.js';
+import { DataError } from '../base/errors.js';
+import { zip } from '../base/lists.js';
+import type { DataFile } from '../store/data-files.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord } from '../store/records.js';
 import type { Fault } from './history.js';
 import { type Layer, type Outline, prefixOf } from './layer.js';
-import type { DataFile } from './partition.js';
 
 /** What many days have in common is written once: all but the fields of an entry, and the names of the inputs. */
 type Shape = Pick<Outline, 'storage' | 'columns' | 'hash' | 'basis' | 'engine' | 'database' | 'dayKey'> & {

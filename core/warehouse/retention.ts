@@ -1,8 +1,8 @@
 // Removes the partitions that are older than a table keeps. A layer stays, marked, so that its day is not "missing".
-import { addDays, readDay } from '../days.js';
-import type { TableStep } from '../project/plan.js';
-import { groupBy } from '../sql/lists.js';
-import { partitioningOf } from '../sql/partitioning.js';
+import { addDays, readDay } from '../base/days.js';
+import { groupBy } from '../base/lists.js';
+import type { TableStep } from '../plan/plan.js';
+import { partitioningOf } from '../sql/schema.js';
 import { PREFIX } from '../store/layout.js';
 import type { ListedObject } from '../store/object-store.js';
 import { type Catalog, fixedKeyOf, isInCatalog } from './catalog.js';

@@ -1,7 +1,7 @@
 // A stored day keeps the types that it was written with, and is cast when the table's have changed since.
-import { describeDays } from '../days.js';
-import { groupBy, sameName } from '../sql/lists.js';
-import { keyName } from '../sql/partitioning.js';
+import { describeDays } from '../base/days.js';
+import { groupBy, sameName } from '../base/lists.js';
+import { keyName } from '../sql/schema.js';
 import type { Input } from './inputs.js';
 
 const WHOLE_DIGITS: Record<string, number> = { tinyint: 3, smallint: 5, int: 10, bigint: 19 };

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { DataError } from '../errors.js';
-import type { TableSchema } from '../sql/compiled.js';
+import { DataError } from '../base/errors.js';
+import type { TableSchema } from '../sql/schema.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord, type Stored } from '../store/records.js';

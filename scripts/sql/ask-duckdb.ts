@@ -1,10 +1,10 @@
 import { tmpdir } from 'node:os';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { withDuckDb } from '../../core/engine/duckdb.js';
-import { messageOf, UsageError } from '../../core/errors.js';
+import { messageOf, UsageError } from '../../core/base/errors.js';
+import { itemAt } from '../../core/base/lists.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { compileQuery } from '../../core/sql/compile-query.js';
 import type { CompiledQuery } from '../../core/sql/compiled.js';
-import { itemAt } from '../../core/sql/lists.js';
 import { typeFromText } from '../../core/sql/parse/types.js';
 import { plainText } from '../../core/sql/runtime/java/big-decimal.js';
 import { prepareQuery } from '../../core/sql/runtime/prepare.js';

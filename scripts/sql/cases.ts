@@ -1,6 +1,6 @@
 // The case files of test/sql/cases, and Spark's recorded answers to them. docs/sql.md describes the format.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { itemAt } from '../../core/sql/lists.js';
+import { itemAt } from '../../core/base/lists.js';
 import { spells, type Token, textOf, tokenize } from '../../core/sql/parse/lexer.js';
 import { type Answer, difference, type Question } from './answers.js';
 import type { Ask } from './ask-duckdb.js';

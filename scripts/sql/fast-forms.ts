@@ -2,8 +2,8 @@
 import { tmpdir } from 'node:os';
 import { inspect, isDeepStrictEqual } from 'node:util';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { withDuckDb } from '../../core/engine/duckdb.js';
-import { messageOf } from '../../core/errors.js';
+import { messageOf } from '../../core/base/errors.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { columnOf } from '../../core/sql/columns.js';
 import { compileQuery } from '../../core/sql/compile-query.js';
 import type { CompiledQuery } from '../../core/sql/compiled.js';

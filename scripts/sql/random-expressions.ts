@@ -1,6 +1,7 @@
 // Seeded, nested expressions of mixed types, over a small table of awkward values.
-import { seeded } from '../../core/seeded.js';
-import { itemAt } from '../../core/sql/lists.js';
+
+import { itemAt } from '../../core/base/lists.js';
+import { seeded } from '../../core/base/seeded.js';
 
 export type Sort = 'int' | 'num' | 'str' | 'bool' | 'date' | 'time' | 'list';
 

@@ -7,9 +7,9 @@ import { localTarget } from '../../cli/targets/local.js';
 import { fullAccess, listedAccess } from '../../core/api/access.js';
 import { createRouter } from '../../core/api/router.js';
 import { ChartCache } from '../../core/charts/cache.js';
-import { prepareDay } from '../../core/charts/prepare-charts.js';
 import { questionOf } from '../../core/charts/question.js';
 import { workOut } from '../../core/charts/work-out.js';
+import { prepareDay } from '../../core/pipeline/prepare-charts.js';
 import { Snapshot } from '../../core/warehouse/warehouse.js';
 import {
   BEFORE,

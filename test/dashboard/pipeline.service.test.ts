@@ -1,7 +1,7 @@
 // The Pipeline view of a project that is too large to show all at once.
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { daysBetween } from '../../core/days.js';
+import { daysBetween } from '../../core/base/days.js';
 import { serve } from '../api/serving.js';
 import { TestProject } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';

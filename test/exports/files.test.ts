@@ -1,10 +1,10 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { withDuckDb } from '../../core/engine/duckdb.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { probeExport } from '../../core/exports/probe.js';
 import { daysToCatchUp } from '../../core/pipeline/catch-up.js';
-import { stepNamed } from '../../core/project/graph.js';
+import { stepNamed } from '../../core/plan/graph.js';
 import { servicesOf } from '../support/in-process.js';
 import { AWKWARD_TEXT, D1, D2, D3, EVERY_TYPE, FINE, LARGEST, Shop } from './helpers.js';
 

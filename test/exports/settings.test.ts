@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { UsageError } from '../../core/errors.js';
+import { UsageError } from '../../core/base/errors.js';
 import { loadProject } from '../../core/project/load.js';
 import { configWith, TestProject } from '../support/cli.js';
 import { Shop } from './helpers.js';

@@ -7,7 +7,7 @@ import validate from 'asl-validator';
 import { App, Stack, Validations } from 'aws-cdk-lib';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { expect, test } from 'vitest';
-import { addDays } from '../../core/days.js';
+import { addDays } from '../../core/base/days.js';
 import { Daybook } from '../../infra/daybook.js';
 import { measureTemplate } from '../../infra/limits.js';
 import { addProjectStack, createApp, synthesizeStack } from '../../infra/stack.js';

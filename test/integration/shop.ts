@@ -1,7 +1,7 @@
 // A shop's systems for the integration suites: a web server with its logs, and a MariaDB with its users.
 import { gzipSync } from 'node:zlib';
 import { CreateSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { addDays, daysBetween } from '../../core/days.js';
+import { addDays, daysBetween } from '../../core/base/days.js';
 import { configWith, DAY, edgeFile, TestProject } from '../support/cli.js';
 import { startHttpServer } from '../support/http-server.js';
 import { startMariaDb } from '../support/mariadb.js';

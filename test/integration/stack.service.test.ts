@@ -12,8 +12,8 @@ import {
 } from '@aws-sdk/client-sfn';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { findDeployment } from '../../cli/targets/aws.js';
+import { CLIENT_SETTINGS } from '../../core/aws/clients.js';
 import { openDynamoTables } from '../../core/orders/dynamo-tables.js';
-import { CLIENT_SETTINGS } from '../../core/store/aws-clients.js';
 import { S3Store } from '../../core/store/s3-store.js';
 import { Warehouse } from '../../core/warehouse/warehouse.js';
 import {

@@ -1,7 +1,7 @@
 // The daily sync and the two sinks, on either side. `open` gives a fresh, empty set of tables.
 import { describe, expect, it } from 'vitest';
-import { withDuckDb } from '../../core/engine/duckdb.js';
-import { literal } from '../../core/engine/quote.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
+import { literal } from '../../core/duckdb/quote.js';
 import { readTop, readTotal } from '../../core/orders/board.js';
 import { syncOrders } from '../../core/orders/order-source.js';
 import { publishSink } from '../../core/orders/sinks.js';

@@ -1,4 +1,4 @@
-import { toJson } from '../../core/cells.js';
+import { toJson } from '../../core/base/cells.js';
 import { openEmbeddedTables } from '../../core/orders/embedded-tables.js';
 import { listBadOrders, listTable } from '../../core/orders/list.js';
 import { orderItem } from '../../core/orders/order.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { UsageError } from '../../core/errors.js';
+import { UsageError } from '../../core/base/errors.js';
+import { nameFromFolder } from '../../core/plan/names.js';
 import { loadProject } from '../../core/project/load.js';
-import { nameFromFolder } from '../../core/project/names.js';
 import { ADS, configWith, DWD, model, TestProject } from '../support/cli.js';
 
 const config = (more) => ({ 'daybook.yaml': configWith({ more }) });

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { withDuckDb } from '../../core/engine/duckdb.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { CASES, declarationOf, sorted, ZONE } from './declared-cases.js';
 import { project } from './helpers.js';
 

@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
 import { Allowance, decompress } from '../../core/text/packed/decompress.js';
 import { project, syncFile } from './helpers.js';
 import { zipOf } from './zip-writer.js';

@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { withDuckDb } from '../../core/engine/duckdb.js';
-import { exactPath } from '../../core/engine/quote.js';
+import { environmentSecrets } from '../../core/base/secrets.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
+import { exactPath } from '../../core/duckdb/quote.js';
 import { tableQuery } from '../../core/engine/table-view.js';
-import { releasedDefaults } from '../../core/project/released-names.js';
-import { environmentSecrets } from '../../core/secrets.js';
+import { releasedDefaults } from '../../core/plan/released-names.js';
 import { SourceConfig } from '../../core/sources/config.js';
 import { planSource } from '../../core/sources/plan.js';
 import { fingerprintSource, syncSource } from '../../core/sources/sync.js';

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { afterAll, describe, expect, test, vi } from 'vitest';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
 import { serveBytes, startHttpServer } from '../support/http-server.js';
 import { LOG, project, rawLine } from './helpers.js';
 

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
 import { LogParser } from '../../core/sources/log/log-parser.js';
 import { SAVED_FORMS } from '../text/saved-forms.js';
 import { fixture, LOG, project, rawLine, syncFile } from './helpers.js';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
 import { readOrderFile } from '../../core/sources/order-file.js';
 import { fixture, LOG, project, USERS } from './helpers.js';
 

@@ -1,7 +1,7 @@
 // What MariaDB and MySQL must both do.
 import { readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
 import { freePort } from '../support/services.js';
 import { project, USERS } from './helpers.js';
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { environmentSecrets } from '../../core/secrets.js';
+import { environmentSecrets } from '../../core/base/secrets.js';
 import { peekSource } from '../../core/sources/peek.js';
 import { startDaybook, succeeded } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';

@@ -1,5 +1,5 @@
 import { afterAll, expect, test, vi } from 'vitest';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
 import { startPostgres } from '../support/postgres.js';
 import { freePort } from '../support/services.js';
 import { project, USERS } from './helpers.js';

@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { CreateBucketCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, expect, test, vi } from 'vitest';
-import { DataError } from '../../core/errors.js';
-import { createS3Client } from '../../core/store/aws-clients.js';
+import { createS3Client } from '../../core/aws/clients.js';
+import { DataError } from '../../core/base/errors.js';
 import { startEmulator } from '../support/emulator.js';
 import { declarationOf, sorted } from './declared-cases.js';
 import { LOG, project, rawLine } from './helpers.js';

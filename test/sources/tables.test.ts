@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { withDuckDb } from '../../core/engine/duckdb.js';
-import { DataError } from '../../core/errors.js';
+import { DataError } from '../../core/base/errors.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { project, syncFile } from './helpers.js';
 
 const csv = (...lines) => `${lines.join('\n')}\n`;

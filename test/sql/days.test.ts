@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { addDays, daysBetween } from '../../core/days.js';
+import { addDays, daysBetween } from '../../core/base/days.js';
 import { filterOn, mayPass } from '../../core/sql/partitioning.js';
 import { compile, run } from './support.js';
 

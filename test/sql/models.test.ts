@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { UsageError } from '../../core/errors.js';
+import { UsageError } from '../../core/base/errors.js';
 import { modelsOf, rowsOf } from './support.js';
 
 const into = (table: string, query: string) =>

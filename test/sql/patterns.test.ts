@@ -2,8 +2,8 @@
 import { tmpdir } from 'node:os';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withDuckDb } from '../../core/engine/duckdb.js';
-import { literal } from '../../core/engine/quote.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
+import { literal } from '../../core/duckdb/quote.js';
 import { expressionSql } from '../../core/sql/emit/expressions.js';
 import { type Expr, node } from '../../core/sql/ir/expr.js';
 import { fastExtract, fastRlike, fastSplit } from '../../core/sql/patterns/fast-paths.js';

@@ -1,11 +1,11 @@
 import { tmpdir } from 'node:os';
-import { toJson } from '../../core/cells.js';
-import { withDuckDb } from '../../core/engine/duckdb.js';
+import { toJson } from '../../core/base/cells.js';
+import { Mistakes } from '../../core/base/mistakes.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { columnOf } from '../../core/sql/columns.js';
 import { compileModels, readScripts } from '../../core/sql/compile-models.js';
 import { compileQuery } from '../../core/sql/compile-query.js';
 import type { CompiledQuery, SqlScope } from '../../core/sql/compiled.js';
-import { Mistakes } from '../../core/sql/mistakes.js';
 import { readRows } from '../../core/sql/runtime/rows.js';
 
 export const SCOPE: SqlScope = {

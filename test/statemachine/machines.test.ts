@@ -2,7 +2,7 @@ import validate from 'asl-validator';
 import { StateMachine } from 'aws-local-stepfunctions';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { addDays } from '../../core/days.js';
+import { addDays } from '../../core/base/days.js';
 import { MAX_BACKFILL_DAYS, planBackfill } from '../../core/pipeline/backfill.js';
 import { arrange } from '../../statemachine/arrange.js';
 import { backfillMachine } from '../../statemachine/backfill.js';

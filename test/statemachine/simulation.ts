@@ -1,8 +1,8 @@
 // Runs the real daily machine and the real dispatcher on a virtual clock, with steps that only take their time.
 import '../../cli/targets/local-runner.js';
 import { StateMachine } from 'aws-local-stepfunctions';
+import { seeded } from '../../core/base/seeded.js';
 import { dispatch } from '../../core/pipeline/dispatch.js';
-import { seeded } from '../../core/seeded.js';
 import { dailyMachine } from '../../statemachine/daily.js';
 
 /** What a call to a small Lambda takes, with its state's transition. */

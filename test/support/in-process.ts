@@ -2,9 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { localTarget } from '../../cli/targets/local.js';
+import { environmentSecrets } from '../../core/base/secrets.js';
 import { compileProject, loadProject } from '../../core/project/load.js';
 import { loadSettings } from '../../core/project/settings.js';
-import { environmentSecrets } from '../../core/secrets.js';
 import { FolderStore } from '../../core/store/folder-store.js';
 
 export async function runInProcess(dir, input, target = localTarget(dir)) {

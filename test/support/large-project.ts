@@ -1,5 +1,5 @@
 // The files of a generated warehouse: sources, and models in layers that each join two tables of the layer before.
-import { seeded } from '../../core/seeded.js';
+import { seeded } from '../../core/base/seeded.js';
 
 /** `sources` maps each source's name to its settings. Every table has the columns `id` and `c1`, `c2` and so on. */
 export function largeProject({ sources, models, layers = 8, columns = 30, settings = '', nameOf = (at) => `m${at}` }) {

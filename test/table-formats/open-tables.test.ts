@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { tablesOf } from '../../core/project/graph.js';
+import { tablesOf } from '../../core/plan/graph.js';
 import { loadProject } from '../../core/project/load.js';
 import { columnOf } from '../../core/sql/columns.js';
 import { binaryRow, partitionFolder } from '../../core/table-formats/paimon/partitions.js';

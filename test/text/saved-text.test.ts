@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { DataError, UsageError } from '../../core/errors.js';
+import { DataError, UsageError } from '../../core/base/errors.js';
 import { readTextFile } from '../../core/text/read-text-file.js';
 import { decodingWarnings, readSavedText } from '../../core/text/saved-text.js';
 import { scratchFolder } from '../support/scratch.js';

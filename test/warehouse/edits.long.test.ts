@@ -2,8 +2,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { daysBetween } from '../../core/days.js';
-import { seeded } from '../../core/seeded.js';
+import { daysBetween } from '../../core/base/days.js';
+import { seeded } from '../../core/base/seeded.js';
 import { Lab } from '../support/lab.js';
 
 const DAYS = daysBetween('20250401', '20250403');

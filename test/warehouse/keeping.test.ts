@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { daysBetween } from '../../core/days.js';
+import { daysBetween } from '../../core/base/days.js';
 import { Lab } from '../support/lab.js';
 
 const DAYS = daysBetween('20250401', '20250404');

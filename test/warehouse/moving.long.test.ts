@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { withDuckDb } from '../../core/engine/duckdb.js';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { Lab, openCase } from '../support/lab.js';
 
 const duckdb = (lab, sql) => withDuckDb({ scratch: lab.dir, timezone: 'UTC' }, (connection) => connection.run(sql));

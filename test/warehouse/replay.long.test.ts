@@ -1,7 +1,7 @@
 // Random scripts run with reruns, rollbacks and faults, and must end as a plain replay of the days in memory does.
 import { afterEach, expect, test, vi } from 'vitest';
-import { addDays, daysBetween } from '../../core/days.js';
-import { seeded } from '../../core/seeded.js';
+import { addDays, daysBetween } from '../../core/base/days.js';
+import { seeded } from '../../core/base/seeded.js';
 import { sorted } from '../support/cli.js';
 import { faultyTarget } from '../support/in-process.js';
 import { Lab } from '../support/lab.js';

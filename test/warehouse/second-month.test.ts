@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { daysBetween } from '../../core/days.js';
+import { daysBetween } from '../../core/base/days.js';
 import { Lab } from '../support/lab.js';
 
 const [D1, D2, D3] = daysBetween('20250401', '20250403');

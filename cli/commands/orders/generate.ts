@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { yesterdayIn } from '../../../core/days.js';
-import { UsageError } from '../../../core/errors.js';
+import { yesterdayIn } from '../../../core/base/days.js';
+import { UsageError } from '../../../core/base/errors.js';
 import { endOfDay, generateLive, generateOrders, SAMPLE_DEFAULTS } from '../../../core/orders/generate.js';
 import { EARLIEST_TIMESTAMP } from '../../../core/orders/order.js';
 import { addCommand, type ProjectOptions, parseCount, parseDay } from '../../options.js';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { appendFile, mkdir, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DataError, describePlace, UsageError } from '../../../core/errors.js';
+import { DataError, describePlace, UsageError } from '../../../core/base/errors.js';
 import { type Imported, importOrders, type Rejected } from '../../../core/orders/import.js';
 import { TABLE_COLUMNS } from '../../../core/orders/tables.js';
 import type { OrderFileOptions } from '../../../core/sources/order-file.js';

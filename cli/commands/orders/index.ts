@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../../core/errors.js';
+import { UsageError } from '../../../core/base/errors.js';
 import { loadSettings } from '../../../core/project/settings.js';
 import type { ProjectOptions } from '../../options.js';
 import { addBadCommand } from './bad.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DataError } from '../../../core/errors.js';
+import { DataError } from '../../../core/base/errors.js';
 import type { Reconciled } from '../../../core/orders/reconcile.js';
 import { totalsRow } from '../../../core/orders/totals.js';
 import { addCommand, formatOption, type ProjectOptions } from '../../options.js';

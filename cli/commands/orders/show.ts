@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../../core/errors.js';
+import { UsageError } from '../../../core/base/errors.js';
 import { listTable, type ShownTable } from '../../../core/orders/list.js';
 import { TABLE_COLUMNS } from '../../../core/orders/tables.js';
 import { addCommand, formatOption, type ProjectOptions } from '../../options.js';

@@ -2,9 +2,9 @@
 //
 // A server refuses most values that do not fit, but it changes some in silence: it rounds 1.005 into DECIMAL(10,2), drops
 // the fraction of a second, and cuts spaces from the end of a long text. Those are caught here, in DuckDB, beforehand.
-import { readDay } from '../../days.js';
-import { DataError } from '../../errors.js';
-import { sameName } from '../../sql/lists.js';
+import { readDay } from '../../base/days.js';
+import { DataError } from '../../base/errors.js';
+import { sameName } from '../../base/lists.js';
 import { type Field, isNumber, refusal } from '../values.js';
 import type { Fitted, RemoteColumn, RemoteTable } from './remote-table.js';
 

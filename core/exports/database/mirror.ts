@@ -1,14 +1,14 @@
 // Makes a table in MySQL or PostgreSQL hold a table's newest state. One transaction replaces the partitions that differ.
-import { DataError } from '../../errors.js';
-import type { SinkStep } from '../../project/plan.js';
+import { DataError } from '../../base/errors.js';
+import { groupBy, sameName } from '../../base/lists.js';
+import type { DatabaseTarget } from '../../plan/export-target.js';
+import type { SinkStep } from '../../plan/plan.js';
 import type { StepOutcome } from '../../runs/run.js';
-import type { PartitionSpec, TableSchema } from '../../sql/compiled.js';
-import { groupBy, sameName } from '../../sql/lists.js';
-import { keyName, partitioningOf } from '../../sql/partitioning.js';
+import type { PartitionSpec, TableSchema } from '../../sql/schema.js';
+import { keyName, partitioningOf } from '../../sql/schema.js';
 import type { History } from '../../warehouse/history.js';
 import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spool, UP_TO_DATE } from '../job.js';
 import { partitionUnit, type Unit } from '../progress.js';
-import type { DatabaseTarget } from '../target.js';
 import type { Field } from '../values.js';
 import { fitColumns, heldAs } from './fit.js';
 import type { Match, RemoteColumn, RemoteTable } from './remote-table.js';

@@ -1,12 +1,12 @@
 // A target table in MySQL or MariaDB. Rows go as large INSERT statements: LOAD DATA LOCAL is off in MySQL by default,
 // and it turns every error in a row into a warning.
 import { hash } from 'node:crypto';
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
+import type { Secrets } from '../../base/secrets.js';
 import { inChunks } from '../../orders/tables.js';
-import type { Secrets } from '../../secrets.js';
+import type { DatabaseTarget } from '../../plan/export-target.js';
 import { MySqlConnection } from '../../sources/mysql/connection.js';
 import { lineBlocks } from '../lines.js';
-import type { DatabaseTarget } from '../target.js';
 import { type Field, joined } from '../values.js';
 import { escaped, type Family, type Fitted, type Match, type RemoteColumn, type RemoteTable } from './remote-table.js';
 

@@ -1,11 +1,11 @@
 // A target table in PostgreSQL. Rows go through COPY, in its text format.
 import { createReadStream } from 'node:fs';
-import { identifier as quoted } from '../../engine/quote.js';
+import type { Secrets } from '../../base/secrets.js';
+import { identifier as quoted } from '../../duckdb/quote.js';
 import { inChunks } from '../../orders/tables.js';
-import type { Secrets } from '../../secrets.js';
+import type { DatabaseTarget } from '../../plan/export-target.js';
 import { PostgresConnection } from '../../sources/postgres/connection.js';
 import { tableName } from '../../sources/postgres/snapshot.js';
-import type { DatabaseTarget } from '../target.js';
 import { type Field, joined } from '../values.js';
 import { escaped, type Family, type Fitted, type Match, type RemoteColumn, type RemoteTable } from './remote-table.js';
 

@@ -1,5 +1,5 @@
 // What the reader of tables and queries asks of each kind of database.
-import { DataError, messageOf } from '../../errors.js';
+import { DataError, messageOf } from '../../base/errors.js';
 import type { SourceConfig } from '../config.js';
 
 /** How a source or an export reaches its server. */

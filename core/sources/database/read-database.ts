@@ -1,4 +1,4 @@
-import { fillBizdate } from '../../days.js';
+import { fillBizdate } from '../../base/days.js';
 import { nameKey } from '../../formats/record.js';
 import { BoundedHash } from '../fingerprint.js';
 import { safeAddress } from '../inputs/secrecy.js';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import type { Shape, TableRecord } from '../../formats/record.js';
 import { LIMITS, RECORD_TOO_LONG } from '../../text/limits.js';
 import { type SourcePlan, wantedFields } from '../source-plan.js';

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { fillBizdate } from '../../days.js';
-import { DataError } from '../../errors.js';
+import { fillBizdate } from '../../base/days.js';
+import { DataError } from '../../base/errors.js';
 import type { SourceAccess } from '../contract.js';
 import type { SourcePlan } from '../source-plan.js';
 import { foldersOf } from './folders.js';

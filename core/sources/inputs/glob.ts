@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import { fillBizdate } from '../../days.js';
+import { fillBizdate } from '../../base/days.js';
 
 export interface Glob {
   /** The folders before the first wildcard: empty, or ending in a slash. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
-import { DataError, isError, messageOf } from '../../errors.js';
-import type { Secrets } from '../../secrets.js';
+import { DataError, isError, messageOf } from '../../base/errors.js';
+import type { Secrets } from '../../base/secrets.js';
 import { inBlocks } from '../../text/chunks.js';
 import type { SourceConfig } from '../config.js';
 import { type Input, RetryLater } from './input.js';

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DataError, isError } from '../../errors.js';
+import { DataError, isError } from '../../base/errors.js';
 import { BLOCK_BYTES } from '../../text/chunks.js';
 import { globOf } from './glob.js';
 import type { Input } from './input.js';

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, paginateListObjectsV2, type S3Client } from '@aws-sdk/client-s3';
-import { DataError, isError, messageOf } from '../../errors.js';
-import { createS3Client } from '../../store/aws-clients.js';
+import { createS3Client } from '../../aws/clients.js';
+import { DataError, isError, messageOf } from '../../base/errors.js';
 import { inBlocks } from '../../text/chunks.js';
 import { globOf } from './glob.js';
 import type { Input } from './input.js';

@@ -1,4 +1,4 @@
-import type { SecretRef, Secrets } from '../../secrets.js';
+import type { SecretRef, Secrets } from '../../base/secrets.js';
 
 /** An address as messages show it. Any value in a query string may be a token, unless it is the day. */
 export function safeAddress(address: string): string {

@@ -1,4 +1,4 @@
-import type { Place } from '../../errors.js';
+import type { Place } from '../../base/errors.js';
 import { checkJsonLimits } from '../../formats/json.js';
 import { LIMITS } from '../../text/limits.js';
 import type { LineReader, LogLine } from './log-line.js';

@@ -1,5 +1,5 @@
 // Brings one line of text to the raw layout, by whichever of the source's forms it is in.
-import type { Place } from '../../errors.js';
+import type { Place } from '../../base/errors.js';
 import { quoted } from '../../formats/record.js';
 import type { SourceConfig } from '../config.js';
 import { ipOf, isIp } from './address.js';

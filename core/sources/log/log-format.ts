@@ -1,5 +1,5 @@
 // Reads lines that nginx wrote under a given log_format.
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import { isEscaped } from '../../formats/csv.js';
 import { isIp } from './address.js';
 import type { LineReader } from './log-line.js';

@@ -1,5 +1,5 @@
-import { isDay } from '../../days.js';
-import { DataError } from '../../errors.js';
+import { isDay } from '../../base/days.js';
+import { DataError } from '../../base/errors.js';
 import { LF } from '../../text/chunks.js';
 import type { TextPiece } from '../land-text.js';
 import { readFiles } from '../read-files.js';

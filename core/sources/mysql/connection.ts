@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import type { Connection, FieldPacket, SslOptions } from 'mysql2';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../base/secrets.js';
 import type { DatabaseAddress } from '../database/address.js';
 import { type DatabaseAccess, databaseFault, passwordAdvice, type RawRow, type Subject } from '../database/database.js';
 import { RowQueue } from '../database/row-queue.js';

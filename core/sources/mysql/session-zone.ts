@@ -1,5 +1,5 @@
 // Runs a source's query in the project's zone, so that DATE() and NOW() agree with ${bizdate}.
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import { ZoneClock } from '../../formats/zone-clock.js';
 import type { Reading } from '../reading.js';
 import type { MySqlConnection } from './connection.js';

@@ -1,5 +1,5 @@
 import type { FieldPacket } from 'mysql2';
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import type { DatabaseAddress } from '../database/address.js';
 import type { RowBatches, Snapshot, TableOutline } from '../database/database.js';
 import type { Reading } from '../reading.js';

@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { ConnectionOptions } from 'node:tls';
 import type { Client, FieldDef, QueryArrayConfig } from 'pg';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../base/secrets.js';
 import type { DatabaseAddress } from '../database/address.js';
 import {
   type DatabaseAccess,

@@ -14,7 +14,7 @@ import {
   sameType,
   structOf,
   TIMESTAMP,
-} from '../../sql/types/data-type.js';
+} from '../../sql/schema.js';
 
 /** A double holds any number of this many digits. */
 const DOUBLE_DIGITS = 15;

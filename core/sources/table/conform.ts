@@ -1,4 +1,4 @@
-import { identifier, literal } from '../../engine/quote.js';
+import { identifier, literal } from '../../duckdb/quote.js';
 import {
   type DataType,
   duckdbFieldNames,
@@ -7,7 +7,7 @@ import {
   isIntegral,
   isNested,
   sameType,
-} from '../../sql/types/data-type.js';
+} from '../../sql/schema.js';
 
 /** DuckDB SQL for a value under another type, and for whether it does not fit that type. */
 export interface Conformed {

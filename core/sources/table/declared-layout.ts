@@ -1,5 +1,5 @@
 // How a text file is read when its source takes its shape from a CREATE TABLE.
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import { type CsvExpectations, findCsvLayout } from '../../formats/csv-layout.js';
 import type { HiveLayout } from '../../formats/hive-lines.js';
 import { type HiveDialect, positionsOf, quoted } from '../../formats/record.js';

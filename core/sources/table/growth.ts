@@ -1,6 +1,6 @@
 // What a sync does when an inferred source has gained a column, or needs a wider type than its plan has.
-import { DataError } from '../../errors.js';
-import type { Column } from '../../sql/compiled.js';
+import { DataError } from '../../base/errors.js';
+import type { Column } from '../../sql/schema.js';
 import type { SyncJob } from '../contract.js';
 import { type SourcePlan, withRemembered } from '../source-plan.js';
 import { inferColumns } from './infer-columns.js';

@@ -1,6 +1,5 @@
-import { identifier, literal } from '../../engine/quote.js';
-import { typeFromText } from '../../sql/parse/types.js';
-import { STRING, sameType, VOID } from '../../sql/types/data-type.js';
+import { identifier, literal } from '../../duckdb/quote.js';
+import { STRING, sameType, typeFromText, VOID } from '../../sql/schema.js';
 import type { Landing } from '../landing.js';
 import { folderRecord } from '../read-records.js';
 import type { Reading } from '../reading.js';

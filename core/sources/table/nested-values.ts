@@ -1,10 +1,11 @@
 // Arrays, maps and structs travel to DuckDB as JSON whose leaves are all text: a struct as an object with numbered
 // fields, and a map as a list of entries. `map<string,array<int>>` is [{"k":"a","v":["1","2"]}].
-import { identifier, literal } from '../../engine/quote.js';
-import type { Place } from '../../errors.js';
+
+import type { Place } from '../../base/errors.js';
+import { identifier, literal } from '../../duckdb/quote.js';
 import type { Nesting } from '../../formats/nested.js';
 import type { Value } from '../../formats/record.js';
-import { type DataType, duckdbFieldNames, duckdbType, isNested, typeName } from '../../sql/types/data-type.js';
+import { type DataType, duckdbFieldNames, duckdbType, isNested, typeName } from '../../sql/schema.js';
 import type { Converter } from './value-reader.js';
 
 /** Gives nothing for a value that does not fit. */

@@ -1,6 +1,6 @@
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
+import { suggest } from '../../base/suggest.js';
 import { quoted, type Shape } from '../../formats/record.js';
-import { suggest } from '../../text/suggest.js';
 import type { Reading } from '../reading.js';
 import { type SourcePlan, sourceNames, wantedFields } from '../source-plan.js';
 import { matchColumns } from './column-names.js';

@@ -2,8 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { isError, messageOf, UsageError } from '../../errors.js';
-import { columnOf } from '../../sql/columns.js';
+import { isError, messageOf, UsageError } from '../../base/errors.js';
+import { columnOf } from '../../sql/schema.js';
 import { withLock } from '../../store/file-lock.js';
 import { readTextFile } from '../../text/read-text-file.js';
 import { strictKey } from './column-names.js';

@@ -1,4 +1,4 @@
-import { DataError, describePlace, type Place } from '../../errors.js';
+import { DataError, describePlace, type Place } from '../../base/errors.js';
 import type { DecimalMark } from '../../formats/numbers.js';
 import { perShape, quoted, type Shape, type TableRecord } from '../../formats/record.js';
 import { LIMITS, TOO_MANY_COLUMNS } from '../../text/limits.js';

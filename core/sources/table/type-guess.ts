@@ -2,8 +2,7 @@
 import * as z from 'zod';
 import { type DecimalMark, digitsOf, plainDecimal } from '../../formats/numbers.js';
 import { parseTime } from '../../formats/times.js';
-import { typedColumn } from '../../sql/columns.js';
-import { typeFromText } from '../../sql/parse/types.js';
+import { typedColumn, typeFromText } from '../../sql/schema.js';
 import { commonType } from './common-type.js';
 
 /** Empty for a column that has had nothing but NULL. */

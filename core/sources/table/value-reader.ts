@@ -1,12 +1,11 @@
-import { DataError, type Place } from '../../errors.js';
+import { DataError, type Place } from '../../base/errors.js';
 import { hiveNesting } from '../../formats/hive-lines.js';
 import { JSON_NESTING } from '../../formats/nested.js';
 import { type DecimalMark, digitsOf, NumberReader } from '../../formats/numbers.js';
 import { type NameSetting, quoted, type Shape, type Value } from '../../formats/record.js';
 import { type DateOrder, TimeReader, type WrittenTime } from '../../formats/times.js';
 import { ZoneClock } from '../../formats/zone-clock.js';
-import { typeFromText } from '../../sql/parse/types.js';
-import { holdsType, isInterval } from '../../sql/types/data-type.js';
+import { holdsType, isInterval, typeFromText } from '../../sql/schema.js';
 import { hiveValue, isoOf, roundedDecimal } from './hive-values.js';
 import { nestedConverter } from './nested-values.js';
 import { fitsInteger, INTEGER_BITS, NOT_FINITE } from './type-guess.js';

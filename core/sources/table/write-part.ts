@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { literal } from '../../engine/quote.js';
-import { DataError, type Place } from '../../errors.js';
-import type { DataFile } from '../../warehouse/partition.js';
+import { DataError, type Place } from '../../base/errors.js';
+import { literal } from '../../duckdb/quote.js';
+import type { DataFile } from '../../store/data-files.js';
 import type { Landing } from '../landing.js';
 import type { SourcePlan } from '../source-plan.js';
 import { schemaFile } from './schema-file.js';

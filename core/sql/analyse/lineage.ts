@@ -1,7 +1,7 @@
+import { itemAt, uniqueBy } from '../../base/lists.js';
 import type { ColumnRef } from '../compiled.js';
 import { type Expr, findAll } from '../ir/expr.js';
 import { expressionsOf, inputsOf, itemsOf, outputsOf, type Plan } from '../ir/plan.js';
-import { itemAt, uniqueBy } from '../lists.js';
 
 /** For each value, the table columns that it is computed from. Those that only filter or join rows are left out. */
 export function lineageOf(plan: Plan, values: Expr[]): ColumnRef[][] {

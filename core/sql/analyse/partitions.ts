@@ -1,9 +1,10 @@
 // Partition pruning: which partitions of each table a plan can need, judged from its conditions.
+
+import { itemAt, uniqueBy, zip } from '../../base/lists.js';
 import type { Limit, PartitionFilter, TableRead, TableSchema } from '../compiled.js';
 import { textValue } from '../ir/build.js';
 import { type Expr, findAll, isOperation } from '../ir/expr.js';
 import { expressionsOf, inputsOf, outputsOf, type Plan, type PlanOf, stepsOf } from '../ir/plan.js';
-import { itemAt, uniqueBy, zip } from '../lists.js';
 import { allColumns, asRead, keyName, partitioningOf } from '../partitioning.js';
 
 /** By column: a row is needed only if its value passes. */

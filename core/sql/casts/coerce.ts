@@ -1,8 +1,9 @@
 // The casts that Spark adds unasked.
+
+import { zip } from '../../base/lists.js';
 import { invalid } from '../faults.js';
 import { textValue } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { zip } from '../lists.js';
 import * as types from '../types/data-type.js';
 import { type DataType, isDatetime, isNumeric, typeName } from '../types/data-type.js';
 import { commonType, decimalFor, type widerType } from '../types/widening.js';

@@ -5,10 +5,10 @@
 //
 // The next operation takes the inner CASE for its operand, and a whole chain never leaves 64 bits.
 
+import { itemAt } from '../../base/lists.js';
 import { converted, type Fragment, sql, typed } from '../ir/build.js';
 import { type Expr, isOperation } from '../ir/expr.js';
 import { refining } from '../ir/shortcuts.js';
-import { itemAt } from '../lists.js';
 import { type DecimalType, decimal, duckdbType, sameType } from '../types/data-type.js';
 import { decimalFor, wholeDigits } from '../types/widening.js';
 

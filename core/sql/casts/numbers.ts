@@ -1,10 +1,10 @@
 // Casts between numbers. Where a value does not fit, a lenient cast wraps or saturates as the JVM does.
 
+import { itemAt } from '../../base/lists.js';
 import { boundsOf, fitsType } from '../ir/bounds.js';
 import { choose, converted, type Sql, script, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { guardedOperands, refining, shortcut, unlessNull } from '../ir/shortcuts.js';
-import { itemAt } from '../lists.js';
 import {
   bitsOf,
   type DataType,

@@ -1,8 +1,8 @@
-import { literal as quote } from '../../engine/quote.js';
+import { itemAt } from '../../base/lists.js';
+import { literal as quote } from '../../duckdb/quote.js';
 import { aggregateSql, type Fragment, partsOf } from '../ir/build.js';
 import { type Expr, type ExprOf, isOperation, type Parts } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
-import { itemAt } from '../lists.js';
 import { duckdbType } from '../types/data-type.js';
 
 /** On one line, since the SELECT around it gets indented. */

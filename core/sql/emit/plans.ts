@@ -1,6 +1,6 @@
 // Writes a plan as nested SELECTs, with as many steps in each as SQL's order of clauses allows.
 
-import { identifier } from '../../engine/quote.js';
+import { identifier } from '../../duckdb/quote.js';
 import { orderSql } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import type { Item, Plan, PlanOf } from '../ir/plan.js';

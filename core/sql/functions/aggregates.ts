@@ -1,5 +1,6 @@
 // Counts, sums, extremes and collected values. statistics.ts and percentiles.ts hold the other aggregates.
 
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { hasDigits, isNarrow, NARROW_DIGITS, narrowOf } from '../casts/narrow.js';
 import { tryCast, wrapInteger } from '../casts/numbers.js';
@@ -9,7 +10,6 @@ import { aggregate, and, choose, converted, firstPresent, isPresent, sql, typed 
 import { takesShortcuts } from '../ir/call-context.js';
 import { type Expr, node } from '../ir/expr.js';
 import { makeArray, makeStruct } from '../ir/nested.js';
-import { itemAt } from '../lists.js';
 import { arithmetic } from '../operators/arithmetic.js';
 import { requireOrderable, sortable } from '../operators/comparisons.js';
 import { decimalArithmetic, unscaled } from '../operators/decimals.js';

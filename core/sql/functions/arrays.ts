@@ -1,3 +1,4 @@
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { listTypes, unify } from '../casts/coerce.js';
 import { invalid, unsupported } from '../faults.js';
@@ -15,7 +16,6 @@ import {
   withValue,
 } from '../ir/nested.js';
 import { shortcutOf } from '../ir/shortcuts.js';
-import { itemAt } from '../lists.js';
 import { condition, requireOrderable, sortable } from '../operators/comparisons.js';
 import * as types from '../types/data-type.js';
 import { arrayOf, BIGINT, BOOLEAN, type DataType, INT, STRING } from '../types/data-type.js';

@@ -1,5 +1,5 @@
 // Dates to and from text, by Java's patterns. DuckDB takes the common patterns, and TypeScript all that is left.
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { cast } from '../casts/cast.js';
 import { invalid } from '../faults.js';
 import { choose, failingScript, int, isPresent, nullOf, type Sql, sql, text, textValue, typed } from '../ir/build.js';

@@ -1,5 +1,6 @@
 // Making dates, timestamps and intervals, moving them, and measuring between them.
 
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { floorDivide } from '../casts/numbers.js';
 import { invalid } from '../faults.js';
@@ -8,7 +9,6 @@ import type { Expr } from '../ir/expr.js';
 import { unlessNull } from '../ir/shortcuts.js';
 import { instantBy, wallClockBy } from '../ir/zone-offsets.js';
 import { instantAt, localAt, microsOf, toInstant, toLocal } from '../ir/zones.js';
-import { itemAt } from '../lists.js';
 import { arithmetic } from '../operators/arithmetic.js';
 import { zoneNamed } from '../runtime/java/calendar.js';
 import * as types from '../types/data-type.js';

@@ -1,3 +1,4 @@
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, unsupported } from '../faults.js';
@@ -5,7 +6,6 @@ import * as ir from '../ir/build.js';
 import { choose, failingScript, nullOf, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { matches, unlessNull } from '../ir/shortcuts.js';
-import { itemAt } from '../lists.js';
 import { compare } from '../operators/comparisons.js';
 import { charsetNamed, UTF_8 } from '../runtime/java/charsets.js';
 import { BINARY, STRING } from '../types/data-type.js';

@@ -1,5 +1,6 @@
 // Maps and structs.
 
+import { itemAt, zip } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid } from '../faults.js';
@@ -16,7 +17,6 @@ import {
   mapType,
   valueAt,
 } from '../ir/nested.js';
-import { itemAt, zip } from '../lists.js';
 import { BOOLEAN, type DataType, holdsType, mapOf, STRING, structOf, VOID } from '../types/data-type.js';
 import { widerType } from '../types/widening.js';
 import { distinct, hasNulls, joined, keep, meetingType } from './arrays.js';

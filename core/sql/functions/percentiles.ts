@@ -1,10 +1,11 @@
 // Percentiles. The approximate ones are exact here, as Spark's are while a group is smaller than the accuracy.
+
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { invalid, unsupported } from '../faults.js';
 import { aggregate, choose, constant, converted, int, isPresent, numberValue, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { itemsOf, makeArray, mapElements } from '../ir/nested.js';
-import { itemAt } from '../lists.js';
 import * as types from '../types/data-type.js';
 import { DOUBLE } from '../types/data-type.js';
 import { count, listOf, SUMMABLE } from './aggregates.js';

@@ -1,9 +1,10 @@
 // Spread, correlation and regression. A variance is a covariance here, since DuckDB's own fails on NaN and infinity.
+
+import { itemAt } from '../../base/lists.js';
 import { unsupported } from '../faults.js';
 import { aggregate, and, choose, isPresent, type Sql, script, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { makeArray } from '../ir/nested.js';
-import { itemAt } from '../lists.js';
 import type { RegressionFigure } from '../runtime/scalars/statistics.js';
 import { DOUBLE } from '../types/data-type.js';
 import { average, count, listOf } from './aggregates.js';

@@ -1,5 +1,5 @@
 // What an integer expression can amount to, by its type, its constants and the way it was made.
-import { itemAt } from '../lists.js';
+import { itemAt } from '../../base/lists.js';
 import { bitsOf, type DataType } from '../types/data-type.js';
 import { type Expr, isOperation } from './expr.js';
 

@@ -1,9 +1,9 @@
 // How functions, operators and casts make expressions.
 
 import { createHash } from 'node:crypto';
+import { itemAt } from '../../base/lists.js';
 import type { ScriptCall } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { itemAt } from '../lists.js';
 import type { ScalarName } from '../runtime/scalars/index.js';
 import { BOOLEAN, type DataType, duckdbType, INT, STRING, VOID } from '../types/data-type.js';
 import { currentCaller } from './call-context.js';

@@ -1,7 +1,8 @@
 // Making arrays, maps and structs, and taking them apart.
-import { identifier } from '../../engine/quote.js';
+
+import { itemAt, zip } from '../../base/lists.js';
+import { identifier } from '../../duckdb/quote.js';
 import { invalid, unsupported } from '../faults.js';
-import { itemAt, zip } from '../lists.js';
 import * as types from '../types/data-type.js';
 import { converted, int, lambda, type Sql, sql, text, typed } from './build.js';
 import { type Expr, isOperation } from './expr.js';

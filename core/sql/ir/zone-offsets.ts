@@ -1,7 +1,7 @@
 // DuckDB's calendar library takes half a microsecond for each value. For the years that most data has, a zone's
 // offsets are looked up at compile time, and a row finds its own with a few comparisons.
 
-import { itemAt } from '../lists.js';
+import { itemAt } from '../../base/lists.js';
 import { offsetNamed, type Zone, zoneNamed } from '../runtime/java/calendar.js';
 import { remembering } from '../runtime/java/strings.js';
 import { BIGINT, MICROS_IN } from '../types/data-type.js';

@@ -1,8 +1,9 @@
 // Puts a table's step together from the statements that it runs.
+
+import { sameName, uniqueBy } from '../../base/lists.js';
 import { mergeReads } from '../analyse/partitions.js';
 import type { ColumnRef, CompiledModel, CompiledStatement, StatementRead, TableSchema } from '../compiled.js';
 import { placeOf } from '../faults.js';
-import { sameName, uniqueBy } from '../lists.js';
 import { allColumns, partitioningOf } from '../partitioning.js';
 import { type CompiledChange, hashOf } from './compile-change.js';
 import type { Draft } from './drafts.js';

@@ -1,10 +1,11 @@
 // Matches a query's columns to its table's, and casts them as Spark's INSERT does.
+
+import { sameName } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { storesAs } from '../casts/coerce.js';
 import { invalid, unsupported } from '../faults.js';
 import { choose, firstPresent, isPresent, nullOf, raise, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
-import { sameName } from '../lists.js';
 import type { ColumnDefinition } from '../parse/create-table.js';
 import type { Insert } from '../parse/writes.js';
 import type { Field } from '../resolve/scope.js';

@@ -1,5 +1,6 @@
 // Compiles one statement that changes rows, for both engines.
 import { createHash } from 'node:crypto';
+import { sameName, uniqueBy, zip } from '../../base/lists.js';
 import { lineageOf } from '../analyse/lineage.js';
 import { knownValue, readsOf } from '../analyse/partitions.js';
 import type {
@@ -14,7 +15,6 @@ import { attempt, invalid, located } from '../faults.js';
 import { finishQuery } from '../finish-query.js';
 import type { Expr } from '../ir/expr.js';
 import { expressionsOf, type Plan, stepsOf } from '../ir/plan.js';
-import { sameName, uniqueBy, zip } from '../lists.js';
 import type { ColumnDefinition } from '../parse/create-table.js';
 import { isName, nameOf, spells, type Token, textOf } from '../parse/lexer.js';
 import type { Insert, RowChange } from '../parse/writes.js';

@@ -1,7 +1,7 @@
 // What a day's run does to a table as a whole, told from all the statements that change it.
-import { readPlaceholder } from '../../days.js';
+import { readPlaceholder } from '../../base/days.js';
+import { uniqueBy } from '../../base/lists.js';
 import type { Partitioning } from '../compiled.js';
-import { uniqueBy } from '../lists.js';
 import { keyName } from '../partitioning.js';
 import type { CompiledChange } from './compile-change.js';
 

@@ -1,9 +1,9 @@
 // Finds the project's tables, and for each the statements that declare it and change it. No query is read yet.
 
+import { bareName, groupBy } from '../../base/lists.js';
+import { Consequence, type Mistakes } from '../../base/mistakes.js';
 import type { ViewDefinition } from '../compiled.js';
 import { invalid, type Position } from '../faults.js';
-import { bareName, groupBy } from '../lists.js';
-import { Consequence, type Mistakes } from '../mistakes.js';
 import type { CreateTable } from '../parse/create-table.js';
 import type { CreateView, Statement } from '../parse/statements.js';
 import type { TableRef } from '../parse/table-name.js';

@@ -1,9 +1,10 @@
 // DELETE, UPDATE and MERGE as one Spark SELECT, which both engines run. It gives each row's new values, what becomes of
 // the row (a ROW_ACTION), a number for a stored row that has found a match, and the keys that the row was stored under.
-import { suggest } from '../../text/suggest.js';
+
+import { itemAt, sameName } from '../../base/lists.js';
+import { suggest } from '../../base/suggest.js';
 import { ROW_ACTION } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { itemAt, sameName } from '../lists.js';
 import type { ColumnDefinition } from '../parse/create-table.js';
 import { isName, nameOf, spells, spliced, type Token } from '../parse/lexer.js';
 import type { Assignment, MergeClause, RowChange } from '../parse/writes.js';

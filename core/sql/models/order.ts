@@ -3,9 +3,10 @@
 // A script sees a table that it does not write as the day leaves it. One that it writes, it sees as the scripts of
 // earlier paths and its own earlier statements have left it. Only a day's last state is published, so a step that needs
 // another runs the statements that lead to it once more.
+
+import { itemAt } from '../../base/lists.js';
 import type { StatementRead, TableSchema } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { itemAt } from '../lists.js';
 import { maySeeDay } from '../partitioning.js';
 import type { CompiledChange } from './compile-change.js';
 

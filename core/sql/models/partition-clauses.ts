@@ -1,12 +1,12 @@
 // The partitions that a statement names, in a PARTITION clause or in the condition of a DELETE.
-import { fillBizdate, readDay } from '../../days.js';
-import { suggest } from '../../text/suggest.js';
-import { looksLikeVariable } from '../../variables.js';
+import { fillBizdate, readDay } from '../../base/days.js';
+import { itemAt, sameName } from '../../base/lists.js';
+import { suggest } from '../../base/suggest.js';
+import { looksLikeVariable } from '../../base/variables.js';
 import { typedColumn } from '../columns.js';
 import type { Comparison, PartitionFilter, PartitionSpec } from '../compiled.js';
 import { attempt, invalid } from '../faults.js';
 import { type Expr, node } from '../ir/expr.js';
-import { itemAt, sameName } from '../lists.js';
 import type { Expression } from '../parse/ast.js';
 import type { ColumnDefinition } from '../parse/create-table.js';
 import { spliced } from '../parse/lexer.js';

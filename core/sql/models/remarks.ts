@@ -1,11 +1,11 @@
 // What is refused or noticed of a table once all its statements are known.
 
-import { fillBizdate } from '../../days.js';
-import { describePlace } from '../../errors.js';
-import { looksLikeVariable } from '../../variables.js';
+import { fillBizdate } from '../../base/days.js';
+import { describePlace } from '../../base/errors.js';
+import { groupBy } from '../../base/lists.js';
+import { looksLikeVariable } from '../../base/variables.js';
 import type { TableSchema } from '../compiled.js';
 import { invalid, type Position, placeOf } from '../faults.js';
-import { groupBy } from '../lists.js';
 import { maySeeDay } from '../partitioning.js';
 import type { CompiledChange } from './compile-change.js';
 import { type Change, type Draft, fills } from './drafts.js';

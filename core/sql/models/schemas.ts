@@ -1,9 +1,10 @@
 // Gives each table's schema when a statement first needs it, and what the names in a statement mean.
+
+import { groupBy } from '../../base/lists.js';
+import { Consequence, type Mistakes } from '../../base/mistakes.js';
 import type { TableSchema } from '../compiled.js';
 import { attempt, invalid } from '../faults.js';
 import type { Definition } from '../functions/definition.js';
-import { groupBy } from '../lists.js';
-import { Consequence, type Mistakes } from '../mistakes.js';
 import type { CreateTable } from '../parse/create-table.js';
 import type { Token } from '../parse/lexer.js';
 import type { Insert } from '../parse/writes.js';

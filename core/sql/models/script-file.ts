@@ -1,8 +1,8 @@
 // Reads one file of models/ into statements, and tells which of the tables and views that it makes are its own.
 
-import type { Variables } from '../../variables.js';
+import type { Mistakes } from '../../base/mistakes.js';
+import type { Variables } from '../../base/variables.js';
 import type { SqlFile } from '../compiled.js';
-import type { Mistakes } from '../mistakes.js';
 import { type Token, textOf } from '../parse/lexer.js';
 import { splitStatements } from '../parse/script.js';
 import { parseStatements, type Statement } from '../parse/statements.js';

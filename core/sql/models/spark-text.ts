@@ -1,7 +1,8 @@
 // A statement as Spark gets it, and what can be told of it from its tokens alone.
-import { suggest } from '../../text/suggest.js';
+
+import { itemAt } from '../../base/lists.js';
+import { suggest } from '../../base/suggest.js';
 import { attempt, invalid } from '../faults.js';
-import { itemAt } from '../lists.js';
 import { nodesOf } from '../parse/ast.js';
 import { Cursor } from '../parse/cursor.js';
 import { seesBareAlias } from '../parse/keywords.js';

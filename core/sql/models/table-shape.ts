@@ -1,8 +1,9 @@
 // A table's columns and partition columns: from its CREATE TABLE, or else from the first query that fills it.
+
+import { sameName } from '../../base/lists.js';
 import { typedColumn } from '../columns.js';
 import type { Column, Partitioning, TableFormat, TableSchema } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { sameName } from '../lists.js';
 import type { ColumnDefinition, CreateTable } from '../parse/create-table.js';
 import { typeFromText } from '../parse/types.js';
 import type { Insert } from '../parse/writes.js';

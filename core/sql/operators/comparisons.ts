@@ -1,3 +1,4 @@
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { decimalOperand, listTypes, unify } from '../casts/coerce.js';
 import { invalid } from '../faults.js';
@@ -5,7 +6,6 @@ import { type Definition, type FunctionTable, scalar } from '../functions/defini
 import { and, choose, constant, isMissing, isPresent, not, or, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { fieldAt, makeStruct, mapElements, structType } from '../ir/nested.js';
-import { itemAt } from '../lists.js';
 import { parseDecimal, tenTo } from '../runtime/java/big-decimal.js';
 import * as types from '../types/data-type.js';
 import { BOOLEAN, type DataType, isNumeric } from '../types/data-type.js';

@@ -1,3 +1,4 @@
+import { itemAt, zip } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { unsupported } from '../faults.js';
@@ -5,7 +6,6 @@ import { type Definition, type FunctionTable, fn, scalar } from '../functions/de
 import { choose, firstPresent, isPresent, nullOf, raise, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { makeArray } from '../ir/nested.js';
-import { itemAt, zip } from '../lists.js';
 import * as types from '../types/data-type.js';
 import { widerTypeKeepingStrings } from '../types/widening.js';
 import { compare, condition, requireOrderable, sortable } from './comparisons.js';

@@ -1,11 +1,12 @@
 // Functions that make rows.
+
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { invalid } from '../faults.js';
 import { type Definition, type FunctionTable, type Generated, generator } from '../functions/definition.js';
 import { choose, nullOf, numberValue, sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { entriesOf, fieldsOf, makeArray, makeStruct, mapElements } from '../ir/nested.js';
-import { itemAt } from '../lists.js';
 import { sameType, typeName, VOID } from '../types/data-type.js';
 
 /** Gives a row of NULLs in place of no rows. */

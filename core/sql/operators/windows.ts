@@ -1,5 +1,6 @@
 // Functions that only work with a window.
 
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { invalid } from '../faults.js';
 import { type CallSite, type Definition, type FunctionTable, scalar } from '../functions/definition.js';
@@ -7,7 +8,6 @@ import { choose, converted, type Fragment, int, nullOf, numberValue, sql, typed 
 import type { Expr } from '../ir/expr.js';
 import { fieldAt, structType } from '../ir/nested.js';
 import { instantAt, localAt, microsOf } from '../ir/zones.js';
-import { itemAt } from '../lists.js';
 import { type DataType, DOUBLE, INT, isTimestamp } from '../types/data-type.js';
 
 /** The ranks take arguments and ignore them. */

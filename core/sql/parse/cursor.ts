@@ -1,6 +1,6 @@
-import type { UsageError } from '../../errors.js';
+import type { UsageError } from '../../base/errors.js';
+import { itemAt } from '../../base/lists.js';
 import { invalid, WAY_OUT } from '../faults.js';
-import { itemAt } from '../lists.js';
 import { isName, nameOf, spells, type Token } from './lexer.js';
 
 /** Deeper nesting would overflow the stack here, or DuckDB's own limit later. */

@@ -1,4 +1,4 @@
-import { PLACEHOLDER } from '../../days.js';
+import { PLACEHOLDER } from '../../base/days.js';
 import type { SqlFile } from '../compiled.js';
 import { invalid, type Position } from '../faults.js';
 

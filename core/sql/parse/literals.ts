@@ -1,4 +1,4 @@
-import { fillBizdate, PLACEHOLDER } from '../../days.js';
+import { fillBizdate, PLACEHOLDER } from '../../base/days.js';
 import { invalid, unsupported } from '../faults.js';
 import { parseDecimal, plainText, rescale } from '../runtime/java/big-decimal.js';
 import { readDate, readTimestamp } from '../runtime/java/datetime-text.js';

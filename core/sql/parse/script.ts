@@ -1,10 +1,10 @@
 // Cuts a file into statements, and replaces its variables: the project's, and those that its SET statements define.
-import { fillBizdate } from '../../days.js';
-import { UsageError } from '../../errors.js';
-import { NO_VARIABLES, replaceVariables, type Variables } from '../../variables.js';
+import { fillBizdate } from '../../base/days.js';
+import { UsageError } from '../../base/errors.js';
+import { itemAt } from '../../base/lists.js';
+import { NO_VARIABLES, replaceVariables, type Variables } from '../../base/variables.js';
 import type { SqlFile } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { itemAt } from '../lists.js';
 import { spells, type Token, textOf, tokenize, tokensAt } from './lexer.js';
 
 /** The key and value of a SET statement. */

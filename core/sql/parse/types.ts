@@ -1,4 +1,4 @@
-import { suggest } from '../../text/suggest.js';
+import { suggest } from '../../base/suggest.js';
 import { invalid } from '../faults.js';
 import * as types from '../types/data-type.js';
 import { Cursor } from './cursor.js';

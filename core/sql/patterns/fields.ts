@@ -2,10 +2,10 @@
 // several times faster than a regular expression that captures. It is used for each row whose fields fit the pattern
 // in the one plain way, and any other row goes to the expression itself.
 
+import { itemAt } from '../../base/lists.js';
 import { and, not, or, type Sql, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { shortcut } from '../ir/shortcuts.js';
-import { itemAt } from '../lists.js';
 import { arrayOf, BIGINT, BOOLEAN, STRING } from '../types/data-type.js';
 import { LINE_ENDS, type Piece, textsOf } from './simple-pattern.js';
 

@@ -1,5 +1,7 @@
 // Looks a call up in the function tables, and adds its DISTINCT, FILTER and OVER.
-import { suggest } from '../../text/suggest.js';
+
+import { itemAt } from '../../base/lists.js';
+import { suggest } from '../../base/suggest.js';
 import { invalid, located, WAY_OUT } from '../faults.js';
 import { type CallSite, type Definition, fitArguments, type Generated } from '../functions/definition.js';
 import {
@@ -17,7 +19,6 @@ import {
 } from '../ir/build.js';
 import { type Expr, type ExprOf, findAll, node, rewriter, subexpressions } from '../ir/expr.js';
 import { makeArray } from '../ir/nested.js';
-import { itemAt } from '../lists.js';
 import { condition } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { BIGINT, TINYINT } from '../types/data-type.js';

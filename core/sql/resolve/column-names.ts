@@ -1,5 +1,5 @@
 // The name that Spark gives a selected expression that has no alias. It is only a label, so rare forms may differ.
-import { itemAt } from '../lists.js';
+import { itemAt } from '../../base/lists.js';
 import { conversions } from '../operators/conditionals.js';
 import type { Call, Expression, SortItem, WindowSpec } from '../parse/ast.js';
 import { isInterval, typeName } from '../types/data-type.js';

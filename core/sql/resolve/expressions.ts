@@ -1,10 +1,10 @@
+import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { castsImplicitly } from '../casts/coerce.js';
 import { attempt, invalid, located, unsupported } from '../faults.js';
 import { callbackOf, converted, sql, text, textValue, typed } from '../ir/build.js';
 import { type Expr, findAll, node } from '../ir/expr.js';
 import { elementAt, fieldsOf, makeStruct, valueAt } from '../ir/nested.js';
-import { itemAt } from '../lists.js';
 import { condition } from '../operators/comparisons.js';
 import { caseWhen } from '../operators/conditionals.js';
 import type * as ast from '../parse/ast.js';

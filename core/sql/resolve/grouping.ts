@@ -1,9 +1,10 @@
 // Takes the aggregate and window calls out of expressions, into plan steps of their own.
+
+import { uniqueBy } from '../../base/lists.js';
 import { invalid } from '../faults.js';
 import { aggregate, and, joinSql, sql, typed } from '../ir/build.js';
 import { type ColumnExpr, type Expr, findAll, isOperation, rewriter } from '../ir/expr.js';
 import { extend, type Item, type Names, outputsOf, type Plan } from '../ir/plan.js';
-import { uniqueBy } from '../lists.js';
 import { asGroupKey } from '../operators/comparisons.js';
 import { BIGINT, BOOLEAN } from '../types/data-type.js';
 import type { Env, Field } from './scope.js';

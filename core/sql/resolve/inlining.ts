@@ -1,4 +1,6 @@
 // Spark's optimizations that move expressions between steps, for the columns whose answer they change. memberships.ts says which those are.
+
+import { itemAt, zip } from '../../base/lists.js';
 import { and, numberValue, TRUE } from '../ir/build.js';
 import { type Expr, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
 import {
@@ -13,7 +15,6 @@ import {
   type Plan,
   type PlanOf,
 } from '../ir/plan.js';
-import { itemAt, zip } from '../lists.js';
 
 /** Picks the expressions that are worth moving. */
 type Matters = (expr: Expr) => boolean;

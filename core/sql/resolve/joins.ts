@@ -1,9 +1,9 @@
+import { sameName, uniqueBy } from '../../base/lists.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, located } from '../faults.js';
 import { and, firstPresent, not, TRUE } from '../ir/build.js';
 import { findAll, node } from '../ir/expr.js';
 import { extend, type Item, type Plan, type PlanOf } from '../ir/plan.js';
-import { sameName, uniqueBy } from '../lists.js';
 import { compare } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { BOOLEAN } from '../types/data-type.js';

@@ -1,6 +1,6 @@
 // Notes on a comparison what it says of a column's values. That is read from the syntax, since the casts that Spark
 // adds hide it in the resolved expression. analyse/partitions.ts carries the notes down to the tables.
-import { looksLikeVariable } from '../../variables.js';
+import { looksLikeVariable } from '../../base/variables.js';
 import type { Comparison, Limit } from '../compiled.js';
 import { attempt } from '../faults.js';
 import type { Expr } from '../ir/expr.js';

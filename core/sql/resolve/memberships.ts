@@ -5,6 +5,8 @@
 //   SELECT * FROM (SELECT uid IN (…) AS known FROM t) WHERE NOT known   →   WHERE uid NOT IN (…)
 //
 // Only in a join's own condition does IN give NULL.
+
+import { itemAt, zip } from '../../base/lists.js';
 import { and, choose, FALSE, firstPresent, isMissing, isPresent, not, or } from '../ir/build.js';
 import { type Expr, type ExprOf, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
 import {
@@ -18,7 +20,6 @@ import {
   outputsOf,
   type Plan,
 } from '../ir/plan.js';
-import { itemAt, zip } from '../lists.js';
 import { compare } from '../operators/comparisons.js';
 import { filtered, inlined, inliner } from './inlining.js';
 

@@ -1,6 +1,7 @@
 // Calls such as `mask(card, digitChar => '#')`.
+
+import { sameName } from '../../base/lists.js';
 import { invalid } from '../faults.js';
-import { sameName } from '../lists.js';
 import type * as ast from '../parse/ast.js';
 import { literal } from '../parse/literals.js';
 import { STRING } from '../types/data-type.js';

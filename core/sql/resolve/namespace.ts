@@ -1,7 +1,8 @@
 // What the name of a table or view means at one statement.
+
+import { bareName, groupBy } from '../../base/lists.js';
 import type { SqlScope, TableSchema, ViewDefinition } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { bareName, groupBy } from '../lists.js';
 import type { TableRef } from '../parse/table-name.js';
 
 export interface Named {

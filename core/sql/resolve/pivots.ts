@@ -1,3 +1,4 @@
+import { itemAt, zip } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, located } from '../faults.js';
@@ -5,7 +6,6 @@ import { aggregate, and, choose, isPresent, or, sql, text } from '../ir/build.js
 import { type Expr, findAll, rewriter, withArgs } from '../ir/expr.js';
 import { fieldsOf, makeArray, makeStruct } from '../ir/nested.js';
 import type { Plan } from '../ir/plan.js';
-import { itemAt, zip } from '../lists.js';
 import { compare } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { nodesOf } from '../parse/ast.js';

@@ -1,9 +1,9 @@
+import { itemAt, zip } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, located } from '../faults.js';
 import type { Expr } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
-import { itemAt, zip } from '../lists.js';
 import { asGroupKey } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { type DataType, innerTypes, isNested, sameType } from '../types/data-type.js';

@@ -1,5 +1,7 @@
 // What a FROM clause names.
-import { suggest } from '../../text/suggest.js';
+
+import { itemAt, zip } from '../../base/lists.js';
+import { suggest } from '../../base/suggest.js';
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, located, unsupported } from '../faults.js';
@@ -7,7 +9,6 @@ import { constant } from '../ir/build.js';
 import { findAll } from '../ir/expr.js';
 import { fieldsOf } from '../ir/nested.js';
 import { expressionsOf, extend, inputsOf, type Plan } from '../ir/plan.js';
-import { itemAt, zip } from '../lists.js';
 import { outer } from '../operators/generators.js';
 import type * as ast from '../parse/ast.js';
 import { typeFromText } from '../parse/types.js';

@@ -1,5 +1,7 @@
 // What names mean at one place in a query.
-import { suggest } from '../../text/suggest.js';
+
+import { itemAt, sameName, uniqueBy } from '../../base/lists.js';
+import { suggest } from '../../base/suggest.js';
 import { cast } from '../casts/cast.js';
 import type { TableSchema } from '../compiled.js';
 import { invalid } from '../faults.js';
@@ -8,7 +10,6 @@ import { text } from '../ir/build.js';
 import type { ColumnExpr, Expr } from '../ir/expr.js';
 import { fieldAt, mapElements, valueAt } from '../ir/nested.js';
 import type { Names, Plan } from '../ir/plan.js';
-import { itemAt, sameName, uniqueBy } from '../lists.js';
 import type * as ast from '../parse/ast.js';
 import { typeName } from '../types/data-type.js';
 import type { Speller } from './spellings.js';

@@ -1,4 +1,6 @@
 // A statement's query, in the surroundings that the statements before it have made.
+
+import { itemAt, sameName } from '../../base/lists.js';
 import { lineageOf } from '../analyse/lineage.js';
 import { readsOf, usedColumns } from '../analyse/partitions.js';
 import type { TableSchema } from '../compiled.js';
@@ -6,7 +8,6 @@ import { attempt, invalid } from '../faults.js';
 import type { Definition } from '../functions/definition.js';
 import { findAll } from '../ir/expr.js';
 import { expressionsOf, Names, stepsOf } from '../ir/plan.js';
-import { itemAt, sameName } from '../lists.js';
 import type { NamedQuery, TableName } from '../parse/ast.js';
 import type { Token } from '../parse/lexer.js';
 import { parseQuery, type Setting } from '../parse/statements.js';

@@ -1,10 +1,10 @@
+import { sameName } from '../../base/lists.js';
 import { attempt, invalid, type Position } from '../faults.js';
 import type { Generated } from '../functions/definition.js';
 import { sql, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { elementType } from '../ir/nested.js';
 import type { Item, Names, Plan } from '../ir/plan.js';
-import { sameName } from '../lists.js';
 import type * as ast from '../parse/ast.js';
 import { resolveGenerator } from './calls.js';
 import { columnName } from './column-names.js';

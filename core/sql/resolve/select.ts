@@ -1,9 +1,10 @@
 // One SELECT, in the order that SQL works it out: WHERE, GROUP BY, HAVING, windows, the list, DISTINCT, ORDER BY.
+
+import { sameName } from '../../base/lists.js';
 import { attempt, invalid, located } from '../faults.js';
 import { sql, typed } from '../ir/build.js';
 import { type ColumnExpr, type Expr, findAll, rewriter, subexpressions } from '../ir/expr.js';
 import { extend, type Item, mapExpressions, type Plan, type SortKey } from '../ir/plan.js';
-import { sameName } from '../lists.js';
 import { asGroupKey, condition } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
 import { nodesOf } from '../parse/ast.js';

@@ -1,10 +1,10 @@
+import { itemAt, uniqueBy, zip } from '../../base/lists.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, unsupported } from '../faults.js';
 import { aggregate, sql, typed } from '../ir/build.js';
 import { type ColumnExpr, type Expr, node } from '../ir/expr.js';
 import { fieldsOf } from '../ir/nested.js';
 import { expressionsOf, mapInputs, type Names, type Plan } from '../ir/plan.js';
-import { itemAt, uniqueBy, zip } from '../lists.js';
 import type * as ast from '../parse/ast.js';
 import { BIGINT, BOOLEAN, type DataType } from '../types/data-type.js';
 import { columnNames, conjuncts, filtered } from './inlining.js';

@@ -1,3 +1,4 @@
+import { itemAt, uniqueBy } from '../../base/lists.js';
 import { invalid, located, unsupported } from '../faults.js';
 import { fitArguments } from '../functions/definition.js';
 import { isPresent, type Sql, sql, TRUE, textValue, typed, windowCall } from '../ir/build.js';
@@ -5,7 +6,6 @@ import type { ColumnExpr, Expr } from '../ir/expr.js';
 import { makeStruct, mapElements } from '../ir/nested.js';
 import { extend, type Item, type Names, type Plan } from '../ir/plan.js';
 import { instantAt, localAt, microsOf } from '../ir/zones.js';
-import { itemAt, uniqueBy } from '../lists.js';
 import { type Call, nodesOf, type Select } from '../parse/ast.js';
 import { arrayOf, BIGINT } from '../types/data-type.js';
 import { countOfUnits } from '../types/interval-text.js';

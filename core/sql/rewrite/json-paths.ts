@@ -1,11 +1,12 @@
 // Several paths into one JSON text parse it once:
 //
 //   get_json_object(j, '$.a'), get_json_object(j, '$.b')   →   found[1], found[2] of found = j's values at both paths
+
+import { itemAt } from '../../base/lists.js';
 import { int, sql, typed } from '../ir/build.js';
 import { commonExpressions, type Expr, isOperation, rewriter } from '../ir/expr.js';
 import { elementAt } from '../ir/nested.js';
 import { expressionsOf, mapExpressions, type Plan } from '../ir/plan.js';
-import { itemAt } from '../lists.js';
 import { arrayOf, STRING } from '../types/data-type.js';
 
 /** Rewrites one step of a plan. The operands of each call are the text and the path. */

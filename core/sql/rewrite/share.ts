@@ -1,5 +1,7 @@
 // Computes once what is used more than once. DuckDB does so itself only outside CASE, and the text would still grow
 // by a factor with every level of nesting.
+
+import { itemAt } from '../../base/lists.js';
 import { unsupported } from '../faults.js';
 import { sql, typed } from '../ir/build.js';
 import {
@@ -23,7 +25,6 @@ import {
   type Plan,
   type PlanOf,
 } from '../ir/plan.js';
-import { itemAt } from '../lists.js';
 
 /** A constant of up to this many nodes is repeated rather than shared, so that DuckDB can fold it. */
 const SMALL_CONSTANT = 200;

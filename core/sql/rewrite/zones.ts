@@ -1,10 +1,10 @@
 // Gives the operations of ir/zones.ts their text, now that the session's zone is known.
 
+import { itemAt } from '../../base/lists.js';
 import { choose, converted, sql } from '../ir/build.js';
 import { type Expr, isOperation, rewriter } from '../ir/expr.js';
 import { instantBy, wallClockBy } from '../ir/zone-offsets.js';
 import { instantAt, localAt, microsOf } from '../ir/zones.js';
-import { itemAt } from '../lists.js';
 import { MICROS_IN, TIMESTAMP, TIMESTAMP_NTZ } from '../types/data-type.js';
 
 const UTC = /^(Etc\/)?(UTC|GMT|UCT|Zulu|Universal)$/i;

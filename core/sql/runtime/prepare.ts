@@ -1,5 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { fillBizdate } from '../../days.js';
+import { fillBizdate } from '../../base/days.js';
 import type { CompiledQuery } from '../compiled.js';
 
 export interface QueryRun {

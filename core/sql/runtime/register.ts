@@ -1,6 +1,6 @@
 import { type DuckDBConnection, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import type { ScriptCall } from '../compiled.js';
 import { SCALARS, type ScalarName } from './scalars/index.js';
 import type { BatchScalar, InputColumn, Scalar, ScalarContext } from './scalars/scalar.js';

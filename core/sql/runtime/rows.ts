@@ -1,8 +1,8 @@
 import type * as DuckDB from '@duckdb/node-api';
-import { type Cell, Numeric, type Rows, toJson } from '../../cells.js';
-import { fillBizdate } from '../../days.js';
+import { type Cell, Numeric, type Rows, toJson } from '../../base/cells.js';
+import { fillBizdate } from '../../base/days.js';
+import { itemAt } from '../../base/lists.js';
 import type { CompiledQuery } from '../compiled.js';
-import { itemAt } from '../lists.js';
 import { plainText } from './java/big-decimal.js';
 import { floatingText } from './java/floating-text.js';
 import { prepareQuery, type QueryRun } from './prepare.js';
@@ -57,7 +57,7 @@ function cellReader(type: DuckDB.DuckDBType, ids: typeof DuckDB.DuckDBTypeId): C
 /** Streams a query that was compiled for `display`. Numbers keep every digit; bytes are read as UTF-8. */
 export function readRows(connection: DuckDB.DuckDBConnection, query: CompiledQuery, run: QueryRun): Rows {
   async function* batches(): AsyncIterable<Cell[][]> {
-    const { DuckDBTypeId, ResultReturnType } = await import('../../engine/duckdb-api.js');
+    const { DuckDBTypeId, ResultReturnType } = await import('../../duckdb/duckdb-api.js');
     const sql = await prepareQuery(connection, query, run);
     const result = await connection.stream(sql);
     const readers = result.columnTypes().map((type) => cellReader(type, DuckDBTypeId));

@@ -1,5 +1,5 @@
-import { messageOf } from '../../errors.js';
-import { importModule, type UserModule } from '../../user-modules.js';
+import { messageOf } from '../../base/errors.js';
+import { importModule, type UserModule } from '../../base/user-modules.js';
 import { bitsOf, type DataType, typeName } from '../types/data-type.js';
 import type { Scalar } from './scalars/scalar.js';
 import type { Value } from './values.js';

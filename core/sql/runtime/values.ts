@@ -1,6 +1,6 @@
 // DuckDB's values as plain JavaScript, and back.
 import * as DuckDB from '@duckdb/node-api';
-import { itemAt } from '../lists.js';
+import { itemAt } from '../../base/lists.js';
 import { type DataType, duckdbFieldNames, innerTypes } from '../types/data-type.js';
 
 /**

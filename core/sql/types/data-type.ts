@@ -1,5 +1,5 @@
 // Spark's types, and the DuckDB types that hold them.
-import { identifier } from '../../engine/quote.js';
+import { identifier } from '../../duckdb/quote.js';
 
 const DUCKDB_TYPES = {
   void: 'INTEGER',

@@ -1,5 +1,5 @@
 // The type in which values of two types meet, by the rules of Spark with ANSI mode off.
-import { sameName, zip } from '../lists.js';
+import { sameName, zip } from '../../base/lists.js';
 import * as types from './data-type.js';
 import { type DataType, type DecimalType, decimal, MAX_PRECISION } from './data-type.js';
 

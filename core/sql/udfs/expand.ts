@@ -1,8 +1,8 @@
 // Replaces calls of SQL functions with their bodies. It works on tokens, so DuckDB and Spark get the same text, and
 // so does a model whose syntax only Spark knows.
 
+import { itemAt } from '../../base/lists.js';
 import { invalid } from '../faults.js';
-import { itemAt } from '../lists.js';
 import { Cursor } from '../parse/cursor.js';
 import { isName, nameOf, spells, spliced, type Token, tokensAt } from '../parse/lexer.js';
 import { quotedName } from '../spark-quote.js';

@@ -1,8 +1,9 @@
 // Reads the CREATE FUNCTION statements of udfs/*.sql.
-import type { Variables } from '../../variables.js';
+
+import { sameName } from '../../base/lists.js';
+import type { Variables } from '../../base/variables.js';
 import type { SqlFile } from '../compiled.js';
 import { invalid } from '../faults.js';
-import { sameName } from '../lists.js';
 import { type Node, nodesOf } from '../parse/ast.js';
 import { Cursor } from '../parse/cursor.js';
 import { seesQuery } from '../parse/keywords.js';

@@ -1,7 +1,7 @@
 // ip_country and ip_region, which are not Spark's. Their data is large, so it is a package that users add.
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { packageFile } from '../../package-root.js';
+import { packageFile } from '../../base/package-root.js';
 import { invalid } from '../faults.js';
 import { type Definition, scalar } from '../functions/definition.js';
 import { scriptCall } from '../ir/build.js';

@@ -1,6 +1,6 @@
 // The scalar functions that udfs/*.ts export: `{ args: ['string'], returns: 'int', run: (text) => … }`.
-import { UsageError } from '../../errors.js';
-import { importModule, type UserModule } from '../../user-modules.js';
+import { UsageError } from '../../base/errors.js';
+import { importModule, type UserModule } from '../../base/user-modules.js';
 import { cast } from '../casts/cast.js';
 import { type Definition, scalar } from '../functions/definition.js';
 import { scriptCall } from '../ir/build.js';

@@ -1,6 +1,6 @@
 // Glue's entry for an Iceberg table. Athena reads its `metadata_location`, and takes all else from that file.
 import type * as glue from '@aws-sdk/client-glue';
-import { isError } from '../../errors.js';
+import { isError } from '../../base/errors.js';
 import type { IcebergCatalog, IcebergEntry } from '../../warehouse/catalog.js';
 import { glueComment, glueName, glueStorage } from '../../warehouse/glue-format.js';
 import { GlueTables, isIceberg, isOwn, MADE_BY_PIPELINE } from '../../warehouse/glue-tables.js';

@@ -1,9 +1,9 @@
 // An Iceberg table as its Hadoop catalog lays it out: `metadata/version-hint.text` names `metadata/v<N>.metadata.json`.
 import { randomUUID } from 'node:crypto';
-import { itemAt } from '../../sql/lists.js';
+import { itemAt } from '../../base/lists.js';
+import type { DataFile } from '../../store/data-files.js';
 import type { ObjectStore } from '../../store/object-store.js';
 import type { Catalog } from '../../warehouse/catalog.js';
-import type { DataFile } from '../../warehouse/partition.js';
 import type { Ledger, Listed, Manifest, Snapshot } from '../ledger.js';
 import { type Draft, raiseHint, readHint, type Writer } from '../writer.js';
 import { manifestFile, manifestList } from './manifests.js';

@@ -1,8 +1,9 @@
 // Iceberg's manifests and manifest lists, in format version 2. Readers find each field by the id that the specification
 // gives it. A snapshot's id is its sequence number too.
-import type { Column } from '../../sql/compiled.js';
-import { itemAt } from '../../sql/lists.js';
-import { keyName } from '../../sql/partitioning.js';
+
+import { itemAt } from '../../base/lists.js';
+import type { Column } from '../../sql/schema.js';
+import { keyName } from '../../sql/schema.js';
 import { avroFile, some } from '../avro.js';
 import type { Listed, Manifest } from '../ledger.js';
 import { typedValue } from '../partition-values.js';

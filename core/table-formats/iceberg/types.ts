@@ -1,7 +1,7 @@
 // Spark's types as Iceberg's. Published files carry no field ids, so a name mapping tells readers which column is which.
-import { itemAt } from '../../sql/lists.js';
-import { typeFromText } from '../../sql/parse/types.js';
-import type { DataType } from '../../sql/types/data-type.js';
+import { itemAt } from '../../base/lists.js';
+import type { DataType } from '../../sql/schema.js';
+import { typeFromText } from '../../sql/schema.js';
 import type { Field, Schema } from '../ledger.js';
 import { keysOf } from '../schema.js';
 

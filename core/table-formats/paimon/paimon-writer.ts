@@ -1,9 +1,9 @@
 // A Paimon table as its file system catalog lays it out. A snapshot is the state before it, and a delta laid over that.
 import { randomUUID } from 'node:crypto';
-import type { PartitionSpec } from '../../sql/compiled.js';
-import { itemAt } from '../../sql/lists.js';
+import { itemAt } from '../../base/lists.js';
+import type { PartitionSpec } from '../../sql/schema.js';
+import type { DataFile } from '../../store/data-files.js';
 import type { ObjectStore } from '../../store/object-store.js';
-import type { DataFile } from '../../warehouse/partition.js';
 import { isLive, type Ledger, type Listed, type Manifest, nameOf, type Schema, type Snapshot } from '../ledger.js';
 import { boundsOf } from '../partition-values.js';
 import { keysOf } from '../schema.js';

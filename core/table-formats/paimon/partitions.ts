@@ -1,6 +1,6 @@
 // How Paimon spells a partition: as a binary row in manifests, and as folders for its data files.
-import type { Column, PartitionSpec } from '../../sql/compiled.js';
-import { keyName } from '../../sql/partitioning.js';
+import type { Column, PartitionSpec } from '../../sql/schema.js';
+import { keyName } from '../../sql/schema.js';
 import { typedValue } from '../partition-values.js';
 
 const WIDTHS: Record<string, number> = { tinyint: 1, smallint: 2, int: 4, date: 4, bigint: 8 };

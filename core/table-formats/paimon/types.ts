@@ -1,6 +1,7 @@
 // Spark's types as Paimon's.
-import { typeFromText } from '../../sql/parse/types.js';
-import type { DataType } from '../../sql/types/data-type.js';
+
+import type { DataType } from '../../sql/schema.js';
+import { typeFromText } from '../../sql/schema.js';
 import type { Schema } from '../ledger.js';
 
 const RENAMED: Partial<Record<DataType['kind'], string>> = {

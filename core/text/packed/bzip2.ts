@@ -1,5 +1,5 @@
 import bzip2 from 'unbzip2-stream/lib/bzip2.js';
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import { BLOCK_BYTES } from '../chunks.js';
 
 const LARGEST_BLOCK = 900_000;

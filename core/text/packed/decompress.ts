@@ -1,4 +1,4 @@
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import { inBlocks, peek } from '../chunks.js';
 import { LIMITS } from '../limits.js';
 import { gunzip } from './gzip.js';

@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream';
 import { createUnzip } from 'node:zlib';
-import { DataError, isError, messageOf } from '../../errors.js';
+import { DataError, isError, messageOf } from '../../base/errors.js';
 import { BLOCK_BYTES } from '../chunks.js';
 
 /** More zeros than the end of a gzip member can have. */

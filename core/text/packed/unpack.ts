@@ -1,4 +1,4 @@
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import { Allowance, type Content, decompress } from './decompress.js';
 import type { SheetChoice } from './workbook.js';
 

@@ -1,6 +1,6 @@
 // One sheet of an .xlsx workbook, streamed as text, so that titles, headers and values are read as in a CSV file.
 import { posix } from 'node:path';
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../limits.js';
 import { CELL_END, CELL_LINE_BREAK } from '../sheet-marks.js';
 import { formatterFor, plainNumber } from './cell-text.js';

@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { DataError, messageOf } from '../../errors.js';
+import { DataError, messageOf } from '../../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG } from '../limits.js';
 
 /** Tags come without their prefix. */

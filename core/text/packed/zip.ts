@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
-import { DataError, messageOf } from '../../errors.js';
+import { DataError, messageOf } from '../../base/errors.js';
 import { inBlocks } from '../chunks.js';
 import { LIMITS } from '../limits.js';
 

@@ -1,5 +1,5 @@
 import { ZSTDDecoder } from 'zstddec/stream';
-import { DataError } from '../../errors.js';
+import { DataError } from '../../base/errors.js';
 
 const PIECE_BYTES = 16 << 10;
 

@@ -1,5 +1,5 @@
 // Clean JSON Lines: objects whose keys come in an order that has been seen, each at most once.
-import type { DataType } from '../../../sql/types/data-type.js';
+import type { DataType } from '../../../sql/schema.js';
 import { bytesPattern, type ValueRules, valuePattern } from './value-patterns.js';
 
 const CHARACTERS = String.raw`[^"\\\0-\x1f]*`;

@@ -1,10 +1,9 @@
 // A staged file holds clean lines as they were written, and between them the rows that were parsed and converted.
-import { exactPath, identifier, literal } from '../../../engine/quote.js';
+import { exactPath, identifier, literal } from '../../../duckdb/quote.js';
 import type { Value } from '../../../formats/record.js';
 import { ZoneClock } from '../../../formats/zone-clock.js';
-import type { Column } from '../../../sql/compiled.js';
-import { typeFromText } from '../../../sql/parse/types.js';
-import { type DataType, duckdbType, isIntegral, isNumeric } from '../../../sql/types/data-type.js';
+import type { Column } from '../../../sql/schema.js';
+import { type DataType, duckdbType, isIntegral, isNumeric, typeFromText } from '../../../sql/schema.js';
 import { typedCell } from '../nested-values.js';
 import type { Separated } from './separated-lines.js';
 import { CLEAN_YEARS } from './value-patterns.js';

@@ -1,6 +1,6 @@
 // The spellings of each type that DuckDB casts to the same value as the converters give.
 import type { DecimalMark } from '../../../formats/numbers.js';
-import { bitsOf, type DataType } from '../../../sql/types/data-type.js';
+import { bitsOf, type DataType } from '../../../sql/schema.js';
 import type { Seen } from '../type-guess.js';
 
 export interface ValueRules {

@@ -1,11 +1,12 @@
 // from_json in DuckDB. Its reader makes do with any value, as with "3" or 2.5 for an integer, where Spark gives NULL.
 // So a pattern made from the schema looks for a member with the wrong kind of value, and leaves that row to TypeScript.
+
+import { zip } from '../../../base/lists.js';
 import { cast } from '../../casts/cast.js';
 import { and, isMissing, isPresent, lambda, not, nullOf, or, sql, TRUE, text, typed } from '../../ir/build.js';
 import type { Expr } from '../../ir/expr.js';
 import { elementType, fieldsOf } from '../../ir/nested.js';
 import { holds, matches, shortcutOf, verbatim } from '../../ir/shortcuts.js';
-import { zip } from '../../lists.js';
 import { EVERY, type Step } from '../../runtime/formats/json-path.js';
 import * as types from '../../types/data-type.js';
 import { BOOLEAN, type DataType, STRING } from '../../types/data-type.js';

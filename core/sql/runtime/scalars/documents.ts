@@ -1,5 +1,5 @@
 // JSON and CSV.
-import { itemAt } from '../../lists.js';
+import { itemAt } from '../../../base/lists.js';
 import type { DataType, StructType } from '../../types/data-type.js';
 import { csvReader, csvWriter } from '../formats/csv.js';
 import { jsonReader } from '../formats/from-json.js';

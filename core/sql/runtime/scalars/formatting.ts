@@ -1,4 +1,4 @@
-import { itemAt } from '../../lists.js';
+import { itemAt } from '../../../base/lists.js';
 import { type DataType, isFloating } from '../../types/data-type.js';
 import { numberReader, readPicture, writeNumber } from '../formats/number-picture.js';
 import type { BigDecimal } from '../java/big-decimal.js';

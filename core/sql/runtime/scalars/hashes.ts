@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { itemAt, zip } from '../../lists.js';
+import { itemAt, zip } from '../../../base/lists.js';
 import { type DataType, innerTypes, isFloating } from '../../types/data-type.js';
 import { crc32, type Mixer, murmur3, xxHash64 } from '../java/hashing.js';
 import { bytesOf } from '../java/strings.js';

@@ -1,4 +1,4 @@
-import { itemAt } from '../../lists.js';
+import { itemAt } from '../../../base/lists.js';
 import { bitsOf, type DataType } from '../../types/data-type.js';
 import { type BigDecimal, fitDecimal, magnitude, parseDecimal, tenTo } from '../java/big-decimal.js';
 import { floatingText } from '../java/floating-text.js';

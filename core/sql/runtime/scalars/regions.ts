@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { isIP, SocketAddress } from 'node:net';
 import { resolve } from 'node:path';
 import { Reader, type Response } from 'mmdb-lib';
-import { packageFile } from '../../../package-root.js';
+import { packageFile } from '../../../base/package-root.js';
 import { remembering } from '../java/strings.js';
 import type { Scalar } from './scalar.js';
 

@@ -1,12 +1,12 @@
 import { basename, join } from 'node:path';
-import { asPermanent } from '../../engine/engine-errors.js';
-import { withSession } from '../../engine/session.js';
-import { DataError, type Place } from '../../errors.js';
-import { findFiles } from '../../project/files.js';
-import type { Project } from '../../project/load.js';
-import { FolderStore } from '../../store/folder-store.js';
-import { withScratch } from '../../store/scratch.js';
-import { modelNamed } from '../models/model-named.js';
+import { DataError, type Place } from '../base/errors.js';
+import { asPermanent } from '../duckdb/engine-errors.js';
+import { withSession } from '../engine/session.js';
+import { findFiles } from '../project/files.js';
+import type { Project } from '../project/load.js';
+import { modelNamed } from '../project/model-named.js';
+import { FolderStore } from '../store/folder-store.js';
+import { withScratch } from '../store/scratch.js';
 import { runTest, type TestRun } from './run-test.js';
 import { readTestFile } from './test-file.js';
 

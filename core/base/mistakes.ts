@@ -1,4 +1,4 @@
-import { describePlace, UsageError } from '../errors.js';
+import { describePlace, UsageError } from './errors.js';
 import { groupBy } from './lists.js';
 
 /** Thrown where a mistake that has been reported already leaves nothing to go on with. It is not reported again. */

@@ -1,10 +1,10 @@
 // Questions about a plan's steps and what joins them.
 
-import { UsageError } from '../errors.js';
-import type { TableRead } from '../sql/compiled.js';
-import { bareName } from '../sql/lists.js';
-import { isRebuiltDaily, readsOwnDayOnly } from '../sql/partitioning.js';
-import { suggest } from '../text/suggest.js';
+import { UsageError } from '../base/errors.js';
+import { bareName } from '../base/lists.js';
+import { suggest } from '../base/suggest.js';
+import type { TableRead } from '../sql/schema.js';
+import { isRebuiltDaily, readsOwnDayOnly } from '../sql/schema.js';
 import type { Plan, Step, TableStep } from './plan.js';
 
 export function tablesOf(plan: Plan): TableStep[] {

@@ -1,9 +1,9 @@
 // A file of tests/, named for its model: each test's title, the rows that it is given and the rows that it expects.
 import * as z from 'zod';
-import { readDay } from '../../days.js';
-import { UsageError } from '../../errors.js';
-import { parseYaml, type YamlFile } from '../../project/yaml-file.js';
-import { readTextFile } from '../../text/read-text-file.js';
+import { readDay } from '../base/days.js';
+import { UsageError } from '../base/errors.js';
+import { parseYaml, type YamlFile } from '../project/yaml-file.js';
+import { readTextFile } from '../text/read-text-file.js';
 
 const Rows = z.array(z.record(z.string(), z.unknown()));
 

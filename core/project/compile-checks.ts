@@ -1,16 +1,16 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { describePlace, messageOf, type Place, UsageError } from '../errors.js';
-import { findTable } from '../project/graph.js';
-import { parseYaml } from '../project/yaml-file.js';
-import { compileQuery } from '../sql/compile-query.js';
-import type { SqlScope, TableSchema } from '../sql/compiled.js';
-import type { Mistakes } from '../sql/mistakes.js';
-import { quotedName, quotedTable, stringLiteral } from '../sql/spark-quote.js';
+import { describePlace, messageOf, type Place, UsageError } from '../base/errors.js';
+import type { Mistakes } from '../base/mistakes.js';
+import { suggest } from '../base/suggest.js';
+import { type CheckConfig, ChecksFile } from '../checks/config.js';
+import type { Check } from '../plan/check.js';
+import { findTable } from '../plan/graph.js';
+import { compileQuery } from '../sql/compiler.js';
+import type { SqlScope, TableSchema } from '../sql/schema.js';
+import { quotedName, quotedTable, stringLiteral } from '../sql/schema.js';
 import { readTextFile } from '../text/read-text-file.js';
-import { suggest } from '../text/suggest.js';
-import type { Check } from './check.js';
-import { type CheckConfig, ChecksFile } from './config.js';
+import { parseYaml } from './yaml-file.js';
 
 const FILE = 'checks.yaml';
 

@@ -1,11 +1,9 @@
 // Rows of a test as Spark SQL, so that their text is read by the same casts as any other.
-import { type Place, UsageError } from '../../errors.js';
-import { suggest } from '../../text/suggest.js';
-import type { Column, PartitionSpec } from '../compiled.js';
-import { sameName } from '../lists.js';
-import { typeFromText } from '../parse/types.js';
-import { quotedName, stringLiteral } from '../spark-quote.js';
-import { type DataType, isNested, typeName } from '../types/data-type.js';
+import { type Place, UsageError } from '../base/errors.js';
+import { sameName } from '../base/lists.js';
+import { suggest } from '../base/suggest.js';
+import type { Column, PartitionSpec } from '../sql/schema.js';
+import { type DataType, isNested, quotedName, stringLiteral, typeFromText, typeName } from '../sql/schema.js';
 import type { Row } from './test-file.js';
 
 function member(written: object, names: string[]): (name: string) => unknown {

@@ -1,4 +1,4 @@
-import { DataError, DaybookError, messageOf } from '../errors.js';
+import { DataError, DaybookError, messageOf } from '../base/errors.js';
 
 /** Whether the work was too large for this process's memory or disk. */
 export function isExhaustion(error: unknown): boolean {

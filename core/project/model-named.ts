@@ -1,8 +1,8 @@
-import { type Place, UsageError } from '../../errors.js';
-import { findTable } from '../../project/graph.js';
-import type { Project } from '../../project/load.js';
-import { suggest } from '../../text/suggest.js';
-import type { CompiledModel } from '../compiled.js';
+import { type Place, UsageError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
+import { findTable } from '../plan/graph.js';
+import type { CompiledModel } from '../sql/schema.js';
+import type { Project } from './load.js';
 
 export function modelNamed({ plan }: Project, name: string, place?: Place): CompiledModel {
   const models = plan.steps.filter((step) => step.kind === 'model');

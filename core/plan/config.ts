@@ -1,8 +1,8 @@
 // The shape of daybook.yaml. The descriptions become the JSON Schema that editors show.
 import * as z from 'zod';
-import { readDay } from '../days.js';
-import { ExportConfig, ExportName } from '../exports/config.js';
+import { readDay } from '../base/days.js';
 import { SourceConfig } from '../sources/config.js';
+import { ExportConfig, ExportName } from './export-config.js';
 import { NAME_PATTERN, NAME_RULE } from './names.js';
 
 export const Day = z

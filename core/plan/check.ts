@@ -1,4 +1,4 @@
-import type { CompiledQuery } from '../sql/compiled.js';
+import type { CompiledQuery } from '../sql/schema.js';
 
 export type Check = { name: string; blocking: boolean } & (
   | { kind: 'has rows' }

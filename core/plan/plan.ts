@@ -1,11 +1,11 @@
-import type { Page } from '../charts/chart.js';
-import type { Check } from '../checks/check.js';
-import type { ExportTarget } from '../exports/target.js';
 import type { SourceTable } from '../sources/contract.js';
 import type { SourcePlan } from '../sources/source-plan.js';
-import type { CompiledModel, CompiledQuery } from '../sql/compiled.js';
-import type { Storage } from '../warehouse/partition.js';
+import type { CompiledModel, CompiledQuery } from '../sql/schema.js';
+import type { Storage } from '../store/data-files.js';
+import type { Page } from './chart.js';
+import type { Check } from './check.js';
 import type { Config, ModelSettings } from './config.js';
+import type { ExportTarget } from './export-target.js';
 
 interface Scheduled {
   name: string;

@@ -1,23 +1,23 @@
 // Turns the entries under `exports:` into steps of the plan.
 import { hash } from 'node:crypto';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../base/errors.js';
+import { sameName } from '../base/lists.js';
+import type { Mistakes } from '../base/mistakes.js';
+import { suggest } from '../base/suggest.js';
+import { replaceVariables, type Variables } from '../base/variables.js';
+import { compileTexts } from '../exports/compile-texts.js';
+import { planTarget } from '../exports/plan-target.js';
+import { kindOf } from '../exports/values.js';
 import { TABLE_COLUMNS } from '../orders/tables.js';
-import { findTable } from '../project/graph.js';
-import type { SinkStep, TableStep } from '../project/plan.js';
-import { withReleasedExports } from '../project/released-names.js';
-import type { Settings } from '../project/settings.js';
+import type { ExportConfig } from '../plan/export-config.js';
+import type { ExportTarget } from '../plan/export-target.js';
+import { findTable } from '../plan/graph.js';
+import type { SinkStep, TableStep } from '../plan/plan.js';
+import { withReleasedExports } from '../plan/released-names.js';
 import { safeAddress } from '../sources/inputs/secrecy.js';
-import type { Column } from '../sql/compiled.js';
-import { sameName } from '../sql/lists.js';
-import type { Mistakes } from '../sql/mistakes.js';
-import { allColumns } from '../sql/partitioning.js';
-import { suggest } from '../text/suggest.js';
-import { replaceVariables, type Variables } from '../variables.js';
-import { compileTexts } from './compile-texts.js';
-import type { ExportConfig } from './config.js';
-import { planTarget } from './plan-target.js';
-import type { ExportTarget } from './target.js';
-import { kindOf } from './values.js';
+import type { Column } from '../sql/schema.js';
+import { allColumns } from '../sql/schema.js';
+import type { Settings } from './settings.js';
 
 function withVariables(config: ExportConfig, variables: Variables): ExportConfig {
   const unknown = (written: string): Error =>

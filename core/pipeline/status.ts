@@ -1,20 +1,20 @@
 // The state of tables and runs, for people: `daybook status`, a backfill's plan, catching up, and the dashboard.
 import pMap from 'p-map';
-import { dayIn, daysBetween } from '../days.js';
+import { dayIn, daysBetween } from '../base/days.js';
 import { daysBehind } from '../exports/progress.js';
-import { tablesOf } from '../project/graph.js';
-import type { Plan, SinkStep, TableStep } from '../project/plan.js';
-import type { TableRead } from '../sql/compiled.js';
-import { asRead, isRebuiltDaily, mayShow, readsOwnDayOnly } from '../sql/partitioning.js';
+import { tablesOf } from '../plan/graph.js';
+import type { Plan, SinkStep, TableStep } from '../plan/plan.js';
+import type { IsRunning } from '../runs/locks.js';
+import type { RunRecord } from '../runs/run.js';
+import type { RunLog } from '../runs/run-log.js';
+import type { TableRead } from '../sql/schema.js';
+import { asRead, isRebuiltDaily, mayShow, readsOwnDayOnly } from '../sql/schema.js';
 import { isHistory, whyRedefined, whyStale } from '../warehouse/freshness.js';
 import type { History } from '../warehouse/history.js';
 import { FilledFilters, type Input, inputsByDay } from '../warehouse/inputs.js';
 import type { Outline } from '../warehouse/layer.js';
 import { lastExpiredDay } from '../warehouse/retention.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
-import type { IsRunning } from './locks.js';
-import type { RunRecord } from './run.js';
-import type { RunLog } from './run-log.js';
 
 export interface TableDay {
   table: string;

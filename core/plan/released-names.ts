@@ -1,9 +1,10 @@
 // In the first release, some behaviour was switched on by a table's name. It is all settings now, and this module alone
 // knows those names: it gives the settings that they stand for, so that projects written then keep working.
-import type { ExportConfig } from '../exports/config.js';
+
 import type { SourceConfig } from '../sources/config.js';
 import type { SourceDefaults } from '../sources/plan.js';
 import type { Config } from './config.js';
+import type { ExportConfig } from './export-config.js';
 
 /** The exports that a project has without saying so, if it has a model of that name. */
 export const RELEASED_EXPORTS = {

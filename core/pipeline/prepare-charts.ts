@@ -1,14 +1,14 @@
 // What the charts' function does on AWS, where the API has 30 seconds and may not read the tables.
-import { addDays } from '../days.js';
-import { DataError } from '../errors.js';
-import type { Services } from '../pipeline/services.js';
-import { tablesOf } from '../project/graph.js';
+import { addDays } from '../base/days.js';
+import { DataError } from '../base/errors.js';
+import { ChartCache } from '../charts/cache.js';
+import { newestDay, type Question, questionOf } from '../charts/question.js';
+import { type Workplace, workOut } from '../charts/work-out.js';
+import type { Chart } from '../plan/chart.js';
+import { tablesOf } from '../plan/graph.js';
 import { withScratch } from '../store/scratch.js';
 import { Snapshot } from '../warehouse/warehouse.js';
-import { ChartCache } from './cache.js';
-import type { Chart } from './chart.js';
-import { newestDay, type Question, questionOf } from './question.js';
-import { type Workplace, workOut } from './work-out.js';
+import type { Services } from './services.js';
 
 type Needs = Pick<Services, 'plan' | 'store' | 'warehouse' | 'scratchRoot' | 'deadline'>;
 

@@ -1,12 +1,13 @@
 // Reads stored columns under new types. It brings the compiler's casts with it, so it is loaded only when needed.
-import { cast } from '../sql/casts/cast.js';
-import type { Column, CompiledQuery, TableSchema } from '../sql/compiled.js';
-import { attempt } from '../sql/faults.js';
-import { finishQuery } from '../sql/finish-query.js';
-import { raise, text } from '../sql/ir/build.js';
-import { Names } from '../sql/ir/plan.js';
-import { zip } from '../sql/lists.js';
-import { typeFromText } from '../sql/parse/types.js';
+
+import { zip } from '../base/lists.js';
+import { cast } from './casts/cast.js';
+import type { Column, CompiledQuery, TableSchema } from './compiled.js';
+import { attempt } from './faults.js';
+import { finishQuery } from './finish-query.js';
+import { raise, text } from './ir/build.js';
+import { Names } from './ir/plan.js';
+import { typeFromText } from './parse/types.js';
 
 /** A query that casts each column of the table `stored` to the type of its partner in `wanted`, as CAST does. */
 export function recastQuery(stored: TableSchema, wanted: Column[], owner: string, timezone: string): CompiledQuery {

@@ -1,8 +1,8 @@
 // Compiled charts. They are plain JSON, and part of the plan.
-import { UsageError } from '../errors.js';
-import type { CompiledQuery } from '../sql/compiled.js';
-import { suggest } from '../text/suggest.js';
-import type { ChartLook } from './config.js';
+import { UsageError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
+import type { CompiledQuery } from '../sql/schema.js';
+import type { ChartLook } from './chart-config.js';
 
 export interface Chart {
   page: string;

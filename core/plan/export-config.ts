@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { SecretRef } from '../secrets.js';
+import { SecretRef } from '../base/secrets.js';
 import { SourceConfig } from '../sources/config.js';
 
 const text = z.string().min(1);

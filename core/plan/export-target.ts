@@ -1,9 +1,10 @@
 // Where an export's rows go, as the plan says it. It ships to Lambda, so it holds no secret.
+
+import type { SecretRef } from '../base/secrets.js';
+import type { UserModule } from '../base/user-modules.js';
 import type { SinkName } from '../orders/sinks.js';
-import type { SecretRef } from '../secrets.js';
 import type { DatabaseAddress } from '../sources/database/address.js';
 import type { DatabaseAccess } from '../sources/database/database.js';
-import type { UserModule } from '../user-modules.js';
 
 export interface DatabaseTarget extends DatabaseAccess {
   kind: 'database';

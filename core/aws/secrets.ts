@@ -1,7 +1,7 @@
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { DataError, isError } from './errors.js';
-import type { Secrets } from './secrets.js';
-import { CLIENT_SETTINGS } from './store/aws-clients.js';
+import { DataError, isError } from '../base/errors.js';
+import type { Secrets } from '../base/secrets.js';
+import { CLIENT_SETTINGS } from './clients.js';
 
 export const awsSecrets: Secrets = async (ref) =>
   (ref.env === undefined ? undefined : process.env[ref.env]) ?? secretOnAws(ref);
