@@ -13,28 +13,43 @@ const value = z.union([z.string(), z.number(), z.boolean()]);
 export const CheckConfig = z.discriminatedUnion(
   'check',
   [
-    z.strictObject({ check: z.literal('has_rows'), ...common }),
+    z.strictObject({ check: z.literal('has_rows').describe('has_rows: the day is not empty'), ...common }),
     z.strictObject({
-      check: z.literal('row_count'),
-      min: z.number().min(0).default(0.5).describe('The least share of the mean of the seven days before'),
-      max: z.number().min(0).default(2).describe('The greatest multiple of that mean'),
+      check: z.literal('row_count').describe('row_count: the day has about as many rows as those before'),
+      min: z
+        .number()
+        .min(0)
+        .default(0.5)
+        .describe('For row_count, the least share of the mean of the seven days before'),
+      max: z.number().min(0).default(2).describe('For row_count, the greatest multiple of that mean'),
       ...common,
     }),
-    z.strictObject({ check: z.literal('not_null'), column: columns, ...common }),
-    z.strictObject({ check: z.literal('unique'), column: columns, ...common }),
-    z.strictObject({ check: z.literal('accepted_values'), column, values: z.array(value).min(1), ...common }),
+    z.strictObject({ check: z.literal('not_null').describe('not_null: no value is NULL'), column: columns, ...common }),
+    z.strictObject({ check: z.literal('unique').describe('unique: no value comes twice'), column: columns, ...common }),
+    z.strictObject({
+      check: z.literal('accepted_values').describe('accepted_values: each value is among those listed'),
+      column,
+      values: z.array(value).min(1).describe('The values that are accepted'),
+      ...common,
+    }),
     z
-      .strictObject({ check: z.literal('range'), column, min: value.optional(), max: value.optional(), ...common })
+      .strictObject({
+        check: z.literal('range').describe('range: each value lies within the bounds'),
+        column,
+        min: value.optional().describe('For range, the least value'),
+        max: value.optional().describe('For range, the greatest value'),
+        ...common,
+      })
       .refine(({ min, max }) => min !== undefined || max !== undefined, 'give "min", "max" or both'),
     z.strictObject({
-      check: z.literal('references'),
+      check: z.literal('references').describe('references: each value is in another table'),
       column,
-      table: z.string().min(1),
+      table: z.string().min(1).describe('The table that must have each value'),
       to: column.optional().describe("The other table's column, where its name differs"),
       ...common,
     }),
     z.strictObject({
-      check: z.literal('sql'),
+      check: z.literal('sql').describe('sql: a query of your own gives no row'),
       query: z.string().min(1).describe('Spark SQL that selects the offending rows'),
       ...common,
     }),

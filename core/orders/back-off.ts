@@ -1,10 +1,14 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Backoff } from '../base/backoff.js';
 
-/** With waits of at most a second, about ten seconds in all: well inside the stream function's time-out. */
-const MAX_FAILURES = 25;
+const TRIES = 25;
 
-/** Waits a random time that grows with the failures in a row, so that rivals fall out of step. Throws after many. */
-export async function backOff(failures: number, what: string): Promise<void> {
-  if (failures >= MAX_FAILURES) throw new Error(`Gave up after ${failures} tries: ${what}.`);
-  await sleep(Math.random() * Math.min(1000, 10 * 2 ** failures));
+/** Waits between writes that lose to other writers, or are throttled: under 20 s in all, well inside the stream's time-out. */
+export class WriteBackoff extends Backoff {
+  constructor(private readonly cause: string) {
+    super({ firstMs: 15, longestMs: 700, retries: TRIES - 1 });
+  }
+
+  async waitOrThrow(): Promise<void> {
+    if (!(await this.wait())) throw new Error(`Gave up after ${TRIES} tries: ${this.cause}.`);
+  }
 }

@@ -13,7 +13,7 @@ import {
 import pMap from 'p-map';
 import { CLIENT_SETTINGS } from '../aws/clients.js';
 import { isError } from '../base/errors.js';
-import { backOff } from './back-off.js';
+import { WriteBackoff } from './back-off.js';
 import {
   type Action,
   type Item,
@@ -72,12 +72,13 @@ export async function untilProcessed<T>(
   send: (requests: T[]) => Promise<T[]>,
 ): Promise<void> {
   const sendAll = async (chunk: T[]): Promise<void> => {
-    for (let left = chunk, failures = 0; ; ) {
+    const backoff = new WriteBackoff('DynamoDB left items unprocessed');
+    for (let left = chunk; ; ) {
       const unprocessed = await send(left);
       if (unprocessed.length === 0) return;
-      failures = unprocessed.length < left.length ? 1 : failures + 1;
+      if (unprocessed.length < left.length) backoff.reset();
       left = unprocessed;
-      await backOff(failures, 'DynamoDB left items unprocessed');
+      await backoff.waitOrThrow();
     }
   };
   await pMap(inChunks(requests, size), sendAll, { concurrency: CALLS_AT_ONCE });

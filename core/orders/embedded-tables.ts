@@ -1,8 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type Database from 'libsql';
+import { Backoff } from '../base/backoff.js';
 import { isError, UsageError } from '../base/errors.js';
 import {
   type Action,
@@ -149,13 +149,13 @@ class EmbeddedTables implements OrderTables {
   }
 
   private async open(): Promise<Database.Database> {
-    for (const deadline = Date.now() + BUSY_MS; !this.database; ) {
+    const backoff = new Backoff({ firstMs: 5, longestMs: 20, until: Date.now() + BUSY_MS });
+    while (!this.database) {
       try {
         this.database = connect(this.path);
       } catch (error) {
         // SQLite does not wait when two processes switch a new file to WAL at once.
-        if (!isError(error, 'SQLITE_BUSY') || Date.now() > deadline) throw error;
-        await sleep(Math.random() * 20);
+        if (!isError(error, 'SQLITE_BUSY') || !(await backoff.wait())) throw error;
       }
     }
     return this.database;

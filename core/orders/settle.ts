@@ -4,7 +4,7 @@
 // replaces the entry and moves the difference between windows, provided that the entry is still as it was read.
 // Whoever read an outdated order therefore read the entry before the newer change was settled, and loses. This holds
 // only because every change writes the entry, even one that moves nothing.
-import { backOff } from './back-off.js';
+import { WriteBackoff } from './back-off.js';
 import {
   badOrderOf,
   type Entry,
@@ -137,7 +137,8 @@ export async function settle(
   onSetAside?: (order: SetAside) => void,
 ): Promise<void> {
   let marked = false;
-  for (let left = onePerOrder(changes), failures = 0; left.length > 0; ) {
+  const backoff = new WriteBackoff('other writers keep changing the same windows, or DynamoDB is throttling');
+  for (let left = onePerOrder(changes); left.length > 0; ) {
     const moves = await planMoves(tables, left);
     const news = moves.filter(({ from, to }) => !sameOrder(from, to) || from?.removedAt !== to.removedAt);
     if (news.length > 0 && !marked) {
@@ -152,10 +153,10 @@ export async function settle(
     left = [];
     for (const group of pack(moves, tables.maxActions)) {
       if (await commit(tables, group)) {
-        failures = 0;
+        backoff.reset();
       } else {
         left = left.concat(group.map(({ change }) => change));
-        await backOff(++failures, 'other writers keep changing the same windows, or DynamoDB is throttling');
+        await backoff.waitOrThrow();
       }
     }
   }

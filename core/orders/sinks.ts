@@ -1,6 +1,6 @@
 // Publishes a day's totals to the order board's two daily tables.
 import { DataError } from '../base/errors.js';
-import { backOff } from './back-off.js';
+import { WriteBackoff } from './back-off.js';
 import { best, encodeLeaders, type Spender } from './leaderboard.js';
 import { getRows, PARTITION, putRow } from './ledger.js';
 import { readDecimal } from './money.js';
@@ -120,7 +120,8 @@ async function publishTotal(tables: OrderTables, { rows, confirmLock }: SinkJob,
   // The count is the key, so the old row goes and the new one comes at once. Only strangers leave more than one.
   await tables.write(removals.slice(1));
   const swap = [...removals.slice(0, 1), ...puts, putRow(summaryKey(table), { ...summary, ...put })];
-  for (let failures = 1; !(await tables.transact(swap)); failures++) await backOff(failures, `${table} is busy`);
+  const backoff = new WriteBackoff(`${table} is busy`);
+  while (!(await tables.transact(swap))) await backoff.waitOrThrow();
   return { rows: 1, written: puts.length, removed: removals.length };
 }
 

@@ -1,5 +1,5 @@
 // Runs an export: it waits its turn, works out what the target should hold, and hands over to that kind of target.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Backoff } from '../base/backoff.js';
 import { DataError } from '../base/errors.js';
 import { asPermanent } from '../duckdb/engine-errors.js';
 import type { ExportJob } from '../exports/job.js';
@@ -62,10 +62,10 @@ async function exportUnderLock(context: StepContext<SinkStep>): Promise<StepOutc
 /** A backfill's days share the target, so they take turns. */
 export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutcome | Handover> {
   const { services, run, step } = context;
-  const giveUpAt = Math.min(Date.now() + WAIT_MS, (Date.now() + services.deadline) / 2);
+  const until = Math.min(Date.now() + WAIT_MS, (Date.now() + services.deadline) / 2);
+  const backoff = new Backoff({ firstMs: 100, longestMs: 250, until });
   while (await services.locks.take(lockOf(step), run.execution)) {
-    if (Date.now() > giveUpAt) return { next: 'continue' };
-    await sleep(50 + Math.random() * 200);
+    if (!(await backoff.wait())) return { next: 'continue' };
   }
   try {
     return await exportUnderLock(context);

@@ -25,7 +25,7 @@ export type NumberStyle = z.infer<typeof NumberStyle>;
 export const ChartConfig = z.strictObject({
   title: text.optional().describe("By default, the chart's name"),
   note: text.optional().describe('A line under the title'),
-  type: ChartType,
+  type: ChartType.describe('How the rows are shown'),
   query: z.string().min(1).describe('Spark SQL. ${bizdate} is the day that the page shows'),
   asOf: z
     .boolean()
@@ -46,7 +46,10 @@ export const ChartConfig = z.strictObject({
   width: ChartWidth.optional().describe('Of the page. By default a quarter for a number, and half for the others'),
   ...NumberStyle.shape,
   columns: z
-    .record(z.string(), z.strictObject({ title: text.optional(), ...NumberStyle.shape }))
+    .record(
+      z.string(),
+      z.strictObject({ title: text.optional().describe("By default, the column's name"), ...NumberStyle.shape }),
+    )
     .default({})
     .describe('A title and a number format for single columns'),
 });

@@ -62,7 +62,7 @@ const Schedule = z
       .describe("When the run for the day before starts, in the project's time zone"),
     start: Day.optional().describe('The first bizdate that the schedule runs'),
     end: Day.optional().describe('The last bizdate that the schedule runs'),
-    paused: z.boolean().default(false),
+    paused: z.boolean().default(false).describe('Whether the schedule is switched off'),
     catchUp: z
       .int()
       .min(0)
@@ -81,8 +81,8 @@ const Spark = z.strictObject({
       'With engine "auto", a model whose inputs are larger runs on Spark. Parquet counts at four times its size',
     ),
   workers: z.int().min(2).default(2).describe('Glue workers'),
-  workerType: z.enum(['G.1X', 'G.2X', 'G.4X', 'G.8X']).default('G.1X'),
-  timeoutMinutes: z.int().min(1).max(600).default(120),
+  workerType: z.enum(['G.1X', 'G.2X', 'G.4X', 'G.8X']).default('G.1X').describe('The size of each Glue worker'),
+  timeoutMinutes: z.int().min(1).max(600).default(120).describe('The time limit of a Glue job'),
   settings: z
     .record(z.string(), z.union([z.string(), z.number(), z.boolean()]).transform(String))
     .default({})
@@ -90,8 +90,14 @@ const Spark = z.strictObject({
 });
 
 const Vpc = z.strictObject({
-  subnets: z.array(z.string().regex(/^subnet-\w+$/, 'give a subnet id')).min(1),
-  securityGroups: z.array(z.string().regex(/^sg-\w+$/, 'give a security group id')).min(1),
+  subnets: z
+    .array(z.string().regex(/^subnet-\w+$/, 'give a subnet id'))
+    .min(1)
+    .describe('The ids of the subnets'),
+  securityGroups: z
+    .array(z.string().regex(/^sg-\w+$/, 'give a security group id'))
+    .min(1)
+    .describe('The ids of the security groups'),
 });
 
 const Aws = z.strictObject({
@@ -119,7 +125,11 @@ export const Config = z.strictObject({
     .regex(NAME_PATTERN, NAME_RULE)
     .optional()
     .describe("Names the stack. The default is the folder's name"),
-  timezone: z.string().refine(isTimeZone, 'name an IANA time zone, such as UTC or Asia/Shanghai').default('UTC'),
+  timezone: z
+    .string()
+    .refine(isTimeZone, 'name an IANA time zone, such as UTC or Asia/Shanghai')
+    .default('UTC')
+    .describe('The IANA zone in which days begin and times are read, such as Asia/Shanghai'),
   dayFormat: z
     .enum(['yyyyMMdd', 'yyyy-MM-dd'])
     .default('yyyyMMdd')

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Backoff } from '../base/backoff.js';
 import { DataError, DaybookError } from '../base/errors.js';
 import type { Landed, Paused, SourceAccess, SyncJob } from './contract.js';
 import { readDatabase } from './database/read-database.js';
@@ -34,7 +34,7 @@ interface Cursor {
 }
 
 /** The waits between tries. The state machine tries again later, so these need only outlast a hiccup. */
-const WAITS_MS = [200, 600, 1500];
+const RETRIES = { retries: 3, firstMs: 400, longestMs: 1600 };
 const LONGEST_WAIT_MS = 30_000;
 const MOST_WARNINGS = 20;
 const MOST_SURVEYS = 4;
@@ -131,16 +131,15 @@ export async function syncSource(
   options: SyncOptions = {},
 ): Promise<Landed | Paused> {
   const start = structuredClone(job.cursor as Cursor | undefined) ?? freshCursor();
-  for (const wait of WAITS_MS) {
+  const backoff = new Backoff({ ...RETRIES, until: job.pauseAt });
+  for (;;) {
     try {
       return await syncWithNewColumns(source, job, start, options);
     } catch (error) {
-      const waitMs = Math.max(wait, error instanceof RetryLater ? error.waitMs : 0);
-      if (error instanceof DaybookError || waitMs > LONGEST_WAIT_MS || Date.now() + waitMs > job.pauseAt) throw error;
-      await sleep(waitMs);
+      const askedMs = error instanceof RetryLater ? error.waitMs : 0;
+      if (error instanceof DaybookError || askedMs > LONGEST_WAIT_MS || !(await backoff.wait(askedMs))) throw error;
     }
   }
-  return syncWithNewColumns(source, job, start, options);
 }
 
 /** How the source looks now, to compare with a landed day's fingerprint. Gives nothing if that cannot be told cheaply. */

@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Backoff } from '../base/backoff.js';
 import { isError } from '../base/errors.js';
 
 export type Unlock = () => void;
@@ -28,9 +28,10 @@ export function tryLock(path: string): Unlock | undefined {
 }
 
 export async function withLock<T>(path: string, work: () => Promise<T>): Promise<T> {
+  const backoff = new Backoff({ firstMs: 2, longestMs: 5 });
   for (;;) {
     const unlock = tryLock(path);
     if (unlock) return work().finally(unlock);
-    await sleep(1 + Math.random() * 4);
+    await backoff.wait();
   }
 }

@@ -18,6 +18,7 @@ import {
 import { Upload } from '@aws-sdk/lib-storage';
 import pMap from 'p-map';
 import { createS3Client } from '../aws/clients.js';
+import { Backoff } from '../base/backoff.js';
 import { isError } from '../base/errors.js';
 import type { ListedObject, ObjectStore, StoredObject } from './object-store.js';
 
@@ -69,13 +70,14 @@ export class S3Store implements ObjectStore {
 
   async swap(key: string, body: string, etag: string | undefined): Promise<boolean> {
     const condition = etag === undefined ? { IfNoneMatch: '*' } : { IfMatch: etag };
-    for (let attempt = 1; ; attempt++) {
+    const backoff = new Backoff({ firstMs: 20, longestMs: 200, retries: 8 });
+    for (;;) {
       try {
         await this.client.send(new PutObjectCommand({ ...this.at(key), Body: body, ...condition }));
         return true;
       } catch (error) {
         // 409 means that two writes met and neither is known to have won.
-        if (isError(error, 'ConditionalRequestConflict') && attempt < 5) continue;
+        if (isError(error, 'ConditionalRequestConflict') && (await backoff.wait())) continue;
         if (isError(error, 'NoSuchKey')) return false;
         if (!isError(error, 'PreconditionFailed')) throw error;
         // When an answer is lost the SDK sends the write again, and it then loses to itself.

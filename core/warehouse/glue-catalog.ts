@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
 import * as glue from '@aws-sdk/client-glue';
 import pMap from 'p-map';
-import { isError } from '../base/errors.js';
 import type { TableSchema } from '../sql/schema.js';
 import { keyName, NULL_PARTITION, partitioningOf } from '../sql/schema.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
 import { type GlueTable, glueName, glueStorage } from './glue-format.js';
-import { GlueTables, ignoring, isIceberg, isOwn, MADE_BY_PIPELINE } from './glue-tables.js';
+import { GlueTables, ignoring, isIceberg, isOwn, MADE_BY_PIPELINE, retryingRaces } from './glue-tables.js';
 
 /** The most that one batch call takes. */
 const WRITES_PER_CALL = 100;
@@ -35,16 +34,14 @@ export function glueCatalog(DatabaseName: string): Catalog {
   const { client } = tables;
 
   /** Changes a table. If another writer comes between the reading and the writing, both are done again. */
-  const amend = async (Name: string, change: (now: glue.Table) => Partial<glue.TableInput>): Promise<void> => {
-    const now = await tables.find(Name);
-    if (!now) throw new Error(`Glue has no table ${Name}.`);
-    const { Description, TableType, Parameters, PartitionKeys, StorageDescriptor, VersionId } = now;
-    const input = { Name, Description, TableType, Parameters, PartitionKeys, StorageDescriptor, ...change(now) };
-    await tables.update(input, VersionId).catch((error: unknown) => {
-      if (!isError(error, 'ConcurrentModificationException')) throw error;
-      return amend(Name, change);
+  const amend = (Name: string, change: (now: glue.Table) => Partial<glue.TableInput>): Promise<void> =>
+    retryingRaces(async () => {
+      const now = await tables.find(Name);
+      if (!now) throw new Error(`Glue has no table ${Name}.`);
+      const { Description, TableType, Parameters, PartitionKeys, StorageDescriptor, VersionId } = now;
+      const input = { Name, Description, TableType, Parameters, PartitionKeys, StorageDescriptor, ...change(now) };
+      await tables.update(input, VersionId);
     });
-  };
 
   const moveTable = (Name: string, { files }: CatalogEntry): Promise<void> =>
     amend(Name, ({ StorageDescriptor: now }) => ({

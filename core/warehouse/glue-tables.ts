@@ -1,6 +1,7 @@
 // The calls on a Glue database's tables that Hive and Iceberg entries share.
 import * as glue from '@aws-sdk/client-glue';
 import { CLIENT_SETTINGS } from '../aws/clients.js';
+import { Backoff } from '../base/backoff.js';
 import { isError } from '../base/errors.js';
 
 /** Among the parameters of a table that the pipeline made. Any other table of the database is the stack's, or a user's. */
@@ -16,6 +17,19 @@ export const ignoring =
   (error: unknown): undefined => {
     if (!isError(error, name)) throw error;
   };
+
+/** Repeats a change to a table that lost to another writer. Only a backfill's days compete, and at most 40 run at once. */
+export async function retryingRaces(change: () => Promise<void>): Promise<void> {
+  const backoff = new Backoff({ firstMs: 20, longestMs: 500, retries: 50 });
+  for (;;) {
+    try {
+      return await change();
+    } catch (error) {
+      const lostRace = isError(error, 'ConcurrentModificationException', 'AlreadyExistsException');
+      if (!lostRace || !(await backoff.wait())) throw error;
+    }
+  }
+}
 
 export class GlueTables {
   readonly client = new glue.GlueClient(CLIENT_SETTINGS);

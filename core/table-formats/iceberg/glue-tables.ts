@@ -1,12 +1,8 @@
 // Glue's entry for an Iceberg table. Athena reads its `metadata_location`, and takes all else from that file.
 import type * as glue from '@aws-sdk/client-glue';
-import { isError } from '../../base/errors.js';
 import type { IcebergCatalog, IcebergEntry } from '../../warehouse/catalog.js';
 import { glueComment, glueName, glueStorage } from '../../warehouse/glue-format.js';
-import { GlueTables, isIceberg, isOwn, MADE_BY_PIPELINE } from '../../warehouse/glue-tables.js';
-
-/** A race is lost only to another day of the same backfill, and at most 40 run at once. */
-const ATTEMPTS = 50;
+import { GlueTables, isIceberg, isOwn, MADE_BY_PIPELINE, retryingRaces } from '../../warehouse/glue-tables.js';
 
 function inputOf({ name, columns, comment, location, metadata }: IcebergEntry, earlier?: string): glue.TableInput {
   const { Location, Columns } = glueStorage({ columns, storage: { format: 'parquet' } }, location);
@@ -39,16 +35,7 @@ export function glueIcebergCatalog(DatabaseName: string): IcebergCatalog {
   };
 
   return {
-    async point(entry, isLater) {
-      for (let attempt = 1; ; attempt++) {
-        try {
-          return await tryToPoint(entry, isLater);
-        } catch (error) {
-          const lostRace = isError(error, 'ConcurrentModificationException', 'AlreadyExistsException');
-          if (!lostRace || attempt === ATTEMPTS) throw error;
-        }
-      }
-    },
+    point: (entry, isLater) => retryingRaces(() => tryToPoint(entry, isLater)),
     async remove(table) {
       const found = await tables.find(glueName(table));
       if (found && isIceberg(found) && isOwn(found)) await tables.remove(glueName(table));
