@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import { dayIn, describeDays, earlierOf, fillBizdate, PLACEHOLDER, readDay } from '../base/days.js';
 import type { Chart } from '../plan/chart.js';
 import type { TableRead } from '../sql/schema.js';
-import { comparisonsOf, partitioningOf } from '../sql/schema.js';
+import { asRead, comparisonsOf, mayShow, partitioningOf } from '../sql/schema.js';
 import type { History } from '../warehouse/history.js';
 import { digestOf, expiredIn, type Input, newestInput } from '../warehouse/inputs.js';
 import { retypingWarnings } from '../warehouse/retyping.js';
@@ -63,25 +63,31 @@ export async function newestDay(snapshot: Snapshot, chart: Chart): Promise<strin
   return reached ?? (await publishedDays(snapshot, [chart])).at(-1);
 }
 
+/** Whether the day has run, and the read would have seen its rows if there had been any. */
+function isEmptyDay({ read, history, selection, pieces }: Input, day: string): boolean {
+  const hasRun = history.layerOn(day) !== undefined;
+  return pieces.length === 0 && hasRun && mayShow(asRead(history.table, read), day, selection.filters);
+}
+
 /** Whether there is anything for the chart to read. A count of a day that has not run is 0, which is not a figure to show. */
 export function isPublished({ chart, inputs, day }: Question): boolean {
   const dated = inputs.filter(({ read }) => chart.asOf || namesDay(read));
   const deciding = dated.length > 0 ? dated : inputs;
   return (
     inputs.length === 0 ||
-    deciding.some(
-      ({ history, pieces }) => pieces.some(({ expired }) => !expired) || (pieces.length === 0 && history.layerOn(day)),
-    )
+    deciding.some((input) => input.pieces.some(({ expired }) => !expired) || isEmptyDay(input, day))
   );
 }
 
 /** What a reader should know of the rows: that days are absent from them, have expired, or were stored as other types. */
-export function warningsOf({ inputs, day, timezone }: Question): string[] {
+export function warningsOf({ chart, inputs, day, timezone }: Question): string[] {
   // Days that have not come are not missing, and up to 9999-12-31 there would be millions.
   const asOf = earlierOf(day, dayIn(timezone, new Date()));
   const warnings = inputs.flatMap((input) => {
     const { read, history, selection, pieces } = input;
-    const isUnborn = pieces.length === 0 && (history.firstDay ?? '9') > day;
+    // A load brings the rows of days before its own.
+    const needsDay = pieces.length === 0 || (PLACEHOLDER.test(chart.query.sql) && history.layers[0]?.engine !== 'load');
+    const isUnborn = needsDay && (history.firstDay ?? '9') > day;
     const absent = isUnborn ? [day] : history.gaps({ ...selection, asOf });
     const expired = expiredIn(input);
     return [

@@ -42,7 +42,10 @@ function scanOf(alike: LocalRows[]): { from: string; values: string[] } {
 }
 
 function partitionValue(column: Column, alike: LocalRows[]): string {
-  const values = alike.flatMap(({ paths, values: own }) => paths.map(() => textOrNull(own[keyName(column)])));
+  // A value may have been stored as text. Spark's cast to an integer cuts a fraction off, where DuckDB's rounds it.
+  const asRead = (text: string | null | undefined): string | null | undefined =>
+    text && /^(tiny|small|big)?int$/.test(column.type) ? /^\s*([+-]?\d+)(\.\d*)?\s*$/.exec(text)?.[1] : text;
+  const values = alike.flatMap(({ paths, values: own }) => paths.map(() => textOrNull(asRead(own[keyName(column)]))));
   const list = `TRY_CAST([${values}] AS ${column.duckdbType}[])`;
   return new Set(values).size > 1
     ? `${list}[CAST(${FILE_INDEX} AS BIGINT) + 1]`

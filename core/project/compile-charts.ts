@@ -9,7 +9,7 @@ import { placeInYaml } from '../charts/query-place.js';
 import type { Chart, Page } from '../plan/chart.js';
 import { type ChartConfig, PageFile } from '../plan/chart-config.js';
 import { compileQuery, WAY_OUT } from '../sql/compiler.js';
-import type { SqlScope } from '../sql/schema.js';
+import { asRead, partitioningOf, type SqlScope, type TableRead } from '../sql/schema.js';
 import { readTextFile } from '../text/read-text-file.js';
 import { findFiles } from './files.js';
 import { parseYaml } from './yaml-file.js';
@@ -46,7 +46,11 @@ async function compileChart(
       placeOf('change'),
     );
   }
-  return { page, look, query, asOf: config.asOf, change: config.change ?? (look.type === 'number' && followsDay) };
+  // Only a daily table's newest state still holds the day before as it was. A month's running total, say, does not.
+  const isDaily = (read: TableRead): boolean =>
+    scope.tables.some((table) => table.name === read.table && partitioningOf(asRead(table, read)).day);
+  const isComparable = followsDay && (config.asOf || query.reads.every(isDaily));
+  return { page, look, query, asOf: config.asOf, change: config.change ?? (look.type === 'number' && isComparable) };
 }
 
 async function compilePage(

@@ -1,5 +1,6 @@
 // Turns the entries under `exports:` into steps of the plan.
 import { hash } from 'node:crypto';
+import { join, resolve, sep } from 'node:path';
 import { UsageError } from '../base/errors.js';
 import { sameName } from '../base/lists.js';
 import type { Mistakes } from '../base/mistakes.js';
@@ -14,6 +15,7 @@ import type { ExportTarget } from '../plan/export-target.js';
 import { findTable } from '../plan/graph.js';
 import type { SinkStep, TableStep } from '../plan/plan.js';
 import { withReleasedExports } from '../plan/released-names.js';
+import { parseDatabaseAddress } from '../sources/database/address.js';
 import { safeAddress } from '../sources/inputs/secrecy.js';
 import type { Column } from '../sql/schema.js';
 import { allColumns } from '../sql/schema.js';
@@ -93,12 +95,32 @@ async function planExport(
   };
 }
 
-/** Two exports to one place would each undo the other's work. */
-function checkApart(step: SinkStep, others: SinkStep[]): void {
+/** An address in one spelling: a path in full, and a database's table without the user and with its schema. */
+function placeOf(address: string, dir: string): string {
+  if (!/^(mysql|mariadb|postgres|postgresql):/i.test(address))
+    return /^(?!file:)\w\w+:\/\//i.test(address) ? address : resolve(dir, address.replace(/^file:\/\//i, ''));
+  const { kind, host, port, database, table = '' } = parseDatabaseAddress(address);
+  return [host.toLowerCase(), port, database, kind === 'postgres' ? table.replace(/^public\./, '') : table].join('/');
+}
+
+/** Two exports to one place would each undo the other's work, and one to a source's place would replace its input. */
+function checkApart(step: SinkStep, others: SinkStep[], tables: TableStep[], dir: string): void {
   const namesake = others.find(({ name }) => sameName(name, step.name));
   if (namesake) throw new UsageError(`the name ${step.name} is too like that of the export ${namesake.name}.`);
-  const rival = step.target.kind === 'module' ? undefined : others.find(({ address }) => address === step.address);
+  if (step.target.kind === 'module') return;
+  const place = placeOf(step.address, dir);
+  const rival = others.find(({ address, target }) => target.kind !== 'module' && placeOf(address, dir) === place);
   if (rival) throw new UsageError(`the export ${rival.name} writes to ${step.address} already.`);
+  const source = tables.find(
+    (table) =>
+      table.kind === 'source' &&
+      table.source &&
+      !table.source.module &&
+      placeOf(table.source.config.from, dir) === place,
+  );
+  if (source) throw new UsageError(`the source ${source.name} reads ${step.address}, which this would overwrite.`);
+  if (place.startsWith(join(dir, '.daybook', sep)))
+    throw new UsageError('.daybook holds the warehouse itself. Write elsewhere.');
 }
 
 /** An export with a mistake is left out, and the mistake is added to `mistakes`. */
@@ -112,7 +134,7 @@ export async function planExports(
   for (const [name, config] of Object.entries(withReleasedExports(settings.config, tables))) {
     try {
       const step = await planExport(name, withVariables(config, variables), tables, settings);
-      checkApart(step, steps);
+      checkApart(step, steps, tables, settings.dir);
       steps.push(step);
     } catch (error) {
       const isUnplaced = error instanceof UsageError && !error.place;

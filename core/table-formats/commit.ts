@@ -58,7 +58,7 @@ export async function nextLedger(commit: Commit): Promise<Ledger> {
   const schema = nextSchema(table, id - 1, base?.schemas.at(-1));
   const schemas = [...new Set([...(base?.schemas ?? []), schema])];
 
-  const reading = readingOf(table);
+  const reading = readingOf(table, around.plan.timezone);
   const ended = new Map(base?.pieces.filter(isLive).map((listed) => [listed.source + listed.reading, listed]));
   const unlisted = pieces.filter((piece) => !ended.delete(itemAt(piece.files, 0).key + reading(piece)));
   if (base?.schemas.includes(schema) && unlisted.length + ended.size === 0) return base;

@@ -12,9 +12,9 @@ import type { DataFile } from '../store/data-files.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { withScratch } from '../store/scratch.js';
 import type { Piece } from '../warehouse/history.js';
+import { isPlain } from '../warehouse/partition-values.js';
 import { damagedFile } from '../warehouse/pointer-index.js';
 import type { ListedFile, Schema } from './ledger.js';
-import { isPlain } from './partition-values.js';
 import { widensTo } from './schema.js';
 import type { Surroundings, Writer } from './writer.js';
 
@@ -26,12 +26,12 @@ const FOOTER_ROWS = 3;
  * What besides its files decides a piece's rows: its partition values, and the casts that are more than a widening. When
  * this changes, as with `dayFormat`, the piece is listed anew.
  */
-export function readingOf(table: TableSchema): (piece: Piece) => string {
+export function readingOf(table: TableSchema, timezone: string): (piece: Piece) => string {
   const casts = new Map<Column[], string>();
   const castsOf = (columns: Column[]): string[] =>
     table.columns.flatMap(({ name, type }) => {
       const stored = columns.find((column) => sameName(column.name, name));
-      return stored && !widensTo(stored.type, type) ? `${name} ${type}` : [];
+      return stored && !widensTo(stored.type, type) ? `${name} ${type} ${timezone}` : [];
     });
   return ({ columns, values }) => {
     if (!casts.has(columns)) casts.set(columns, castsOf(columns).join());

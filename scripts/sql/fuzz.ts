@@ -59,6 +59,10 @@ async function fuzz(askSpark: Ask, askOwn: Ask): Promise<void> {
       const kept = <T>(row: T[]): T[] => row.filter((_, index) => index === 0 || index === at + 1);
       return { names: [], types: kept(spark.types), rows: spark.rows.map(kept) };
     };
+    // DuckDB shares parts between the expressions of one query, which can go wrong where each is right alone.
+    const whole = selecting(batch.map(({ text }) => text));
+    const own = await askOwn(question(whole));
+    if (!('error' in spark) && difference(whole, spark, own)) judge(whole, spark, own);
     return batch.filter(({ text, own }, at) => judge(selecting([text]), column(at), own)).length;
   };
 

@@ -26,6 +26,7 @@ import {
   shops,
 } from '../charts/shops.js';
 import { runInProcess, servicesOf } from '../support/in-process.js';
+import { Lab } from '../support/lab.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const table = (query, more = {}) => ({ type: 'table', query, ...more });
@@ -37,6 +38,7 @@ const ODD = pageFile('报表 1', {
   exact: table(
     "SELECT 9007199254740993 AS big, 1.10 AS price, map('number', '1') AS m, array(1L, NULL) AS a, DATE '2025-03-01' AS d",
   ),
+  yesterday: table("SELECT count(*) AS n FROM ads_shop WHERE dt = '${bizdate-1}'"),
   newest: table('SELECT count(*) AS n FROM ads_shop'),
   earlier: table('SELECT count(*) AS n FROM ads_shop', { asOf: true }),
 });
@@ -97,6 +99,7 @@ test('a day without rows is told from a day that has not run', async () => {
       published: false,
       warnings: [`ads_shop is not published for ${dt}.`],
     });
+  expect(await get(odd('yesterday'), `dt=${FIRST}`)).toMatchObject({ published: false });
   expect((await get('sales/total', `dt=${FIRST}`)).before).toBeUndefined();
   expect(await get('sales/trend', 'dt=20250305')).toMatchObject({
     published: true,
@@ -194,4 +197,18 @@ test("a day's run leaves every chart ready for an API that reads no table, and a
 
   await new ChartCache(services.store).prune(Date.now() + 61 * 86_400_000);
   expect(await services.store.list('charts/')).toEqual([]);
+});
+
+test('a table that is not daily gives no change unless asked, and none against the time before it began', async () => {
+  const query = "SELECT count(*) AS n FROM ledger WHERE day = '${bizdate}'";
+  const project = Lab.of({
+    'daybook.yaml': '{}',
+    'models/ledger.sql': "INSERT INTO ledger SELECT '${bizdate}' AS day",
+    ...pageFile('p', { plain: { type: 'number', query }, asked: { type: 'number', query, change: true } }),
+  });
+  await project.run(['20250301', '20250302']);
+  const get = await apiOf(project);
+  expect((await get('p/plain')).before).toBeUndefined();
+  expect((await get('p/asked')).before).toEqual([{ n: 1 }]);
+  expect((await get('p/asked', 'dt=20250301')).before).toBeUndefined();
 });

@@ -169,6 +169,28 @@ export function describeDatabaseExports(server, dialect) {
     expect(await lines(['shop'])).toEqual(['old']);
   });
 
+  test.each([
+    ['TIME(0)', '10:00:00.7', 'its column v is time'],
+    ['INT', '007', 'takes plain whole numbers'],
+  ])('a column of type %s, which would change the text %s, refuses it', async (type, value, words) => {
+    const { shop, create } = exporting('one', { 'models/one.sql': `CREATE TABLE one AS SELECT '${value}' AS v` });
+    await create(`v ${type}`);
+    expect((await shop.sell(D1, 'a:1')).failures).toContain(words);
+  });
+
+  test('a partition whose value is not plain under its new type is refused, and never sent twice', async () => {
+    const script = (type, value) => ({
+      'models/parts.sql': `CREATE TABLE parts (n INT) PARTITIONED BY (dt STRING, m ${type});
+        INSERT OVERWRITE parts PARTITION (dt = '\${bizdate}', m) SELECT 1, ${value}`,
+    });
+    const { shop, lines } = exporting('parts', script('STRING', "'1.5'"));
+    await shop.sell(D1, 'a:1');
+    expect((await shop.write(script('INT', '7')).sell(D2, 'a:1')).failures).toContain(`stored m=1.5 on ${D1}`);
+    expect(await lines(['m'])).toEqual(['1.5']);
+    // Spark's cast cuts the fraction off.
+    expect(await shop.select('SELECT m FROM parts')).toEqual([[1], [7]]);
+  });
+
   test('times go to columns with and without a zone, and never lose their fraction', async () => {
     const times = (at) => ({
       'models/times.sql': `CREATE TABLE times (zoned TIMESTAMP, wall TIMESTAMP);

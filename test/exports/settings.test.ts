@@ -37,6 +37,9 @@ test.each([
     { a: { table: 'sales', to: MYSQL }, b: { table: 'raw', to: MYSQL } },
     'the export a writes to mysql://127.0.0.1:9/bi/report already',
   ],
+  [{ a: { table: 'sales', to: 'out/a.csv' }, b: { table: 'raw', to: './out/a.csv' } }, 'the export a writes to'],
+  [{ a: { table: 'sales', to: './data/${bizdate}.jsonl' } }, 'the source raw reads'],
+  [{ a: { table: 'sales', to: '.daybook/a.csv' } }, 'holds the warehouse itself'],
 ])('%j clashes', async (exports, words) => {
   await expect(loadProject(Shop.with(exports).dir)).rejects.toThrow(words);
 });

@@ -276,6 +276,12 @@ test('inference hears of a long number among clean lines', async () => {
   expect((await project({ in: content }).plan('t', { from: 'in' })).remembered[0].seen.long).toBe(true);
 });
 
+test('a small number in a string column keeps its digits among clean lines', async () => {
+  const content = '{"s":0.00001}\n'.repeat(10_000);
+  const landed = await project({ in: content }).sync('t', { from: 'in', columns: { s: 'string' } });
+  expect(new Set((await landed.values()).flat())).toEqual(new Set(['0.00001']));
+});
+
 test('a decimal comma late in a block puts the points before it in doubt', async () => {
   const content = `a;b\nx;0.5\n${'x;1.234\n'.repeat(20_000)}x;0,5\n`;
   await expect(project({ in: content }).sync('t', { from: 'in' })).rejects.toThrow(/^in:3 .*decimal mark/);

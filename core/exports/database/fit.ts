@@ -5,6 +5,7 @@
 import { readDay } from '../../base/days.js';
 import { DataError } from '../../base/errors.js';
 import { sameName } from '../../base/lists.js';
+import { literal } from '../../duckdb/quote.js';
 import { type Field, isNumber, refusal } from '../values.js';
 import type { Fitted, RemoteColumn, RemoteTable } from './remote-table.js';
 
@@ -18,10 +19,11 @@ const CHANGED = 'would change it. Round or cast it in the model';
 const digitsOf = (sql: string): string => `CAST(${sql} AS VARCHAR)`;
 const unless = (pattern: string, text: string): string => `NOT regexp_full_match(${text}, '${pattern}')`;
 
-function toText({ text, kind }: Field, { length, padded }: RemoteColumn): Conversion | undefined {
+function toText({ text, kind }: Field, { length, inBytes, padded }: RemoteColumn): Conversion | undefined {
   if (kind === 'binary') return undefined;
   const misfits: Conversion['misfits'] = [];
-  if (length !== undefined) misfits.push([`length(${text}) > ${length}`, 'is too short for it']);
+  if (length !== undefined)
+    misfits.push([`${inBytes ? 'strlen' : 'length'}(${text}) > ${length}`, 'is too short for it']);
   if (padded) misfits.push([`ends_with(${text}, ' ')`, 'would lose the space at its end']);
   return { sent: text, misfits };
 }
@@ -35,19 +37,24 @@ function toBinary({ kind, value }: Field, { length, padded }: RemoteColumn): Con
   };
 }
 
-function toNumber(field: Field, { family, scale }: RemoteColumn): Conversion | undefined {
+/** A partition such as month=09 may go to an integer column. In any other text, leading zeros are part of the value. */
+function toNumber(field: Field, { family, scale }: RemoteColumn, isKey: boolean): Conversion | undefined {
   const { kind, value, type, duckdbType } = field;
   if (family === 'integer' && kind === 'boolean') return { sent: digitsOf(`CAST(${value} AS TINYINT)`) };
   if (family === 'integer' && kind === 'string')
-    return { sent: value, misfits: [[unless(String.raw`-?\d+`, value), 'takes whole numbers']] };
-  if (!isNumber(field)) return undefined;
+    return {
+      sent: value,
+      misfits: [[unless(isKey ? String.raw`-?\d+` : String.raw`0|-?[1-9]\d*`, value), 'takes plain whole numbers']],
+    };
+  // PostgreSQL's numeric(5,-2) rounds to hundreds.
+  if (!isNumber(field) || (scale ?? 0) < 0) return undefined;
 
   const digits = digitsOf(value);
   // The types that the server would put the value through, of those that might not hold it.
   const through: string[] = [];
   const ownScale = kind === 'floating' ? Number.POSITIVE_INFINITY : Number(/,(\d+)\)/.exec(type)?.[1] ?? 0);
   const kept = family === 'integer' ? 0 : scale;
-  if (kept !== undefined && kept < ownScale) through.push(`DECIMAL(38, ${Math.min(Math.max(kept, 0), 37)})`);
+  if (kept !== undefined && kept < ownScale) through.push(`DECIMAL(38, ${Math.min(kept, 37)})`);
   if (family === 'float' && type !== 'float') through.push('FLOAT');
   if (family === 'double' && kind !== 'floating') through.push('DOUBLE');
   const after = (other: string): string => digitsOf(`TRY_CAST(${digits} AS ${other})`);
@@ -74,7 +81,12 @@ function toTime({ kind, value, text }: Field, { family, scale = 6 }: RemoteColum
   return { sent: family === 'instant' ? inUtc : text, misfits };
 }
 
-function conversionOf(field: Field, column: RemoteColumn): Conversion | undefined {
+function toMember({ kind, text }: Field, { members }: RemoteColumn): Conversion | undefined {
+  if (kind !== 'string') return undefined;
+  return { sent: text, misfits: members && [[`${text} NOT IN (${members.map(literal)})`, 'has no such member']] };
+}
+
+function conversionOf(field: Field, column: RemoteColumn, isKey: boolean): Conversion | undefined {
   switch (column.family) {
     case 'text':
       return toText(field, column);
@@ -84,7 +96,7 @@ function conversionOf(field: Field, column: RemoteColumn): Conversion | undefine
     case 'decimal':
     case 'float':
     case 'double':
-      return toNumber(field, column);
+      return toNumber(field, column, isKey);
     case 'date':
     case 'datetime':
     case 'instant':
@@ -94,7 +106,9 @@ function conversionOf(field: Field, column: RemoteColumn): Conversion | undefine
     case 'json':
       return field.kind === 'nested' || field.kind === 'string' ? { sent: field.text } : undefined;
     case 'other':
-      return field.kind === 'string' ? { sent: field.text } : undefined;
+      return toMember(field, column);
+    case 'unknown':
+      return undefined;
   }
 }
 
@@ -137,7 +151,7 @@ export function fitColumns(
     const isKey = keys.some((key) => key.name === name);
     const fitting = remote.typeFor(field, isKey);
     const column = columns.find((each) => each.name === name) ?? columns.find((each) => sameName(each.name, name));
-    const conversion = column && (!isKey || KEY_FAMILIES.includes(column.family)) && conversionOf(field, column);
+    const conversion = column && (!isKey || KEY_FAMILIES.includes(column.family)) && conversionOf(field, column, isKey);
     if (column && conversion) return fitted(field, column, conversion, remote);
     faults.push(
       column

@@ -7,6 +7,7 @@ import type { StepOutcome } from '../../runs/run.js';
 import type { PartitionSpec, TableSchema } from '../../sql/schema.js';
 import { keyName, partitioningOf } from '../../sql/schema.js';
 import type { History } from '../../warehouse/history.js';
+import { isPlain } from '../../warehouse/partition-values.js';
 import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spool, UP_TO_DATE } from '../job.js';
 import { partitionUnit, type Unit } from '../progress.js';
 import type { Field } from '../values.js';
@@ -52,6 +53,13 @@ function checkPartitions(history: History): void {
   );
   if (mixed)
     throw new DataError(`${history.table.name} had other partition columns on ${mixed.layer.day}. Run that day again.`);
+  // Rows would be sent under the cast value and looked for under the stored one, and so be added again by each run.
+  for (const key of partitioningOf(history.table).keys) {
+    const odd = pieces.find(({ values, expired }) => !expired && !isPlain(values[keyName(key)] ?? null, key));
+    if (!odd) continue;
+    const stored = `${history.table.name} stored ${key.name}=${odd.values[keyName(key)]} on ${odd.layer.day}`;
+    throw new DataError(`${stored}, which is no plain ${key.type}. Run that day again.`);
+  }
 }
 
 interface Difference {

@@ -29,6 +29,7 @@ const FAMILIES: [RegExp, Family][] = [
   [/^timestamp$/, 'instant'],
   [/binary$|blob$/, 'binary'],
   [/^json$/, 'json'],
+  [/^(enum|uuid|inet[46])$/, 'other'],
 ];
 
 /**
@@ -43,6 +44,12 @@ const TYPES: Partial<Record<Field['kind'], string>> = {
   timestamp_ntz: 'DATETIME(6)',
   binary: 'LONGBLOB',
 };
+
+/** `enum('a','it''s')` has the members `a` and `it's`. */
+const membersOf = (type: string): string[] =>
+  [...type.matchAll(/'((?:[^']|'')*)'/g)].map(([, member = '']) =>
+    member.replaceAll("''", "'").replaceAll('\\\\', '\\'),
+  );
 
 const quoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 const bytesLiteral = (text: string): string => `X'${Buffer.from(text).toString('hex')}'`;
@@ -114,8 +121,10 @@ class MySqlTable implements RemoteTable {
     return rows.map(([name = '', base = '', type = '', length, scale, nullable, hasDefault]) => ({
       name,
       type,
-      family: FAMILIES.find(([pattern]) => pattern.test(base))?.[1] ?? 'other',
+      family: FAMILIES.find(([pattern]) => pattern.test(base))?.[1] ?? 'unknown',
       length: length && base !== 'longtext' ? Number(length) : undefined,
+      inBytes: base.endsWith('text'),
+      members: base === 'enum' ? membersOf(type) : undefined,
       padded: base === 'char' || base === 'binary',
       scale: scale ? Number(scale) : undefined,
       nullable: nullable === '1',

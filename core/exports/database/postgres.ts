@@ -15,7 +15,8 @@ const MATCHES_PER_DELETE = 200;
 const SETTINGS = { DateStyle: 'ISO', TimeZone: 'UTC', client_encoding: 'UTF8', statement_timeout: '0' };
 
 /** A domain counts as the type that it is made from. */
-const COLUMNS = `SELECT attname, coalesce(base.typname, own.typname),
+const COLUMNS = `SELECT attname,
+    CASE WHEN coalesce(base.typtype, own.typtype) = 'e' THEN 'enum' ELSE coalesce(base.typname, own.typname) END,
     format_type(coalesce(base.oid, atttypid), greatest(atttypmod, own.typtypmod)),
     NOT attnotnull, atthasdef OR attidentity <> ''
   FROM pg_attribute JOIN pg_type own ON own.oid = atttypid LEFT JOIN pg_type base ON base.oid = own.typbasetype
@@ -33,6 +34,7 @@ const FAMILIES: [RegExp, Family][] = [
   [/^timestamptz$/, 'instant'],
   [/^bytea$/, 'binary'],
   [/^jsonb?$/, 'json'],
+  [/^(enum|uuid|inet)$/, 'other'],
 ];
 
 const TYPES: Record<string, string> = {
@@ -83,7 +85,7 @@ class PostgresTable implements RemoteTable {
     const rows = await this.connection.rows(COLUMNS, [this.table]);
     if (rows.length === 0) return undefined;
     return rows.map(([name = '', base = '', type = '', nullable, hasDefault]) => {
-      const family = FAMILIES.find(([pattern]) => pattern.test(base))?.[1] ?? 'other';
+      const family = FAMILIES.find(([pattern]) => pattern.test(base))?.[1] ?? 'unknown';
       // The last number in varchar(20), numeric(20,2) or timestamp(3).
       const written = /(-?\d+)\)/.exec(type)?.[1];
       return {

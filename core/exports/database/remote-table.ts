@@ -14,8 +14,10 @@ export type Family =
   | 'instant'
   | 'binary'
   | 'json'
-  /** Such as an enum or a UUID. It takes text, which the server judges. */
-  | 'other';
+  /** An enum, a UUID or an IP address. It takes text, and the server refuses what is no such value. */
+  | 'other'
+  /** Such as MONEY, TIME or BIT, of which it is not known that they keep a value as it is. Nothing fits them. */
+  | 'unknown';
 
 export interface RemoteColumn {
   name: string;
@@ -24,6 +26,10 @@ export interface RemoteColumn {
   family: Family;
   /** The most characters of text, or bytes of binary. */
   length?: number;
+  /** Whether the length of a text counts its bytes, as in MySQL's TINYTEXT. */
+  inBytes?: boolean;
+  /** The members of a MySQL ENUM, which would take another text as a member's number. */
+  members?: string[];
   /** Whether the server fills a value up to that length, as in CHAR(n). */
   padded?: boolean;
   /** Digits after the point, of a number or of seconds. */

@@ -7,6 +7,7 @@
 // Only in a join's own condition does IN give NULL.
 
 import { itemAt, zip } from '../../base/lists.js';
+import { cast } from '../casts/cast.js';
 import { and, choose, FALSE, firstPresent, isMissing, isPresent, not, or } from '../ir/build.js';
 import { type Expr, type ExprOf, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
 import {
@@ -21,6 +22,7 @@ import {
   type Plan,
 } from '../ir/plan.js';
 import { compare } from '../operators/comparisons.js';
+import { isNumeric } from '../types/data-type.js';
 import { filtered, inlined, inliner } from './inlining.js';
 
 type Membership = ExprOf<'subquery'> & { form: 'in' };
@@ -55,7 +57,14 @@ function constantsOf(root: Plan): (expr: Expr) => Expr {
   return inliner(constants);
 }
 
-/** `test = false` as `NOT test`, and every NOT as far inside AND and OR as it goes. */
+/** The boolean that an expression is, or is a cast of to a number. */
+function booleanIn(expr: Expr): Expr | undefined {
+  let inner = expr;
+  while (isNumeric(inner.type) && inner.args.length === 1) inner = itemAt(inner.args, 0);
+  return inner.type.kind === 'boolean' && cast(inner, expr.type).key === expr.key ? inner : undefined;
+}
+
+/** `test = false` and `test = 0` as `NOT test`, and every NOT as far inside AND and OR as it goes. */
 function withNotsInside(test: Expr, negated: boolean): Expr {
   const signed = negated ? not(test) : test;
   if (!holdsMembership(test)) return signed;
@@ -64,9 +73,13 @@ function withNotsInside(test: Expr, negated: boolean): Expr {
     return ((test.traits.op === 'and') === negated ? or : and)(...test.args.map((arg) => withNotsInside(arg, negated)));
   }
   const operands = isOperation(test, '=', 'in') && test.args.length === 2 ? test.args : [];
-  const truth = operands.find((arg) => arg.kind === 'literal' && typeof arg.value === 'boolean');
+  const truth = operands.find((arg) => arg.kind === 'literal');
   const other = operands.find((arg) => arg !== truth);
-  return truth && other ? withNotsInside(other, negated !== (truth.key === FALSE.key)) : signed;
+  const [value, compared] = [
+    truth?.kind === 'literal' ? Number(truth.value ?? Number.NaN) : undefined,
+    other && booleanIn(other),
+  ];
+  return compared && (value === 0 || value === 1) ? withNotsInside(compared, negated !== (value === 0)) : signed;
 }
 
 /** Spark's three ways to work an IN out. */

@@ -18,6 +18,9 @@ const MIRRORED = new Map([
 /** These can compile to the same thing as CASE or CAST. */
 const LOOKALIKES = ['if', 'try_cast'];
 
+/** Spark's parser itself turns BETWEEN and CASE into these, so one within them is the same as one that was written. */
+const TESTS = ['=', '<=>', '<', '<=', '>', '>=', 'and', 'or', 'not', 'in', 'cast'];
+
 /** The function that Spark puts in place of this one. */
 function asSparkNames(name: string): string {
   if (name === 'nvl2' || name === 'nullif') return 'if';
@@ -57,17 +60,17 @@ export function speller(hasSets: boolean): Speller {
     return [name, ...sorted(links)];
   };
 
-  return (name, operands, compiled) => {
-    if (compiled.constant || compiled.volatile) return compiled;
-    const changesNothing = operands.some(({ key }) => key === compiled.key);
-    if (changesNothing) return hasSets ? typed(compiled.type, sql`${compiled} /* ${asSparkNames(name)} */`) : compiled;
-    if (hasSets && compiled.kind === 'sql' && LOOKALIKES.includes(asSparkNames(name))) {
-      return node(
-        { ...compiled, parts: [...compiled.parts, ` /* ${asSparkNames(name)} */`] },
-        compiled.type,
-        compiled.args,
-      );
-    }
+  const marked = (expr: Expr, mark: string): Expr =>
+    expr.kind === 'sql' ? node({ ...expr, parts: [...expr.parts, ` /* ${mark} */`] }, expr.type, expr.args) : expr;
+
+  return (name, operands, plain) => {
+    if (plain.constant || plain.volatile) return plain;
+    const sparkName = asSparkNames(name);
+    const changesNothing = operands.some(({ key }) => key === plain.key);
+    if (changesNothing) return hasSets ? typed(plain.type, sql`${plain} /* ${sparkName} */`) : plain;
+    if (hasSets && LOOKALIKES.includes(sparkName)) return marked(plain, sparkName);
+    // The key `v % 2` must not be found within what `pmod(v, 2)` compiles to, so a call that was written gets a mark.
+    const compiled = hasSets && !TESTS.includes(sparkName) ? marked(plain, 'written') : plain;
     const meaning = meaningOf(name, operands, compiled);
     if (!meaning) return compiled;
     const known = firstSpellings.get(meaning.join('\n'));

@@ -143,3 +143,12 @@ SELECT IDENTIFIER('o.' || 'qty') + 1 n, IDENTIFIER('abs')(price) p FROM orders o
 SELECT orders.id FROM IDENTIFIER('orders')
 SELECT mask(city, lowerChar => '#') a, mask(upperChar => '^', str => city) b FROM users
 SELECT mask(city, nope => '#') FROM users
+SELECT a / x p, a / y q, a + x r, a + y s, a * x t, a * x + 1 u FROM (SELECT cast(a AS decimal(38,18)) a, cast(x AS decimal(38,18)) x, cast(y AS decimal(38,18)) y FROM VALUES ('50000000000000', '3', '7'), ('1', '3', '7') t(a, x, y))
+SELECT a + x p, a + y q FROM (SELECT cast(a AS decimal(38,0)) a, cast(x AS decimal(38,18)) x, cast(y AS decimal(38,18)) y FROM VALUES ('500000000000000000000', '3', '7'), ('1', '3', '7') t(a, x, y))
+SELECT g, pmod(v, 2) p, count(*) n FROM VALUES ('a', 1), ('a', 2) t(g, v) GROUP BY GROUPING SETS ((g, v), (v % 2))
+SELECT initcap(g) i, ucase(g) u, count(*) n FROM VALUES ('aB', 1), ('c', 2) t(g, v) GROUP BY GROUPING SETS ((g), (lower(g)), (upper(g)))
+SELECT v + 1 BETWEEN 2 AND 2 b, abs(v + 1) a, (1 + v) * 2 c, count(*) n FROM VALUES (1), (2) t(v) GROUP BY ROLLUP (v + 1)
+SELECT uid FROM VALUES (1), (2), (NULL) u(uid) WHERE (uid IN (SELECT b FROM VALUES (1), (NULL) o(b))) = 0
+SELECT uid FROM VALUES (1), (2), (NULL) u(uid) WHERE int(uid IN (SELECT b FROM VALUES (1), (NULL) o(b))) = 0
+SELECT uid FROM VALUES (1), (2), (NULL) u(uid) WHERE 1 = bigint(uid IN (SELECT b FROM VALUES (1), (NULL) o(b)))
+SELECT uid FROM VALUES (1), (2), (NULL) u(uid) WHERE abs(int(uid IN (SELECT b FROM VALUES (1), (NULL) o(b)))) = 0

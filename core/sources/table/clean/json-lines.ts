@@ -10,7 +10,7 @@ const STRING = String.raw`"${CHARACTERS}(?:\\(?:["\\/bfnrt]|${UNICODE})${CHARACT
 
 /** DuckDB writes anew what is no string but fills a string column. These come out as they went in. */
 const STABLE_STRING = String.raw`"${CHARACTERS}(?:\\["\\bfnrt]${CHARACTERS})*"`;
-const STABLE_NUMBER = String.raw`0|-?[1-9]\d{0,17}|-?(?:0|[1-9]\d{0,8})\.\d{0,4}[1-9]|-?[1-9]\d{0,8}\.0`;
+const STABLE_NUMBER = String.raw`0|-?[1-9]\d{0,17}|(?!-?0\.0000)-?(?:0|[1-9]\d{0,8})\.\d{0,4}[1-9]|-?[1-9]\d{0,8}\.0`;
 const ANY_NUMBER = String.raw`-?(?:0|[1-9]\d{0,17})(?:\.\d+)?(?:[eE][-+]?\d\d?)?`;
 const DEEPEST = 4;
 
