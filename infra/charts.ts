@@ -3,10 +3,11 @@ import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
 import type { FunctionEnvironment } from '../core/pipeline/deployment.js';
+import { tablesOf } from '../core/plan/graph.js';
 import type { Plan } from '../core/plan/plan.js';
 import { PREFIX } from '../core/store/layout.js';
 import type { Functions } from './functions.js';
-import { grantPrefixes } from './grants.js';
+import { folderPrefixes, grantPrefixes } from './grants.js';
 
 export interface ChartsProps {
   readonly plan: Plan;
@@ -31,6 +32,11 @@ export function createChartsFunction(scope: Construct, props: ChartsProps): lamb
     environment: { ...environment },
   });
   const own = [PREFIX.charts];
-  grantPrefixes(bucket, handler, { read: [PREFIX.pointers, PREFIX.tables, ...own], write: own, remove: own });
+  const read = plan.pages.flatMap(({ charts }) => charts.flatMap(({ query }) => query.reads.map(({ table }) => table)));
+  const tables = folderPrefixes(
+    read,
+    tablesOf(plan).map(({ name }) => name),
+  ).map((prefix) => PREFIX.tables + prefix);
+  grantPrefixes(bucket, handler, { read: [PREFIX.pointers, ...tables, ...own], write: own, remove: own });
   return handler;
 }

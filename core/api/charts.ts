@@ -4,7 +4,7 @@ import { csvLine } from '../base/csv-text.js';
 import { addDays, fillBizdate, yesterdayIn } from '../base/days.js';
 import { DataError, UsageError } from '../base/errors.js';
 import type { Outcome } from '../charts/cache.js';
-import { isPublished, newestDay, publishedDays, questionOf, warningsOf } from '../charts/question.js';
+import { isPublished, laterStates, newestDay, publishedDays, questionOf, warningsOf } from '../charts/question.js';
 import { type Chart, chartNamed, pageNamed } from '../plan/chart.js';
 import { tablesOf } from '../plan/graph.js';
 import { Snapshot } from '../warehouse/warehouse.js';
@@ -33,11 +33,11 @@ async function answerOn(
   timezone: string,
   chart: Chart,
   day: string,
-): Promise<{ outcome: Outcome; published: boolean; warnings: string[] }> {
+): Promise<{ outcome: Outcome; published: boolean; warnings: string[]; later?: string[] }> {
   try {
     const question = await questionOf(snapshot, timezone, chart, day);
     const [published, warnings] = [isPublished(question), warningsOf(question)];
-    return { outcome: await context.answerChart(question), published, warnings };
+    return { outcome: await context.answerChart(question), published, warnings, later: laterStates(question) };
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
     return { outcome: { state: 'failed', reason: error.message, mayQuote: false }, published: false, warnings: [] };
@@ -67,7 +67,7 @@ export async function readChart(
 
   if (!answer || answer.outcome.state === 'working')
     throw new Refusal(503, 'This chart is being worked out. Ask again in a moment.');
-  const { outcome, published, warnings } = answer;
+  const { outcome, published, warnings, later = [] } = answer;
   if (outcome.state === 'failed') {
     const isShown = !outcome.mayQuote || chart.query.reads.every(({ table }) => access.rows.has(table));
     throw new Refusal(422, isShown ? outcome.reason : WITHHELD);
@@ -75,14 +75,14 @@ export async function readChart(
   const columns = namesOn(chart, dt);
   // The byte order mark tells a spreadsheet that the text is UTF-8.
   if (format === 'csv') return new Download('text/csv', `\uFEFF${[columns, ...outcome.rows].map(csvLine).join('')}`);
-  // A change is measured only against a day that is there, and that lacks nothing which this day has.
-  const earlier = before?.published && before.warnings.every((each) => warnings.includes(each)) ? before : undefined;
+  // A change is measured only against a day that is there, and only if neither day lacks what the other has.
+  const earlier = before?.published && before.warnings.join() === warnings.join() ? before : undefined;
   return {
     rows: asObjects(columns, outcome.rows),
     dt,
     columns,
     published,
-    warnings,
+    warnings: [...warnings, ...later],
     before: earlier?.outcome.state === 'ready' ? asObjects(columns, earlier.outcome.rows) : undefined,
   };
 }

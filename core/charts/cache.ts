@@ -21,6 +21,15 @@ interface ChartRecord {
   outcome: Outcome;
 }
 
+/** A failure may come from a full disk or a lost file, so it is tried again after this long. */
+export const FAILURE_KEPT_MS = 300_000;
+
+const DIED: Outcome = {
+  state: 'failed',
+  reason: 'The query ran out of memory or time. Sum its rows in a model, and chart that table.',
+  mayQuote: false,
+};
+
 /** A record that has been removed is worked out again when it is next asked for. */
 const KEPT_DAYS = 60;
 
@@ -61,7 +70,9 @@ export class ChartCache {
     });
     if (stored?.value.fingerprint !== question.fingerprint) return undefined;
     const { outcome, until = Number.POSITIVE_INFINITY } = stored.value;
-    return until > Date.now() ? withCells(outcome, unpack) : undefined;
+    if (until > Date.now()) return withCells(outcome, unpack);
+    // A mark of work that nobody took away was left by a function that died.
+    return outcome.state === 'working' && until + FAILURE_KEPT_MS > Date.now() ? DIED : undefined;
   }
 
   keep(question: Question, outcome: Outcome, until?: number): Promise<void> {

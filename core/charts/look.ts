@@ -27,6 +27,13 @@ function positionOf(columns: Column[], name: string, place: Place): number {
   throw new UsageError(`the query gives no column "${name}".${suggest(name, names)}`, place);
 }
 
+/** Whether the query itself has an ORDER BY, and not only a window, a subquery, a string or a comment within it. */
+function sortsItsRows(query: string): boolean {
+  let text = query.replace(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`|--.*|\/\*[\s\S]*?\*\//g, ' ');
+  while (/\([^()]*\)/.test(text)) text = text.replace(/\([^()]*\)/g, ' ');
+  return /\b(order|sort)\s+by\b/i.test(text);
+}
+
 /** Which column holds the labels, which hold the values, and which splits those into series. */
 function rolesOf(config: ChartConfig, columns: Column[], placeOf: PlaceOf): Pick<ChartLook, 'x' | 'y' | 'by'> {
   const { type } = config;
@@ -88,6 +95,6 @@ export function lookOf(name: string, config: ChartConfig, columns: Column[], pla
     ...roles,
     stack: config.stack ?? false,
     horizontal: config.horizontal ?? false,
-    ordered: /\b(order|sort)\s+by\b/i.test(config.query),
+    ordered: sortsItsRows(config.query),
   };
 }

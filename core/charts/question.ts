@@ -46,7 +46,8 @@ function daysOf({ table, layers, pieces }: History): string[] {
   const loaded = pieces.flatMap(
     ({ layer, values }) => (layer.engine === 'load' && readDay(values[column] ?? '')) || [],
   );
-  return [...loaded, ...layers.map(({ day }) => day)].sort();
+  const ran = layers.filter(({ engine }) => engine !== 'load' || loaded.length === 0);
+  return [...loaded, ...ran.map(({ day }) => day)].sort();
 }
 
 /** The days on which any table of these charts has been published, oldest first. */
@@ -59,7 +60,7 @@ export async function publishedDays(snapshot: Snapshot, charts: Chart[]): Promis
 /** The newest day that every table has reached of which the chart reads a day. While a run is midway, that is the day before. */
 export async function newestDay(snapshot: Snapshot, chart: Chart): Promise<string | undefined> {
   const histories = await Promise.all(chart.query.reads.filter(namesDay).map(({ table }) => snapshot.history(table)));
-  const [reached] = histories.flatMap(({ layers }) => layers.at(-1)?.day ?? []).sort();
+  const [reached] = histories.flatMap((history) => daysOf(history).at(-1) ?? []).sort();
   return reached ?? (await publishedDays(snapshot, [chart])).at(-1);
 }
 
@@ -77,6 +78,21 @@ export function isPublished({ chart, inputs, day }: Question): boolean {
     inputs.length === 0 ||
     deciding.some((input) => input.pieces.some(({ expired }) => !expired) || isEmptyDay(input, day))
   );
+}
+
+/** Says which tables the chart reads as a later run left them, although the page shows an earlier day. */
+export function laterStates({ inputs, day }: Question): string[] {
+  const later = inputs.filter(
+    ({ read, history, selection }) =>
+      !selection.asOf && !partitioningOf(asRead(history.table, read)).day && (history.layers.at(-1)?.day ?? day) > day,
+  );
+  return [
+    ...new Set(
+      later.map(
+        ({ read, history }) => `${read.table} is shown as it is now, after the run of ${history.layers.at(-1)?.day}.`,
+      ),
+    ),
+  ];
 }
 
 /** What a reader should know of the rows: that days are absent from them, have expired, or were stored as other types. */

@@ -4,14 +4,12 @@ import { DaybookError } from '../base/errors.js';
 import { asPermanent } from '../duckdb/engine-errors.js';
 import { type Session, withSession } from '../engine/session.js';
 import type { ObjectStore } from '../store/object-store.js';
-import type { ChartCache, Outcome } from './cache.js';
+import { type ChartCache, FAILURE_KEPT_MS, type Outcome } from './cache.js';
 import type { Question } from './question.js';
 
 export const MAX_CHART_ROWS = 5000;
 /** A Lambda's reply may have 6 MB, in which the body is escaped a second time. */
 const MAX_CHART_BYTES = 2e6;
-/** A failure may come from a full disk or a lost file, so it is tried again after this long. */
-const FAILURE_KEPT_MS = 300_000;
 
 export interface Workplace {
   /** Where the tables are. */

@@ -15,14 +15,17 @@ type Needs = Pick<Services, 'plan' | 'store' | 'warehouse' | 'scratchRoot' | 'de
 /** Left over for storing the outcome. */
 const MARGIN_MS = 10_000;
 
-async function prepare(question: Question, place: Workplace): Promise<void> {
+/** With `isShared`, the chart has only a part of the function's time, so that running out of it shows nothing yet. */
+async function prepare(question: Question, place: Workplace, isShared: boolean): Promise<void> {
   if (await place.cache.find(question)) return;
   // Whoever asks meanwhile waits, and does not start the same work. Should this function die, the mark lapses.
   await place.cache.keep(question, { state: 'working' }, place.deadline + MARGIN_MS);
-  await workOut(question, place).catch(async (error: unknown) => {
+  const outcome = await workOut(question, place).catch(async (error: unknown) => {
     await place.cache.keep(question, { state: 'working' }, 0);
     throw error;
   });
+  if (isShared && outcome.state === 'failed' && Date.now() >= place.deadline)
+    await place.cache.keep(question, { state: 'working' }, 0);
 }
 
 /** One at a time, as each query uses every core. They share a folder, so a table's files are fetched once. */
@@ -35,7 +38,10 @@ async function prepareAll(services: Needs, snapshot: Snapshot, wanted: [Chart, s
     for (const [chart, day] of wanted) {
       if (Date.now() >= place.deadline) break;
       try {
-        await prepare(await questionOf(snapshot, plan.timezone, chart, day), place);
+        // One slow chart may take half of the time that is left, and so cannot starve the others.
+        const isShared = wanted.length > 1;
+        const own = { ...place, deadline: isShared ? (Date.now() + place.deadline) / 2 : place.deadline };
+        await prepare(await questionOf(snapshot, plan.timezone, chart, day), own, isShared);
       } catch (error) {
         // The API meets the same unreadable pointer, and reports it in the chart's frame.
         if (!(error instanceof DataError)) failures.push(error);

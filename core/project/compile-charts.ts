@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { PLACEHOLDER } from '../base/days.js';
 import { type Place, UsageError } from '../base/errors.js';
@@ -86,20 +85,21 @@ async function compilePage(
 
 /**
  * A page for each file of dashboards/ that has a chart. A project from before that folder asks for the sample's page
- * with `dashboard.audience`, and is given Daybook's own copy.
+ * with `dashboard.audience`, and is given Daybook's own copy unless it has a page of that name.
  */
 export async function compilePages(
   dir: string,
   wantsAudience: boolean,
   compiling: Compiling,
 ): Promise<{ pages: Page[]; notices: string[] }> {
-  const isBorrowed = wantsAudience && !existsSync(join(dir, PAGES_FOLDER));
-  const root = isBorrowed ? packageFile('project') : dir;
+  const files = findFiles(dir, PAGES_FOLDER, YAML).map((file) => ({ root: dir, file }));
+  const isBorrowed = wantsAudience && !files.some(({ file }) => basename(file).replace(YAML, '') === 'audience');
+  if (isBorrowed) files.push({ root: packageFile('project'), file: `${PAGES_FOLDER}/audience.yaml` });
   const pages: Page[] = [];
   const notices: string[] = [];
-  for (const file of findFiles(root, PAGES_FOLDER, YAML)) {
+  for (const { root, file } of files) {
     try {
-      const page = await compilePage(root, file, compiling, notices);
+      const page = await compilePage(root, file, compiling, root === dir ? notices : []);
       const other = pages.find(({ name }) => name === page.name);
       if (other) throw new UsageError(`${other.file} is the page "${page.name}" too. Rename one.`, { file, line: 1 });
       pages.push(page);
@@ -107,5 +107,5 @@ export async function compilePages(
       compiling.mistakes.add(error);
     }
   }
-  return { pages: pages.filter(({ charts }) => charts.length > 0), notices: isBorrowed ? [] : notices };
+  return { pages: pages.filter(({ charts }) => charts.length > 0), notices };
 }

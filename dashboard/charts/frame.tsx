@@ -59,7 +59,7 @@ function Body({ look: declared, answer, asTable }: { look: Look; answer: Answer;
   }, [JSON.stringify([declared, answer])]);
   const [first] = rows;
   if (!answer.published) return <Empty>{answer.warnings.join(' ') || 'Nothing is published for this day.'}</Empty>;
-  if (!first) return <Empty>No rows on {formatDay(answer.dt)}.</Empty>;
+  if (!first) return <Empty>{[`No rows on ${formatDay(answer.dt)}.`, ...answer.warnings].join(' ')}</Empty>;
   const obstacle = whyNotDrawn(look, rows, plot);
   if (asTable || look.type === 'table' || obstacle) {
     return (

@@ -48,13 +48,16 @@ export function inOrder({ ordered, columns, x, by }: Look, rows: unknown[][]): u
   return ordered ? rows : rows.toSorted((a, b) => keys.reduce((order, at) => order || compare(a[at], b[at], at), 0));
 }
 
-export function plotOf({ columns, type, x = 0, y, by }: Look, given: unknown[][]): Plot {
+export function plotOf(look: Look, given: unknown[][]): Plot {
+  const { columns, type, x = 0, y, by } = look;
   const columnAt = (at: number): Column => columns[at] as Column;
   const labelOf = (row: unknown[], at = x): string => labelText(row[at], columnAt(at));
   const areDays = given.every((row) => !Number.isNaN(midnightOf(labelOf(row))));
-  // Time runs to the right, even where the query takes the newest days with ORDER BY dt DESC LIMIT 30.
-  const rows =
-    areDays && type === 'line' ? given.toSorted((a, b) => midnightOf(labelOf(a)) - midnightOf(labelOf(b))) : given;
+  // Time runs to the right, even where the query takes the newest days with ORDER BY dt DESC LIMIT 30. So do numbers
+  // that several series share, since the first series may lack some of them.
+  const areTimes = areDays || given.every((row) => /^\d{4}-\d\d\b/.test(labelOf(row)));
+  const isScale = areTimes || (by !== undefined && columnAt(x).isNumber);
+  const rows = type === 'line' && isScale ? inOrder({ ...look, ordered: false }, given) : given;
 
   // A label that comes again within a series gets a place of its own.
   const groups = new Map<string, Map<string, unknown[]>>();

@@ -9,7 +9,8 @@ export const titleOf = ({ title, name }: Column): string => title ?? name;
 
 function digitsOf({ type, format, decimals }: Column): Intl.NumberFormatOptions {
   if (decimals !== undefined) return { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  if (format === 'percent' || format === 'compact') return { maximumFractionDigits: 1 };
+  if (format === 'percent' || format === 'compact')
+    return { maximumFractionDigits: 1, maximumSignificantDigits: 1, roundingPriority: 'morePrecision' };
   const scale = /^decimal\(\d+,(\d+)\)$/.exec(type)?.[1];
   if (scale) return { minimumFractionDigits: Math.min(+scale, 2), maximumFractionDigits: Math.min(+scale, 20) };
   // 1234.5678 is 1,234.57, and 0.0012345 is 0.00123 and not 0.

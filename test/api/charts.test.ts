@@ -210,5 +210,10 @@ test('a table that is not daily gives no change unless asked, and none against t
   const get = await apiOf(project);
   expect((await get('p/plain')).before).toBeUndefined();
   expect((await get('p/asked')).before).toEqual([{ n: 1 }]);
-  expect((await get('p/asked', 'dt=20250301')).before).toBeUndefined();
+  const earlier = await get('p/asked', 'dt=20250301');
+  expect([earlier.before, earlier.warnings]).toEqual([
+    undefined,
+    ['ledger is shown as it is now, after the run of 20250302.'],
+  ]);
+  expect((await get('p/asked', 'dt=20250303')).before).toBeUndefined();
 });

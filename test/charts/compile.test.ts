@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadProject } from '../../core/project/load.js';
 import { ADS, configWith, TestProject } from '../support/cli.js';
-import { OF_DAY, shops } from './shops.js';
+import { OF_DAY, pageFile, shops } from './shops.js';
 
 const FILE = 'dashboards/sales.yaml';
 const load = (text, more = {}) => loadProject(shops({ [FILE]: text, ...more }).dir);
@@ -106,4 +106,13 @@ test.each([
   const project = TestProject.sample({ 'daybook.yaml': configWith({ more: `dashboard: { audience: ${audience} }` }) });
   rmSync(join(project.dir, 'dashboards'), { recursive: true });
   expect((await loadProject(project.dir)).plan.pages.map(({ name }) => name)).toEqual(pages);
+});
+
+test('a page of its own does not take the Audience page from a released project', async () => {
+  const project = TestProject.sample({ 'daybook.yaml': configWith({ more: 'dashboard: { audience: true }' }) });
+  rmSync(join(project.dir, 'dashboards'), { recursive: true });
+  const query = 'SELECT id, sum(id) OVER (ORDER BY id) AS n FROM range(3) -- order by id';
+  const { pages } = (await loadProject(project.write(pageFile('mine', { c: { type: 'line', query } })).dir)).plan;
+  expect(pages.map(({ name }) => name)).toEqual(['mine', 'audience']);
+  expect(pages[0].charts[0].look.ordered).toBe(false);
 });

@@ -53,3 +53,16 @@ test.each([
 ])('%s with %j is shown as %s', (value, style, text) => {
   expect(valueText(value, { ...NUMBER, ...style })).toMatch(text);
 });
+
+test('months that the first series lacks still take their place on a line', () => {
+  const rows = [
+    ['2025-01', 1, 'a'],
+    ['2025-03', 3, 'a'],
+    ['2025-02', 2, 'b'],
+  ];
+  expect(plotted({ type: 'line', by: 2 }, rows)[0]).toEqual(['2025-01', '2025-02', '2025-03']);
+});
+
+test('a small rate is not shown as none', () => {
+  expect(valueText(0.0004, { ...NUMBER, type: 'double', format: 'percent' })).toBe('0.04%');
+});

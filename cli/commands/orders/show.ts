@@ -8,7 +8,7 @@ import { withWorkspace } from '../../workspace.js';
 
 const TABLES = Object.keys(TABLE_COLUMNS) as ShownTable[];
 
-/** `order_total_sink` will do for `OrderTotalSink`. */
+/** Letter case, underscores and hyphens in the name do not matter. */
 function tableNamed(name: string): ShownTable {
   const table = TABLES.find((each) => each.toLowerCase() === name.toLowerCase().replace(/[_-]/g, ''));
   if (table) return table;

@@ -8,6 +8,7 @@
 
 import { itemAt, zip } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
+import { unsupported } from '../faults.js';
 import { and, choose, FALSE, firstPresent, isMissing, isPresent, not, or } from '../ir/build.js';
 import { type Expr, type ExprOf, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
 import {
@@ -110,10 +111,29 @@ function read(membership: Membership, reading: Reading, constantOf: (expr: Expr)
   return known.constant ? choose([[isPresent(known), found]]) : found;
 }
 
+/** Whether it matters to a test that an IN within it gives NULL and not false, as it does not under AND and OR alone. */
+const tellsNullFromFalse = (test: Expr): boolean =>
+  isOperation(test, 'and', 'or')
+    ? test.args.some(tellsNullFromFalse)
+    : !isMembership(isOperation(test, 'not') ? itemAt(test.args, 0) : test) && holdsMembership(test);
+
+/**
+ * A filter or an inner join above an outer join can make Spark narrow it, and then move parts of its condition to one
+ * side, where IN gives false in place of NULL. Whether it does is up to Spark's optimizer, so such a query is refused.
+ */
+function checkOuterJoins(plan: Plan, mayBeNarrowed: boolean): void {
+  const isOuter = plan.kind === 'join' && ['LEFT', 'RIGHT', 'FULL'].includes(plan.type);
+  if (isOuter && mayBeNarrowed && tellsNullFromFalse(plan.condition))
+    throw unsupported('the NULL of an IN (subquery) in the condition of an outer join that is filtered afterwards');
+  const narrows = plan.kind === 'filter' || (plan.kind === 'join' && !isOuter);
+  for (const input of inputsOf(plan)) checkOuterJoins(input, mayBeNarrowed || narrows);
+}
+
 /** The plan with each IN spelled so that DuckDB gives Spark's answer. */
 export function settleMemberships(root: Plan, names: Names): Plan {
   const expressions = stepsOf(root).flatMap(expressionsOf);
   if (findAll(expressions, 'subquery').length === 0) return root;
+  checkOuterJoins(root, false);
   const constantOf = constantsOf(root);
 
   const settler = (inJoin: boolean): ((expr: Expr) => Expr) => {
