@@ -66,5 +66,5 @@ test("no other source file of the product names one of the sample's tables", () 
   const naming = ['core', 'dashboard', 'functions', 'infra', 'statemachine']
     .flatMap((folder) => readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((file) => join(folder, file)))
     .filter((file) => /\.tsx?$/.test(file) && names.test(readFileSync(file, 'utf8')));
-  expect(naming).toEqual([join('core', 'project', 'released-names.ts')]);
+  expect(naming).toEqual([join('core', 'plan', 'released-names.ts')]);
 });

@@ -154,3 +154,4 @@ SELECT uid FROM VALUES (1), (2), (NULL) u(uid) WHERE 1 = bigint(uid IN (SELECT b
 SELECT uid FROM VALUES (1), (2), (NULL) u(uid) WHERE abs(int(uid IN (SELECT b FROM VALUES (1), (NULL) o(b)))) = 0
 refused: SELECT p.id, q.id FROM VALUES (1), (2) p(id) FULL JOIN VALUES (1, NULL), (2, 5) q(id, i) ON p.id = q.id AND (q.i IN (SELECT y FROM VALUES (5) z(y))) IS NULL WHERE p.id > 0
 SELECT p.id, q.id FROM VALUES (1), (2) p(id) FULL JOIN VALUES (1, NULL), (2, 5), (2, 6) q(id, i) ON p.id = q.id AND q.i NOT IN (SELECT y FROM VALUES (5) z(y)) WHERE p.id > 0
+SELECT string(float(s)) t FROM VALUES ('4.1473016E25'), ('8.3242805E25'), ('4.6333216E-16') v(s)

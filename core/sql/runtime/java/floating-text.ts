@@ -40,9 +40,11 @@ function generatedDigits(mantissa: bigint, exponent: number): Digits {
   const up = 2n ** BigInt(Math.max(exponent, 0)) * tenTo(Math.max(-power, 0));
   const unit = 4n * 2n ** BigInt(Math.max(-exponent, 0)) * tenTo(Math.max(power, 0));
   let [rest, margin] = [4n * mantissa * up, up << marginShift];
-  // Java tests the upper edge inclusively only when its numbers outgrow 64 bits.
+  // Java tests the upper edge inclusively only when, by its estimate, its numbers outgrow 64 bits.
   const common = (rest | margin | unit) & -(rest | margin | unit);
-  const isLarge = [rest / common, (10n * unit) / common].some((each) => bitLength(each) >= 64);
+  const fives = 5n ** BigInt(Math.max(-power, 0));
+  const restBits = bitLength(rest / common / fives) + (fives > 1n ? bitLength(fives) : 0);
+  const isLarge = restBits >= 64 || bitLength((10n * unit) / common) >= 64;
 
   let digits = 0n;
   let count = 0;
@@ -50,7 +52,10 @@ function generatedDigits(mantissa: bigint, exponent: number): Digits {
   for (let step = 0; !low && !high; step++) {
     const digit = rest / unit;
     [rest, margin] = [10n * (rest % unit), 10n * margin];
-    [low, high] = [rest < margin, rest + margin > 10n * unit - (isLarge ? 1n : 0n)];
+    // Otherwise it adds in 64 bits, where the sum may wrap around to a negative number.
+    const edge = isLarge ? rest + margin + 1n : BigInt.asIntN(64, (rest + margin) / common) * common;
+    const marginWraps = !isLarge && BigInt.asIntN(64, margin / common) <= 0n;
+    [low, high] = [marginWraps || rest < margin, marginWraps || edge > 10n * unit];
     // The estimate of the power may be one too high.
     if (step === 0 && digit === 0n && !high) power--;
     else [digits, count] = [10n * digits + digit, count + 1];
