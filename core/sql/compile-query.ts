@@ -1,3 +1,9 @@
+// Compiles one Spark SQL query to one DuckDB SELECT. This is the shortest path through the compiler's stages:
+//
+//   parse/     text to tokens, and tokens to a syntax tree
+//   resolve/   the tree to a typed relational plan (ir/), with names bound and implicit casts made explicit
+//   rewrite/   the plan to an equal one that DuckDB can run, and run quickly
+//   emit/      the plan to DuckDB's SQL
 import { cast } from './casts/cast.js';
 import { typedColumn } from './columns.js';
 import type { CompiledQuery, SqlFile, SqlScope } from './compiled.js';

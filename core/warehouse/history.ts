@@ -1,4 +1,9 @@
-// What a table holds as of a day. Every reader asks here, and none reads pointers by itself.
+// A table's state as of any day, found by replaying its layers in the order of their days, as from a transaction log.
+// Every reader asks here, and none reads pointers by itself.
+//
+//   0301: replace dt=0301, replace dt=9999
+//   0302: replace dt=9999                     As of 0301 the table holds both of 0301's pieces. As of 0302 it holds
+//                                             0301's piece of dt=0301, and 0302's piece of dt=9999.
 import { addDays, DIGITS, daysBetween, earlierOf, fillBizdate, ISO, laterOf, readDay } from '../base/days.js';
 import { DataError } from '../base/errors.js';
 import type { Column, PartitionFilter, Partitioning, PartitionSpec, TableSchema } from '../sql/schema.js';

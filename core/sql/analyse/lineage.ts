@@ -1,3 +1,6 @@
+// Column lineage: which stored columns each result is computed from.
+//
+//   SELECT price * qty AS amount FROM sales WHERE shop = 'a'   →   amount comes from sales.price and sales.qty
 import { itemAt, uniqueBy } from '../../base/lists.js';
 import type { ColumnRef } from '../compiled.js';
 import { type Expr, findAll } from '../ir/expr.js';

@@ -1,4 +1,7 @@
-// Partition pruning: which partitions of each table a plan can need, judged from its conditions.
+// Partition pruning: it works out from a plan's conditions which partitions of each table the plan can need. A run then
+// fetches only those files, and a day turns stale only when one of them changes.
+//
+//   FROM sales WHERE dt >= '${bizdate-6}' AND amount > 0   →   the partitions of sales with dt >= '${bizdate-6}'
 
 import { itemAt, uniqueBy, zip } from '../../base/lists.js';
 import type { Limit, PartitionFilter, TableRead, TableSchema } from '../compiled.js';

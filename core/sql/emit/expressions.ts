@@ -1,3 +1,4 @@
+// Writes an expression as DuckDB's SQL. Each node already holds its own text, with a slot for each operand.
 import { itemAt } from '../../base/lists.js';
 import { literal as quote } from '../../duckdb/quote.js';
 import { aggregateSql, type Fragment, partsOf } from '../ir/build.js';

@@ -1,4 +1,6 @@
-// Writes a plan as nested SELECTs, with as many steps in each as SQL's order of clauses allows.
+// Code generation: it writes a plan as nested SELECTs, with as many steps in each as SQL's order of clauses allows.
+//
+//   project(a, filter(b > 0, limit(5, scan t)))   →   SELECT a FROM (SELECT … FROM t LIMIT 5) WHERE b > 0
 
 import { identifier } from '../../duckdb/quote.js';
 import { orderSql } from '../ir/build.js';

@@ -1,3 +1,6 @@
+// Parses expressions by recursive descent, with the precedence of Spark's grammar. An operator becomes a call:
+//
+//   a + b * 2 > c   →   >(+(a, *(b, 2)), c)
 import { INT, STRING } from '../types/data-type.js';
 import { isUnitName } from '../types/interval-text.js';
 import type * as ast from './ast.js';

@@ -1,3 +1,7 @@
+// The lexer: it cuts Spark SQL into tokens. Each token knows where it stands in its file, so that any later stage can
+// report a line and a column.
+//
+//   SELECT `a b` + 1   →   the word SELECT, the quoted name "a b", the symbol +, the number 1, and the end
 import { PLACEHOLDER } from '../../base/days.js';
 import type { SqlFile } from '../compiled.js';
 import { invalid, type Position } from '../faults.js';

@@ -1,3 +1,4 @@
+// Parses literals, and gives each the type that Spark does: `1` is an INT, `1.5` a DECIMAL(2,1), and `1e0` a DOUBLE.
 import { fillBizdate, PLACEHOLDER } from '../../base/days.js';
 import { invalid, unsupported } from '../faults.js';
 import { parseDecimal, plainText, rescale } from '../runtime/java/big-decimal.js';

@@ -1,3 +1,4 @@
+// Parses the names of Spark's types, such as `DECIMAL(10,2)` and `MAP<STRING, ARRAY<INT>>`.
 import { suggest } from '../../base/suggest.js';
 import { invalid } from '../faults.js';
 import * as types from '../types/data-type.js';

@@ -1,3 +1,5 @@
+// Resolves an expression: it binds each name in its scope, and hands each call and cast to the function tables, which
+// choose the result's type and DuckDB's SQL for it.
 import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { castsImplicitly } from '../casts/coerce.js';

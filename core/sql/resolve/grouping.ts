@@ -1,4 +1,6 @@
-// Takes the aggregate and window calls out of expressions, into plan steps of their own.
+// Aggregate extraction: it takes aggregate and window calls out of expressions, and gives them plan steps of their own.
+//
+//   SELECT shop, sum(n) + 1 … GROUP BY shop   →   project(shop, total + 1, aggregate(by shop, total = sum(n)))
 
 import { uniqueBy } from '../../base/lists.js';
 import { invalid } from '../faults.js';

@@ -1,4 +1,5 @@
-// Spark's optimizations that move expressions between steps, for the columns whose answer they change. memberships.ts says which those are.
+// Predicate pushdown and the inlining of columns, as Spark's optimizer does them. DuckDB has its own optimizer, so they
+// are done here only for the columns whose answer they change. memberships.ts has the example.
 
 import { itemAt, zip } from '../../base/lists.js';
 import { and, numberValue, TRUE } from '../ir/build.js';

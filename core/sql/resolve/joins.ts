@@ -1,3 +1,6 @@
+// Resolves a join. USING and NATURAL become an ordinary condition, and their columns appear once:
+//
+//   a FULL JOIN b USING (id)   →   a FULL JOIN b ON a.id = b.id, with coalesce(a.id, b.id) as id
 import { sameName, uniqueBy } from '../../base/lists.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, located } from '../faults.js';

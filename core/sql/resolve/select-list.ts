@@ -1,3 +1,4 @@
+// Resolves the items after SELECT: stars, aliases, and generators such as `explode`, which make several rows of one.
 import { sameName } from '../../base/lists.js';
 import { attempt, invalid, type Position } from '../faults.js';
 import type { Generated } from '../functions/definition.js';

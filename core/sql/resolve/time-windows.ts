@@ -1,3 +1,7 @@
+// Resolves Spark's `window()` function, which groups rows by periods of time. Each row gets a column `window` with the
+// start and end of its period:
+//
+//   window(at, '30 seconds')   →   {start: 10:00:30, end: 10:01:00} for a row at 10:00:45
 import { itemAt, uniqueBy } from '../../base/lists.js';
 import { invalid, located, unsupported } from '../faults.js';
 import { fitArguments } from '../functions/definition.js';

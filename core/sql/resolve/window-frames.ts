@@ -1,3 +1,4 @@
+// Resolves the OVER clause of a window function: its partitions, its order, and its frame of ROWS or RANGE.
 import { cast } from '../casts/cast.js';
 import { invalid, unsupported } from '../faults.js';
 import type { Over } from '../functions/definition.js';

@@ -1,4 +1,5 @@
-// Puts in the fast forms that had to wait until the query was resolved.
+// A peephole optimization: an expression may offer a faster form of itself that depends on how its operands were made.
+// Those offers are taken up here, after resolution, so that they cannot disturb the matching of GROUP BY keys.
 import { type Expr, node, rewriter } from '../ir/expr.js';
 
 export function refiner(): (expr: Expr) => Expr {

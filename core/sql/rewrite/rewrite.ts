@@ -1,3 +1,5 @@
+// Applies the rewrites of this folder to each step of a resolved plan, from the inputs up. Common subexpression
+// elimination (share.ts) comes last in each step, since the other rewrites add repeats of their own.
 import { type Expr, node, rewriter } from '../ir/expr.js';
 import { mapExpressions, mapInputs, type Names, type Plan } from '../ir/plan.js';
 import { settleMemberships } from '../resolve/memberships.js';

@@ -1,5 +1,8 @@
-// `collect_list` or `first` over a sorted subquery sees its rows in order on Spark. DuckDB's threads would mix them,
-// so the rows are numbered as they are sorted, and those aggregates are told to go by the number.
+// Keeps the order of a sorted subquery for the aggregates that depend on it. On Spark, `collect_list` and `first` see such
+// rows in order, and DuckDB's threads would mix them. So the rows are numbered as they are sorted:
+//
+//   SELECT collect_list(x) FROM (SELECT x FROM t ORDER BY at)
+//     →   SELECT list(x ORDER BY position) FROM (SELECT x, row_number() OVER (ORDER BY at) AS position FROM t)
 import { orderSql, sql, windowCall } from '../ir/build.js';
 import { type ColumnExpr, type Expr, node } from '../ir/expr.js';
 import { extend, mapExpressions, type Names, type Plan } from '../ir/plan.js';

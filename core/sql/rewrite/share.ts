@@ -1,5 +1,10 @@
-// Computes once what is used more than once. DuckDB does so itself only outside CASE, and the text would still grow
-// by a factor with every level of nesting.
+// Common subexpression elimination: an expression that is used more than once is computed once, as a column.
+//
+//   SELECT split(s, ',')[0], split(s, ',')[1] FROM t
+//     →   SELECT parts[0], parts[1] FROM (SELECT split(s, ',') AS parts FROM t)
+//
+// DuckDB does this itself only outside CASE. Without it, the SQL text would also multiply with every level of nesting.
+// An expression that may fail, or that calls TypeScript, is never moved out of the branch that guards it.
 
 import { itemAt } from '../../base/lists.js';
 import { unsupported } from '../faults.js';
@@ -34,7 +39,7 @@ const MAX_HEIGHT = 40;
 
 const isLazy = (expr: Expr): boolean => expr.kind === 'sql' && expr.traits.lazy === true;
 
-/** The operands, each as often as the text holds it. */
+/** Lists an expression's operands, once for each time that its SQL text uses them: `x * x` gives `x` twice. */
 function mentions(expr: Expr): Expr[] {
   if (expr.kind === 'subquery') return expr.form === 'in' ? expr.args.slice(0, 1) : [];
   if (!('parts' in expr)) return expr.args;
@@ -53,7 +58,7 @@ function reach(roots: Expr[], next: (expr: Expr) => Expr[]): Set<string> {
   return new Set(found.keys());
 }
 
-/** What to compute ahead of the roots, in layers that each use only the layers before. */
+/** Chooses the subexpressions to compute ahead of `roots`. They come in groups, and each group uses only earlier groups. */
 function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false): Expr[][] {
   const all = subexpressions(roots, ({ kind }) => kind !== 'lambda');
   const uses = new Map<string, number>();

@@ -1,4 +1,7 @@
-// Gives the operations of ir/zones.ts their text, now that the session's zone is known.
+// Lowers conversions between an instant and the wall clock to DuckDB's SQL, now that the session's time zone is known.
+//
+//   hour(at) in UTC             →   the hour of the same microseconds, with no lookup
+//   hour(at) in Asia/Shanghai   →   the hour after the zone's offset at that instant has been added
 
 import { itemAt } from '../../base/lists.js';
 import { choose, converted, sql } from '../ir/build.js';

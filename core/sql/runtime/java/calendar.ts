@@ -84,7 +84,7 @@ export const offsetNamed = (name: string): bigint | undefined => fixedOffset(idO
 
 const zones = new Map<string, Zone>();
 
-/** Nothing for a name that Spark does not take. */
+/** Gives the time zone of a name or offset, such as `Asia/Shanghai` or `+08:00`. It gives undefined if Spark would reject it. */
 export function zoneNamed(name: string): Zone | undefined {
   if (zones.has(name)) return zones.get(name);
   const [id, offset] = [idOf(name), offsetNamed(name)];

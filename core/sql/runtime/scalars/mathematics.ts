@@ -28,7 +28,7 @@ function cbrt(value: number): number {
 /** JavaScript makes a special case of 1, where Java's result is a digit above e. */
 const exp = (x: number): number => (x === 1 ? Math.E + 2 ** -51 : Math.exp(x));
 
-/** Java's way, which splits each side in two so that the squares lose nothing. */
+/** Gives √(x² + y²) with Java's rounding. Each number is split into its upper and lower bits, so that their squares are exact. */
 function hypot(x: number, y: number): number {
   const [a, b] = [Math.max(Math.abs(x), Math.abs(y)), Math.min(Math.abs(x), Math.abs(y))];
   if (!(a < 1e150 && b > 1e-150)) return Math.hypot(x, y);
