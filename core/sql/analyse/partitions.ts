@@ -10,10 +10,10 @@ import { type Expr, findAll, isOperation } from '../ir/expr.js';
 import { expressionsOf, inputsOf, outputsOf, type Plan, type PlanOf, stepsOf } from '../ir/plan.js';
 import { allColumns, asRead, keyName, partitioningOf } from '../partitioning.js';
 
-/** By column: a row is needed only if its value passes. */
+/** A limit for each column, by name. A row is needed only if its values pass them all. */
 type Limits = Map<string, Limit>;
 
-/** Two lists of alternatives multiply. Past this many, either list alone will do, as it lets more through. */
+/** ANDing two lists of alternatives multiplies them. Past this many only the first is kept, which safely reads more. */
 const MAX_ALTERNATIVES = 1000;
 
 const distinct = <T>(items: T[]): T[] => uniqueBy(items, (item) => JSON.stringify(item));
@@ -71,7 +71,7 @@ function throughEqualities(limits: Limits, test: Expr): Limits {
 
 const only = (limits: Limits, names: string[]): Limits => new Map([...limits].filter(([name]) => names.includes(name)));
 
-/** What every row of the plan meets already. */
+/** Gives the limits that every row of the plan's output is known to pass. */
 function knownLimits(plan: Plan): Limits {
   switch (plan.kind) {
     case 'filter':
@@ -109,7 +109,7 @@ export function knownValue(plan: Plan, column: Expr): string | undefined {
   return new Set(values).size === 1 ? values?.[0] : undefined;
 }
 
-/** ON limits only a side whose unmatched rows are dropped. */
+/** Gives the limits on the left and right inputs of a join. ON limits only a side whose unmatched rows are dropped. */
 function joinLimits({ type, left, right, condition }: PlanOf<'join'>, above: Limits): Limits[] {
   const matched = throughEqualities(both(above, limitsOf(condition), knownLimits(left), knownLimits(right)), condition);
   const dropsLeft = type === 'INNER' || type === 'SEMI' || type === 'RIGHT';

@@ -31,7 +31,7 @@ function foldDatetime(text: string, type: DataType): Expr | undefined {
   return type.kind === 'timestamp' ? toInstant(local) : local;
 }
 
-/** Does the simplest casts of literals now, so that functions which need a constant still find one. */
+/** Constant folding for the simplest casts of literals, so that a function which needs a constant still finds one. */
 function foldLiteral(value: Expr, type: DataType): Expr | undefined {
   const digits = textValue(value);
   if (digits !== undefined && value.type.kind === 'string' && types.isDatetime(type)) return foldDatetime(digits, type);
@@ -42,7 +42,10 @@ function foldLiteral(value: Expr, type: DataType): Expr | undefined {
   return fits || type.kind === 'string' || type.kind === 'double' ? constant(type, whole) : undefined;
 }
 
-/** The number counts the interval's last unit. It is rounded to microseconds or months, and then cut off at that unit. */
+/**
+ * Casts a number to an interval, as a count of the interval's last unit. It is rounded to microseconds or months, and
+ * then cut off at that unit.
+ */
 function decimalToInterval(value: Expr, type: types.IntervalType): Expr {
   const whole = type.kind === 'dayTime' ? types.DAY_TIME : types.YEAR_MONTH;
   const unit = constant(whole, types.unitSize(type.to));

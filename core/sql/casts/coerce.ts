@@ -1,4 +1,4 @@
-// The casts that Spark adds unasked.
+// Type coercion: the implicit casts that Spark adds.
 
 import { zip } from '../../base/lists.js';
 import { invalid } from '../faults.js';
@@ -13,7 +13,7 @@ export function listTypes(values: { type: DataType }[]): string {
   return [...new Set(values.map(({ type }) => typeName(type)))].join(' and ');
 }
 
-/** Casts the values to the type in which they meet. `what` names them in the error. */
+/** Casts the values to their common type, or throws if they have none. `what` names them in the error. */
 export function unify(what: string, values: Expr[], widen?: typeof widerType): Expr[] {
   const type = commonType(
     values.map((value) => value.type),
@@ -45,7 +45,9 @@ export function storesAs(from: DataType, to: DataType): boolean {
   return from.kind === 'string' ? to.kind === 'string' : castsImplicitly(from, to);
 }
 
-/** The decimal that an operand counts as beside a decimal. A number as written has only the digits that it needs. */
+/**
+ * Gives the decimal type that an operand takes beside a decimal. An integer literal has only the digits that it needs.
+ */
 export function decimalOperand(value: Expr): types.DecimalType {
   const written = value.kind === 'literal' && value.written && types.bitsOf(value.type) > 8;
   const digits = written ? textValue(value)?.replace(/^-?0*(?=\d)/, '') : undefined;

@@ -12,7 +12,10 @@ const BLANKS = String.raw`[\x00-\x20\x7f]*`;
 const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;
 const TIME = String.raw`([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,9})?`;
 
-/** A lenient cast drops a fraction. DuckDB alone would round it, and read `1e3`, `0x10` and `1_0` too. */
+/**
+ * Casts a string to an integer. A lenient cast drops a fraction. DuckDB's own cast would round it, and would read
+ * `1e3`, `0x10` and `1_0` too.
+ */
 function toInteger(value: Expr, type: types.DataType, lenient: boolean): Expr {
   const form = `${BLANKS}[+-]?${lenient ? String.raw`(\d+\.?\d*|\.\d*)` : String.raw`\d+`}${BLANKS}`;
   const wholePart = sql`regexp_replace(${value}, '(?s)^${BLANKS}([+-]?)(\d*).*', '\10\2')`;

@@ -17,7 +17,7 @@ export const NARROW_DIGITS = 18;
 /** With more decimals than this, 64 bits would hold few values. */
 export const NARROW_SCALE = 12;
 
-/** A cast that loses nothing. */
+/** Casts to a wider decimal, and marks the cast as lossless so that the next operation can look through it. */
 export const widened = (value: Expr, type: DecimalType): Expr => converted(type, value, { op: 'widened' });
 
 function source(value: Expr): Expr {
@@ -52,7 +52,7 @@ function narrowed(number: Expr, type: DecimalType): Expr {
   );
 }
 
-/** A decimal with its own scale, in 18 digits at most. It is NULL also for the rows that need more. */
+/** Gives the decimal in at most 18 digits with the same scale, or NULL for the rows that need more digits. */
 export function narrowOf(value: Expr): Expr {
   const { precision, scale } = decimalFor(value.type);
   if (precision <= NARROW_DIGITS) return value;

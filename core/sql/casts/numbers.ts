@@ -24,7 +24,7 @@ export function roomyInteger(type: DataType): string {
   return bitsOf(type) === 64 ? 'HUGEINT' : 'BIGINT';
 }
 
-/** The low bits of an integer that is wider than the type. */
+/** Wraps a wide integer into the type by keeping its low bits, as Java does: 128 as a TINYINT is -128. */
 export function wrapInteger(type: DataType, wide: Sql): Expr {
   const half = 2n ** BigInt(bitsOf(type) - 1);
   return converted(
@@ -33,7 +33,10 @@ export function wrapInteger(type: DataType, wide: Sql): Expr {
   );
 }
 
-/** Beside a constant, DuckDB's optimizer drops a bare TRY_CAST, and with it the NULL for a value that does not fit. */
+/**
+ * Gives a TRY_CAST, inside a COALESCE. Beside a constant, DuckDB's optimizer drops a bare TRY_CAST, and with it the
+ * NULL for a value that does not fit.
+ */
 export function tryCast(type: DataType, value: Sql): Expr {
   return typed(type, sql`coalesce(TRY_CAST(${value} AS ${duckdbType(type)}), NULL)`);
 }
@@ -88,13 +91,13 @@ export function numberToFloating(value: Expr, type: DataType): Expr {
   return typed(type, sql`coalesce(TRY_CAST(${value} AS FLOAT), CAST(${value} * CAST('inf' AS DOUBLE) AS FLOAT))`);
 }
 
-/** NULL for a value that rounding has pushed past the precision, which DuckDB lets through. */
+/** Gives the value, or NULL if rounding has pushed it past the type's precision, which DuckDB lets through. */
 export function withinPrecision(value: Expr, type: DecimalType): Expr {
   const largest = `${'9'.repeat(wholeDigits(type))}.${'9'.repeat(type.scale)}`;
   return typed(type, sql`CASE WHEN abs(${value}) <= CAST('${largest}' AS ${duckdbType(type)}) THEN ${value} END`);
 }
 
-/** Rounds half up, and gives NULL for a value that does not fit. */
+/** Casts a number to a decimal. It rounds half up, and gives NULL for a value that does not fit. */
 export function numberToDecimal(value: Expr, type: DecimalType): Expr {
   if (isFloating(value.type)) {
     // Spark rounds the digits that Java prints. In this range DuckDB prints the same ones.

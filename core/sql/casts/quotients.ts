@@ -7,7 +7,7 @@ import { BIGINT, type DecimalType, decimal, MAX_PRECISION } from '../types/data-
 import { decimalFor } from '../types/widening.js';
 import { hasDigits, NARROW_DIGITS, narrowOf } from './narrow.js';
 
-/** The decimal that has these digits, of which `scale` come after the point. */
+/** Makes a decimal from its digits, of which `scale` come after the point: 1234 with a scale of 2 is 12.34. */
 export function scaled(digits: Sql, scale: number, precision = MAX_PRECISION): Fragment {
   const unit = sql`CAST('${plainText({ digits: 1n, scale })}' AS DECIMAL(${precision},${scale}))`;
   return sql`TRY_CAST(${digits} AS DECIMAL(${precision},0)) * ${unit}`;
@@ -16,7 +16,7 @@ export function scaled(digits: Sql, scale: number, precision = MAX_PRECISION): F
 /** With more decimals than this, an operand's digits would fit in 64 bits for few values. */
 const MAX_SCALE = 6;
 
-/** The digits without the point, or NULL if there are more than `most` before it. */
+/** Gives a decimal's digits as a BIGINT, so 12.34 is 1234. Gives NULL if more than `most` come before the point. */
 function digitsOf(value: Expr, most: number): Expr {
   const [narrow, { scale }] = [narrowOf(value), decimalFor(value.type)];
   return typed(

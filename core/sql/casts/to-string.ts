@@ -1,4 +1,4 @@
-// Values as Spark writes them.
+// Casts to STRING, which write each value as Spark does.
 
 import {
   choose,

@@ -109,13 +109,13 @@ const endRow = (name: 'first' | 'last'): Definition => ({
   },
 });
 
-/** The values that are not NULL, or NULL if there are none. */
+/** Collects the values that are not NULL into an array. Gives NULL if there are none. */
 export const listOf = (value: Expr) => aggregate('list', types.arrayOf(value.type), [value], isPresent(value));
 
 const orEmpty = (list: Expr, element: types.DataType): Expr => firstPresent(list, makeArray(element, []));
 const collectList = aggregating('any', (value) => orEmpty(listOf(value), value.type));
 
-/** Spark promises no order. Sorting makes ours the same on every run. */
+/** Builds `collect_set`. Spark promises no order, so the set is sorted to be the same on every run. */
 function collectSet(value: Expr): Expr {
   if (types.holdsType(value.type, ({ kind }) => kind === 'map')) throw invalid('collect_set cannot take a map.');
   const list = listOf(value);
@@ -125,7 +125,7 @@ function collectSet(value: Expr): Expr {
   );
 }
 
-/** The exact count, which is within any error that may be asked for. */
+/** Counts distinct values exactly. It serves as the approximate count too, being within any error that is asked for. */
 function countDistinct(value: Expr): Expr {
   return node({ ...aggregate('count', BIGINT, [value]), distinct: true }, BIGINT, [value]);
 }
@@ -133,7 +133,7 @@ function countDistinct(value: Expr): Expr {
 const sameTyped = (name: string, signature: string): Definition =>
   aggregating(signature, (value) => converted(value.type, aggregate(name, value.type, [value])));
 
-/** Spark adds timestamps up as their seconds since 1970. */
+/** Defines an aggregate that adds values up. As in Spark, a timestamp counts as its seconds since 1970. */
 function totalling(build: (value: Expr) => Expr): Definition {
   return {
     kind: 'aggregate',

@@ -24,13 +24,13 @@ import { type Definition, type FunctionTable, fn, scalar, slow } from './definit
 
 export const hasNulls = (items: Expr): Expr => typed(BOOLEAN, sql`list_position(${items}, NULL) IS NOT NULL`);
 
-/** Takes a NULL array for an empty one. */
+/** Concatenates arrays. A NULL array counts as an empty one. */
 export const joined = (...arrays: Expr[]): Expr => typed(itemAt(arrays, 0).type, sql`list_concat(${arrays})`);
 
-/** NULL unless all the operands are there. */
+/** Gives `result`, or NULL if any of the operands is NULL. */
 const given = (operands: Expr[], result: Expr): Expr => choose([[and(...operands.map(isPresent)), result]]);
 
-/** `test` is given each element and its INT position from 0. */
+/** Keeps the elements that pass `test`, which is given each element and its INT position from 0. */
 export function keep(items: Expr, test: (element: Expr, position: Expr) => Expr): Expr {
   const body = ir.lambda([elementType(items), BIGINT], (element, index) =>
     condition('a filter', test(element, converted(INT, sql`${index} - 1`))),
@@ -38,7 +38,7 @@ export function keep(items: Expr, test: (element: Expr, position: Expr) => Expr)
   return typed(items.type, sql`list_filter(${items}, ${body})`);
 }
 
-/** What stands for an element in a set. To Spark, -0.0 is not 0.0 there. */
+/** Gives the value by which an element is compared in a set. There Spark tells -0.0 from 0.0. */
 function identity(x: Expr): Expr {
   if (!types.isFloating(x.type)) return x;
   return makeStruct(Object.entries({ x, minus: typed(BOOLEAN, sql`${x} = 0 AND signbit(${x})`) }));
@@ -58,7 +58,7 @@ function distinctBySorting(items: Expr): Expr {
   return typed(items.type, sql`list_select(${items}, list_sort(${positions}))`);
 }
 
-/** The first of each set of equal elements, in their order. A search for each is quicker only in a short array. */
+/** Removes repeated elements, and keeps the first of each in order. Short arrays are searched, and long ones sorted. */
 export function distinct(array: Expr): Expr {
   requireOrderable('a set of elements', array.type);
   return withValue(array, (items) => {
@@ -75,7 +75,7 @@ export function meetingType(what: string, a: DataType, b: DataType, widen = wide
   return type;
 }
 
-/** The array and the element, with one type for the elements of both. */
+/** Casts an array and an element so that the element has the type of the array's elements. */
 function alike(items: Expr, element: Expr): [Expr, Expr] {
   const type = meetingType('an array and its element', elementType(items), element.type);
   return [cast(items, arrayOf(type)), cast(element, type)];
@@ -119,7 +119,7 @@ function array(...items: Expr[]): Expr {
 const repeated = (element: Expr, times: Sql): Expr =>
   typed(arrayOf(element.type), sql`repeat(${makeArray(element.type, [element])}, CAST(${times} AS BIGINT))`);
 
-/** A position beyond either end fills the gap with NULLs. */
+/** Builds `array_insert`. A position beyond either end fills the gap with NULLs. */
 function insert(items: Expr, element: Expr, position: Expr): Expr {
   const before = typed(
     BIGINT,
@@ -175,7 +175,7 @@ function flatten(arrays: Expr): Expr {
   return choose([[sql`NOT ${hasNulls(arrays)}`, typed(type, sql`flatten(${arrays})`)]]);
 }
 
-/** Goes through the arrays side by side. The shorter ones give NULLs. */
+/** Merges the arrays' elements position by position. The shorter arrays are padded with NULLs. */
 export function zipped(arrays: Expr[], merge: (...elements: Expr[]) => Expr): Expr {
   const names = arrays.map((_, at) => `f${at}`);
   const row = types.structOf(arrays.map((items, at) => ({ name: itemAt(names, at), type: elementType(items) })));
@@ -215,7 +215,7 @@ function sequence(...args: Expr[]): Expr {
   return start.type.kind === 'date' ? dateSequence(start, stop, spans[0], exact) : exact;
 }
 
-/** DuckDB counts up by a literal number of days or months. */
+/** Gives the fast form of `sequence` on dates, for a step that is a literal number of days or months. */
 function dateSequence(start: Expr, stop: Expr, step: Expr | undefined, exact: Expr): Expr {
   const isMonths = step?.type.kind === 'yearMonth';
   const size = step ? (ir.numberValue(step) ?? 0) / (isMonths ? 1 : Number(types.MICROS_IN.day)) : 1;

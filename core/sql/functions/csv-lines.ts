@@ -11,7 +11,9 @@ import * as types from '../types/data-type.js';
 import { type DataType, STRING } from '../types/data-type.js';
 import { writeDatetime } from './date-text.js';
 
-/** The spellings for which a cast gives what Spark's reader of CSV does, if it gives a value at all. */
+/**
+ * Gives a pattern for the fields of this type that a cast reads as Spark's CSV reader does, if it reads them at all.
+ */
 function spellingOf(type: DataType, options: Options): string | undefined {
   if (types.isIntegral(type)) return String.raw`-?\d+`;
   if (type.kind === 'double' || type.kind === 'decimal') return String.raw`-?\d+(?:\.\d+)?`;

@@ -78,7 +78,7 @@ const DATE_UNITS = {
 const CLOCK_UNITS = { day: ['day', 'dd'], hour: ['hour'], minute: ['minute'] };
 const MICROS = { second: 1_000_000, millisecond: 1000, microsecond: 1 };
 
-/** The result that goes with a name in any letter case, or NULL. */
+/** Picks the result that is listed for `name`, in any letter case. Gives NULL for a name that is not listed. */
 export function byName(name: Expr, type: types.DataType, results: [names: string[], result: Expr][]): Expr {
   const written = textValue(name)?.toLowerCase();
   if (written !== undefined) return results.find(([names]) => names.includes(written))?.[1] ?? nullOf(type);

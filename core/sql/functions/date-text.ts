@@ -72,7 +72,10 @@ function offsetText(micros: Expr, [mark, hasZ]: [string, boolean]): Sql {
 const hasFourDigitYear = (local: Expr): Sql =>
   sql`${local} >= TIMESTAMP '1000-01-01' AND ${local} < TIMESTAMP '10000-01-01'`;
 
-/** A TIMESTAMP is written in the session's zone, and a date or TIMESTAMP_NTZ as it is. */
+/**
+ * Formats a value by a Java pattern. A TIMESTAMP is written in the session's zone, and a date or TIMESTAMP_NTZ as it
+ * is.
+ */
 export function writeDatetime(value: Expr, pattern: Expr): Expr {
   const { format, offset } = splitPattern(pattern, 'write');
   const local = cast(value, TIMESTAMP_NTZ);
@@ -93,7 +96,10 @@ const SPELLINGS: Record<string, string> = {
   ...{ '%g': String.raw`\d{3}`, '%f': String.raw`\d{6}` },
 };
 
-/** DuckDB has another default year, lets a field come twice, and divides a run of digits in its own way. */
+/**
+ * Whether DuckDB parses this format as Java does. It does not if the year is missing, if a field comes twice, or if a
+ * run of digits could be divided in more than one way.
+ */
 function readsAlike(format: string): boolean {
   const fields = format.replace('%b', '%m').replace('%f', '%g').replaceAll('%-', '%');
   return format.includes('%Y') && !/(%.).*\1/s.test(fields) && !/%-.%|%.%-|%[gf]%|%.%[gf]|%[^Y]%Y/.test(format);

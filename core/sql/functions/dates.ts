@@ -49,7 +49,10 @@ function nextDay(date: Expr, weekday: Expr): Expr {
 
 const monthNumber = (date: Sql): Sql => sql`(12 * year(${date}) + month(${date}))`;
 
-/** Whole when both are the same day of the month, or both the last. Otherwise every month has 31 days. */
+/**
+ * Builds `months_between`. The result is whole when both dates are the same day of the month, or both the last.
+ * Otherwise the fraction counts every month as 31 days.
+ */
 function monthsBetween(end: Expr, start: Expr, rounds = constant(types.BOOLEAN, true)): Expr {
   const [a, b] = [cast(end, DATE), cast(start, DATE)];
   const seconds = (instant: Expr, date: Expr): Sql =>
@@ -91,7 +94,10 @@ function unitsBetween(unit: Expr, first: Expr, last: Expr): Expr {
   return typed(BIGINT, sql`(${packed(to)} - ${packed(from)}) // ${32 * Number(size)}`);
 }
 
-/** DuckDB knows the zones that are named for a city, but reads offsets and short names in its own way. */
+/**
+ * Gives an instant's wall-clock time in a zone. DuckDB does it for a zone such as `Asia/Shanghai`, and TypeScript for
+ * offsets and short names, which DuckDB reads in its own way.
+ */
 function wallClockIn(instant: Expr, zone: Expr): Expr {
   const name = textValue(zone) ?? '';
   const exact =

@@ -9,7 +9,7 @@ import type { ScalarName } from '../runtime/scalars/index.js';
 import * as types from '../types/data-type.js';
 import { decimalFor } from '../types/widening.js';
 
-/** What stands around a call's arguments. */
+/** What a function may need to know about a call, besides its arguments. */
 export interface CallSite {
   distinct: boolean;
   ignoreNulls: boolean;
@@ -29,10 +29,10 @@ export interface Generated {
 interface Row<Kind, Result> {
   kind: Kind;
   /**
-   * Such as `string, int, int?`. A parameter is a type, or one of `any`, `numeric`, `integral`, `decimal`, `array`,
-   * `map`, `struct`, `yearMonth`, `dayTime`, `lambda`, and `exact string` or `exact timestamp`, to which no other type is cast.
-   * With `a|b`, an argument of neither type is cast to the first
-   * that it can be. `const` before it asks for a literal; `?` after it makes it optional, and `...` repeats it.
+   * The parameters, such as `string, int, int?`. A parameter is a type, or one of `any`, `numeric`, `integral`,
+   * `decimal`, `array`, `map`, `struct`, `yearMonth`, `dayTime`, `lambda`, and `exact string` or `exact timestamp`, to
+   * which no other type is cast. With `a|b`, an argument of neither type is cast to the first that it can be. `const`
+   * before a parameter asks for a literal; `?` after it makes it optional, and `...` repeats it.
    */
   signature: string;
   /** It calls TypeScript for every row: always, or in the case that the text names. */
@@ -50,29 +50,29 @@ export type FunctionTable = Record<string, Definition>;
 
 type Builder<Result> = (...args: Expr[]) => Result;
 
-/** The usual row: the result's type, and SQL that cannot fail. */
+/** Defines the usual kind of function, which has a fixed result type and SQL that cannot fail. */
 export function fn(signature: string, returns: types.DataType, body: Builder<Sql>): Definition {
   // DuckDB has many types for a number, and infers a list's, so those results are cast.
   const finish = returns.kind === 'string' || returns.kind === 'boolean' ? typed : converted;
   return scalar(signature, (...args) => finish(returns, body(...args)));
 }
 
-/** A row that works out its own type, or picks among forms. */
+/** Defines a function that works out its own result type, or that picks among several forms. */
 export function scalar(signature: string, build: Builder<Expr>): Definition {
   return { kind: 'scalar', signature, build: (args) => build(...args) };
 }
 
-/** A row that hands its arguments to a TypeScript function that cannot fail. */
+/** Defines a function that hands its arguments to a TypeScript function which cannot fail. */
 export function scripted(signature: string, returns: types.DataType, name: ScalarName): Definition {
   return slow(scalar(signature, (...args) => script(name, returns, ...args)));
 }
 
-/** Marks a row as slow, in the manual. `when` completes "slow …". */
+/** Marks a function as slow in the manual. `when` names the case, and completes the phrase "slow …". */
 export function slow(row: Definition, when?: string): Definition {
   return { ...row, slow: when ?? true };
 }
 
-/** A row whose result is made from `aggregate()` calls. */
+/** Defines an aggregate function. `build` makes its result from calls of `aggregate()`. */
 export function aggregating(signature: string, build: Builder<Expr>): Definition {
   return { kind: 'aggregate', signature, build: (args) => build(...args) };
 }

@@ -1,4 +1,4 @@
-// JSON and CSV.
+// The functions that read and write JSON and CSV text, and the options that they take.
 
 import { invalid, unsupported } from '../faults.js';
 import { failingScript, text, textValue } from '../ir/build.js';
@@ -26,10 +26,10 @@ const DATETIMES = { dateformat: ANY, timestampformat: ANY, timestampntzformat: A
 const SEPARATORS = { sep: SEPARATOR, delimiter: SEPARATOR };
 const QUOTING = { quote: /^["'|~^`]$/, escape: /^["'|~^`\\]$/ };
 
-/** These shape a schema that is taken from a sample, and mean nothing beside one that is given. */
+/** These options only affect a schema that is inferred from a sample, so they do nothing when a schema is given. */
 const INFERENCE = { prefersdecimal: FLAG, primitivesasstring: FLAG };
 
-/** `multiLine` is about files, and means nothing for a single text. */
+/** The options for lenient JSON syntax. `multiLine` is about files, and means nothing for a single text. */
 const JSON_SYNTAX = Object.fromEntries(
   `allowComments allowUnquotedFieldNames allowSingleQuotes allowNumericLeadingZeros allowNonNumericNumbers
   allowBackslashEscapingAnyCharacter allowUnquotedControlChars multiLine`
@@ -37,7 +37,7 @@ const JSON_SYNTAX = Object.fromEntries(
     .map((name) => [name.toLowerCase(), FLAG]),
 );
 
-/** A row whose last parameter is a map of options. `known` has the values that each may take. */
+/** Defines a function whose last parameter is a map of options. `known` has the values that each option may take. */
 function withOptions(
   signature: string,
   known: Record<string, RegExp>,
@@ -66,7 +66,10 @@ function refuseTypes(name: string, type: DataType, isOdd: (inner: DataType) => b
   if (types.holdsType(type, isOdd)) throw unsupported(`${name} with the type ${types.typeName(type)}`);
 }
 
-/** Spark fills a field called _corrupt_record with the text that it could not read. */
+/**
+ * Whether a schema with this type is refused. Among such types is a struct with a field `_corrupt_record`, which Spark
+ * fills with the text that it could not read.
+ */
 function isUnreadable(type: DataType): boolean {
   if (type.kind === 'map') return type.key.kind !== 'string';
   if (type.kind !== 'struct') return types.isInterval(type) || type.kind === 'interval' || type.kind === 'void';

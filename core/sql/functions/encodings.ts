@@ -25,7 +25,7 @@ function decodeText(bytes: Expr, charset: Expr): Expr {
     : unlessNull([bytes], typed(STRING, sql`try(decode(${bytes}))`), general);
 }
 
-/** With more than two arguments it is another function: a CASE in which NULL equals NULL. */
+/** Builds `decode`. With two arguments it decodes bytes to text. With more, it is a CASE in which NULL equals NULL. */
 function decode(...args: Expr[]): Expr {
   if (args.length === 2) {
     const fitted = fitArguments('decode', 'binary, string', args);
@@ -69,7 +69,7 @@ function toBinary(value: Expr, format = text('hex')): Expr {
   return choose([[ir.isPresent(value), ir.firstPresent(tryToBinary(value, format), failure)]]);
 }
 
-/** Spark breaks the text into lines of 76 characters, as in mail. */
+/** Encodes bytes as Base64, in lines of 76 characters as Spark does (the MIME form). */
 function base64(bytes: Expr): ir.Sql {
   const lineEnd = text('\r\n');
   const line = typed(STRING, sql`to_base64(${bytes})`);

@@ -57,7 +57,7 @@ export const FAMILIES: Record<string, FunctionTable> = {
   Generators: generators,
 };
 
-/** Lets the calls of TypeScript that a row makes know which function they serve. */
+/** Wraps a definition so that the TypeScript calls that it builds record the name of its Spark function. */
 function named(name: string, definition: Definition): Definition {
   const build = (args: Expr[], site: CallSite) => onBehalfOf(name, () => definition.build(args, site));
   return { ...definition, build } as Definition;

@@ -9,7 +9,7 @@ import { arrayOf, BIGINT, BOOLEAN, STRING, typeName } from '../types/data-type.j
 import { hasNulls, joined, keep, sorted, zipped } from './arrays.js';
 import { type Definition, type FunctionTable, scalar, slow } from './definition.js';
 
-/** One `decisive` result settles it. Otherwise a NULL result leaves it unknown. */
+/** Defines `exists` or `forall`. One element that gives `decisive` settles it. Otherwise any NULL makes it NULL. */
 function quantifier(name: string, decisive: boolean): Definition {
   return scalar('array, lambda', (items, test) => {
     const results = mapElements(items, (element) => condition(name, invoke(test, element)));
@@ -21,7 +21,9 @@ function quantifier(name: string, decisive: boolean): Definition {
   });
 }
 
-/** DuckDB folds only values of one type, so each is a pair of a running total and an element. */
+/**
+ * Defines `aggregate` on an array. DuckDB folds only values of one type, so each is a pair of a total and an element.
+ */
 const fold = scalar('array, any, lambda, lambda?', (items, initial, merge, finish?: Expr) => {
   const pair = (total: Expr, element = nullOf(elementType(items))): Expr =>
     makeStruct(Object.entries({ total, element }));

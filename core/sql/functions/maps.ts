@@ -73,7 +73,7 @@ function concatenate(...args: Expr[]): Expr {
 
 const withKeyType = (map: Expr, key: DataType): Expr => cast(map, mapOf(key, mapType(map).value));
 
-/** The map and the key, with one type for the keys of both. */
+/** Casts a map and a key so that the key has the type of the map's keys. */
 function withKey(map: Expr, key: Expr): [Expr, Expr] {
   const type = meetingType('a key and the keys of a map', mapType(map).key, key.type);
   return [withKeyType(map, type), cast(key, type)];
@@ -84,7 +84,7 @@ function containsKey(...args: Expr[]): Expr {
   return typed(BOOLEAN, sql`list_contains(${keysOf(map)}, ${key})`);
 }
 
-/** Spark counts from 1 here, and from the end if the position is negative. */
+/** Defines `element_at`. In an array it counts from 1, and from the end if the position is negative. */
 const elementAt = scalar('array|map, any', (items, key) => {
   if (items.type.kind === 'map') return valueAt(...withKey(items, key));
   if (!['int', 'smallint', 'tinyint', 'void'].includes(key.type.kind))

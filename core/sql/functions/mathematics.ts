@@ -25,13 +25,13 @@ import { type Definition, type FunctionTable, fn, scalar, slow } from './definit
 
 const NAN = constant(DOUBLE, 'NaN');
 
-/** DuckDB's versions of these differ from Java's in the last digit, as for `exp(1)`. */
+/** Calls a function of Java's StrictMath. DuckDB's own versions differ in the last digit, as for `exp(1)`. */
 const strictly = (name: StrictFunction, ...values: Expr[]): Expr =>
   batchScript('strictMath', DOUBLE, text(name), ...values);
 const strict = (name: StrictFunction, signature = 'double'): Definition =>
   scalar(signature, (...values) => strictly(name, ...values));
 
-/** DuckDB fails on an infinite angle. */
+/** Defines a trigonometric function. An infinite angle gives NaN, where DuckDB's own function would fail. */
 const trigonometric = (name: string, reciprocal = false): Definition =>
   fn('double', DOUBLE, (x) => sql`CASE WHEN isinf(${x}) THEN ${NAN} ELSE ${reciprocal ? '1 / ' : ''}${name}(${x}) END`);
 
@@ -92,7 +92,9 @@ function random(draw: Sql): Definition {
   });
 }
 
-/** As in Java, only the low bits of the distance count. */
+/**
+ * Defines a bit shift. As in Java, only the low bits of the distance count, so shifting an INT by 33 shifts it by 1.
+ */
 function shift(shifted: (value: Expr, distance: Sql, bits: number) => Sql): Definition {
   return scalar('int|bigint, int', (value, distance) => {
     const bits = bitsOf(value.type);

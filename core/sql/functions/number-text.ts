@@ -7,10 +7,13 @@ import type { DecimalFormat } from '../runtime/java/decimal-format.js';
 import { BIGINT, BOOLEAN, DOUBLE, decimal, isFloating, isIntegral, STRING } from '../types/data-type.js';
 import { round } from './rounding.js';
 
-/** Java keeps the sign of a number that rounds to zero. */
+/** Gives '-' for a negative number and otherwise NULL. Java keeps the sign of a number that rounds to zero. */
 const signOf = (double: Expr): Sql => sql`CASE WHEN signbit(${double}) THEN '-' END`;
 
-/** For a fixed number of decimals. Java rounds a double's exact value half to even, as DuckDB does. */
+/**
+ * Gives the fast form of `format_number` for a fixed number of decimals. Java rounds a double's exact value half to
+ * even, as DuckDB does.
+ */
 export function fixedDecimals(value: Expr, format: DecimalFormat, exact: Expr): Expr {
   const { prefix, suffix, groupSize, leastWhole, leastDecimals, mostDecimals: places } = format;
   const isUsual = leastDecimals === places && leastWhole === 1 && !format.endsInPoint && [0, 3].includes(groupSize);
@@ -26,7 +29,7 @@ export function fixedDecimals(value: Expr, format: DecimalFormat, exact: Expr): 
   return shortcutOf([value], [[isPlain, typed(STRING, written)]], exact);
 }
 
-/** One specifier's text, and the rows for which it is Java's. Nothing if DuckDB has no form for it. */
+/** Gives the guard and the fast form for one specifier, such as `%05d`, or undefined if DuckDB has no form for it. */
 function specified(specifier: string, value: Expr): [guard: Expr, written: Expr] | undefined {
   const { type } = value;
   const isWord = isIntegral(type)

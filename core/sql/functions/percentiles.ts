@@ -11,7 +11,7 @@ import { DOUBLE } from '../types/data-type.js';
 import { count, listOf, SUMMABLE } from './aggregates.js';
 import { aggregating, type Definition, type FunctionTable } from './definition.js';
 
-/** Far below the distance between two ranks, and far above a double's error. */
+/** A small change to a fraction: far below the distance between two ranks, and far above a double's rounding error. */
 const NUDGE = '1e-13';
 
 type Percentile = (value: Expr, fraction: Expr) => Expr;
@@ -30,7 +30,10 @@ function atFractions(wanted: Expr, percentile: (fraction: Expr) => Expr): Expr {
   return wanted.type.kind === 'array' ? choose([[isPresent(first), makeArray(first.type, results)]]) : first;
 }
 
-/** Between two equal values DuckDB may be off in the last digit, where Spark gives the value itself. */
+/**
+ * Gives the interpolated percentile. Between two equal values DuckDB may be off in the last digit, so there the value
+ * itself is taken, as in Spark.
+ */
 function interpolated(quantile: (name: string) => Expr): Expr {
   const [between, near] = [quantile('quantile_cont'), quantile('quantile_disc')];
   return choose([[sql`abs(${between} - ${near}) / abs(${near}) < 3e-16`, near]], between);

@@ -24,9 +24,9 @@ const MAX_GROUP = 9;
 interface Use {
   scalar: ScalarName;
   returns: DataType;
-  /** The groups that are read, with 0 for the match itself. Nothing if the call may fail. */
+  /** Gives the groups that the call reads, with 0 for the whole match, or undefined if the call may fail. */
   groups: (java: JavaPattern) => number[] | undefined;
-  /** Nothing if DuckDB's function differs from Spark's for this pattern. */
+  /** Gives the call in DuckDB's SQL, or undefined if DuckDB's function differs from Spark's for this pattern. */
   native?: (re2: Expr, java: JavaPattern) => ir.Sql | undefined;
 }
 
@@ -51,7 +51,10 @@ function matching(use: Use, value: Expr, pattern: Expr, ...rest: Expr[]): Expr {
   return guards.length > 0 ? shortcut([[ir.and(...guards), native]], general()) : native;
 }
 
-/** DuckDB and Java go on differently after an empty match, and DuckDB may forget the text before a later match. */
+/**
+ * Whether DuckDB finds the same series of matches as Java. The two go on differently after an empty match, and DuckDB
+ * may forget the text before a later match, which an anchor needs.
+ */
 const findsAllAlike = ({ root }: JavaPattern): boolean =>
   !mayBeEmpty(root) && !termsIn(root).some(({ kind }) => kind === 'assertion');
 

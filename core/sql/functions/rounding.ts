@@ -30,7 +30,7 @@ function toMultiple(value: Expr, zeros: number, exact: Expr): Expr {
   return unlessNull([value], converted(value.type, rounded), exact);
 }
 
-/** The decimal has more than `places` decimals. */
+/** Rounds a decimal to `places` decimals. It must have more than that many. */
 function roundDecimal(mode: RoundingMode, value: Expr, places: number, type: types.DataType): Expr {
   if (mode === 'halfUp') return cast(value, type);
   const [nearest, cut] = [cast(value, type), tryCast(type, sql`trunc(${value}, ${places})`)];

@@ -20,7 +20,7 @@ const deviation = (basis: Basis): Definition =>
 const shape = (name: 'skewness' | 'kurtosis'): Definition =>
   slow(aggregating('double', (x) => script('distributionShape', DOUBLE, text(name), listOf(x))));
 
-/** `build` is given each value as NULL wherever the other is. */
+/** Defines an aggregate of pairs, such as `corr`. If either value of a pair is NULL, `build` sees both as NULL. */
 function paired(build: (y: Expr, x: Expr) => Sql, signature = 'double, double'): Definition {
   return {
     kind: 'aggregate',

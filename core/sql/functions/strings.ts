@@ -22,7 +22,7 @@ function asString(value: Expr): Expr {
   return cast(value, STRING);
 }
 
-/** Bytes if all are bytes, and otherwise strings. */
+/** Leaves the values as they are if all are binary, and otherwise casts them all to strings. */
 const alike = (values: Expr[]): Expr[] => (values.every(isBinary) ? values : values.map(asString));
 
 function byteCount(value: Expr): Expr {
@@ -31,7 +31,10 @@ function byteCount(value: Expr): Expr {
 
 const lengthOf = (value: Expr): Expr => (isBinary(value) ? byteCount(value) : typed(BIGINT, sql`length(${value})`));
 
-/** Position 0 is the first too. A negative one counts from the end, and what lies before the start uses up length. */
+/**
+ * Builds `substring`. Positions 0 and 1 both mean the first character. A negative position counts from the end, and any
+ * part that lies before the start still counts towards the length.
+ */
 function substring(value: Expr, position: Expr, length = MAX_INT): Expr {
   if (isBinary(value)) return script('sliceBytes', BINARY, value, position, length);
   const [at = -1, count = -1] = [numberValue(position), numberValue(length)];
@@ -102,7 +105,10 @@ function padding(name: 'lpad' | 'rpad'): Definition {
   });
 }
 
-/** Spark takes the characters first. DuckDB's default would take other kinds of space too. */
+/**
+ * Defines a trim function. The characters to trim are the first of two arguments. By default only spaces are trimmed,
+ * where DuckDB would trim other kinds of space too.
+ */
 function trimming(name: string): Definition {
   return fn('string, string?', STRING, (first, second?: Expr) =>
     second
@@ -130,7 +136,9 @@ function splitPart(value: Expr, delimiter: Expr, position: Expr): Expr {
   return choose([[ir.and(...[value, delimiter, position].map(ir.isPresent)), checked]]);
 }
 
-/** Whether two of its occurrences can overlap, as in 'aaa' for 'aa'. Spark counts both, and a split only one. */
+/**
+ * Whether two occurrences of a delimiter can overlap, as 'aa' does in 'aaa'. Spark counts both, and a split only one.
+ */
 const mayOverlap = (mark: string): boolean => mark.split('').some((_, at) => at > 0 && mark.startsWith(mark.slice(at)));
 
 function substringIndex(value: Expr, delimiter: Expr, count: Expr): Expr {

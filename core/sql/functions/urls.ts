@@ -15,13 +15,13 @@ const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|1?\d?\d)`;
 const HOST = String.raw`(?:(?:[a-zA-Z\d]${LABEL_END}\.)*[a-zA-Z]${LABEL_END}|${OCTET}(?:\.${OCTET}){3})`;
 const [PATH, ANY_PART] = [`${madeOf('/')}*`, `${madeOf(String.raw`/?\[\]`)}*`];
 
-/** A valid address with a plain host and no user, or one that starts with its path. */
+/** Matches a valid URL with a plain host and no user, or one that starts with its path. */
 const ORDINARY = String.raw`(?:[a-zA-Z][a-zA-Z\d+.-]*://${HOST}(?::\d{1,5})?(?:/${PATH})?|/(?:${madeOf('')}${PATH})?)(?:\?${ANY_PART})?(?:#${ANY_PART})?`;
 
-/** Java rejects an address with one of these, wherever it stands. */
+/** Matches the characters that make Java reject a URL, wherever in it they stand. */
 const FORBIDDEN = String.raw`[\x00-\x20"<>\\^\x60{|}]`;
 
-/** NULL if there are fewer pieces. The first is number 1. */
+/** Splits the value at `mark` and gives the part of this number, from 1. Gives NULL if there are fewer parts. */
 const piece = (value: Expr, mark: string, number: number): Expr =>
   typed(STRING, sql`${splitOn(value, mark)}[${number}]`);
 

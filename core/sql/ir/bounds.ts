@@ -1,4 +1,5 @@
-// What an integer expression can amount to, by its type, its constants and the way it was made.
+// Range analysis: the least and greatest value of an integer expression, from its type, its constants and its
+// operators.
 import { itemAt } from '../../base/lists.js';
 import { bitsOf, type DataType } from '../types/data-type.js';
 import { type Expr, isOperation } from './expr.js';

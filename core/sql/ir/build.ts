@@ -10,14 +10,17 @@ import { currentCaller } from './call-context.js';
 import { type Expr, type ExprOf, isOperation, node, type Parts, type Traits } from './expr.js';
 import type { SortKey } from './plan.js';
 
-/** DuckDB text with no type of its own. It is pasted where it is used, with no parentheses added. */
+/** A piece of DuckDB SQL that has no type of its own. It is pasted where it is used, with no parentheses added. */
 export interface Fragment {
   pieces: (string | Expr)[];
 }
 
 export type Sql = Expr | Fragment;
 
-/** A string or number is pasted as it is, so a user's text must go through `text()`. A list is joined by commas. */
+/**
+ * Builds a fragment of SQL from a template. A string or number is pasted as it is, so a user's text must go through
+ * `text()`. A list is joined by commas.
+ */
 export function sql(strings: TemplateStringsArray, ...values: (Sql | Sql[] | string | number | bigint)[]): Fragment {
   const pieces = strings.raw.flatMap((raw, at) => {
     const value = values[at] ?? '';
@@ -31,7 +34,10 @@ export function joinSql(items: Sql[], separator: string): Fragment {
   return { pieces: items.flatMap((item, at) => [at ? separator : '', ...('pieces' in item ? item.pieces : [item])]) };
 }
 
-/** With `positional`, an operand that is used twice is listed twice. */
+/**
+ * Splits SQL into its text and its operands: `a + a` gives the parts `[0, ' + ', 0]` and the operands `[a]`. With
+ * `positional`, an operand that is used twice is listed twice.
+ */
 export function partsOf(body: Sql, positional = false): { parts: Parts; args: Expr[] } {
   const parts: Parts = [];
   const args: Expr[] = [];
@@ -107,7 +113,7 @@ export function choose(branches: [when: Sql, result: Expr][], otherwise?: Expr):
   return typed(type, sql`CASE ${joinSql(whens, ' ')}${last} END`, { op: 'case', lazy: true });
 }
 
-/** COALESCE, of values of one type. */
+/** Gives the first of the values that is not NULL, as COALESCE does. They must have one type. */
 export function firstPresent(...values: Expr[]): Expr {
   return typed(itemAt(values, 0).type, sql`coalesce(${values})`, { lazy: true });
 }
@@ -129,7 +135,7 @@ export function scriptCall(
   return typed(call.returns, sql`${id}(${args})`, { raises, caller, script: { ...signature, id } });
 }
 
-/** Calls a TypeScript function of runtime/scalars: about a million rows a second, on one thread. */
+/** Calls a TypeScript function of runtime/scalars. That is slow: about a million rows a second, on one thread. */
 export function script(name: ScalarName, returns: DataType, ...args: Expr[]): Expr {
   return scriptCall({ name, returns }, args, false, currentCaller());
 }

@@ -2,7 +2,7 @@
 
 const context: { caller?: string; takesShortcuts: boolean } = { takesShortcuts: true };
 
-/** Builds the expression for the Spark function of this name. */
+/** Runs `build`, and records on each TypeScript call that it makes that the call serves the Spark function `caller`. */
 export function onBehalfOf<T>(caller: string, build: () => T): T {
   const before = context.caller;
   context.caller = caller;
@@ -16,7 +16,7 @@ export function onBehalfOf<T>(caller: string, build: () => T): T {
 export const currentCaller = (): string | undefined => context.caller;
 export const takesShortcuts = (): boolean => context.takesShortcuts;
 
-/** Compiles with the exact form of every function, against which the fuzzer holds the fast forms. */
+/** Runs `compile` with the fast forms switched off. The fuzzer compares its answers with those of the fast forms. */
 export async function withoutShortcuts<T>(compile: () => Promise<T>): Promise<T> {
   context.takesShortcuts = false;
   try {

@@ -9,7 +9,10 @@ import type { Plan } from './plan.js';
 /** DuckDB text, in which a number stands for the operand at that index. */
 export type Parts = (string | number)[];
 
-/** What later stages may know of a piece of SQL. Its operands are then in the order that the name implies. */
+/**
+ * The operations that later stages can recognise in a piece of SQL. Its operands are then listed in the order that the
+ * name implies: for `<`, the left side and then the right.
+ */
 export type Operation =
   | 'and'
   | 'or'
@@ -34,11 +37,11 @@ export interface Traits {
   op?: Operation;
   /** Operands after the first are computed only for the rows that need them. */
   lazy?: boolean;
-  /** Only odd rows reach its last operand, so nothing is computed ahead for that operand's sake. */
+  /** Only unusual rows reach the last operand, so nothing is computed ahead just because that operand uses it. */
   rare?: boolean;
-  /** The Spark function for which it calls TypeScript, row by row. */
+  /** The name of the Spark function on whose behalf this calls TypeScript for each row. */
   caller?: string;
-  /** Gives a faster equal of it, by looking inside its operands. See `refining` in shortcuts.ts. */
+  /** Gives a faster expression with the same value, by looking inside the operands. See `refining` in shortcuts.ts. */
   refine?: (plain: Expr) => Expr | undefined;
   /** It is the quotient of two decimals. */
   divides?: boolean;
@@ -46,27 +49,30 @@ export interface Traits {
   bounds?: [bigint, bigint];
   /** It may fail the query, so it is never computed for a row that would have skipped it. */
   raises?: boolean;
-  /** Two calls may differ. */
+  /** Two calls with the same operands may give different values, as with `rand()`. */
   volatile?: boolean;
-  /** It is slow, so it too is computed only for the rows that reach it. */
+  /** The TypeScript function that it calls. Such a call is slow, so it is computed only for the rows that reach it. */
   script?: ScriptCall;
-  /** It is true only where the column of this name passes the limit. */
+  /** For partition pruning: the condition is true only for rows in which this column passes the limit. */
   limit?: { column: string; limit: Limit };
-  /** It compares with this string, which looks like a variable that nothing defines. */
+  /** A string in this comparison that looks like an undefined variable, such as `'$do_date'`. */
   stray?: Token;
 }
 
 type Shape =
-  /** Digits for numbers and intervals, days or microseconds for dates and timestamps, hexadecimal for bytes. */
+  /**
+   * A constant. Its text is digits for numbers and intervals, days or microseconds for dates and timestamps, and
+   * hexadecimal for bytes.
+   */
   | { kind: 'literal'; value: string | boolean | null; written?: boolean }
   | { kind: 'column'; name: string }
   | { kind: 'variable'; name: string }
   | { kind: 'sql'; parts: Parts; traits: Traits; id?: number }
-  /** Its one operand is the body. */
+  /** A DuckDB lambda. Its one operand is its body. */
   | { kind: 'lambda'; variables: string[] }
   /** A lambda as the user wrote it, before its function says what the parameters stand for. */
   | { kind: 'callback'; arity: number; apply: (values: Expr[]) => Expr }
-  /** With `filtered`, the last operand picks the rows. `orderBy` names a column. */
+  /** An aggregate call. With `filtered`, the last operand is its FILTER condition. `orderBy` names a column. */
   | { kind: 'aggregate'; name: string; distinct: boolean; filtered: boolean; orderBy?: string }
   | { kind: 'window'; parts: Parts; partitionKeys: string[] }
   /** The operands are the value that IN looks for, then the outer columns that the plan names. */
@@ -76,7 +82,7 @@ export type Expr = Shape & {
   type: DataType;
   args: Expr[];
   key: string;
-  /** These three count the operands too. */
+  /** `raises`, `volatile` and `constant` describe the whole expression, with its operands. */
   raises: boolean;
   volatile: boolean;
   /** Whether it is made of literals and lambda variables alone. */
@@ -88,7 +94,7 @@ export type Expr = Shape & {
 export type ExprOf<Kind extends Expr['kind']> = Extract<Expr, { kind: Kind }>;
 export type ColumnExpr = ExprOf<'column'>;
 
-/** What tells a node from others of its kind, type and operands. */
+/** Gives the part of a node's key that tells it from other nodes of the same kind, type and operands. */
 function identity(shape: Shape): unknown {
   switch (shape.kind) {
     case 'literal':
@@ -172,7 +178,7 @@ export function subexpressions(roots: Expr[], enters: (expr: Expr) => boolean = 
   return found;
 }
 
-/** Each distinct expression under the roots that ordinary rows may reach. */
+/** Lists each distinct expression under the roots, leaving out the branches that only unusual rows reach. */
 export function commonExpressions(roots: Expr[]): Expr[] {
   const found = new Map(roots.map((root) => [root.key, root]));
   for (const expr of found.values()) {

@@ -17,7 +17,7 @@ export const elementType = (array: Expr): types.DataType => typeAs('array', arra
 export const mapType = (map: Expr): types.MapType => typeAs('map', map);
 export const structType = (struct: Expr): types.StructType => typeAs('struct', struct);
 
-/** The items must all have the element's type. */
+/** Makes an array of the items, which must all have the type `element`. */
 export function makeArray(element: types.DataType, items: Expr[]): Expr {
   return (items.length > 0 ? typed : converted)(types.arrayOf(element), sql`[${items}]`);
 }
@@ -44,7 +44,10 @@ export function fieldAt(struct: Expr, index: number): Expr {
   return refining(field, ({ args }) => givenField(itemAt(args, 0), index));
 }
 
-/** What `makeStruct` was given for a field, unless another field might fail. */
+/**
+ * Gives the expression that `makeStruct` was given for a field, so that the struct need not be built. Gives undefined
+ * if the struct was made in another way or may fail, or if the field is a literal.
+ */
 function givenField(struct: Expr, index: number): Expr | undefined {
   if (struct.kind !== 'sql' || !String(struct.parts[0]).startsWith('struct_pack(') || struct.raises) return undefined;
   const places = struct.parts.filter((part) => typeof part === 'number');
@@ -56,7 +59,7 @@ export function fieldsOf(struct: Expr): [name: string, value: Expr][] {
   return structType(struct).fields.map(({ name }, index) => [name, fieldAt(struct, index)]);
 }
 
-/** `change` is given each element and, if it takes two parameters, the element's INT position from 0. */
+/** Applies `change` to each element. If `change` takes two parameters, the second is the INT position from 0. */
 export function mapElements(array: Expr, change: (element: Expr, position: Expr) => Expr): Expr {
   const parameters = [elementType(array), types.BIGINT].slice(0, Math.max(change.length, 1));
   const body = lambda(parameters, (element, index?: Expr) =>
@@ -65,7 +68,7 @@ export function mapElements(array: Expr, change: (element: Expr, position: Expr)
   return typed(types.arrayOf(body.type), sql`list_transform(${array}, ${body})`);
 }
 
-/** Computes a value once for a body that uses it inside a lambda, where it would be computed for each element. */
+/** Gives `body(value)`, with the value computed once. Inside a lambda it would be computed for each element. */
 export function withValue(value: Expr, body: (value: Expr) => Expr): Expr {
   if (value.kind === 'column' || value.kind === 'variable') return body(value);
   return elementAt(
@@ -74,7 +77,7 @@ export function withValue(value: Expr, body: (value: Expr) => Expr): Expr {
   );
 }
 
-/** An array of structs with the fields `key` and `value`. */
+/** Gives a map's entries, as an array of structs with the fields `key` and `value`. */
 export function entriesOf(map: Expr): Expr {
   const { key, value } = mapType(map);
   const entry = types.structOf([
@@ -90,7 +93,10 @@ export function entriesOf(map: Expr): Expr {
   });
 }
 
-/** What `mapFromEntries` was given. DuckDB takes a microsecond to make a map, most of it to check the keys. */
+/**
+ * Gives the entries from which `mapFromEntries` made a map with string keys, so that the map need not be built. DuckDB
+ * takes a microsecond to make a map, most of it to check the keys.
+ */
 function givenEntries(map: Expr): Expr | undefined {
   return isOperation(map, 'map-of') && mapType(map).key.kind === 'string' ? map.args[0] : undefined;
 }
@@ -114,13 +120,13 @@ function hasSoundKeys(entries: Expr): Sql {
 
 const keysIn = (entries: Expr): Expr => mapElements(entries, (entry) => fieldAt(entry, 0));
 
-/** Fails, as Spark does, on a NULL key or the same key twice. */
+/** Makes a map from an array of key and value structs. As in Spark, a NULL key or a repeated key fails the query. */
 export function mapFromEntries(entries: Expr): Expr {
   const [key = types.VOID, value = types.VOID] = types.innerTypes(elementType(entries));
   return typed(types.mapOf(key, value), sql`map_from_entries(${entries})`, { raises: true, op: 'map-of' });
 }
 
-/** Spark counts from 0, and gives NULL outside the array. */
+/** Gives the element at a position. Spark counts from 0, and gives NULL outside the array. */
 export function elementAt(array: Expr, position: Expr): Expr {
   const known = position.kind === 'literal' && Number(position.value ?? -1) >= 0;
   const body = known
@@ -129,7 +135,7 @@ export function elementAt(array: Expr, position: Expr): Expr {
   return typed(elementType(array), body);
 }
 
-/** The key must have the map's key type. */
+/** Gives a map's value for a key, or NULL if it has none. The key must have the map's key type. */
 export function valueAt(map: Expr, key: Expr): Expr {
   const found = typed(mapType(map).value, sql`map_extract_value(${map}, ${key})`);
   return refining(found, (plain) => {

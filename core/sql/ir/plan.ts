@@ -26,13 +26,13 @@ export type Plan =
   /** Repeats each row for each element of the item's array. */
   | { kind: 'unnest'; input: Plan; item: Item }
   | { kind: 'filter'; input: Plan; condition: Expr }
-  /** The keys and the members of the sets are columns of the input. */
+  /** GROUP BY. The keys, and the members of the grouping sets, are columns of the input. */
   | { kind: 'aggregate'; input: Plan; keys: ColumnExpr[]; sets?: ColumnExpr[][]; items: Item[] }
   | { kind: 'distinct'; input: Plan }
   | { kind: 'sort'; input: Plan; keys: SortKey[] }
   | { kind: 'limit'; input: Plan; limit?: Expr; offset?: Expr }
   | { kind: 'join'; type: JoinType; left: Plan; right: Plan; lateral: boolean; condition: Expr }
-  /** The inputs' columns are matched by position. */
+  /** UNION, INTERSECT or EXCEPT. The inputs' columns are matched by position. */
   | { kind: 'setOperation'; operator: SetOperation['operator']; all: boolean; inputs: Plan[]; columns: ColumnExpr[] };
 
 export type PlanOf<Kind extends Plan['kind']> = Extract<Plan, { kind: Kind }>;

@@ -8,7 +8,7 @@ import { and, choose, isPresent, type Sql, sql, text, typed } from './build.js';
 import { takesShortcuts } from './call-context.js';
 import { type Expr, node, subexpressions, type Traits } from './expr.js';
 
-/** Says of a CASE or COALESCE that only odd rows reach its last operand. */
+/** Marks a CASE or COALESCE as one whose last operand only unusual rows reach. */
 export function endingRarely(choice: Expr): Expr {
   if (choice.kind !== 'sql') return choice;
   return node({ ...choice, traits: { ...choice.traits, rare: true } }, choice.type, choice.args);
@@ -16,7 +16,10 @@ export function endingRarely(choice: Expr): Expr {
 
 type Branch = [guard: Sql, fast: Expr];
 
-/** The first branch whose guard holds, or else the exact form. The first branch should take most rows. */
+/**
+ * Builds a CASE that gives the first fast form whose guard holds, and otherwise the exact form. The first branch should
+ * take most rows.
+ */
 export function shortcut([usual, ...others]: Branch[], exact: Expr): Expr {
   if (!usual || !takesShortcuts()) return exact;
   return endingRarely(choose([usual], others.length > 0 ? choose(others, exact) : exact));
@@ -28,7 +31,7 @@ export function shortcutOf(operands: Expr[], branches: Branch[], exact: Expr): E
   return shortcut(branches, choose([[and(...operands.map(isPresent)), exact]]));
 }
 
-/** `fast` is NULL for the rows that it leaves to the exact form. A NULL operand gives NULL. */
+/** Gives `fast`, or the exact form for the rows where `fast` is NULL. A NULL operand gives NULL. */
 export function unlessNull(operands: Expr[], fast: Expr | undefined, exact: Expr, traits: Traits = {}): Expr {
   if (!fast || !takesShortcuts()) return exact;
   const rest = choose([[and(...operands.map(isPresent)), exact]]);
@@ -42,14 +45,15 @@ export function guardedOperands({ args: [, rest] }: Expr): Expr[] {
   return rest?.args[0]?.args.flatMap((isThere) => isThere.args) ?? [];
 }
 
-/** A fast form that is right for every row, if these arguments have one. */
+/** Gives `fast` if there is one, and otherwise `exact`. There is no guard, so `fast` must be right for every row. */
 export function preferring(fast: Expr | undefined, exact: Expr): Expr {
   return fast && takesShortcuts() ? fast : exact;
 }
 
 /**
- * A fast form that looks inside an operand must wait until the query is resolved, since `GROUP BY a * b` finds its key
- * in `(a * b) * 2` only while that operand is whole. rewrite/refine.ts then calls `refine` with the plain form.
+ * Gives `plain`, marked with a function that may later find a faster form by looking inside its operands. That must
+ * wait until the query is resolved, since `GROUP BY a * b` finds its key in `(a * b) * 2` only while that operand is
+ * whole. rewrite/refine.ts then calls `refine` with the plain form.
  */
 export function refining(plain: Expr, refine: (plain: Expr) => Expr | undefined): Expr {
   if (plain.kind !== 'sql' || !takesShortcuts()) return plain;
@@ -59,7 +63,10 @@ export function refining(plain: Expr, refine: (plain: Expr) => Expr | undefined)
 /** Beyond this many parts in its operands, an operator does without a guard. */
 const MAX_PARTS = 150;
 
-/** Each guard in a chain such as `a + b + …` nests the query deeper, and DuckDB limits how deep it goes. */
+/**
+ * Whether the operands are small enough to be given a guard. Each guard in a chain such as `a + b + …` nests the query
+ * deeper, and DuckDB limits how deep it goes.
+ */
 export function areShort(operands: Expr[]): boolean {
   let parts = 0;
   subexpressions(operands, () => ++parts < MAX_PARTS);
@@ -70,7 +77,10 @@ export function areShort(operands: Expr[]): boolean {
 export const matches = (value: Sql, pattern: string): Expr =>
   typed(BOOLEAN, sql`regexp_full_match(${value}, ${text(pattern)})`);
 
-/** Whether it matches anywhere. That is several times faster if the pattern starts with a fixed character. */
+/**
+ * Whether an RE2 pattern matches anywhere in the value. It is several times faster if the pattern starts with a fixed
+ * character.
+ */
 export const holds = (value: Sql, pattern: string): Expr =>
   typed(BOOLEAN, sql`regexp_matches(${value}, ${text(pattern)})`);
 

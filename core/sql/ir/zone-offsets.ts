@@ -13,7 +13,7 @@ import { instantAt, localAt, microsOf } from './zones.js';
 
 const [FIRST, LAST] = [BigInt(Date.UTC(2005, 0)) * 1000n, BigInt(Date.UTC(2036, 0)) * 1000n];
 
-/** No zone has changed its offset and changed it back within this time, in those years. */
+/** The step of the search for changes of offset. In those years, no zone changes and changes back within one step. */
 const STRIDE = 14n * MICROS_IN.day;
 
 /** An offset, and the time from which it holds. */
@@ -22,7 +22,7 @@ interface Period {
   offset: bigint;
 }
 
-/** The first second after `start` at which the offset is another. */
+/** Finds, by binary search, the first second after `start` at which the zone has a different offset. */
 function changeAfter(zone: Zone, start: bigint): bigint {
   let [low, high] = [start / MICROS_IN.second, (start + STRIDE) / MICROS_IN.second];
   while (high - low > 1n) {

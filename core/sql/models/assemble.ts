@@ -10,14 +10,14 @@ import type { Draft } from './drafts.js';
 
 export interface Step {
   draft: Draft;
-  /** In their order. */
+  /** The step's statements in the order that they run, each with what it reads. */
   statements: [CompiledChange, StatementRead[]][];
   schemaOf(table: string): TableSchema;
   /** All the project's scratch tables. */
   scratch: Draft[];
 }
 
-/** A scratch table's columns are followed back to where they come from. */
+/** Gives the source columns of each of the table's columns, following them back through scratch tables. */
 function lineageOf({ draft, statements, schemaOf, scratch }: Step): CompiledModel['lineage'] {
   const originsOf = (table: string, column: string, before: number): ColumnRef[] =>
     statements.flatMap(([{ change, lineage, write }]) => {

@@ -34,7 +34,10 @@ function withinLength(value: Expr, { name, length, at }: ColumnDefinition): Expr
   );
 }
 
-/** A number that does not fit its column fails the run. Hive's casts are those of CAST, and never fail. */
+/**
+ * Casts a value to its column's type, as INSERT does. A number that does not fit fails the run. With `hiveCasts` it is
+ * an ordinary CAST, which gives no such error.
+ */
 export function storeAs(value: Expr, column: ColumnDefinition, hiveCasts: boolean): Expr {
   const { name, type, at } = column;
   if (hiveCasts) return withinLength(cast(value, type), column);

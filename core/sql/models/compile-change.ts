@@ -46,7 +46,7 @@ export interface CompiledChange extends Pick<CompiledStatement, 'drops' | 'write
   fills?: PartitionSpec;
   /** What is known of the partitions that lose rows. */
   empties: PartitionSpec[];
-  /** Of its text. A statement without a query has none. */
+  /** A hash of the statement's text. A statement without a query has none. */
   hash?: string;
   /** For each table that it reads, the types of the columns that it uses. */
   readTypes: string[];
@@ -77,7 +77,7 @@ interface Writing {
   match(script: ResolvedScript): Expr[];
   /** The names of the query's columns, unless it gives them in the engines' order. */
   order(script: ResolvedScript | undefined): string[] | undefined;
-  /** A query that reads the same tables, and whose filters say more. */
+  /** A query that reads the same tables with narrower filters. It is used only for partition pruning. */
   probe?: Token[];
 }
 
@@ -125,7 +125,7 @@ function rowWriting(change: RowChange, shape: Shape): Writing {
   };
 }
 
-/** The partitions that a query reads are found from its plan, or else are all those of each table that it names. */
+/** Gives the partitions that a query reads. A table that is named but is not in the plan counts as read whole. */
 function readsFor(
   script: ResolvedScript | undefined,
   values: Expr[] | undefined,
@@ -146,7 +146,7 @@ function readsFor(
   ];
 }
 
-/** Spark's driver matches columns by position, so another order is spelled out for it. */
+/** Wraps a query so that it gives `columns` in their order, since Spark's driver matches columns by position. */
 function inOrder(query: string, columns: ColumnDefinition[], order: string[]): string {
   const list = columns
     .map(({ name }) => order.findIndex((each) => sameName(each, name)))
@@ -263,7 +263,7 @@ function dropping(change: Change, drops: PartitionFilter[]): CompiledChange {
   return { change, drops, empties: drops.map(specOfFilter), ...nothing };
 }
 
-/** CREATE TABLE … AS names its own columns, so it cannot fill by position a table that is declared with others. */
+/** Refuses a CREATE TABLE … AS whose columns differ from those that the table is declared with elsewhere. */
 function requireOwnNames(change: Change, insert: Insert, shape: Shape, { schemas }: ChangeContext): void {
   const listed = (columns: { name: string }[]): string =>
     columns

@@ -5,7 +5,7 @@ import type { Partitioning } from '../compiled.js';
 import { keyName } from '../partitioning.js';
 import type { CompiledChange } from './compile-change.js';
 
-/** The key that holds the run's day in every row that the statements write, if there is one. */
+/** Finds the partition column that holds the run's day in every row that the statements write, if there is one. */
 function dayOf({ keys }: Partitioning, changes: CompiledChange[]): Partitioning['day'] {
   const filled = changes.flatMap(({ fills }) => (fills ? [fills] : []));
   for (const column of keys.map(keyName)) {

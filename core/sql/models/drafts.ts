@@ -15,7 +15,7 @@ export interface Draft extends Named {
   kind: 'model' | 'source' | 'scratch';
   at?: Position;
   creates: Placed<CreateTable>[];
-  /** In the order of their files' paths. */
+  /** The statements that change the table, in the order of their files' paths. */
   changes: Change[];
 }
 
@@ -27,7 +27,7 @@ export interface Change extends Placed<Insert | RowChange | DropPartitions> {
   written: Statement;
   /** CREATE TABLE IF NOT EXISTS … AS fills a table only where it does not exist. */
   once: boolean;
-  /** What the script has set up before it. */
+  /** The SET statements and temporary views that come before it in its script. */
   setup: Placed[];
   local: (Draft | Placed<CreateView>)[];
 }
@@ -35,7 +35,7 @@ export interface Change extends Placed<Insert | RowChange | DropPartitions> {
 export interface Drafts {
   tables: Draft[];
   views: ViewDefinition[];
-  /** In the order of files and statements. */
+  /** All the statements that change rows, in the order of the files and of the statements in each. */
   changes: Change[];
 }
 
@@ -110,7 +110,9 @@ class Drafter {
     return draft;
   }
 
-  /** A statement that names another database than the declaration's makes a table of its own. */
+  /**
+   * Finds the table that a statement names. One that names another database than the declaration's means another table.
+   */
   private target(ref: TableRef, placed: Placed, local: Draft[]): Draft | undefined {
     const database = databaseOf(ref, placed);
     const alike = [...local, ...this.tables].filter(({ name }) => name === ref.name);
@@ -124,7 +126,7 @@ class Drafter {
     return choose(fitting, ref, placed.using);
   }
 
-  /** An INSERT needs no CREATE TABLE. */
+  /** Declares the table that an INSERT writes, if nothing else does: an INSERT needs no CREATE TABLE. */
   declareWritten(script: Script, placed: Placed): void {
     const { statement } = placed;
     if (statement.kind !== 'insert') return;
@@ -213,7 +215,7 @@ class Drafter {
   }
 }
 
-/** A source takes over the declaration of its name that no script fills. */
+/** Adds a source to the tables. It takes over any CREATE TABLE of its name that no script fills. */
 function addSource(tables: Draft[], id: string): void {
   const [name, database] = [bareName(id), id.includes('.') ? id.slice(0, id.indexOf('.')) : undefined];
   const alike = tables.filter(

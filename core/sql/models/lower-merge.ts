@@ -21,7 +21,7 @@ export const ROW_NUMBER = 'row_number() OVER (ORDER BY 1)';
 const joined = (items: Text[], separator: string): Text =>
   items.flatMap((item, at) => (at ? [separator, ...item] : item));
 
-/** An assigned value in its column's type. One that does not fit fails the statement, as it does on Spark. */
+/** Casts an assigned value to its column's type. One that does not fit fails the statement, as it does on Spark. */
 function stored(value: Text, { name, type }: ColumnDefinition): Text {
   const target = typeName(type, quotedName);
   if (type.kind === 'string' || isNested(type)) return [' CAST((', ...value, `) AS ${target})`];
@@ -35,7 +35,7 @@ function stored(value: Text, { name, type }: ColumnDefinition): Text {
   ];
 }
 
-/** The name that the source's columns go by. One without a name is given one. */
+/** Gives the text of a MERGE's source, and the alias that its columns go by. A source without an alias is given one. */
 function namedSource(relation: Token[]): { text: Text; alias: string } {
   const last = itemAt(relation, -1);
   if (isName(last)) return { text: [' ', relation], alias: nameOf(last) };
@@ -78,7 +78,9 @@ class Lowering {
     return found;
   }
 
-  /** What a clause gives a column. Nothing, if an UPDATE leaves it as it is. */
+  /**
+   * Gives the value that a clause assigns to a column, or undefined if it leaves the column alone or deletes the row.
+   */
   private assigned({ action, assignments, at }: MergeClause, column: ColumnDefinition): Text | undefined {
     if (action === 'delete') return undefined;
     if (!assignments) return stored([`${quotedName(this.source?.alias ?? '')}.${quotedName(column.name)}`], column);
@@ -92,7 +94,7 @@ class Lowering {
     return given ? stored([given.value], column) : undefined;
   }
 
-  /** The first clause whose condition holds decides. */
+  /** Builds a CASE over the clauses, in which the first whose condition holds gives the result. */
   private choice(clauses: MergeClause[], result: (clause: MergeClause) => Text | undefined, otherwise: string): Text {
     const results = clauses.map(result);
     if (results.every((each) => !each)) return [` ${otherwise}`];
@@ -118,7 +120,10 @@ class Lowering {
     return [' SELECT', ...joined(named, ','), ' FROM', ...from, ...where];
   }
 
-  /** With `changedOnly`, the rows that stay as they are are left out, so its filters tell which partitions may change. */
+  /**
+   * Builds the SELECT. With `changedOnly` it leaves out unchanged rows, so its filters tell which partitions may
+   * change.
+   */
   query(changedOnly: boolean): Token[] {
     const { change, source } = this;
     const has = (when: MergeClause['when']): MergeClause[] => change.clauses.filter((clause) => clause.when === when);
@@ -129,7 +134,7 @@ class Lowering {
       const on: Text = [' ON (', change.source.on, ')'];
       const withSource = (left: Text, join: string): Text => [...left, ` ${join} JOIN`, ...source.text, ...on];
       const [matched, ...more] = has('matched');
-      // Two matches for one row are a fault, except where both could only delete it.
+      // It is an error if two source rows match one stored row, unless both could only delete it.
       const counts = matched && (more.length > 0 || matched.action !== 'delete' || matched.condition);
       const numbered: Text = [` (SELECT *, ${ROW_NUMBER} AS ${ROW} FROM `, change.target, `) ${this.alias}`];
       const changesStored = matched !== undefined || has('target only').length > 0;

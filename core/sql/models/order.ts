@@ -11,7 +11,7 @@ import { maySeeDay } from '../partitioning.js';
 import type { CompiledChange } from './compile-change.js';
 
 export interface Ordering {
-  /** By table, in their order. */
+  /** The statements that change each table, in their order. */
   changes: Map<string, CompiledChange[]>;
   schemaOf(table: string): TableSchema;
   isScratch(table: string): boolean;
@@ -25,7 +25,7 @@ export class Order {
 
   constructor(private readonly tables: Ordering) {}
 
-  /** For each read, the day's changes that it sees. Nothing, where it could not see any that the day makes. */
+  /** Gives, for each read of a statement, the day's changes that it sees, or undefined if it can see none of them. */
   private seenBy(reader: CompiledChange): (CompiledChange[] | undefined)[] {
     const { id, source, table: own } = reader.change;
     const seen =
@@ -42,7 +42,7 @@ export class Order {
     return seen;
   }
 
-  /** Every statement, each after those that it needs. Throws if there is a cycle. */
+  /** Sorts the statements topologically, so that each comes after those that it needs. Throws if there is a cycle. */
   sorted(all: CompiledChange[]): CompiledChange[] {
     const sorted = new Set<CompiledChange>();
     const path: CompiledChange[] = [];

@@ -80,7 +80,7 @@ export function filterOfClause(shape: Shape, table: string, clause: PartitionVal
 const conjunctsOf = (test: Expression): Expression[] =>
   test.kind === 'call' && test.name === 'and' ? test.args.flatMap(conjunctsOf) : [test];
 
-/** The partitions that a DELETE empties, if it takes whole partitions and nothing else. It then need not read a row. */
+/** Gives the partitions that a DELETE empties, if it deletes only whole partitions. It then need not read a row. */
 export function filterOfDelete(shape: Shape, change: RowChange): PartitionFilter | undefined {
   const { condition, action, at } = itemAt(change.clauses, 0);
   if (change.source || action !== 'delete') return undefined;

@@ -1,4 +1,4 @@
-// What is refused or noticed of a table once all its statements are known.
+// The errors and notices about a table that can be given only once all its statements are known.
 
 import { fillBizdate } from '../../base/days.js';
 import { describePlace } from '../../base/errors.js';
@@ -14,7 +14,10 @@ import { formatOf } from './table-shape.js';
 
 export const notice = (text: string, at: Position): string => `${describePlace(placeOf(at))}  ${text}`;
 
-/** A source's days come from its sync. Scripts for Hive drop the day's partition before they add it, and that is harmless. */
+/**
+ * Refuses a statement that changes a source, whose days come only from its sync. Dropping the table or the day's own
+ * partition is allowed, since scripts for Hive do that before they add it.
+ */
 export function refuseSourceChanges({ name, changes }: Draft): void {
   const isOwnDay = (value: string | null | undefined): boolean =>
     fillBizdate(value ?? '', '20250301').replace(/\D/g, '') === '20250301';
@@ -28,7 +31,7 @@ export function refuseSourceChanges({ name, changes }: Draft): void {
   throw invalid(`${name} is a source, so no model may write it.${wayOut}`, change.statement.at);
 }
 
-/** A DROP TABLE of a table that another script makes would leave nothing to publish. */
+/** Refuses a DROP TABLE of a table that another script makes, since that would leave nothing to publish. */
 export function refuseForeignDrop(placed: Change, scripts: Script[]): void {
   const { written, table, source } = placed;
   const script = scripts.find((each) => each.source === source);
@@ -40,7 +43,7 @@ export function refuseForeignDrop(placed: Change, scripts: Script[]): void {
   throw invalid(`this drops ${table.name}, which is then never published. ${wayOut}`, written.at);
 }
 
-/** An external table that no script fills has its rows elsewhere, so reading it as empty would be wrong. */
+/** Refuses a read of an external table that nothing fills. Its rows are elsewhere, so it would wrongly seem empty. */
 export function refuseUnfilled(draft: Draft, reader: CompiledChange | undefined): void {
   const external = draft.creates.find(({ statement }) => statement.location);
   if (!external || !reader || draft.changes.some(fills)) return;
@@ -51,7 +54,10 @@ export function refuseUnfilled(draft: Draft, reader: CompiledChange | undefined)
   );
 }
 
-/** Naming a table by another database than its own is taken for a slip, unless the table would so read itself. */
+/**
+ * Checks the databases that a statement names. A table that is named with the wrong database gives a notice, or an
+ * error if the statement would then read the table that it writes.
+ */
 export function checkDatabases({ change, references, reads }: CompiledChange, schema: TableSchema): string[] {
   const written = databaseOf(change.statement.table, change);
   const other = change.table.changes.find((each) => fills(each) && databaseOf(each.statement.table, each) !== written);
@@ -121,7 +127,10 @@ export function noticesOfScript(script: Script): string[] {
   ];
 }
 
-/** Hive reads the shared FROM of several INSERTs once, and Spark refuses to. Here each would see the one before it. */
+/**
+ * Refuses a multi-INSERT in which one INSERT reads what an earlier one changes. Hive reads the shared FROM once, and
+ * Spark refuses. Here each INSERT would see the changes of the one before it.
+ */
 export function refuseSharedSource(compiled: CompiledChange[], schemaOf: (table: string) => TableSchema): void {
   for (const branches of groupBy(compiled, ({ change }) => change.tokens).values()) {
     for (const [at, { change, reads }] of branches.entries()) {

@@ -83,7 +83,9 @@ export class Schemas {
     return script;
   }
 
-  /** Throws a Consequence if the table's own statements have a mistake, which is then among the mistakes. */
+  /**
+   * Gives a table's shape and schema. If its own statements have a mistake, it records that and throws a Consequence.
+   */
   of(draft: Draft): { shape: Shape; schema: TableSchema } {
     if (this.underWay.includes(draft)) {
       const cycle = [...this.underWay.slice(this.underWay.indexOf(draft)), draft]

@@ -19,7 +19,7 @@ export interface Reference {
   tokens: Token[];
 }
 
-/** The names of tables in a query, and those of its CTEs. Text that cannot be parsed is searched for the known tables. */
+/** Finds the names of a query's tables and CTEs. If the query cannot be parsed, it searches for the known tables. */
 function namesIn(query: Token[], namespace: Namespace): { tables: Token[][]; ctes: string[] } {
   const tree = attempt(() => parseQuery(query));
   if (tree) {
@@ -44,7 +44,7 @@ function namesIn(query: Token[], namespace: Namespace): { tables: Token[][]; cte
   return { tables, ctes: [] };
 }
 
-/** `resolved` tells a table from a CTE of the same name. */
+/** Finds the tables and views that a query names. `resolved` tells a table from a CTE of the same name. */
 function referencesIn(query: Token[], namespace: Namespace, resolved?: Map<Token, Entry>): Reference[] {
   const { tables, ctes } = namesIn(query, namespace);
   return tables.flatMap((tokens) => {

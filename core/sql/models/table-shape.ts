@@ -36,7 +36,7 @@ const isDt = ({ name }: { name: string }): boolean => sameName(name, 'dt');
 const isStorable = (type: DataType): boolean => !isInterval(type) && type.kind !== 'interval' && type.kind !== 'void';
 const isKeyType = (type: DataType): boolean => type.kind === 'string' || type.kind === 'date' || isIntegral(type);
 
-/** Parquet must carry each column to DuckDB, Spark and Athena alike. */
+/** Gives the shape back, after checking that Parquet can carry each column to DuckDB, Spark and Athena alike. */
 function checked(shape: Shape, { at }: { at: Insert['at'] }): Shape {
   const all = [...shape.columns, ...shape.keys];
   if (shape.columns.length === 0) throw invalid('a table needs a column besides its partition columns.', at);
@@ -60,7 +60,7 @@ function checked(shape: Shape, { at }: { at: Insert['at'] }): Shape {
   return shape;
 }
 
-/** `given` are the columns that the statement lists, or those of its query. */
+/** Gives the shape that a CREATE TABLE declares. `given` are the columns that it lists, or those of its query. */
 export function declaredShape(create: CreateTable, given = create.columns): Shape {
   const keys = create.partitionedBy.flatMap((key): ColumnDefinition[] => {
     const column = key.type ? { ...key, type: key.type } : given.find(({ name }) => sameName(name, key.name));
@@ -81,7 +81,7 @@ export function declaredShape(create: CreateTable, given = create.columns): Shap
   return checked(hidden ? { columns: all, keys: [], order, hidden } : { columns, keys, order }, create);
 }
 
-/** `PARTITION (dt …)` in an INSERT partitions the table by `dt`, whether its CREATE TABLE says so or not. */
+/** Partitions the table by `dt` if an INSERT has `PARTITION (dt …)` and the table is declared with no partitions. */
 export function withImpliedDay(shape: Shape, { changes }: Draft): Shape {
   const key = changes.flatMap(({ statement }) => (statement.kind === 'insert' ? statement.partition : [])).find(isDt);
   if (!key || shape.keys.length > 0 || shape.hidden) return shape;
@@ -93,7 +93,10 @@ export function columnsOfQuery({ at }: Insert, fields: Field[]): ColumnDefinitio
   return fields.map(({ name, column }) => ({ at, name, type: column.type }));
 }
 
-/** For a table that nothing declares. With no PARTITION clause, a last column named `dt` is its partition column. */
+/**
+ * Infers the shape of an undeclared table from its INSERT. In an INSERT OVERWRITE with no PARTITION clause, a last
+ * column named `dt` is the partition column.
+ */
 export function inferredShape(insert: Insert, fields: Field[]): Shape {
   const { at, overwrite } = insert;
   const given = columnsOfQuery(insert, fields).map((each, index) => ({
@@ -117,14 +120,16 @@ export function inferredShape(insert: Insert, fields: Field[]): Shape {
 export const typedColumns = (columns: ColumnDefinition[]): Column[] =>
   columns.map(({ name, type, comment }) => typedColumn(name, type, comment));
 
-/** Such as `(id bigint, shop string) by (dt string)`. Two shapes that are described alike are the same. */
+/** Describes a shape, as in `(id bigint, shop string) by (dt string)`. Shapes with one description are the same. */
 export function describeShape({ columns, keys }: Shape): string {
   const list = (some: ColumnDefinition[]): string =>
     `(${some.map(({ name, type }) => `${name} ${typeName(type)}`.toLowerCase()).join(', ')})`;
   return keys.length > 0 ? `${list(columns)} by ${list(keys)}` : list(columns);
 }
 
-/** What is written where is known only once every statement is compiled, so `writes` is left open. */
+/**
+ * Gives a table's schema. `writes` allows any partition for now, as it is known only once every statement is compiled.
+ */
 export function schemaOf({ id, database, creates }: Draft, shape: Shape, dayPattern: string): TableSchema {
   const comment = creates.find(({ statement }) => statement.comment !== undefined)?.statement.comment;
   const partitioning: Partitioning = {

@@ -12,7 +12,7 @@ import { involvesTime, timeArithmetic } from './datetimes.js';
 import { type DecimalOperator, decimalArithmetic } from './decimals.js';
 import { integerArithmetic, quotient, remainder } from './integers.js';
 
-/** Two numbers of one type, or two decimals. A string counts as a DOUBLE. */
+/** Casts the operands of arithmetic to one numeric type, or to two decimals. A string counts as a DOUBLE. */
 export function numericOperands(operator: string, a: Expr, b: Expr): [Expr, Expr] {
   const read = ({ type }: Expr, other: Expr): types.DataType => {
     const known = type.kind === 'void' ? other.type : type;
@@ -61,7 +61,7 @@ export function negate(value: Expr): Expr {
   return typed(value.type, sql`-${value}`);
 }
 
-/** NULL where the operation overflows or divides by zero. */
+/** Defines a function such as `try_add`, which gives NULL where the operation overflows or divides by zero. */
 function attempted(operator: '+' | '-' | '*' | '/'): Definition {
   return scalar('any, any', (first, second) => {
     if (involvesTime(first, second)) {

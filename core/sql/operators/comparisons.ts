@@ -13,14 +13,14 @@ import { tightestType, widerDecimal } from '../types/widening.js';
 
 export type Comparator = '=' | '<' | '<=' | '>' | '>=' | '<=>';
 
-/** IN compares struct fields by position, whatever their names. */
+/** Renames a type's struct fields to `col1`, `col2` and so on, since IN compares fields by position. */
 function unnamed(type: DataType): DataType {
   if (type.kind === 'array') return types.arrayOf(unnamed(type.element));
   if (type.kind !== 'struct') return type;
   return types.structOf(type.fields.map((field, at) => ({ name: `col${at + 1}`, type: unnamed(field.type) })));
 }
 
-/** A string takes the type of what it is compared with, so `'1.5' > 1` is false. */
+/** Gives the type in which two values are compared. A string takes the other's type, so `'1.5' > 1` is false. */
 function comparisonType(comparator: Comparator, a: Expr, b: Expr): DataType | undefined {
   for (const [one, other] of [
     [a.type, b.type],
@@ -56,13 +56,16 @@ export function sortable(value: Expr): Expr {
   return choose([[isPresent(value), makeStruct(fields)]]);
 }
 
-/** The one value that stands for a group of equal ones: Spark writes 0.0 for -0.0. */
+/** Normalises a grouping key, so that -0.0 becomes 0.0 as in Spark. Throws if the type cannot be ordered. */
 export function asGroupKey(what: string, value: Expr): Expr {
   requireOrderable(what, value.type);
   return types.isFloating(value.type) ? typed(value.type, sql`${value} + 0`) : value;
 }
 
-/** Spark settles the order of an integer and a literal beyond BIGINT without looking at the integer, NULL or not. */
+/**
+ * Gives 1 or -1 if `other` is an integer and the literal lies above or below all BIGINTs, and otherwise 0. Spark
+ * settles such a comparison without looking at the integer, even if it is NULL.
+ */
 function beyondIntegers(literal: Expr, other: Expr): number {
   const isWritten = literal.kind === 'literal' && literal.written && literal.type.kind === 'decimal';
   const value = isWritten && types.isIntegral(other.type) ? parseDecimal(String(literal.value)) : undefined;
@@ -92,7 +95,7 @@ function isIn(...operands: Expr[]): Expr {
   return typed(BOOLEAN, sql`${value} IN (${values.slice(1)})`, { op: 'in' });
 }
 
-/** Spark reads no other type as a condition. */
+/** Gives the value as a BOOLEAN, or throws if it has another type, since Spark reads no other type as a condition. */
 export function condition(what: string, value: Expr): Expr {
   if (value.type.kind === 'boolean' || value.type.kind === 'void') return cast(value, BOOLEAN);
   throw invalid(`${what} needs a boolean, but this is ${types.typeName(value.type)}.`);

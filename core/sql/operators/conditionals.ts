@@ -20,7 +20,7 @@ function coalesce(...values: Expr[]): Expr {
   return firstPresent(...unify('the arguments', values));
 }
 
-/** Skips NULLs, as DuckDB's function of the same name does. */
+/** Defines `greatest` or `least`. They skip NULLs, as DuckDB's functions of the same names do. */
 function extreme(name: 'greatest' | 'least'): Definition {
   return scalar('any, any, any...', (...args) => {
     const values = unify(`the arguments of ${name}`, args, widerTypeKeepingStrings);

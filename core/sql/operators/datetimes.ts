@@ -82,7 +82,7 @@ export function involvesTime(...operands: Expr[]): boolean {
   return operands.some((operand) => isDatetime(operand.type) || isSpan(operand));
 }
 
-/** Nothing when Spark has no such operation. */
+/** Builds arithmetic on dates, timestamps or intervals. Gives undefined if Spark has no such operation. */
 export function timeArithmetic(operator: string, a: Expr, b: Expr): Expr | undefined {
   if (operator === '+') return addOrSubtract('+', a, b) ?? addOrSubtract('+', b, a);
   if (operator === '-') return addOrSubtract('-', a, b);

@@ -24,7 +24,7 @@ import { adjustedDecimal, decimalFor, wholeDigits } from '../types/widening.js';
 
 export type DecimalOperator = '+' | '-' | '*' | '/' | '%';
 
-/** Before the cap of 38 digits. */
+/** Gives the precision and scale of an operation's result, before Spark caps them at 38 digits. */
 function exactShape(operator: DecimalOperator, a: DecimalType, b: DecimalType): [precision: number, scale: number] {
   const scale = Math.max(a.scale, b.scale);
   if (operator === '*') return [a.precision + b.precision + 1, a.scale + b.scale];
@@ -36,7 +36,7 @@ function exactShape(operator: DecimalOperator, a: DecimalType, b: DecimalType): 
 
 const widest = (value: Expr, scale: number): Fragment => sql`CAST(${value} AS DECIMAL(38,${scale}))`;
 
-/** The digits without the point, followed by `zeros` more. */
+/** Gives a decimal's digits as an integer, followed by `zeros` zeros: 12.34 with one zero is 12340. */
 export function unscaled(value: Sql, zeros = 0, integer = 'HUGEINT'): Fragment {
   return sql`CAST(replace(CAST(${value} AS VARCHAR), '.', '') || '${'0'.repeat(zeros)}' AS ${integer})`;
 }
@@ -48,7 +48,7 @@ function quotient(a: Expr, b: Expr, scale: number): Fragment {
   return scaled(digits, scale);
 }
 
-/** NULL for the rows whose result might not fit in 64 bits. */
+/** Adds, subtracts or multiplies two decimals in 64 bits. Gives NULL for the rows whose result might not fit. */
 function narrowResult(operator: '+' | '-' | '*', a: Expr, b: Expr, scale: number): Expr {
   const [x, y] = [narrowOf(a), narrowOf(b)];
   const [left, right] = [decimalFor(x.type), decimalFor(y.type)];
@@ -82,7 +82,7 @@ function fastResult(operator: DecimalOperator, a: Expr, b: Expr, type: DecimalTy
   );
 }
 
-/** Both operands are decimals. The result is NULL when it does not fit, or for a divisor of zero. */
+/** Builds arithmetic on two decimals. The result is NULL when it does not fit, or for a divisor of zero. */
 export function decimalArithmetic(operator: DecimalOperator, a: Expr, b: Expr, resultType?: DecimalType): Expr {
   const exact = exactResult(operator, a, b, resultType);
   return unlessNull([a, b], fastResult(operator, a, b, decimalFor(exact.type)), exact, { divides: operator === '/' });

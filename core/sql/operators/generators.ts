@@ -1,4 +1,4 @@
-// Functions that make rows.
+// Generators: the functions that make several rows of one, such as `explode`.
 
 import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
@@ -9,7 +9,7 @@ import type { Expr } from '../ir/expr.js';
 import { entriesOf, fieldsOf, makeArray, makeStruct, mapElements } from '../ir/nested.js';
 import { sameType, typeName, VOID } from '../types/data-type.js';
 
-/** Gives a row of NULLs in place of no rows. */
+/** Makes the OUTER form of a generator, which gives a row of NULLs where it would give no rows. */
 export function outer({ array, columns }: Generated): Generated {
   const blank = typed(array.type, sql`[NULL]`);
   return { array: choose([[sql`len(${array}) > 0`, array]], blank), columns };

@@ -15,13 +15,13 @@ const calculate = (operator: Operator, x: bigint, y: bigint): bigint =>
 const [, LARGEST] = boundsOfType(BIGINT);
 const ROOT_OF_LARGEST = 3_037_000_499n;
 
-/** How far from zero an operand may be, beside one that has these bounds. */
+/** Gives how far from zero an operand may be without overflowing a BIGINT, when the other has these bounds. */
 function limitBeside(operator: Operator, other: Bounds): bigint {
   if (operator !== '*') return LARGEST / 2n;
   return reachOf(other) < LARGEST ? LARGEST / (reachOf(other) || 1n) : ROOT_OF_LARGEST;
 }
 
-/** Both operands have the result's type. */
+/** Adds, subtracts or multiplies two integers of one type, and wraps on overflow as Spark does. */
 export function integerArithmetic(operator: Operator, a: Expr, b: Expr): Expr {
   const { type } = a;
   const [left, right] = [boundsOf(a), boundsOf(b)];

@@ -10,7 +10,7 @@ import { fieldAt, structType } from '../ir/nested.js';
 import { instantAt, localAt, microsOf } from '../ir/zones.js';
 import { type DataType, DOUBLE, INT, isTimestamp } from '../types/data-type.js';
 
-/** The ranks take arguments and ignore them. */
+/** Defines a ranking function. Those whose names end in `rank` accept arguments and ignore them. */
 function ranking(name: string, type: DataType): Definition {
   const signature = name.endsWith('rank') ? 'any...' : '';
   return { kind: 'window', signature, build: () => (over) => converted(type, over(type, sql`${name}()`)) };

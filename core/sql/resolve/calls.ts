@@ -27,7 +27,7 @@ import type { Scope } from './scope.js';
 import { resolveWindow } from './window-frames.js';
 import type { Computation } from './wrapping-ranges.js';
 
-/** Gives each argument with its own name, if it has one. A star gives many. */
+/** Resolves a call's arguments, and gives each with its own name, if it has one. A star expands to many arguments. */
 export type ArgumentResolver = (args: ast.Expression[], scope: Scope) => [name: string | undefined, value: Expr][];
 
 function definitionOf({ name }: ast.Call, { env }: Scope): Definition {
@@ -78,7 +78,10 @@ export function withClauses(
   return node(shape, call.type, shape.filtered ? [...args, and(...tests)] : args);
 }
 
-/** Over a window, DuckDB's `first` and `last` take no FILTER, but can skip NULLs. An array is never NULL. */
+/**
+ * Computes an aggregate call over a window. There DuckDB's `first` and `last` take no FILTER, but can skip NULLs. So
+ * rows are hidden by making them NULL, and each visible value is wrapped in an array, which is never NULL.
+ */
 function windowed(call: ExprOf<'aggregate'>): Computation {
   return (over, visible) => {
     const { name, type, filtered } = call;
@@ -90,7 +93,9 @@ function windowed(call: ExprOf<'aggregate'>): Computation {
   };
 }
 
-/** `count_if` as Spark spells it. That negates the test, which matters to an IN: see memberships.ts. */
+/**
+ * Builds `count_if` as Spark rewrites it. That negates the test, which changes what an IN gives: see memberships.ts.
+ */
 const countMatches = (test: Expr): Expr => aggregate('count', BIGINT, [choose([[not(test), nullOf(test.type)]], test)]);
 
 export function resolveCall(call: ast.Call, around: Scope, resolve: ArgumentResolver): Expr {
@@ -130,7 +135,7 @@ export function resolveCall(call: ast.Call, around: Scope, resolve: ArgumentReso
   return mapAggregates(result, (each) => withClauses(each, site.distinct, filter));
 }
 
-/** Nothing if the expression is not a call of a generator. */
+/** Resolves a call of a generator, such as `explode`. Gives undefined for any other expression. */
 export function resolveGenerator(call: ast.Expression, scope: Scope, resolve: ArgumentResolver): Generated | undefined {
   const definition = call.kind === 'call' ? scope.env.catalog.functions.get(call.name) : undefined;
   if (call.kind !== 'call' || definition?.kind !== 'generator') return undefined;

@@ -79,7 +79,7 @@ function describe(expression: Expression): string {
   }
 }
 
-/** The name that an expression brings along, as into a struct. */
+/** Gives the name of a column or field reference, such as `b` for `a.b`. `struct(a.b)` names its field so. */
 export function ownName(expression: Expression): string | undefined {
   if (expression.kind === 'field') return expression.name;
   return expression.kind === 'name' ? expression.parts.at(-1) : undefined;
@@ -88,7 +88,10 @@ export function ownName(expression: Expression): string | undefined {
 /** Whether the function is another way to write CAST. */
 export const isConversion = (name: string): boolean => name !== 'typeof' && Object.hasOwn(conversions, name);
 
-/** A cast of a column keeps the column's name, whether it is written `CAST(day AS DATE)` or `date(day)`. */
+/**
+ * Gives the name of a select item that has no alias. A cast of a column keeps the column's name, whether it is written
+ * `CAST(day AS DATE)` or `date(day)`.
+ */
 export function columnName(expression: Expression): string {
   const converted = expression.kind === 'call' && isConversion(expression.name) ? expression.args[0] : undefined;
   const operand = expression.kind === 'cast' ? expression.value : converted;

@@ -101,7 +101,7 @@ function dayOf(node: Expression | undefined): Day | undefined {
   return day && afterCall(node.name, day, rest);
 }
 
-/** The placeholder that spells an expression's value, if it is worked out from the run's day alone. */
+/** Gives the placeholder, such as `${bizdate-6}`, that equals an expression which depends on the run's day alone. */
 export function spelledDay(node: Expression): { text: string; isDate: boolean } | undefined {
   const day = dayOf(node);
   const pattern = day && PATTERNS[day.form];

@@ -117,7 +117,10 @@ function resolveNode(expression: ast.Expression, scope: Scope): Expr {
   }
 }
 
-/** Stands for an expression that only Spark can run, and keeps what it reads. A window would hide what it spans. */
+/**
+ * Gives a stand-in for an expression that only Spark can run, which records the columns that it reads. Gives undefined
+ * for a subquery, and for an expression with a window function, which reads other rows too.
+ */
 function opaque(expression: ast.Expression, scope: Scope): Expr | undefined {
   const inner = [...nodesOf(expression, ({ kind }) => kind !== 'subquery')];
   if (expression.kind === 'subquery' || inner.some((each) => each.kind === 'call' && each.over)) return undefined;
@@ -157,7 +160,7 @@ export function resolveExpression(expression: ast.Expression, scope: Scope): Exp
   return (scope.env.lenient && (attempt(resolve) ?? opaque(expression, scope))) || resolve();
 }
 
-/** An expression of one row, as in WHERE, ON or GROUP BY. */
+/** Resolves an expression in a clause that allows no aggregate or window function, such as WHERE, ON or GROUP BY. */
 export function resolveRowExpression(clause: string, expression: ast.Expression, scope: Scope): Expr {
   const value = resolveExpression(expression, scope);
   if (value.kind === 'callback') throw invalid('a lambda cannot be used here.', expression.at);

@@ -11,9 +11,9 @@ import { asGroupKey } from '../operators/comparisons.js';
 import { BIGINT, BOOLEAN } from '../types/data-type.js';
 import type { Env, Field } from './scope.js';
 
-/** The plan is complete only once every expression has gone through `lift`. */
+/** A step that computes aggregates or window functions. Call `plan` only after every expression has been lifted. */
 export interface Stage {
-  /** The expression in terms of the stage's output. */
+  /** Rewrites an expression to use the stage's output columns. */
   lift(value: Expr): Expr;
   plan(input: Plan): Plan;
 }
@@ -23,7 +23,10 @@ export interface GroupKeys {
   sets?: Expr[][];
 }
 
-/** `a AND b AND c` is one call here and `(a AND b) AND c` in Spark, where it can use the key `a AND b`. */
+/**
+ * Regroups `a AND b AND c` as `(a AND b) AND c` if `a AND b` is a GROUP BY key, and likewise for OR. The chain is one
+ * call here, but nested pairs in Spark, which therefore finds the key.
+ */
 function startingWithKey(expr: Expr, keys: Expr[]): Expr | undefined {
   if (!isOperation(expr, 'and', 'or')) return undefined;
   const { op } = expr.traits;
@@ -97,7 +100,7 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
   };
 }
 
-/** A window function inside another is computed first, in a step of its own. */
+/** Makes the stage that computes window functions. One inside another is computed first, in a step of its own. */
 export function windowStage(names: Names): Stage {
   const layers: Item[][] = [];
   const depths = new Map<string, number>();

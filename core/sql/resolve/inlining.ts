@@ -45,7 +45,7 @@ function inBranch({ columns }: PlanOf<'setOperation'>, branch: Plan): (expr: Exp
   return inliner(zip(columns, outputsOf(branch)).map(([column, value]) => ({ column, value })));
 }
 
-/** The join with the test inside one of `sides`, if the test names no other side. */
+/** Pushes a condition into one of `sides` of the join. Gives undefined if it needs a column of the other side. */
 function intoSide(join: PlanOf<'join'>, sides: ('left' | 'right')[], test: Expr): PlanOf<'join'> | undefined {
   const side = sides.find((each) => {
     const other = outputNames(each === 'left' ? join.right : join.left);
@@ -89,7 +89,7 @@ const rowLimit = ({ limit }: PlanOf<'limit'>): number => (limit && numberValue(l
 const mayCut = (plan: Plan): boolean =>
   plan.kind === 'limit' && (plan.offset !== undefined || !(mostRows(plan.input) <= rowLimit(plan)));
 
-/** The plan with the test somewhere below its top step, if that step lets it pass. */
+/** Pushes a condition below the plan's top step. Gives undefined if it cannot pass that step. */
 function through(plan: Plan, test: Expr): Plan | undefined {
   if (plan.kind === 'join') return throughJoin(plan, test);
   if (plan.kind === 'setOperation') return mapInputs(plan, (input) => pushed(input, inBranch(plan, input)(test)));
@@ -139,7 +139,7 @@ function pushFilters(root: Plan, matters: Matters): Plan {
   return { ...join, condition: and(...staying) };
 }
 
-/** Spark merges two select lists unless that would compute something twice. */
+/** Whether Spark would merge two select lists into one. It does unless that would compute something twice. */
 function mayMerge(upper: Expr[], lower: Item[]): boolean {
   const uses = ({ column, value }: Item): number =>
     upper.reduce((count, root) => {
@@ -159,7 +159,7 @@ function listBelow(plan: Plan, between: Plan[] = []): { list: PlanOf<'project'>;
   return hasWindows(plan) ? undefined : listBelow(plan.input, [plan, ...between]);
 }
 
-/** A select list over UNION ALL, as that list over each branch. */
+/** Pushes a select list over UNION ALL into each branch. Gives undefined if it cannot be pushed. */
 function intoBranches(list: PlanOf<'project'>): PlanOf<'setOperation'> | undefined {
   const { input: union, items } = list;
   if (union.kind !== 'setOperation' || union.operator !== 'UNION' || !union.all) return undefined;
@@ -199,7 +199,7 @@ function mergeLists(plan: Plan, matters: Matters, needed = outputNames(plan)): P
   return mapInputs(plan, (input) => mergeLists(input, matters, usesAll ? outputNames(input) : used));
 }
 
-/** Spark computes the select items that hold no window function before those that do. */
+/** Moves the select items that matter and use no window function below the windows, where Spark computes them. */
 function beforeWindows(root: Plan, matters: Matters, names: Names): Plan {
   const plan = mapInputs(root, (input) => beforeWindows(input, matters, names));
   if (plan.kind !== 'project' || !hasWindows(plan.input)) return plan;
@@ -217,7 +217,7 @@ function beforeWindows(root: Plan, matters: Matters, names: Names): Plan {
   return withEarly(list);
 }
 
-/** `mattersIn` tells, for a plan, which of its expressions are worth moving. */
+/** Pushes filters down and merges select lists. `mattersIn` tells which of a plan's expressions are worth moving. */
 export function inlined(root: Plan, mattersIn: (plan: Plan) => Matters, names: Names): Plan {
   const split = beforeWindows(root, mattersIn(root), names);
   const matters = mattersIn(split);

@@ -22,7 +22,7 @@ function keyField(fields: Field[], name: string, side: string): Field {
   return field;
 }
 
-/** Each key comes first and once. The other side's copy stays within reach of a qualified name. */
+/** Resolves a USING or NATURAL join. Each key comes first and once, and a qualified name still reaches either copy. */
 function joinUsing(join: ast.Join, left: Resolved, right: Resolved, env: Env): Resolved {
   const inBoth = shown(left.fields).filter(({ name }) =>
     shown(right.fields).some((field) => sameName(field.name, name)),
@@ -60,7 +60,7 @@ function joinUsing(join: ast.Join, left: Resolved, right: Resolved, env: Env): R
   };
 }
 
-/** DuckDB cannot run a semi or anti join that names an outer query, but it can run the same test as EXISTS. */
+/** Rewrites a semi or anti join in a correlated subquery as EXISTS or NOT EXISTS, since DuckDB cannot run that join. */
 function portable(join: PlanOf<'join'>, env: Env): Plan {
   const { type, left, right, condition } = join;
   if ((type !== 'SEMI' && type !== 'ANTI') || !env.outer?.used.length) return join;

@@ -27,7 +27,7 @@ function domainOf({ type }: Pick<Expr, 'type'>): Domain | undefined {
   return type.kind === 'string' ? 'text' : type.kind === 'date' ? 'date' : undefined;
 }
 
-/** A column, its first characters, or its text read as a date or a number. */
+/** Recognises the column side of a comparison: a column, its first characters, or its text read as a date or number. */
 function subjectOf(node: Expression | undefined, resolve: Resolve): Subject | undefined {
   if (node?.kind === 'name') {
     const value = attempt(() => resolve(node));
@@ -59,7 +59,10 @@ function constantOf(node: Expression | undefined): { value: string; domain: Doma
   return inner?.domain === 'text' && domain && domain !== 'number' ? { ...inner, domain } : undefined;
 }
 
-/** Spark reads text as the number or the date that it is compared with. */
+/**
+ * Describes a comparison of the subject with a constant, or gives undefined if `other` is not a suitable one. Spark
+ * reads text as the number or the date that it is compared with.
+ */
 function comparisonOf(subject: Subject, op: Comparison['op'], other: Expression | undefined): Comparison | undefined {
   const constant = constantOf(other);
   if (!constant) return undefined;

@@ -48,7 +48,7 @@ function dependsOnMembership(root: Plan): (expr: Expr) => boolean {
   return depends;
 }
 
-/** Gives the constant that a column stands for. */
+/** Gives a function that replaces each column that is defined as a constant with that constant. */
 function constantsOf(root: Plan): (expr: Expr) => Expr {
   const constants: Item[] = [];
   for (const { column, value } of stepsOf(root).flatMap((step) => (step.kind === 'unnest' ? [] : itemsOf(step)))) {
@@ -58,14 +58,14 @@ function constantsOf(root: Plan): (expr: Expr) => Expr {
   return inliner(constants);
 }
 
-/** The boolean that an expression is, or is a cast of to a number. */
+/** Gives `b` if the expression is a boolean `b` or a cast of one to a number, and otherwise undefined. */
 function booleanIn(expr: Expr): Expr | undefined {
   let inner = expr;
   while (isNumeric(inner.type) && inner.args.length === 1) inner = itemAt(inner.args, 0);
   return inner.type.kind === 'boolean' && cast(inner, expr.type).key === expr.key ? inner : undefined;
 }
 
-/** `test = false` and `test = 0` as `NOT test`, and every NOT as far inside AND and OR as it goes. */
+/** Rewrites `test = false` and `test = 0` as `NOT test`, and pushes each NOT inside AND and OR by De Morgan's laws. */
 function withNotsInside(test: Expr, negated: boolean): Expr {
   const signed = negated ? not(test) : test;
   if (!holdsMembership(test)) return signed;
@@ -111,7 +111,7 @@ function read(membership: Membership, reading: Reading, constantOf: (expr: Expr)
   return known.constant ? choose([[isPresent(known), found]]) : found;
 }
 
-/** Whether it matters to a test that an IN within it gives NULL and not false, as it does not under AND and OR alone. */
+/** Whether a condition can tell an IN that gives NULL from one that gives false. Under AND and OR alone it cannot. */
 const tellsNullFromFalse = (test: Expr): boolean =>
   isOperation(test, 'and', 'or')
     ? test.args.some(tellsNullFromFalse)
@@ -129,7 +129,7 @@ function checkOuterJoins(plan: Plan, mayBeNarrowed: boolean): void {
   for (const input of inputsOf(plan)) checkOuterJoins(input, mayBeNarrowed || narrows);
 }
 
-/** The plan with each IN spelled so that DuckDB gives Spark's answer. */
+/** Rewrites each `IN (subquery)` of the plan so that DuckDB gives Spark's answer. */
 export function settleMemberships(root: Plan, names: Names): Plan {
   const expressions = stepsOf(root).flatMap(expressionsOf);
   if (findAll(expressions, 'subquery').length === 0) return root;

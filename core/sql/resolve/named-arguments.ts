@@ -18,7 +18,7 @@ const PARAMETERS = new Map<string, Parameter[]>([
   ...generators(['inline'], 'input'),
 ]);
 
-/** The call's arguments by position. */
+/** Gives the call's arguments in positional order, with defaults for those that are left out. */
 export function positionalArguments({ at, name, args, named }: ast.Call): ast.Expression[] {
   if (!named) return args;
   const parameters = PARAMETERS.get(name);

@@ -15,7 +15,7 @@ export interface Named {
 export type Entry = Named & ({ schema(): TableSchema } | { view: ViewDefinition; temporary?: boolean });
 
 export interface Namespace {
-  /** By bare name. */
+  /** The project's tables and stored views, by their name without the database. */
   stored: ReadonlyMap<string, Entry[]>;
   /** The script's own temporary views and scratch tables. */
   local: Entry[];
@@ -24,8 +24,8 @@ export interface Namespace {
 }
 
 /**
- * The one of several things of a name that a statement means. The database matters only where there is a choice, and
- * one that has no database of its own answers to any.
+ * Picks the table or view that a statement means from those with the same name. The database matters only where there
+ * is a choice, and one that has no database of its own matches any.
  */
 export function choose<T extends Pick<Named, 'database'>>(alike: T[], ref: TableRef, using?: string): T | undefined {
   const wanted = ref.database ?? using ?? 'default';
@@ -49,7 +49,7 @@ export function namespaceOfView(around: Namespace, entry: Extract<Entry, { view:
   return { ...around, local: around.local.includes(entry) ? around.local : [], using: entry.view.using };
 }
 
-/** A view's id is never a table's, as a temporary view may hide the table that it reads. */
+/** Makes a view's entry. Its id is never a table's, since a temporary view may hide the table that it reads. */
 export function viewEntry(view: ViewDefinition, temporary = false): Entry {
   const { name, database } = view;
   return { id: temporary ? `${name} view` : `${database ?? 'default'}.${name} view`, name, database, view, temporary };

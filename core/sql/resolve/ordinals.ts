@@ -13,7 +13,7 @@ export function ordinalOf(expression: ast.Expression, outputs: Output[]): Expr |
   return output.value;
 }
 
-/** A column of this query that is named `all` comes first. One of an outer query does not. */
+/** Whether the clause is GROUP BY ALL or ORDER BY ALL. It is not if this query has a column named `all`. */
 export function isAll([first, second]: ast.Expression[], scope: Scope): boolean {
   if (second || first?.kind !== 'name' || first.parts.join().toLowerCase() !== 'all') return false;
   return !findName({ ...scope, env: { ...scope.env, outer: undefined } }, first.parts);

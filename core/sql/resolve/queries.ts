@@ -22,7 +22,7 @@ export function withView(env: Env, definition: ast.NamedQuery): Env {
   return { ...env, views: new Map([...env.views, [definition.name.toLowerCase(), { definition, env, uses: 0 }]]) };
 }
 
-/** One side of a set operation. A long chain of UNION ALL with no casts between its links stays flat. */
+/** Gives the inputs that one side adds to a set operation. A chain of UNION ALL that needs no casts stays flat. */
 function operands({ plan, fields }: Resolved, values: Expr[], { operator, all }: ast.SetOperation, env: Env): Plan[] {
   const uncast = zip(fields, values).every(([{ column }, value]) => column === value);
   const sameKind =
@@ -90,7 +90,7 @@ function resolveOrdered(ordered: ast.Ordered, env: Env): Resolved {
   return { plan: limit || offset ? { kind: 'limit', input: plan, limit, offset } : plan, fields };
 }
 
-/** The plan may have more columns than the fields name, and in another order. */
+/** Resolves a query to its plan and its fields. The plan may have more columns than the fields, in another order. */
 export function resolveQuery(query: ast.Query, env: Env): Resolved {
   return located(query.at, () => {
     switch (query.kind) {

@@ -1,4 +1,4 @@
-// What a FROM clause names.
+// Resolves what a FROM clause names, such as a table, a view or a subquery.
 
 import { itemAt, zip } from '../../base/lists.js';
 import { suggest } from '../../base/suggest.js';

@@ -19,7 +19,7 @@ export interface Field {
   column: ColumnExpr;
   /** The alias or name of its table. */
   table?: string;
-  /** A key of a USING join as one side had it, which only a qualified name reaches. */
+  /** Marks one side's copy of a USING key, which only a qualified name such as `b.id` reaches. */
   hidden?: boolean;
 }
 
@@ -31,7 +31,7 @@ export interface Resolved {
 export interface Catalog {
   /** The table or view of that name. A view's own names are looked up in the catalog that comes with it. */
   find(name: ast.TableName): { table: TableSchema } | { view: ast.NamedQuery; catalog: Catalog } | undefined;
-  /** For suggestions. */
+  /** The known names of tables and views, for "Did you mean" suggestions. */
   names: string[];
   functions: ReadonlyMap<string, Definition>;
 }
@@ -52,7 +52,7 @@ export interface Env {
   opened: Map<ast.NamedQuery, View>;
   /** The query around a subquery, and the columns of it that the subquery has named. */
   outer?: { scope: Scope; used: ColumnExpr[] };
-  /** For a model that runs on Spark: an expression that cannot be resolved stands as one of unknown meaning. */
+  /** Set for a model that runs on Spark. An expression that cannot be resolved then gets a stand-in, not an error. */
   lenient: boolean;
   resolveQuery(query: ast.Query, env: Env): Resolved;
 }
@@ -60,12 +60,12 @@ export interface Env {
 export interface Scope {
   env: Env;
   fields: Field[];
-  /** The parameters of the lambdas around, in lower case. */
+  /** The parameters of the enclosing lambdas, by their names in lower case. */
   variables?: ReadonlyMap<string, Expr>;
   /** Select items that a name may mean when no column has it. */
   aliases?: { name: string; value: Expr }[];
   windows?: ReadonlyMap<string, ast.WindowSpec>;
-  /** Has the first say on each expression outside an aggregate's arguments. */
+  /** Is called first for each expression outside an aggregate's arguments. If it gives a value, that value is used. */
   intercept?: (expression: ast.Expression) => Expr | undefined;
   /** In a SELECT with GROUP BY, settles which expressions are the same key. */
   spell?: Speller;

@@ -1,4 +1,4 @@
-// A statement's query, in the surroundings that the statements before it have made.
+// Resolves a statement's query with the tables, views and settings that the script's earlier statements have made.
 
 import { itemAt, sameName } from '../../base/lists.js';
 import { lineageOf } from '../analyse/lineage.js';
@@ -34,7 +34,7 @@ export interface ResolvedScript extends Resolved {
   tableNamed(id: string): TableSchema;
 }
 
-/** `versioned` are the tables without partitions that are given a column `dt`. */
+/** Resolves the query once. `versioned` picks the tables without partitions that are given a column `dt`. */
 function resolveWith(
   query: Token[],
   around: Surroundings,
@@ -84,7 +84,10 @@ function versionsUsed({ plan, fields, tableNamed }: ResolvedScript): Set<string>
   return new Set(asked.map(({ table }) => table));
 }
 
-/** A filter on a partition column that holds `'$do_date'` would match nothing, and the day would be empty. */
+/**
+ * Refuses a filter that compares a partition column with an undefined variable, such as `'$do_date'`. It would match
+ * nothing, and the day would be empty.
+ */
 function refuseStrayVariables({ plan, tableNamed }: ResolvedScript): void {
   for (const test of findAll(stepsOf(plan).flatMap(expressionsOf), 'sql')) {
     const { stray } = test.traits;

@@ -36,7 +36,7 @@ export function generate(generated: Generated, aliases: string[], names: Names, 
   };
 }
 
-/** An item may use the aliases of those before it, and the columns of any generator. */
+/** Resolves the items after SELECT. An item may use the aliases of those before it, and any generator's columns. */
 export function resolveSelectList(items: ast.SelectItem[], scope: Scope): { outputs: Selected[]; unnests: Item[] } {
   const outputs: Selected[] = [];
   const aliases: Output[] = [];

@@ -63,7 +63,10 @@ function withAliasesApart({ keys }: ast.GroupBy, outputs: Selected[], scope: Sco
   });
 }
 
-/** In HAVING a name is an input column inside an aggregate or a grouped expression, and otherwise an alias. */
+/**
+ * Makes the scope of HAVING. There a name means an input column inside an aggregate or a grouped expression, and
+ * otherwise an alias.
+ */
 function havingScope(around: Scope, outputs: Selected[], keys: Expr[], shared: Item[]): Scope {
   const share = (value: Expr): ColumnExpr => {
     const item = shared.find((each) => each.value.key === value.key) ?? around.env.names.item('shared', value);
@@ -79,7 +82,7 @@ function havingScope(around: Scope, outputs: Selected[], keys: Expr[], shared: I
   return { ...scope, aliases: outputs, intercept };
 }
 
-/** In ORDER BY a name is a selected column first. */
+/** Resolves the keys of ORDER BY. There a name means a selected column before it means an input column. */
 function resolveOrder(items: ast.SortItem[], outputs: Selected[], scope: Scope, keys: Expr[]) {
   const preferring = (names: Selected[]): Scope => ({
     ...scope,
@@ -112,7 +115,7 @@ function refuseAggregatedKeys(clauses: unknown[], { keys, sets }: GroupKeys, out
   }
 }
 
-/** DISTRIBUTE BY changes no rows, so it only has to make sense, and may draw random numbers from a seed. */
+/** Checks that the keys of DISTRIBUTE BY resolve. They change no rows, so even a seeded `rand` is allowed in them. */
 function checkDistribution(keys: ast.Expression[], scope: Scope): void {
   const intercept = (expression: ast.Expression): Expr | undefined =>
     expression.kind === 'call' && ['rand', 'randn', 'random'].includes(expression.name) && expression.args.length > 0
@@ -132,7 +135,7 @@ function withTimeWindow(select: ast.Select, input: Plan, scope: Scope): [Plan, S
   return [window.plan, { ...scope, intercept }];
 }
 
-/** DISTINCT leaves only the selected columns to sort by. */
+/** Adds the DISTINCT step, and rewrites the sort keys to use the selected columns, as no others are left. */
 function distinctRows({ plan, items }: ReturnType<typeof project>, order: (SortKey & ast.Node)[]): [Plan, SortKey[]] {
   const columns = new Map(items.map(({ value, column }) => [value.key, column]));
   const lift = rewriter((expr) => {

@@ -1,7 +1,7 @@
 // Which SET statements leave a result as it is.
 import { invalid, type Position, unsupported } from '../faults.js';
 
-/** They tune how Spark works, not what it answers. So does every setting outside `spark.sql`. */
+/** The settings that tune how Spark works and change no answer. Settings outside `spark.sql` change none either. */
 const TUNING =
   /^spark\.sql\.(adaptive|autobroadcast|broadcast|cbo|codegen|crossjoin|exchange|execution|files|hive|inmemory|join|objecthash|optimizer|orc|parquet|shuffle|sort|sources|statistics|subexpression|windowexec)/;
 

@@ -15,7 +15,7 @@ const MIRRORED = new Map([
   ['>=', '<='],
 ]);
 
-/** These can compile to the same thing as CASE or CAST. */
+/** These functions can compile to the same expression as CASE or CAST, though Spark tells them apart. */
 const LOOKALIKES = ['if', 'try_cast'];
 
 /** Spark's parser itself turns BETWEEN and CASE into these, so one within them is the same as one that was written. */

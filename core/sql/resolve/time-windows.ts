@@ -48,7 +48,10 @@ function bucketed(input: Plan, time: Expr, durations: bigint[], names: Names): [
   return [{ kind: 'unnest', input, item: { ...item, value: mapElements(starts, bucket) } }, item.column];
 }
 
-/** Among the rows of one group, a session goes on while each comes no later than `gap` after the one before. */
+/**
+ * Adds each row's `session_window` as a column. Within a group, a session goes on while each row comes no later than
+ * `gap` after the one before.
+ */
 function sessions(input: Plan, time: Expr, gap: bigint, groupKeys: Expr[], names: Names): [Plan, ColumnExpr] {
   if (gap <= 0n) throw unsupported('a session gap of 0 or less');
   const micros = microsOf(time);
@@ -64,7 +67,10 @@ function sessions(input: Plan, time: Expr, gap: bigint, groupKeys: Expr[], names
   return [[[before, after], [start, end], [item]].reduce(extend, input), item.column];
 }
 
-/** Nothing if the SELECT has no such call. Rows with no time are dropped. */
+/**
+ * Adds the column for a SELECT's `window()` or `session_window()`, and drops the rows that have no time. Gives
+ * undefined if the SELECT calls neither.
+ */
 export function addTimeWindow(select: Select, input: Plan, scope: Scope): { plan: Plan; field: Field } | undefined {
   const keys = select.groupBy?.keys ?? [];
   const calls = [...nodesOf([select.items, keys], ({ kind }) => kind !== 'subquery')].filter(isTimeWindow);

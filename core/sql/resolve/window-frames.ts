@@ -49,7 +49,7 @@ function rangeOffset(offset: Expr, key: types.DataType): Sql {
 
 const SIDES = ['PRECEDING', 'CURRENT ROW', 'FOLLOWING'];
 
-/** `-2 FOLLOWING` is `2 PRECEDING`. */
+/** Resolves one end of a frame. A negative distance changes the side: `-2 FOLLOWING` is `2 PRECEDING`. */
 function resolveBound({ side, offset }: ast.FrameBound, unit: string, resolve: (e: ast.Expression) => Expr): Bound {
   if (!offset) return { side };
   const value = resolve(offset);

@@ -19,7 +19,7 @@ export interface Bound {
 export type Computation = (over: Over, visible?: Expr) => Expr;
 
 export interface Window {
-  /** For a function that cannot leave rows out. */
+  /** Makes one call over the frame, for a function that cannot leave rows out. */
   over: Over;
   aggregate(compute: Computation): Expr;
 }
@@ -35,7 +35,10 @@ function failingOn(tests: (Expr | undefined)[], over: Over): Over {
     typed(type, sql`CASE WHEN ${or(...faults)} THEN ${FAILURE} ELSE ${over(type, call)} END`, { raises: true });
 }
 
-/** `framedBy` orders the frame by the given key. A bound that wraps on the far side of the current row fails the query. */
+/**
+ * Builds a RANGE frame over an integer key, whose bounds wrap as in Spark. `framedBy` orders the frame by the given
+ * key. A bound that wraps on the far side of the current row fails the query.
+ */
 export function integerRange(
   key: SortKey,
   [start, end]: [Bound, Bound],
@@ -45,7 +48,7 @@ export function integerRange(
   const { type } = key.value;
   const wide = typed(BIGINT, sql`CAST(${key.value} AS ${roomyInteger(type)})`);
   const framed = framedBy({ ...key, value: wide });
-  /** Rises along the order, whichever way that is. */
+  /** The sort key, negated for DESC, so that it always rises from one row to the next. */
   const place = key.descending ? typed(BIGINT, sql`-${wide}`) : wide;
   const reach = ({ distance }: Bound): Fragment => sql`${distance ? converted(BIGINT, cast(distance, type)) : 0}`;
   const wraps = (bound: Bound): Expr | undefined => {
@@ -58,7 +61,7 @@ export function integerRange(
   const last = (rows: Expr): Expr => overPartition(BIGINT, sql`max(${choose([[rows, place]])})`);
   const isOpen = (bound: Bound): boolean => bound.side !== 'CURRENT ROW' && !bound.distance;
   const toWrappedStart = sql`- ${reach(start)} + ${2n ** BigInt(bitsOf(type)) - 1n}`;
-  /** The rows that outlast the wrapped starts. */
+  /** Tests whether a row is still in the frame after the wrapped starts have thrown rows away. */
   const kept = (wrapped: Expr): Expr => {
     if (end.side === 'CURRENT ROW') return not(wrapped);
     const edge = isOpen(end) ? toWrappedStart : sql`+ ${reach(end)}`;

@@ -17,7 +17,7 @@ import {
 const takesLambda = (expr: Expr): boolean =>
   expr.kind === 'sql' && (expr.args.some(({ kind }) => kind === 'lambda') || expr.parts.join().includes('lambda '));
 
-/** Rewrites a plan and its inputs, but not its subqueries. */
+/** Copies the outer columns that calls with lambdas use, in a plan and its inputs but not in its subqueries. */
 export function copyCaptures(root: Plan, names: Names): Plan {
   const plan = mapInputs(root, (input) => copyCaptures(input, names));
   const captured = findAll(subexpressions(expressionsOf(plan)).filter(takesLambda), 'column');

@@ -9,7 +9,7 @@ import { elementAt } from '../ir/nested.js';
 import { expressionsOf, mapExpressions, type Plan } from '../ir/plan.js';
 import { arrayOf, STRING } from '../types/data-type.js';
 
-/** Rewrites one step of a plan. The operands of each call are the text and the path. */
+/** Merges the JSON lookups of one step that share a text. The operands of each lookup are the text and the path. */
 export function mergeJsonPaths(plan: Plan): Plan {
   const calls = commonExpressions(expressionsOf(plan)).filter((expr) => isOperation(expr, 'json-text'));
   if (calls.length < 2) return plan;

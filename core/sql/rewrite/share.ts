@@ -97,13 +97,19 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
   return layers;
 }
 
-/** Puts what has been bound in place of its expression. Inside a lambda the variables may be other ones, so only columns go there. */
+/**
+ * Gives a function that replaces each shared expression with its column or variable. Inside a lambda it substitutes
+ * only columns, since a variable's name may mean something else there.
+ */
 function substitution(bound: Map<string, Expr>): (expr: Expr) => Expr {
   const columnsOnly = [...bound.values()].every(({ kind }) => kind === 'column');
   return rewriter((expr) => bound.get(expr.key) ?? (expr.kind === 'lambda' && !columnsOnly ? expr : undefined));
 }
 
-/** Shares within one expression, by a lambda over a list of one item. It is slower than a column, but fits anywhere. */
+/**
+ * Eliminates common subexpressions within one expression, by binding each in a lambda over a list of one item. That is
+ * slower than a column, but can stand anywhere.
+ */
 function shareWithin(root: Expr, names: Names): Expr {
   if (root.args.length === 0) return root;
   const inBranches = rewriter((expr) => {
@@ -134,7 +140,7 @@ function shareWithin(root: Expr, names: Names): Expr {
   );
 }
 
-/** Adds columns to the input for what the roots share, and gives the function that puts those to use. */
+/** Adds the roots' common subexpressions to the input as columns, and gives a function that makes a root use them. */
 function shareAsColumns(input: Plan, roots: Expr[], names: Names, inPlace: Expr[] = []): [Plan, (root: Expr) => Expr] {
   const bound = new Map<string, Expr>();
   // A subquery gets a column too, as DuckDB allows none inside `try` or a lambda.
@@ -153,7 +159,10 @@ function shareAsColumns(input: Plan, roots: Expr[], names: Names, inPlace: Expr[
 
 const conjuncts = (test: Expr): Expr[] => (isOperation(test, 'and') ? test.args : [test]);
 
-/** A join has no room for a column, so what needs one and reads only one side moves into that side. */
+/**
+ * Eliminates common subexpressions in a join's condition. A join cannot add columns, so an expression that needs one
+ * and reads only one side moves into that side.
+ */
 function shareInJoin(join: PlanOf<'join'>, names: Names): Plan {
   const sides = [join.left, join.right].map((plan) => ({
     plan,
@@ -183,7 +192,7 @@ function shareInJoin(join: PlanOf<'join'>, names: Names): Plan {
   return { ...join, left, right, condition: shareOperands(condition) };
 }
 
-/** Rewrites one step of a plan, not its inputs. */
+/** Eliminates the common subexpressions of one step of a plan, but not those of its inputs. */
 export function shareRepeats(plan: Plan, names: Names): Plan {
   if (plan.kind === 'join') return shareInJoin(plan, names);
   if (!('input' in plan) || plan.kind === 'limit') return mapExpressions(plan, (root) => shareWithin(root, names));

@@ -1,4 +1,4 @@
-// Finds the functions that would hold a query to TypeScript's pace.
+// Finds the functions that slow a query down by calling TypeScript for every row.
 import type { CompiledQuery } from '../compiled.js';
 import { commonExpressions, findAll } from '../ir/expr.js';
 import { expressionsOf, inputsOf, type Plan } from '../ir/plan.js';

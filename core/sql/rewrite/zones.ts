@@ -14,19 +14,25 @@ const UTC = /^(Etc\/)?(UTC|GMT|UCT|Zulu|Universal)$/i;
 
 const wallClock = (instant: Expr): Expr => converted(TIMESTAMP_NTZ, instant);
 
-/** The instant at which the wall clock shows `local`, if it has the offset of the instant `model` then. Else `otherwise`. */
+/**
+ * Gives the instant at which the wall clock shows `local` with the offset that holds at the instant `model`. If there
+ * is no such instant, it gives `otherwise`.
+ */
 function likeInstant(local: Expr, model: Expr, clockOf: (instant: Expr) => Expr, otherwise: Expr): Expr {
   const candidate = instantAt(sql`${microsOf(local)} - (${microsOf(clockOf(model))} - ${microsOf(model)})`);
   return choose([[sql`${clockOf(candidate)} = ${local}`, candidate]], otherwise);
 }
 
-/** Of a time that comes twice DuckDB takes the later, so the offset that Java prefers is tried first. */
+/**
+ * Gives the instant of a wall-clock time. Of a time that comes twice Java takes the earlier and DuckDB the later, so
+ * the offset of a day before is tried first.
+ */
 function instantOf(local: Expr): Expr {
   const later = converted(TIMESTAMP, local);
   return likeInstant(local, instantAt(sql`${microsOf(later)} - ${MICROS_IN.day}`), wallClock, later);
 }
 
-/** In UTC the conversions only change the type, which spares the slow calendar library. */
+/** Gives the function that lowers the conversions. In UTC they only change the type, and need no calendar library. */
 export function zoneRewriter(timezone: string): (expr: Expr) => Expr {
   return rewriter((expr, descend) => {
     if (!isOperation(expr, 'to-local', 'to-instant')) return undefined;

@@ -1,4 +1,4 @@
-// Tests that DuckDB's JSON reader sees in a text what Spark's would.
+// Guards for the JSON functions. They test whether DuckDB's JSON reader sees in a text what Spark's would.
 import { joinSql, type Sql, sql, text, typed } from '../../ir/build.js';
 import type { Expr } from '../../ir/expr.js';
 import { holds } from '../../ir/shortcuts.js';
@@ -15,7 +15,10 @@ export function duckdbPath(steps: Step[]): Expr {
 
 const REST_OF_NAN_OR_INFINITY = String.raw`(?i:an|f|finity)\s*[,\]}]`;
 
-/** What DuckDB takes and Spark does not: a last comma, NaN and infinity. One search for each first mark is the fastest. */
+/**
+ * Patterns for what DuckDB accepts and Spark does not: a trailing comma, NaN and infinity. They are separate because a
+ * search that starts with one fixed character is the fastest.
+ */
 const BEYOND_SPARK = [String.raw`,\s*[\]}]`, `n${REST_OF_NAN_OR_INFINITY}`, `N${REST_OF_NAN_OR_INFINITY}`];
 
 /** Spark reads no more than this many levels. */
@@ -38,7 +41,9 @@ export function strictText(json: Expr): Expr {
 /** The start of a fraction that Java might write with an exponent, and DuckDB without or with another. */
 export const ODD_FRACTION = String.raw`-?(?:\d{8,}\.|9999999\.9|0\.000|[\d.]+[eE])`;
 
-/** Jackson escapes these inside an array or object, and DuckDB does not. */
+/**
+ * Matches a character beyond U+FFFF. Spark's JSON library escapes these inside an array or object, and DuckDB does not.
+ */
 export const BEYOND_16_BITS = String.raw`[\x{10000}-\x{10ffff}]`;
 
 /** Finds a value for which DuckDB's text may differ from Spark's. */
@@ -78,8 +83,8 @@ function lacksTwinsIn(json: Expr, { path, names }: Members): Sql {
 }
 
 /**
- * The strict text if none of these members comes twice in its object, and else NULL. Of such twins DuckDB takes the
- * first, and Spark mostly the last.
+ * Gives the text if it is strict JSON and none of these members comes twice in its object, and otherwise NULL. Of such
+ * duplicate keys ("twins") DuckDB takes the first, and Spark mostly the last.
  */
 export function withoutTwins(json: Expr, objects: Members[]): Expr {
   const strict = strictText(json);

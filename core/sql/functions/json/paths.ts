@@ -11,13 +11,19 @@ import { duckdbPath, isPlainName, type Members, mayHide, ODD_TEXT, strictText, w
 
 const STRINGS = arrayOf(STRING);
 
-/** Text such as '', '-' or the first bytes of a document, in which no path finds anything. */
+/**
+ * Whether the text is plainly no JSON object or array, such as '', '-' or a cut-off document. No path finds anything in
+ * it.
+ */
 const isNoDocument = (json: Expr): Expr => not(holds(json, String.raw`(?s)^\s*(?:\{.*\}|\[.*\])`));
 
 const membersAlong = (steps: Step[]): Members[] =>
   steps.flatMap((step, at) => (typeof step === 'string' ? { path: steps.slice(0, at), names: [step] } : []));
 
-/** Where DuckDB has found nothing, whether Spark finds nothing either. It would go on to a twin, and spell a null element. */
+/**
+ * Whether Spark also finds nothing at a path where DuckDB has found nothing. Spark would go on to a duplicate key, and
+ * would write a null element of an array as text.
+ */
 function isAbsent(json: Expr, steps: Step[]): Sql {
   const [last, strict, sound] = [steps.at(-1), strictText(json), withoutTwins(json, membersAlong(steps))];
   if (typeof last === 'string') {
@@ -37,7 +43,7 @@ function onePlace(json: Expr, steps: Step[]): [Sql, Expr][] {
   ];
 }
 
-/** Several finds make an array, and a single one stands alone, with its quotes. */
+/** Gives the fast form for a path with `[*]`. Several matches make an array, and a single one keeps its quotes. */
 function everyPlace(json: Expr, steps: Step[]): [Sql, Expr][] {
   const found = converted(STRINGS, sql`json_extract(${withoutTwins(json, membersAlong(steps))}, ${duckdbPath(steps)})`);
   const kept = typeof steps.at(-1) === 'string' ? sql`list_filter(${found}, lambda item: item <> 'null')` : found;
@@ -87,7 +93,9 @@ export function jsonTuple(json: Expr, ...names: Expr[]): Generated {
   return { array: makeArray(row.type, [row]), columns: fieldsOf };
 }
 
-/** `read` is DuckDB's function for a document that starts with `opener`. */
+/**
+ * Gives the fast form of a function on a whole array or object. `read` is DuckDB's function, and `opener` the bracket.
+ */
 function ofRoot(json: Expr, opener: '[' | '{', read: string, exact: Expr): Expr {
   const isReadable = sql`prefix(${strictText(json)}, '${opener}')`;
   const found = converted(exact.type, sql`${read}(${strictText(json)})`);

@@ -15,7 +15,7 @@ import { BEYOND_16_BITS, isPlainName, type Members, mayHide, ODD_FRACTION, witho
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
 const ODD_INSIDE = String.raw`(?:(?:.*[:,\[])?\s*${ODD_FRACTION}|.*(?:${BEYOND_16_BITS}|\\u[dD][89abAB]))`;
 
-/** A number with more digits than surely fit, or one that is not whole. */
+/** Gives a pattern for the start of a JSON value that is not a whole number of at most this many digits. */
 const oddInteger = (digits: number): string => String.raw`["\[{tf]|-?(?:\d{${digits + 1}}|\d+[.eE])`;
 
 /** For each type, how a value starts that DuckDB might read otherwise than Spark. */
@@ -101,7 +101,7 @@ function castsWell(value: Expr, type: DataType): Expr {
   return typed(BOOLEAN, sql`coalesce(len(list_filter(${value}, ${isOdd})), 0) = 0`);
 }
 
-/** For a call with the usual options. */
+/** Gives the fast form of `from_json`, for a call with the usual options. */
 export function readJsonAs(json: Expr, type: DataType, exact: Expr): Expr {
   if (!isReadable(type)) return exact;
   const structs = structsIn(type);

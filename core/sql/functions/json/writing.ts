@@ -34,7 +34,7 @@ function structText(struct: Expr, options: Options): Expr {
   return choose([[and(...fields.map(([, field]) => isPresent(field))), inDuckDb(struct)]], joined);
 }
 
-/** NULL for NULL. */
+/** Writes a value as JSON text. A NULL value gives NULL, and not the text `null`. */
 export function jsonText(value: Expr, options: Options): Expr {
   const { type } = value;
   if (type.kind === 'string' || (types.isNested(type) && isAlike(type))) return inDuckDb(value);
