@@ -44,7 +44,10 @@ export function layOver(stored: Rowset[], changes: Changes, { columns }: TableSc
   return [...kept, ...changes.parts.map((part): Rowset => ({ ...part, columns, storage: { format: 'parquet' } }))];
 }
 
-/** A partition in which a row is updated or deleted is written anew. Any other only gains its new rows. */
+/**
+ * Applies the result of a DELETE, UPDATE or MERGE, by copy-on-write. A partition in which a row is updated or deleted
+ * is written anew. Any other only gains its new rows.
+ */
 async function rewrite(session: Session, table: TableSchema, select: string, folder: string): Promise<Part[]> {
   const { connection } = session;
   const { keys } = partitioningOf(table);
@@ -121,7 +124,7 @@ export function placeParts(scratch: string, changes: Changes, prefix: string): C
   return { ...changes, parts };
 }
 
-/** The day's changes of the model's table. Their files lie in the scratch folder, under keys that start with `prefix`. */
+/** Runs a model's statements, and gives the day's changes. The files lie in the scratch folder, under `prefix`. */
 export async function runModel(session: Session, model: CompiledModel, start: Start, prefix: string): Promise<Changes> {
   const done = new Map<number, Changes>();
   for (const statement of model.statements.filter((each) => !start.skips(each))) {

@@ -28,7 +28,10 @@ export class Session {
     readonly settings: SessionSettings,
   ) {}
 
-  /** A file that this session has written lies in its scratch folder, under its key. */
+  /**
+   * Gives a file's local path, and fetches it unless it is in the scratch folder. Throws if it is gone or the wrong
+   * size.
+   */
   private async pathOf({ key, bytes }: DataFile): Promise<string> {
     const { store, scratch } = this.settings;
     if (statSync(join(scratch, key), { throwIfNoEntry: false })?.size === bytes) return join(scratch, key);
@@ -58,7 +61,7 @@ export class Session {
     await this.attach(asRead(input.history.table, input.read), rowsetsOf(input));
   }
 
-  /** `inputs` are what the query's reads see. */
+  /** Runs a query and gives its rows. `inputs` are the pieces that its reads see. */
   async select(query: CompiledQuery, inputs: Input[]): Promise<Rows> {
     for (const input of inputs) await this.attachInput(input);
     return readRows(this.connection, query, this.settings);

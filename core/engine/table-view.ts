@@ -13,7 +13,7 @@ export interface LocalRows extends Rowset {
   paths: string[];
 }
 
-/** Above the longest line that a sync lets through. */
+/** The longest line that DuckDB is told to expect. It is above the longest that a sync lets through. */
 const LINE_BYTES = 4 << 20;
 
 /** DuckDB's own column for the position of a row's file in the list. A stored column of that name hides it. */
@@ -74,7 +74,9 @@ async function selectAlike(
   return `(WITH ${identifier(STORED)} AS (${select}) ${recast})`;
 }
 
-/** A column that is not stored comes from the partition's values, or else is NULL. */
+/**
+ * Builds the query that reads the pieces. A column that is not stored comes from the partition's values, or is NULL.
+ */
 export async function tableQuery(
   connection: DuckDBConnection,
   table: TableSchema,

@@ -9,13 +9,19 @@ import { keyName, NULL_PARTITION, partitioningOf } from '../sql/schema.js';
 import type { Part } from '../warehouse/layer.js';
 import type { Session } from './session.js';
 
-/** A column of many values gives up its dictionary early. That writes a quarter faster, and the file is no larger. */
+/** The options for writing Parquet. The small dictionary limit writes a quarter faster, and the file is no larger. */
 const PARQUET = 'FORMAT parquet, COMPRESSION snappy, DICTIONARY_SIZE_LIMIT 2048';
 
-/** More than this from one statement is nearly always a wrong column, and would take very long. spark/driver.py agrees. */
+/**
+ * The most partitions that one statement may write, here and in spark/driver.py. More than this nearly always means a
+ * wrong column, and would take very long.
+ */
 export const MAX_PARTITIONS = 10_000;
 
-/** A partition's value as it is recorded. Hive has one partition for NULL and the empty string, and reads it as NULL. */
+/**
+ * Gives the SQL for a partition's recorded value. As in Hive, NULL and the empty string are one partition, read as
+ * NULL.
+ */
 export function valueText(table: TableSchema, column: string): string {
   const text = `CAST(${identifier(column)} AS VARCHAR)`;
   return partitioningOf(table).keepsBlanks ? text : `nullif(nullif(${text}, ''), '${NULL_PARTITION}')`;
@@ -32,7 +38,7 @@ export interface Writing {
   /** A query that gives the table's columns, and the keys that `fixed` lacks. */
   select: string;
   fixed: PartitionSpec;
-  /** A key's prefix that no other write has. */
+  /** The key prefix for the files, which no other write may share. */
   folder: string;
   /** How many partitions it may write. */
   most?: number;
@@ -47,7 +53,10 @@ async function tooMany({ connection }: Session, rows: string, keys: Column[], mo
   );
 }
 
-/** With no key left open there is one part, even if it has no rows. Otherwise there is one for each value that occurs. */
+/**
+ * Writes a query's rows, as one part for each partition that occurs. If `fixed` gives every key there is exactly one
+ * part, even with no rows.
+ */
 export async function writeParts(
   session: Session,
   { table, select, fixed, folder, most = MAX_PARTITIONS }: Writing,

@@ -9,24 +9,24 @@ import { type TotalsRow, totalsOf, totalsRow } from './totals.js';
 import { instantOf, timeText, WINDOW_MS, windowOf } from './windows.js';
 
 const HOUR_MS = 3_600_000;
-/** A whole day's windows fit one page. */
+/** The most windows in one page, which is enough for a whole day. */
 export const MAX_WINDOWS = 3000;
 const LAST_INSTANT = Date.UTC(9999, 11, 31, 23, 59, 59);
 const TIME = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+ -]\d\d:\d\d)?)?$/;
 
-/** Before the first run there are no rows, no `bizdate` and no `asOf`. */
+/** Rows for the board, with the day and time that they are from. Before the first run there are none of these. */
 export type Published<Row> = { rows: Row[]; bizdate?: string; asOf?: string };
 
 export type WindowRow = { begin: string; end: string } & TotalsRow;
 
 /** Times are `2025-02-23 00:00:30` in UTC, ISO 8601, or epoch milliseconds. */
 export interface WindowsRequest {
-  /** By default, an hour before `to`. */
+  /** The start of the range. By default, an hour before `to`. */
   from?: string;
-  /** Not included. By default, the end of the newest window. */
+  /** The end of the range, which is not included. By default, the end of the newest window. */
   to?: string;
   limit?: number;
-  /** From the page before, asked for with that page's `to`. */
+  /** The cursor that the page before gave. Pass it with that page's `to`. */
   cursor?: string;
 }
 

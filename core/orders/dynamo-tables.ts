@@ -50,7 +50,9 @@ function keyItem(table: TableName, key: Key): SdkItem {
   return Object.fromEntries(TABLE_KEYS[table].map((name, at) => [name, { [type]: key[at] }])) as unknown as SdkItem;
 }
 
-/** The shop may keep much else in an order, addresses for one. None of it leaves the table. */
+/**
+ * Gives the options that read only an order's four attributes. Anything else, such as an address, stays in the table.
+ */
 function projection(table: TableName): object {
   if (table !== 'OrderSource') return {};
   const aliases = Object.fromEntries(TABLE_COLUMNS.OrderSource.map((name) => [`#${name}`, name]));

@@ -21,7 +21,9 @@ const FORMAT = 1;
 const PAGE_ITEMS = 5000;
 const BUSY_MS = 60_000;
 
-/** Both parts of a key as one text that sorts as they do. U+0001 parts them, and SQLite would cut text at a NUL. */
+/**
+ * Joins a key's two parts with U+0001 into one text that sorts as they do. NUL is escaped, as SQLite cuts text at it.
+ */
 function idOf([partition, sort = '']: Key): string {
   const spell = (text: string): string =>
     // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to escape
@@ -58,7 +60,9 @@ function connect(path: string): Database.Database {
   }
 }
 
-/** A call into SQLite costs more than a row does, so rows go in and out as one JSON text for each statement. */
+/**
+ * The order tables in SQLite. A call costs more than a row does, so each statement passes its rows as one JSON text.
+ */
 class EmbeddedTables implements OrderTables {
   readonly streamed = false;
   readonly maxActions = 100_000;

@@ -48,11 +48,13 @@ export async function generateOrders(tables: OrderTables, settings: SampleSettin
 export interface LiveSettings extends Pick<typeof SAMPLE_DEFAULTS, 'users' | 'seed'> {
   /** Orders a second. */
   rate: number;
-  /** By default, no end. */
+  /** How many orders to write. By default there is no end. */
   count?: number;
 }
 
-/** Writes orders stamped with the present, for as long as the caller takes the number written so far. */
+/**
+ * Writes orders with the current time, and yields the number written so far. It stops when the caller stops reading.
+ */
 export async function* generateLive(tables: OrderTables, settings: LiveSettings): AsyncIterable<number> {
   const { rate, users, seed, count = Number.POSITIVE_INFINITY } = settings;
   const start = Date.now();

@@ -4,7 +4,7 @@ import { judgeOrder, keyProblem, orderItem } from './order.js';
 import type { Item, OrderTables } from './tables.js';
 import { catchUp, WRITE_BATCH, writeOrders } from './write-orders.js';
 
-/** A row of a file that is no order. */
+/** A row of an imported file that is not a valid order. */
 export interface Rejected {
   line: number;
   reason: string;

@@ -3,7 +3,10 @@ import type { Totals } from './totals.js';
 
 export const MAX_TOP = 1000;
 
-/** Under DynamoDB's 400 KB for an item. Only user ids of some 300 bytes make the list shorter than `MAX_TOP`. */
+/**
+ * The most bytes of the list, under DynamoDB's 400 KB for an item. Only ids of some 300 bytes cut it short of
+ * `MAX_TOP`.
+ */
 const MAX_BYTES = 350_000;
 
 export interface Spender extends Totals {

@@ -18,7 +18,7 @@ const ORDER_PREFIX = 'order#';
 
 /** What was last applied for one order. */
 export interface Entry {
-  /** Absent once the order is deleted. An order that expired keeps it. */
+  /** The order as it was last judged. It is absent once the order is deleted, but stays if the order expired by TTL. */
   order?: GoodOrder | BadOrder;
   /** Set once it has left `OrderSource`: the stream's sequence number for that, or `0` where none is known. */
   removedAt?: string;
@@ -27,7 +27,9 @@ export interface Entry {
 /** How long a deleted order is remembered. The stream keeps records for one day. */
 export const TOMBSTONE_SECONDS = 7 * 86_400;
 
-/** Every write of a row gives it a new stamp, so a writer can require that nobody wrote since it read. */
+/**
+ * Makes a stamp for optimistic locking. Each write gives a row a new one, so a writer can require that it is unchanged.
+ */
 export function newStamp(): string {
   return randomBytes(9).toString('base64url');
 }
@@ -61,7 +63,7 @@ function digest(text: string): string {
   return createHash('sha256').update(text).digest('base64url');
 }
 
-/** A user id can fill a partition key by itself. A long one is hashed, and kept as an attribute. */
+/** Whether a user id is too long to go into a ledger key as it is. Such an id is hashed, and kept as an attribute. */
 function isLong(userId: string): boolean {
   return userId.length > 500;
 }

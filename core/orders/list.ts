@@ -5,7 +5,9 @@ import { type Item, keyOf, type OrderTables, queryAll, scanAll, TABLE_COLUMNS } 
 
 export type ShownTable = keyof typeof TABLE_COLUMNS;
 
-/** DynamoDB scans in no order that a reader could use. Up to this many rows are held and sorted; more just stream. */
+/**
+ * The most rows that are held and sorted, since DynamoDB scans in no useful order. A larger table is streamed unsorted.
+ */
 const MAX_SORTED = 250_000;
 
 function cellOf(value: Item[string]): Cell {

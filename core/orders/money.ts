@@ -2,7 +2,10 @@
 
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,3}))?$/;
 
-/** A number's text in ten-thousandths, cut towards zero, and whether nothing was cut. Nothing if it is no number. */
+/**
+ * Parses a decimal to ten-thousandths, cut towards zero: "1.5" gives 15000. `exact` says that nothing was cut. Gives
+ * undefined if the text is not a number.
+ */
 export function readDecimal(text: string): { units: bigint; exact: boolean } | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] = DECIMAL.exec(text) ?? [];
   const digits = whole + fraction;
@@ -12,7 +15,7 @@ export function readDecimal(text: string): { units: bigint; exact: boolean } | u
   return { units: sign === '-' ? -units : units, exact: shift >= 0 || !/[1-9]/.test(digits.slice(shift)) };
 }
 
-/** The shortest plain decimal, as DynamoDB gives numbers back. */
+/** Writes ten-thousandths as the shortest plain decimal, as DynamoDB does: 15000 gives "1.5". */
 export function formatMoney(units: bigint): string {
   const digits = (units < 0n ? -units : units).toString().padStart(5, '0');
   const fraction = digits.slice(-4).replace(/0+$/, '');

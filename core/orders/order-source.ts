@@ -39,7 +39,10 @@ interface Progress {
   fingerprint?: string;
 }
 
-/** Changes when an order's price or time does, or an order comes or goes: on AWS, once the stream has seen that. */
+/**
+ * Gives a value that changes when an order is added, removed or given a new price or time. On AWS it changes once the
+ * stream has seen that.
+ */
 export async function fingerprintOrders(tables: OrderTables): Promise<string | undefined> {
   const [pending] = tables.streamed ? [] : await tables.query({ partition: PARTITION.pending, limit: 1 });
   const [mark] = await getRows(tables, [SOURCE_MARK]);

@@ -1,4 +1,4 @@
-// The one judge of what a good order is. The stream, the daily sync and the import all ask it, so they agree.
+// Validates orders. The stream, the daily sync and the import all use this file, so they agree on what a good order is.
 import { readDecimal } from './money.js';
 import { type Item, TABLE_COLUMNS } from './tables.js';
 
@@ -17,9 +17,13 @@ export interface BadOrder {
   text: string;
 }
 
-/** What DECIMAL(28,4) cannot hold. Ten thousand million such prices still add up within DynamoDB's 38 digits. */
+/**
+ * The least price that DECIMAL(28,4) cannot hold. Ten billion smaller ones still add up within DynamoDB's 38 digits.
+ */
 const PRICE_BOUND = 10n ** 28n;
-/** March 1973 as milliseconds, and the year 5138 as seconds: anything smaller was meant as seconds. */
+/**
+ * The least timestamp that is taken, which is in March 1973. Anything smaller was meant as seconds, not milliseconds.
+ */
 export const EARLIEST_TIMESTAMP = 1e11;
 /** The last window whose end has a year of four digits. */
 const LATEST_TIMESTAMP = Date.UTC(9999, 11, 31, 23, 59, 30);
@@ -29,7 +33,7 @@ function brief(text: string): string {
   return text.length > 50 ? `${[...text].slice(0, 50).join('')}…` : text;
 }
 
-/** The attribute as a number, or why it is none. */
+/** Gives an attribute as a number, or else a text that says why it is not one. */
 function numberIn(item: Item, name: string): { units: bigint; exact: boolean } | string {
   const value = item[name];
   if (!value || 'NULL' in value || value.N === '') return `${name} is missing`;

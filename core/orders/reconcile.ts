@@ -29,7 +29,7 @@ export interface Reconciled {
   behind: number;
   /** Orders that were counted, and are no longer in `OrderSource`. */
   missing: number;
-  /** In time order. */
+  /** The windows that differ from their recount, in time order. */
   differences: WindowDifference[];
   /** How many windows took orders during the recount, and so could not be compared with it. */
   busy: number;
@@ -37,7 +37,7 @@ export interface Reconciled {
   unrepaired: string[];
 }
 
-/** An entry that does not say what `OrderSource` does. */
+/** A ledger entry that disagrees with `OrderSource`. */
 interface Stale {
   change: Change;
   from?: Entry;

@@ -1,7 +1,6 @@
-// Compares each window with the sum of its ledger entries, and repairs it.
-//
-// A scan is no snapshot. But an entry only ever changes together with the twins of its windows, so the sum for a
-// window is exact if its twin kept one stamp from before the scan until the repair.
+// Compares each window with the sum of its ledger entries, and repairs it. A scan is not a snapshot, but an entry only
+// changes together with its windows' twins (their copies in the ledger). So a window's sum is exact if its twin kept
+// one stamp from before the scan until the repair.
 import pMap from 'p-map';
 import { goodOrderOf, newStamp, PARTITION, putRow, scanEntries, stampOf } from './ledger.js';
 import { type Item, keyOf, type OrderTables, queryAll, scanAll } from './tables.js';
@@ -19,7 +18,7 @@ export interface Recount {
 const REPAIRS_AT_ONCE = 8;
 const MAX_RECOUNTS = 3;
 
-/** `OrderStreamSink` by window, and its rows whose key is no window. */
+/** Reads `OrderStreamSink`: each window's totals, and the stray rows whose key is not a window. */
 export async function readSink(tables: OrderTables): Promise<{ rows: Map<number, Totals>; strays: Item[] }> {
   const rows = new Map<number, Totals>();
   const strays: Item[] = [];

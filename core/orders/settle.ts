@@ -27,7 +27,7 @@ import { addOrder, twinKey, windowActions, windowOf } from './windows.js';
 export interface Removal {
   /** The stream's sequence number, or `0` for an order that was only found missing. */
   sequence: string;
-  /** By TTL, which is not a cancellation. */
+  /** Whether it expired by TTL. That is not a cancellation, so the order stays counted. */
   expired: boolean;
   /** The order as it was, if the stream says. */
   item?: Item;
@@ -51,7 +51,7 @@ interface Move {
   windows: number[];
 }
 
-/** Sequence numbers have up to 40 digits. */
+/** Whether a removal comes after this sequence number. They have up to 40 digits, so they are compared as BigInts. */
 function isLater(removal: Removal, sequence: string | undefined): boolean {
   return sequence === undefined || BigInt(removal.sequence) > BigInt(sequence);
 }
@@ -66,7 +66,7 @@ function onePerOrder(changes: Change[]): Change[] {
   return [...byKey.values()];
 }
 
-/** What an order's entry must become, or nothing if this change has no say. */
+/** Gives what an order's entry must become, or undefined if this change must leave it as it is. */
 export function nextEntry(entry: Entry | undefined, item: Item | undefined, removal?: Removal): Entry | undefined {
   if (item) return { order: judgeOrder(item) };
   // The order is gone, and only its latest removal knows how. That record is still to come, or has been settled.
@@ -90,7 +90,10 @@ async function planMoves(tables: OrderTables, changes: Change[]): Promise<Move[]
   });
 }
 
-/** Fills transactions, with the orders of one window side by side so that it is written as seldom as can be. */
+/**
+ * Groups the moves into transactions. The orders of one window go together, so that it is written as seldom as
+ * possible.
+ */
 function pack(moves: Move[], maxActions: number): Move[][] {
   const groups: Move[][] = [];
   let windows = new Set<number>();
@@ -128,8 +131,9 @@ async function commit(tables: OrderTables, moves: Move[]): Promise<boolean> {
 }
 
 /**
- * Safe to repeat, in any order and from several processes. If it throws, call it again with the same changes.
- * `onSetAside` hears of each bad order that it finds, before that is committed: twice rather than never.
+ * Applies the changes to the ledger and the windows. It is safe to repeat, in any order and from several processes. If
+ * it throws, call it again with the same changes. `onSetAside` is called for each bad order before the commit, so it
+ * may hear of one twice, but misses none.
  */
 export async function settle(
   tables: OrderTables,
@@ -142,7 +146,8 @@ export async function settle(
     const moves = await planMoves(tables, left);
     const news = moves.filter(({ from, to }) => !sameOrder(from, to) || from?.removedAt !== to.removedAt);
     if (news.length > 0 && !marked) {
-      // Outside the transactions, or all shards would conflict on it; before them, or a crash could lose it.
+      // The mark is written outside the transactions, where all shards would conflict on it. It is written before them,
+      // so that a crash cannot lose it.
       await tables.write([putRow(SOURCE_MARK, { stamp: { S: newStamp() } })]);
       marked = true;
     }

@@ -41,7 +41,10 @@ export function summaryKey(sink: SinkName): Key {
   return [PARTITION.state, sink];
 }
 
-/** SUM over no rows is NULL, which counts as zero. */
+/**
+ * Parses a row's count and price, or throws if they do not fit. A NULL price, as SUM gives over no rows, counts as
+ * zero.
+ */
 function readTotals(sink: SinkName, count: string | null | undefined, totalPrice: string | null | undefined): Totals {
   const price = readDecimal(totalPrice || '0');
   if (!price?.exact) {
@@ -51,7 +54,7 @@ function readTotals(sink: SinkName, count: string | null | undefined, totalPrice
   return { count: Number(count), price: price.units };
 }
 
-/** Equal for items that hold the same two numbers, however they are spelled. */
+/** Gives a text that is equal for items with the same count and price, however the price is spelled. */
 function signature({ count, totalPrice }: Item): string {
   const price = readDecimal(totalPrice?.N ?? '');
   return `${count?.N} ${price?.exact && price.units}`;
@@ -117,7 +120,7 @@ async function publishTotal(tables: OrderTables, { rows, confirmLock }: SinkJob,
     .map((item): Write => ({ table, remove: keyOf(table, item) }));
   const puts: Write[] = stored.some((item) => signature(item) === signature(put)) ? [] : [{ table, put }];
   await confirmLock?.();
-  // The count is the key, so the old row goes and the new one comes at once. Only strangers leave more than one.
+  // The count is the key, so one transaction removes the old row and puts the new. Other writers may have left more.
   await tables.write(removals.slice(1));
   const swap = [...removals.slice(0, 1), ...puts, putRow(summaryKey(table), { ...summary, ...put })];
   const backoff = new WriteBackoff(`${table} is busy`);

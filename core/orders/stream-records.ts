@@ -18,7 +18,7 @@ export interface StreamRecord {
   };
 }
 
-/** What a record asks to be settled: one change, or none. */
+/** Gives the change that a stream record calls for, or none if it moves no window. */
 export function changesOf({ eventName, userIdentity, dynamodb = {} }: StreamRecord): Change[] {
   const { Keys = {}, OldImage, NewImage, SequenceNumber = '0', ApproximateCreationDateTime } = dynamodb;
   const key = orderKeyOf(Keys);

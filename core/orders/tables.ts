@@ -35,7 +35,7 @@ export type Action = Write & { ifStamp?: string | null };
 
 export interface Page {
   items: Item[];
-  /** Where to go on from. An empty page may not be the last. */
+  /** The key from which the scan goes on, if there is more. Even an empty page may have one. */
   next?: Key;
 }
 
@@ -48,7 +48,7 @@ export interface LedgerRange {
   limit: number;
 }
 
-/** Every read is strongly consistent. No call may name one key twice. */
+/** The operations on the order tables. Every read is strongly consistent. No call may name one key twice. */
 export interface OrderTables {
   /** Whether a stream brings changes of `OrderSource` to the windows. If not, whoever writes orders must. */
   readonly streamed: boolean;
@@ -59,11 +59,13 @@ export interface OrderTables {
   /** The item for each key, in the keys' order. */
   get(table: TableName, keys: Key[]): Promise<(Item | undefined)[]>;
   scan(table: TableName, segment: number, after?: Key): Promise<Page>;
-  /** Gives fewer than `limit` rows only at the end of the range. */
+  /** Reads a range of the ledger. It gives fewer than `limit` rows only at the end of the range. */
   query(range: LedgerRange): Promise<Item[]>;
-  /** Any number of writes. If it throws, some may have been made. */
+  /** Makes any number of writes, not atomically. If it throws, some may have been made. */
   write(writes: Write[]): Promise<void>;
-  /** All or none. False if a stamp differed or another writer was in the way: read again, and retry. */
+  /**
+   * Makes all the writes or none. Gives false if a stamp differed or another writer conflicted: read again, and retry.
+   */
   transact(actions: Action[]): Promise<boolean>;
   close(): void;
 }
@@ -103,7 +105,7 @@ export async function scanRound(
   };
 }
 
-/** All of a table. Not a snapshot: it may or may not see writes made meanwhile. */
+/** Reads all of a table. It is not a snapshot: it may or may not see writes made meanwhile. */
 export async function* scanAll(tables: OrderTables, table: TableName): AsyncIterable<Item[]> {
   for (let open = scanStart(tables); open.length > 0; ) {
     const round = await scanRound(tables, table, open);

@@ -20,7 +20,9 @@ export function sameTotals(a: Totals, b: Totals): boolean {
   return a.count === b.count && a.price === b.price;
 }
 
-/** An absent item, or an attribute that is no number, reads as zero. */
+/**
+ * Reads an item's count and price. An absent item or attribute reads as zero, and so does a price that is no number.
+ */
 export function totalsOf(item: Item | undefined): Totals {
   if (!item) return NO_ORDERS;
   return { count: Number(item.count?.N ?? 0), price: readDecimal(item.totalPrice?.N ?? '')?.units ?? 0n };

@@ -1,5 +1,6 @@
-// A window is known by its start, in epoch milliseconds. Its row in `OrderStreamSink` has a twin in the ledger, which
-// carries the stamp that writers compete on, and lies in time order so that a range can be read without a scan.
+// The 30-second tumbling windows. A window is known by its start, in epoch milliseconds. Its row in `OrderStreamSink`
+// has a copy in the ledger, called its twin. The twin carries the stamp for optimistic locking, and lies in time order
+// so that a range can be read without a scan.
 import { PARTITION, putRow, removeRow, stampOf } from './ledger.js';
 import type { GoodOrder } from './order.js';
 import type { Action, Item, Key } from './tables.js';
@@ -11,7 +12,7 @@ export function windowOf(timestamp: number): number {
   return Math.floor(timestamp / WINDOW_MS) * WINDOW_MS;
 }
 
-/** `2025-02-23 00:00:30`, in UTC. */
+/** Writes an instant in UTC, as in `2025-02-23 00:00:30`. */
 export function timeText(instant: number): string {
   const iso = new Date(instant).toISOString();
   return `${iso.slice(0, 10)} ${iso.slice(11, 19)}`;

@@ -15,7 +15,7 @@ async function settlePending(tables: OrderTables, row: Key, keys: OrderKey[]): P
   await tables.write([removeRow(row)]);
 }
 
-/** Settles what a killed writer, or one still at work, has written. */
+/** Settles the pending orders, which a writer that was killed or is still at work has not yet counted into windows. */
 export async function catchUp(tables: OrderTables): Promise<void> {
   if (tables.streamed) return;
   for await (const rows of queryAll(tables, PARTITION.pending, 10)) {
@@ -25,7 +25,10 @@ export async function catchUp(tables: OrderTables): Promise<void> {
   }
 }
 
-/** Of two orders with one key, the later stays; gives how many stay. Locally their windows are then current. */
+/**
+ * Writes orders and gives their number. Of two with one key only the later is written. Locally it updates the windows
+ * too.
+ */
 export async function writeOrders(tables: OrderTables, orders: Item[]): Promise<number> {
   const distinct = [...new Map(orders.map((order) => [JSON.stringify(orderKeyOf(order)), order])).values()];
   const put = (order: Item): Write => ({ table: 'OrderSource', put: order });

@@ -7,7 +7,10 @@ import type { Plan } from '../plan/plan.js';
 import { BackfillInput, childName, type RunOptions } from '../runs/run.js';
 import { parseInput } from './start-run.js';
 
-/** A day adds about 10 events to the backfill's history, which ends at 25,000, and 60 bytes to its 256 KiB of data. */
+/**
+ * The most days in one backfill. A day adds about 10 events to the execution's history, which ends at 25,000, and 60
+ * bytes to its 256 KiB of data.
+ */
 export const MAX_BACKFILL_DAYS = 1830;
 
 export interface BackfillPlan {

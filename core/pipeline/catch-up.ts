@@ -5,9 +5,9 @@ import type { Services } from './services.js';
 import { tableDays } from './status.js';
 
 /**
- * At most `schedule.catchUp` days, oldest first. The days just before the run's come first, since a running total needs
- * them. Then come the other missing days, newest first, so that one which can never be filled holds up no other; and
- * then the stale ones, and those whose exports failed or are behind.
+ * Gives at most `schedule.catchUp` days to fill, oldest first. It chooses the days just before the run's first, since a
+ * running total needs them. Then come the other missing days, newest first, so that one which can never be filled holds
+ * up no other. Last come the stale days, and those whose exports failed or are behind.
  */
 export async function daysToCatchUp(
   services: Pick<Services, 'plan' | 'warehouse' | 'runs'>,

@@ -29,7 +29,7 @@ function completed(staged: Staged, checks: CheckResult[]): Layer {
   return { ...staged, bytes, checks, publishedAt: new Date().toISOString() };
 }
 
-/** Starts DuckDB only if a check is a query and the caller has no session. */
+/** Runs a table's checks on a staged day. It starts DuckDB only if a check is a query and the caller has no session. */
 export async function check(
   context: StepContext<TableStep>,
   staged: Staged,

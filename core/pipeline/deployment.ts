@@ -54,7 +54,7 @@ export function stackNameOf(project: string, stage: string | undefined): string 
 
 export const METRIC_NAMESPACE = 'Daybook';
 
-/** Tells whether the project in a folder is the one that is deployed. */
+/** Hashes the plan, so that a command can tell whether the project in a folder is the one that is deployed. */
 export function planDigest({ steps, timezone, frozen }: Plan): string {
   const facts = steps.map((step) =>
     step.kind === 'sink'

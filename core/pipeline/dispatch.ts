@@ -10,7 +10,10 @@ import type { Services } from './services.js';
 
 type Dispatching = Pick<Services, 'plan' | 'store' | 'runs' | 'wake'>;
 
-/** A step is expected to take as long as on the day before. One with no such time counts as the average step. */
+/**
+ * Makes a run's queue, with the most urgent step first. A step is expected to take as long as on the day before, or
+ * else as long as the average step.
+ */
 async function newQueue({ plan, runs }: Dispatching, run: Run): Promise<WorkQueue> {
   const bizdate = addDays(run.bizdate, -1);
   const execution = (await runs.day(bizdate))?.lastRun;

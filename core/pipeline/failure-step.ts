@@ -6,7 +6,9 @@ export interface Caught {
   Cause?: string;
 }
 
-/** A cause is plain text, or the JSON of a Lambda's error or of a Glue job's run. */
+/**
+ * Gives the message of a caught error. Its cause is plain text, or the JSON of a Lambda's error or a Glue job's run.
+ */
 function messageIn({ Error: name = 'unknown error', Cause = '' }: Caught): string {
   try {
     const { errorMessage, ErrorMessage } = JSON.parse(Cause);

@@ -54,7 +54,9 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
   return reason ? { next: 'fail', reason } : { next: 'succeed', bizdate: run.bizdate };
 }
 
-/** An order table that has been filled keeps its last totals for good once its model is renamed or removed. */
+/**
+ * Warns of an order table that was once filled and has lost its model, since it would keep its last totals for good.
+ */
 async function warnOfUnfilledSinks({ plan, locks }: Services, run: Run, steps: StepResult[]): Promise<void> {
   const result = plan.orders ? steps.find(({ step }) => step === ORDER_SOURCE.name) : undefined;
   for (const [name, { table: model, to }] of run.rollback ? [] : Object.entries(RELEASED_EXPORTS)) {
@@ -69,7 +71,10 @@ async function warnOfUnfilledSinks({ plan, locks }: Services, run: Run, steps: S
   }
 }
 
-/** Days are counted back from the run's, so that a backfill of old days keeps what its next day needs. */
+/**
+ * Expires the old partitions of the tables that the run published. Days are counted back from the run's, so that a
+ * backfill of old days keeps what its next day needs.
+ */
 async function applyRetention(services: Services, run: Run, steps: StepResult[]): Promise<void> {
   const { plan, warehouse } = services;
   for (const table of tablesOf(plan).filter(({ keepDays }) => keepDays)) {

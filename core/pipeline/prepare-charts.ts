@@ -12,10 +12,13 @@ import type { Services } from './services.js';
 
 type Needs = Pick<Services, 'plan' | 'store' | 'warehouse' | 'scratchRoot' | 'deadline'>;
 
-/** Left over for storing the outcome. */
+/** The time that is kept back from a query, for storing its outcome. */
 const MARGIN_MS = 10_000;
 
-/** With `isShared`, the chart has only a part of the function's time, so that running out of it shows nothing yet. */
+/**
+ * Works out a chart's rows and caches them. With `isShared` the chart has only part of the function's time, so running
+ * out of it is not recorded as a failure.
+ */
 async function prepare(question: Question, place: Workplace, isShared: boolean): Promise<void> {
   if (await place.cache.find(question)) return;
   // Whoever asks meanwhile waits, and does not start the same work. Should this function die, the mark lapses.
@@ -28,7 +31,7 @@ async function prepare(question: Question, place: Workplace, isShared: boolean):
     await place.cache.keep(question, { state: 'working' }, 0);
 }
 
-/** One at a time, as each query uses every core. They share a folder, so a table's files are fetched once. */
+/** Prepares the charts one at a time, as each query uses every core. They share a folder, so files are fetched once. */
 async function prepareAll(services: Needs, snapshot: Snapshot, wanted: [Chart, string][]): Promise<void> {
   const { plan, store, scratchRoot, deadline } = services;
   const failures: unknown[] = [];
@@ -51,12 +54,12 @@ async function prepareAll(services: Needs, snapshot: Snapshot, wanted: [Chart, s
   if (failures.length > 0) throw failures[0];
 }
 
-/** For a chart that the API was asked for and did not find. */
+/** Prepares one chart, which the API was asked for and did not find in the cache. */
 export function prepareChart(services: Needs, chart: Chart, day: string): Promise<void> {
   return prepareAll(services, new Snapshot(services.warehouse, tablesOf(services.plan)), [[chart, day]]);
 }
 
-/** After a run: every chart for its day, and for the newest day, whose trends and totals an earlier day's run changes too. */
+/** Prepares every chart after a run: for the run's day, and for the newest day, whose trends may have changed too. */
 export async function prepareDay(services: Needs, day: string): Promise<void> {
   const { plan, warehouse, store } = services;
   const snapshot = new Snapshot(warehouse, tablesOf(plan));

@@ -2,7 +2,10 @@ import type { SecretRef } from '../base/secrets.js';
 import { secretsOf } from '../plan/export-target.js';
 import type { Step } from '../plan/plan.js';
 
-/** Steps with the same key are probed by the same function. A step that needs nothing from outside has none. */
+/**
+ * Gives the key of the function that probes a step for `daybook doctor`. A step that needs nothing from outside has
+ * none.
+ */
 export function probeKeyOf(step: Step): string | undefined {
   if (step.kind === 'sink') return step.target.kind === 'orders' ? undefined : `export/${step.target.kind}`;
   return step.kind === 'source' && step.source ? `source/${step.needs.network}` : undefined;

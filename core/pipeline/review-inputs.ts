@@ -1,4 +1,4 @@
-// What stops a model before it reads its inputs, and what its run must say of them.
+// Reviews a model's inputs before it runs. Some faults stop the model, and the others become warnings.
 import { describeDays } from '../base/days.js';
 import { DataError } from '../base/errors.js';
 import { tableNamed, withDescendants } from '../plan/graph.js';
@@ -16,11 +16,13 @@ export interface Review {
   step: ModelStep;
   day: string;
   inputs: Input[];
-  /** Of the model's own table. */
+  /** The history of the model's own table. */
   own: History;
 }
 
-/** Without an input's own day the result would be silently empty, or old. */
+/**
+ * Throws if the input's partition for the run's day is absent or expired. The result would be silently empty or old.
+ */
 function requireOwnDay({ day }: Review, { read, history, selection, pieces }: Input): void {
   if (read.before || !mayShow(asRead(history.table, read), day, selection.filters)) return;
   if (!history.layerOn(day) && !pieces.some(({ layer }) => layer.engine === 'load' && layer.day > day))
@@ -31,7 +33,10 @@ function requireOwnDay({ day }: Review, { read, history, selection, pieces }: In
     );
 }
 
-/** Whether the model's earlier rows lead, by any path, to the table: then a gap would never be made up for. */
+/**
+ * Whether the table carries the model's own state: it is the model or is built from it, and gaps are not accepted. No
+ * later day would make up for a gap in such a table.
+ */
 function isOwnState({ plan, step }: Review, table: string): boolean {
   return !step.settings.acceptGaps && withDescendants(plan, [step.name]).has(table);
 }
@@ -70,7 +75,10 @@ function staleWarnings({ plan, day }: Review, { read, pieces }: Input): string[]
   ];
 }
 
-/** Format 1 let a table without partitions pile up, day on day. This is said once: on the model's first day since. */
+/**
+ * Warns that tables without partitions no longer keep every day's rows, as they did in format 1. It warns only on the
+ * model's first run since the upgrade.
+ */
 function upgradeWarnings({ own, step, inputs }: Review): string[] {
   if (own.layers.length === 0 || own.layers.some(({ basis, engine }) => basis || engine === 'load')) return [];
   const isWhole = (table: TableSchema): boolean => partitioningOf(table).keys.length === 0;
@@ -86,7 +94,7 @@ function upgradeWarnings({ own, step, inputs }: Review): string[] {
   ];
 }
 
-/** Throws where the day would be wrong. The gaps that it may run over are kept with the day. */
+/** Gives the gaps that the model may run over, and its warnings. Throws if the day's result would be wrong. */
 export function reviewInputs(review: Review): { gaps: Gap[]; warnings: string[] } {
   const { inputs } = review;
   for (const input of inputs) {

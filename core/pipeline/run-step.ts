@@ -26,7 +26,10 @@ export function outcomeOf(status: StepOutcome['status'], { rows, engine, malform
 export const snapshotOf = ({ warehouse, plan }: Pick<Services, 'warehouse' | 'plan'>): Snapshot =>
   new Snapshot(warehouse, tablesOf(plan));
 
-/** A permanent failure is recorded and returned. Anything else is thrown, for the state machine to retry. */
+/**
+ * Runs a step's work, if it should run, and records how it ended. A permanent failure is recorded and returned. Any
+ * other error is thrown, for the state machine to retry.
+ */
 export async function runStep(context: StepContext, work: () => Promise<StepOutcome | Handover>): Promise<StepReply> {
   const { services, run, step } = context;
   const earlier = await services.runs.step(run, step.name);
@@ -54,7 +57,10 @@ export async function endStep(
   return { next: 'done', status: outcome.status };
 }
 
-/** A Lambda can outlive its stopped execution, and by then another run may have the day. */
+/**
+ * Throws unless the run still holds the lock. A Lambda can outlive its execution, and another run may then have the
+ * day.
+ */
 export async function confirmLock({ services, run }: StepContext, lock = run.bizdate): Promise<void> {
   if (!(await services.locks.isHeldBy(lock, run.execution)))
     throw new DaybookError(`This run no longer holds ${lock}.`);
@@ -64,7 +70,7 @@ async function whyNotRun({ services: { plan, runs }, run, step }: StepContext): 
   const selected = new Set(selectSteps(plan, run.select).map(({ name }) => name));
   if (!selected.has(step.name)) return { status: 'not selected' };
   const frozen = plan.frozen.find((name) => withDescendants(plan, [name]).has(step.name));
-  // Freezing a table and rolling it back are the two halves of one repair.
+  // A frozen table can still be rolled back, since one repair often needs both.
   if (frozen && !run.rollback)
     return { status: 'frozen', reason: frozen === step.name ? 'frozen' : `held, as ${frozen} is frozen` };
   for (const parent of step.parents.filter((name) => selected.has(name))) {

@@ -18,7 +18,7 @@ import type { Services } from './services.js';
 /** How long one call waits for another day to finish with the target, before the state machine calls again. */
 const WAIT_MS = 60_000;
 
-/** An order table's lock goes by the table, whichever export fills it. */
+/** Gives the name of an export's lock. An order table has one lock, whichever export fills it. */
 const lockOf = ({ name, target }: SinkStep): string =>
   target.kind === 'orders' ? target.table : `${PREFIX.exports}${name}`;
 
@@ -59,7 +59,7 @@ async function exportUnderLock(context: StepContext<SinkStep>): Promise<StepOutc
   });
 }
 
-/** A backfill's days share the target, so they take turns. */
+/** Runs an export under its target's lock. A backfill's days share the target, so they take turns. */
 export async function sinkStep(context: StepContext<SinkStep>): Promise<StepOutcome | Handover> {
   const { services, run, step } = context;
   const until = Math.min(Date.now() + WAIT_MS, (Date.now() + services.deadline) / 2);

@@ -29,7 +29,7 @@ type SparkResult =
 
 const resultKey = ({ run, step }: StepContext): string => `${runPrefix(run)}spark/${step.name}.result.json`;
 
-/** Spark would take a text file that is cut short for a shorter table. One listing of each day's folder tells. */
+/** Throws if a file is gone or has the wrong size. Spark would read a cut-off text file as a shorter table. */
 async function verifyFiles(store: ObjectStore, rowsets: Rowset[]): Promise<void> {
   const files = rowsets.flatMap((rowset) => rowset.files);
   const tables = new Set(

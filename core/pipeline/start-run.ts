@@ -19,7 +19,7 @@ type CatchingUp = Running & { next: 'catch up'; machine: string; days: { bizdate
 export type Started =
   (Running & { next: 'run' }) | CatchingUp | { next: 'wait' } | { next: 'skip' | 'fail'; reason: string };
 
-/** An execution's input may be typed into the console, so a mistake in it gets a plain answer. */
+/** Parses an execution's input. It may have been typed into the console, so a mistake gives a plain error. */
 export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
   const parsed = schema.safeParse(input);
   if (parsed.success) return parsed.data;
@@ -74,7 +74,10 @@ export async function startRun(services: Services, input: unknown, execution: st
   };
 }
 
-/** The dates are kept here and not on the schedule, which refuses a start in the past and so would fail later deploys. */
+/**
+ * Says why a scheduled run should be skipped, if it should. The start and end dates are checked here because the
+ * schedule itself refuses a start in the past, which would fail later deploys.
+ */
 async function whyNotScheduled({ plan, store }: Services, { bizdate, execution }: Run): Promise<string | undefined> {
   const { start = bizdate, end = bizdate } = plan.schedule;
   if (bizdate < start || bizdate > end) return `${bizdate} lies outside the schedule's dates.`;

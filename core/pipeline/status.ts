@@ -21,9 +21,9 @@ export interface TableDay {
   day: string;
   state: 'published' | 'provisional' | 'stale' | 'failed' | 'missing' | 'expired';
   reason?: string;
-  /** What there is to know of a published day, until it is built again. */
+  /** A warning about a published day, which stands until the day is built again. */
   warning?: string;
-  /** What readers see. A failed day may still have an earlier one. */
+  /** The layer that readers see. A failed day may still have an earlier one. */
   layer?: Outline;
   /** Whether `--missing` would run it. */
   outdated: boolean;
@@ -110,7 +110,7 @@ class Assessor {
   }
 }
 
-/** An export's day is in order when its target has what the table has. Whether that is stale shows on the table. */
+/** Gives an export's state on a day. It is up to date if its target matches the table, even if the table is stale. */
 function exportCell({ name }: SinkStep, ofTable: TableDay, lag?: 'stale' | 'missing', failure?: string): TableDay {
   const cell = { table: name, day: ofTable.day };
   if (failure) return { ...cell, state: 'failed', reason: failure, outdated: true };
@@ -121,8 +121,8 @@ function exportCell({ name }: SinkStep, ofTable: TableDay, lag?: 'stale' | 'miss
 }
 
 /**
- * Every table on each of the days, which must be in order. Staleness passes down to descendants within these days. It
- * takes one listing and one index for each table, and one record for each day that has run.
+ * Gives the state of every table on each of the days, which must be in order. Staleness passes down to descendants
+ * within these days. It reads one listing and one index for each table, and one record for each day that has run.
  */
 export async function tableDays(
   { plan, warehouse, runs }: { plan: Plan; warehouse: Warehouse; runs: RunLog },
@@ -179,7 +179,9 @@ export function daysSinceFirst(ran: string[], today: string): string[] {
 export const needsMending = ({ state }: TableDay): boolean =>
   state === 'missing' || state === 'stale' || state === 'failed';
 
-/** A day's last run. One that is unfinished shows the steps so far, and has failed if its execution has ended. */
+/**
+ * Gives a day's last run. An unfinished one shows its steps so far, and counts as failed if its execution has ended.
+ */
 export async function lastRun(
   { plan, runs, isRunning }: { plan: Plan; runs: RunLog; isRunning: IsRunning },
   bizdate: string,

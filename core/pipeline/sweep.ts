@@ -9,7 +9,9 @@ import { encodeRecord } from '../store/records.js';
 import { followPointers, removeUnwanted } from '../table-formats/open-tables.js';
 import type { Services } from './services.js';
 
-/** A long backfill's markers fall due together; this spreads them over later runs. */
+/**
+ * The most earlier days that one run sweeps. A long backfill's days fall due together, and are spread over later runs.
+ */
 const DAYS_PER_SWEEP = 30;
 const DAY_MS = 86_400_000;
 
@@ -47,7 +49,7 @@ export async function sweep(services: Services, run: Run, now = Date.now()): Pro
   }
 }
 
-/** Says whether anything is left for a later sweep. */
+/** Removes one day's old, unpublished files of a table. Gives true if some are left for a later sweep. */
 async function sweepPartition(services: Services, table: TableStep, day: string, cutoff: number): Promise<boolean> {
   const { warehouse } = services;
   const seen = await warehouse.pointer(table.name, day);

@@ -79,7 +79,7 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
   return { ...outcome, warnings: [...warnings, ...(outcome.warnings ?? [])] };
 }
 
-/** How the step ends, if the day that has landed is to stay. */
+/** Gives the step's outcome if the day that has landed is to be kept, or undefined if it is to be read again. */
 async function whyKept(
   context: StepContext<SourceStep>,
   landed: Layer,
@@ -104,11 +104,16 @@ async function whyKept(
   return step.dated ? undefined : keep(context, landed, access);
 }
 
-/** It names the one source, since a bare --resync would replace the history of every other too. */
+/**
+ * Says how to replace a kept day. It names the source, as a bare --resync would replace every other source's day too.
+ */
 const replacedBy = ({ run, step }: StepContext): string =>
   `"daybook run --date ${run.bizdate} --select ${step.name}+ --resync" replaces the day.`;
 
-/** What a source showed on a day cannot be read again later, so only --resync replaces it. */
+/**
+ * Keeps a landed day, and warns if the source has changed since. Only --resync replaces it, as what a source showed on
+ * a day cannot be read again.
+ */
 async function keep(context: StepContext<SourceStep>, landed: Layer, access: SourceAccess): Promise<StepOutcome> {
   const { services, step } = context;
   const fingerprint = await (step.source ? fingerprintSource(step.source, access) : fingerprintOrders(services.orders));

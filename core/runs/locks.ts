@@ -10,7 +10,7 @@ import { encodeRecord, readRecord } from '../store/records.js';
 export interface Holder {
   execution: string;
   since: string;
-  /** Held for moments only, so worth waiting for. */
+  /** Whether the lock is held only for moments, and so is worth waiting for. */
   brief?: boolean;
 }
 

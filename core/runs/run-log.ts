@@ -3,7 +3,7 @@ import type { ObjectStore } from '../store/object-store.js';
 import { encodeRecord, readRecord } from '../store/records.js';
 import { type DayRecord, type Run, type RunRecord, runIdOf, type StepResult } from './run.js';
 
-/** A run by its day and its execution's ARN or name. */
+/** Identifies a run by its day and its execution's ARN or name. */
 export type RunKey = Pick<Run, 'bizdate' | 'execution'>;
 
 export function runPrefix({ bizdate, execution }: RunKey): string {

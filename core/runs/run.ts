@@ -5,7 +5,7 @@ import type { CheckResult, Malformed } from '../store/data-files.js';
 import type { Layer } from '../warehouse/layer.js';
 
 export const RunOptions = z.strictObject({
-  /** `TABLE` or `TABLE+`. None selects every step. */
+  /** The steps to run, each as `TABLE`, or `TABLE+` to add its descendants. An empty list selects every step. */
   select: z.union([z.string().transform((one) => [one]), z.array(z.string())]).default([]),
   resync: z.boolean().default(false),
   missing: z.boolean().default(false),
@@ -30,12 +30,15 @@ export const BackfillInput = RunOptions.extend({ from: Day, to: Day });
 export const Run = DailyInput.extend({ bizdate: Day, execution: z.string() });
 export type Run = z.infer<typeof Run>;
 
-/** A run goes by its execution's name, which ends the execution's ARN. */
+/** Gives a run's id, which is its execution's name: the last part of the execution's ARN. */
 export function runIdOf(execution: string): string {
   return encodeURIComponent(execution.slice(execution.lastIndexOf(':') + 1));
 }
 
-/** A child's name follows from its day and its parent, so that whoever started the backfill can find its record. */
+/**
+ * Names the execution that runs one day of a backfill. Whoever started the backfill can work it out and find its
+ * record.
+ */
 export function childName(backfill: string, day: string): string {
   return `${day}-backfill-${createHash('sha256').update(runIdOf(backfill)).digest('hex').slice(0, 12)}`;
 }

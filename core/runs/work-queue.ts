@@ -55,7 +55,7 @@ export function byUrgency(steps: QueuedStep[], secondsOf: (step: string) => numb
 const stepOf = (worker: Worker | undefined): string | undefined =>
   worker?.assignment?.next === 'run' ? worker.assignment.step : undefined;
 
-/** The most urgent step that may start now. A step that is not in the queue still passes its parents' order on. */
+/** Picks the most urgent step that may start now. A step waits for all its ancestors, even through unselected steps. */
 function nextStep({ todo, workers }: WorkQueue, steps: QueuedStep[], connections: number): string | undefined {
   const running = new Set(Object.values(workers).flatMap((worker) => stepOf(worker) ?? []));
   const servers = steps.flatMap(({ name, server }) => (server && running.has(name) ? server : []));

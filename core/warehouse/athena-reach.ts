@@ -14,7 +14,7 @@ const READABLE_AS: Record<string, string[]> = {
   float: ['double'],
 };
 
-/** A line for each column whose type, as the project now has it, puts stored days out of Athena's reach. */
+/** Gives a warning for each column whose current type stops Athena from reading some stored days. */
 export function outOfAthenasReach(history: History): string[] {
   const { table } = history;
   // A table without partitions is described with the types of its one stored version.

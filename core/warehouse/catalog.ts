@@ -1,4 +1,4 @@
-// Makes the catalog that outside readers use follow the pointers.
+// Keeps the catalog, which outside readers such as Athena use, in step with the pointers.
 import { fillBizdate } from '../base/days.js';
 import { groupBy, uniqueBy } from '../base/lists.js';
 import type { Column, PartitionSpec, TableSchema } from '../sql/schema.js';
@@ -11,7 +11,7 @@ import type { Warehouse } from './warehouse.js';
 
 export interface CatalogEntry {
   values: PartitionSpec;
-  /** Absent for a partition that is to go. */
+  /** The partition's files. If this is absent, the partition is removed. */
   files?: Pick<Piece, 'columns' | 'storage'> & { location: string };
 }
 
@@ -31,16 +31,16 @@ export interface IcebergCatalog {
   remove(table: string): Promise<void>;
 }
 
-/** Where Athena and Spark look partitions up: Glue, or nothing on a laptop. */
+/** Where Athena and Spark look partitions up. On AWS it is Glue, and a local run has one that does nothing. */
 export interface Catalog {
-  /** Creates, moves or removes each partition. A table without partitions is its own one. */
+  /** Creates, moves or removes each partition. For a table without partitions, it moves the table itself. */
   update(table: TableSchema, entries: CatalogEntry[]): Promise<void>;
   /** Makes the table if it is absent. Where it is new or has changed, `fill` is called to register every partition. */
   declare(table: GlueTable, fill: () => Promise<void>): Promise<void>;
-  /** The names that Glue has for the tables which the pipeline made, and the stack does not hold. */
+  /** Lists the Glue names of the tables that the pipeline made, as opposed to those that the stack holds. */
   ownTables(): Promise<string[]>;
   remove(name: string): Promise<void>;
-  /** Absent on a laptop. */
+  /** The catalog's Iceberg entries. A local run has none. */
   iceberg?: IcebergCatalog;
 }
 
@@ -58,7 +58,7 @@ export const noCatalog: Catalog = {
 export const isInCatalog = (table: TableSchema): boolean =>
   table.format !== 'iceberg' && !partitioningOf(table).appends;
 
-/** The copy of a text source's day that lies at a fixed key. */
+/** Gives the fixed key at which a text source's day is copied for outside readers. Other layers have none. */
 export function fixedKeyOf({ storage, day }: Outline): string | undefined {
   return storage.format === 'text' ? fillBizdate(storage.fixedKey, day) : undefined;
 }
@@ -77,7 +77,10 @@ function entriesOf(store: ObjectStore, history: History, touched: PartitionSpec[
   });
 }
 
-/** Another day may publish meanwhile, and its own update may come first. So this goes on until nothing has moved. */
+/**
+ * Registers the touched partitions as the table now has them. Another day may publish and register meanwhile, so it
+ * repeats until a fresh read of the table shows no change.
+ */
 async function register(
   warehouse: Warehouse,
   catalog: Catalog,
@@ -97,7 +100,9 @@ async function register(
   }
 }
 
-/** Sees to it that the catalog has a Hive table. A table that is new there, or changed, gets all its partitions. */
+/**
+ * Makes sure that the catalog has the Hive table. If it is new there or has changed, all its partitions are registered.
+ */
 export function declareTable(warehouse: Warehouse, catalog: Catalog, table: StoredTable): Promise<void> {
   return catalog.declare(
     glueTable(table, (key) => warehouse.store.address(key)),
@@ -105,7 +110,10 @@ export function declareTable(warehouse: Warehouse, catalog: Catalog, table: Stor
   );
 }
 
-/** Brings the partitions that any kept version of a day touches to the table's newest state. Twice changes nothing. */
+/**
+ * Brings the catalog up to date for the partitions that any kept version of a day touches, and copies raw text to its
+ * fixed key. It is safe to repeat. Gives false if the day has not been published.
+ */
 export async function registerDay(
   warehouse: Warehouse,
   catalog: Catalog,

@@ -13,7 +13,7 @@ import { digestOf, type Input, inputVersions, versionOf } from './inputs.js';
 import type { Outline } from './layer.js';
 import { holdsEveryValue } from './retyping.js';
 
-/** Among a layer's inputs, it says that the day was the table's first, for a statement that runs only then. */
+/** The key among a layer's inputs that marks the table's first day, on which statements that run only once have run. */
 const FIRST_DAY = '(first day)';
 
 export const isFirstDay = (history: History, day: string): boolean => (history.firstDay ?? day) >= day;
@@ -24,7 +24,10 @@ export function fingerprintOf(model: CompiledModel, inputs: Input[], own: Histor
   return { ...inputVersions(inputs), ...(runsOnce && { [FIRST_DAY]: day }) };
 }
 
-/** Format 1 told less exactly which days a model reads, and read every day of a table without partitions. */
+/**
+ * Whether an input matches the digest that a layer of format 1 recorded. That format pruned partitions less exactly,
+ * and read every day of a table without partitions, so each of its ways is tried.
+ */
 function matchesFormat1(layer: Outline, { read, history, selection }: Input, reader: string): boolean {
   const asOf = read.table === reader ? selection.asOf : layer.day;
   const plain = selection.filters.map((filter) =>
@@ -39,7 +42,7 @@ function matchesFormat1(layer: Outline, { read, history, selection }: Input, rea
   return candidates.some((pieces) => digestOf(pieces) === layer.inputs[read.table]);
 }
 
-/** The first input that is not as it was when a layer was built. */
+/** Finds the first input that has changed since a layer was built. */
 export function changedInput(layer: Outline, inputs: Input[]): Input | undefined {
   return inputs.find(
     (input) =>
@@ -78,7 +81,9 @@ function whySourceDiffers({ hash, columns, source }: SourceStep, layer: Outline)
   return added && `the column ${added.name} was added`;
 }
 
-/** What has changed in the table's own definition since a layer was built. It takes no other table to tell. */
+/**
+ * Says what has changed in the table's own definition since a layer was built, if anything. It reads no other table.
+ */
 export function whyRedefined(step: TableStep, layer: Outline): string | undefined {
   if (layer.engine === 'load') return undefined;
   if (step.kind === 'source') return whySourceDiffers(step, layer);
@@ -86,7 +91,7 @@ export function whyRedefined(step: TableStep, layer: Outline): string | undefine
   return layer.basis && layer.basis !== step.basis ? "the SQL, or an input's types, changed" : undefined;
 }
 
-/** A source that shows only the present cannot be read for a past day, so what landed then is history. */
+/** Whether the step is a source that shows only the present. Its past days cannot be read again, so they are kept. */
 export const isHistory = (step: TableStep): boolean => step.kind === 'source' && !step.dated;
 
 export interface Circumstances {

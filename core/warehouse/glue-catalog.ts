@@ -7,7 +7,7 @@ import type { Catalog, CatalogEntry } from './catalog.js';
 import { type GlueTable, glueName, glueStorage } from './glue-format.js';
 import { GlueTables, ignoring, isIceberg, isOwn, MADE_BY_PIPELINE, retryingRaces } from './glue-tables.js';
 
-/** The most that one batch call takes. */
+/** The most partitions that Glue takes in one batch call. */
 const WRITES_PER_CALL = 100;
 
 /**
@@ -23,7 +23,7 @@ function batches<T>(items: T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
-/** A batch call returns its failures, and does not throw them. */
+/** Throws the first failure of a batch call, other than a `harmless` one. Glue returns them and does not throw. */
 function raise(table: string, errors: { ErrorDetail?: glue.ErrorDetail }[] = [], harmless?: string): void {
   const failure = errors.find(({ ErrorDetail }) => ErrorDetail?.ErrorCode !== harmless);
   if (failure) throw new Error(`Glue did not take a partition of ${table}: ${failure.ErrorDetail?.ErrorMessage}`);
@@ -61,7 +61,10 @@ export function glueCatalog(DatabaseName: string): Catalog {
     return false;
   };
 
-  /** Gives the table this description, and leaves it to whoever holds it. CloudFormation describes the stack's own. */
+  /**
+   * Creates or updates a table to match this description. The stack's own tables are left to CloudFormation, unless
+   * their partitions no longer fit their keys.
+   */
   const describe = async (table: GlueTable, now: glue.Table | undefined): Promise<void> => {
     const isStacks = now !== undefined && !isOwn(now);
     const input = { ...table, Parameters: { ...table.Parameters, ...(isStacks ? {} : MADE_BY_PIPELINE) } };

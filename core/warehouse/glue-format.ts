@@ -24,10 +24,10 @@ export interface GlueTable {
 
 export type StoredTable = TableSchema & { storage: Storage };
 
-/** Hive has one kind of timestamp. */
+/** Gives Glue's name for a type. Hive has one kind of timestamp, so `timestamp_ntz` becomes `timestamp`. */
 export const glueType = (type: string): string => type.replace(/\btimestamp_ntz\b/g, 'timestamp');
 
-/** Glue takes one line of at most 255 characters. */
+/** Cuts a comment down to what Glue takes: one line of at most 255 characters. */
 export function glueComment(comment: string | undefined): string | undefined {
   return comment && [...comment.replace(/[\s\p{Cc}]+/gu, ' ')].slice(0, 255).join('');
 }
@@ -65,7 +65,9 @@ export function glueStorage(
   };
 }
 
-/** A table's entry, whether the stack or the pipeline makes it. `addressOf` turns a key of the bucket into its address. */
+/**
+ * Gives a table's Glue entry, for the stack and the pipeline alike. `addressOf` turns a bucket key into its address.
+ */
 export function glueTable(table: StoredTable, addressOf: (key: string) => string): GlueTable {
   const { name, storage } = table;
   const { keys, day } = partitioningOf(table);
@@ -89,7 +91,7 @@ export function glueTable(table: StoredTable, addressOf: (key: string) => string
   };
 }
 
-/** A project has one Glue database, so `dwd.sales` is the table `dwd__sales` there. */
+/** Gives a table's name in Glue. A project has one Glue database, so `dwd.sales` is the table `dwd__sales` there. */
 export function glueName(table: string): string {
   return table.replace('.', '__');
 }

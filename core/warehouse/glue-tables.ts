@@ -4,7 +4,7 @@ import { CLIENT_SETTINGS } from '../aws/clients.js';
 import { Backoff } from '../base/backoff.js';
 import { isError } from '../base/errors.js';
 
-/** Among the parameters of a table that the pipeline made. Any other table of the database is the stack's, or a user's. */
+/** The parameter that marks a table as made by the pipeline. Any other table is the stack's, or a user's. */
 export const MADE_BY_PIPELINE = { 'daybook.made-by': 'pipeline' };
 
 export const isOwn = ({ Parameters }: glue.Table): boolean => Parameters?.['daybook.made-by'] === 'pipeline';
@@ -52,7 +52,7 @@ export class GlueTables {
     await this.client.send(new glue.CreateTableCommand({ DatabaseName: this.database, TableInput }));
   }
 
-  /** Fails with a ConcurrentModificationException if the table has changed since it was read as `VersionId`. */
+  /** Updates a table. Throws a ConcurrentModificationException if it has changed since it was read as `VersionId`. */
   async update(TableInput: glue.TableInput, VersionId: string | undefined): Promise<void> {
     // Glue would otherwise keep every earlier entry, and an account may have only so many.
     await this.client.send(
@@ -60,7 +60,7 @@ export class GlueTables {
     );
   }
 
-  /** Its partitions go with it. An absent table counts as removed. */
+  /** Removes a table with its partitions. It does nothing if the table is absent. */
   async remove(Name: string): Promise<void> {
     const call = new glue.DeleteTableCommand({ DatabaseName: this.database, Name });
     await this.client.send(call).catch(ignoring('EntityNotFoundException'));

@@ -17,10 +17,10 @@ export interface Rowset extends Part {
   columns: Column[];
 }
 
-/** One part of a published layer, and how long it stays in the table. */
+/** One partition's files from one published layer, and how long they stay in the table. */
 export interface Piece extends Rowset {
   layer: Outline;
-  /** Among the layer's parts. */
+  /** Its index among the layer's parts. */
   position: number;
   /** The day that replaced or dropped it. */
   until?: string;
@@ -34,11 +34,11 @@ export interface Fault {
 }
 
 export interface Selection {
-  /** With their placeholders filled in. By default, every partition. */
+  /** The partitions to read, with placeholders such as `${bizdate}` filled in. By default, every partition. */
   filters?: PartitionFilter[];
   /** The last day that counts. By default, the newest. */
   asOf?: string;
-  /** See TableRead. */
+  /** Whether to read each day's version of a table without partitions. See TableRead. */
   byDay?: boolean;
 }
 
@@ -84,7 +84,10 @@ function windowOf(
   return [first, last];
 }
 
-/** A table whose scripts may write any `dt` is a daily table for as long as each day has written only its own. */
+/**
+ * Gives the table's schema in the light of what is stored. A table whose scripts may write any `dt` counts as a daily
+ * table for as long as each day has written only its own.
+ */
 function asStored(table: TableSchema, layers: Outline[]): TableSchema {
   const partitioning = partitioningOf(table);
   const [key] = partitioning.keys;
@@ -103,7 +106,7 @@ function asStored(table: TableSchema, layers: Outline[]): TableSchema {
   };
 }
 
-/** A column that has become a number reads "09" as 9, so the two are one partition. */
+/** Strips leading zeros from the values of numeric partition columns, so that "09" and "9" are one partition. */
 function asNumbers(values: PartitionSpec, numeric: string[]): PartitionSpec {
   const padded = numeric.filter((key) => /^0\d+$/.test(values[key] ?? ''));
   return padded.length > 0
@@ -113,7 +116,7 @@ function asNumbers(values: PartitionSpec, numeric: string[]): PartitionSpec {
 
 export class History {
   readonly table: TableSchema;
-  /** In the order of their days. */
+  /** Every piece that was published, in the order of their days. */
   readonly pieces: Piece[] = [];
   private readonly partitioning: Partitioning;
   private readonly byDay = new Map<string, Outline>();
@@ -167,7 +170,7 @@ export class History {
     }
   }
 
-  /** The table with a day that is not published yet in place of the one that is. */
+  /** Gives the history as it would be if the staged layer were published for its day. */
   with(staged: Outline): History {
     const others = this.layers.filter(({ day }) => day !== staged.day);
     const faults = this.faults.filter(({ day }) => day !== staged.day);
@@ -187,7 +190,7 @@ export class History {
     return [this.layers[0]?.day, this.faults[0]?.day, this.began].filter((day) => day !== undefined).sort()[0];
   }
 
-  /** The pieces that the table holds, the expired ones too. It never throws, so a reader asks `verify` as well. */
+  /** Gives the selected pieces, with the expired ones. It never throws, so a reader must call `verify` as well. */
   select({ filters = ALL, asOf = LAST_DAY, byDay }: Selection = {}): Piece[] {
     if (byDay) return this.versions(filters, asOf);
     const { day } = this.partitioning;
@@ -229,7 +232,7 @@ export class History {
     });
   }
 
-  /** Whether the selection could be another, had the run of an absent day taken place. */
+  /** Whether the selection might give other rows if this absent day had run. */
   private wouldShow(day: string, { filters = ALL, asOf = LAST_DAY, byDay }: Selection): boolean {
     const { writes, day: own, keys } = partitioningOf(asRead(this.table, { byDay }));
     // Where rows go only to their own day, a drop of a range is made up for by any later day's.
@@ -250,7 +253,9 @@ export class History {
     });
   }
 
-  /** The days since the table's first that have not been published, and that the selection depends on. */
+  /**
+   * Lists the gaps: the days since the table's first that the selection depends on, and that have not been published.
+   */
   gaps(selection: Selection & { asOf: string }): string[] {
     const since = this.firstDay;
     const { day } = partitioningOf(asRead(this.table, selection));

@@ -1,4 +1,4 @@
-// What a read sees on a day, and the digest by which a layer remembers that.
+// The pieces that a read sees on a day, and the digest of their versions that goes into a layer's fingerprint.
 import { hash } from 'node:crypto';
 import { describeDays, readDay, readPlaceholder } from '../base/days.js';
 import { DataError } from '../base/errors.js';
@@ -28,7 +28,9 @@ function laterFilters(read: TableRead, history: Pick<History, 'table'>): Partiti
   });
 }
 
-/** Filters as they are on each day. Most reads have the same few, so `status` fills each in once and not for each table. */
+/**
+ * A cache of filters with a day's placeholders filled in. Most reads share a few, so `status` fills each in only once.
+ */
 export class FilledFilters {
   private readonly byText = new Map<string, Map<string, PartitionFilter[]>>();
 
@@ -73,7 +75,9 @@ export function dayRead(table: TableSchema): TableRead {
   return { table: table.name, filters: [filter], columns: allColumns(table).map(keyName) };
 }
 
-/** As `query` and the API see it: the newest state, or that of `asOf`. `day` only fills in the placeholders. */
+/**
+ * Gives what a read sees for `query` and the API: the newest state, or that of `asOf`. `day` only fills placeholders.
+ */
 export function newestInput(read: TableRead, history: History, day: string, asOf?: string): Input {
   const selection = { filters: read.filters.map((filter) => filterOn(filter, day)), asOf, byDay: read.byDay };
   return { read, history, selection, pieces: history.select(selection) };
@@ -85,7 +89,7 @@ export function resolveInputs(snapshot: Snapshot, model: CompiledModel, day: str
   );
 }
 
-/** For plain layers this is the recipe of format 1, whose digests must stay true. */
+/** Hashes the pieces' versions. For plain layers the recipe must stay that of format 1, whose digests are stored. */
 export function digestOf(pieces: Pick<Piece, 'layer' | 'position'>[]): string {
   let versions = '';
   for (const { layer, position } of pieces)
@@ -111,8 +115,8 @@ export function expiredIn({ read, pieces }: Input): string | undefined {
 }
 
 /**
- * The rows to give an engine. It throws where they would be wrong. A daily partition that has expired is only left out,
- * since that is what retention is for, and the caller says so.
+ * Gives the rows for an engine to read, or throws if they would be wrong. An expired daily partition is only left out,
+ * since that is what retention is for, and the caller warns of it.
  */
 export function rowsetsOf(input: Input): Rowset[] {
   const { history, selection, pieces, read } = input;

@@ -10,11 +10,11 @@ export interface Part {
   values: PartitionSpec;
   rows: number;
   files: DataFile[];
-  /** Whether they join the partition's earlier rows. Otherwise they replace them. */
+  /** Whether the rows are appended to the partition's earlier rows. Otherwise they replace them. */
   adds?: boolean;
 }
 
-/** First the drops, then the parts. */
+/** What a layer changes. The drops are applied first, and then the parts. */
 export interface Changes {
   drops: PartitionFilter[];
   parts: Part[];
@@ -24,25 +24,25 @@ export interface Changes {
 export interface Gap {
   table: string;
   count: number;
-  /** For people, such as "20250401 to 20250403". */
+  /** The days as text for people, such as "20250401 to 20250403". */
   days: string;
 }
 
-/** As much of a layer as reading the table, or judging the day, takes. */
+/** The fields of a layer that are needed to read the table, or to tell whether the day is stale. */
 export interface Outline {
   table: string;
   database?: string;
   day: string;
-  /** Unique, and the last part of the prefix that holds the files. They never change. */
+  /** A unique id, which is also the last part of the prefix that holds the files. The files never change. */
   version: string;
   storage: Storage;
-  /** As they were when it was written. A column added since reads as NULL. */
+  /** The columns as they were when the layer was written. A column added since reads as NULL. */
   columns: Column[];
-  /** Of a plain layer: one that replaces the day's own partition, or all of a table that has none. */
+  /** The files of a plain layer: one that replaces the day's own partition, or all of a table without partitions. */
   files: DataFile[];
-  /** Of a plain layer: the partition column that held its day, and how that was spelled. By default `dt`, as yyyymmdd. */
+  /** For a plain layer, the partition column that held its day, and its spelling. By default `dt`, as yyyymmdd. */
   dayKey?: Partitioning['day'];
-  /** Of any other layer. */
+  /** What the layer changes, if it is not a plain one. */
   changes?: Changes;
   rows: number;
   bytes: number;
@@ -50,7 +50,7 @@ export interface Outline {
   engine: 'sync' | 'duckdb' | 'spark' | 'load';
   /** The hash of the model's SQL, or of the source's settings. */
   hash: string;
-  /** See CompiledModel. A model's layer of format 1 has none. */
+  /** A second hash, which also covers the types of the inputs. See CompiledModel. A layer of format 1 has none. */
   basis?: string;
   /** For each table read, a digest of the versions that were read. */
   inputs: Record<string, string>;
@@ -66,9 +66,9 @@ export interface Outline {
 export interface Layer extends Outline {
   checks: CheckResult[];
   malformed?: Malformed;
-  /** How the source looked when it was read. */
+  /** For a source, a value that changes when its data does, taken when it was read. */
   fingerprint?: string;
-  /** Equal for equal rows, where the sync can tell. */
+  /** A hash of the rows, if the sync can give one. It tells that a source has given the same rows again. */
   contentHash?: string;
 }
 
@@ -84,12 +84,15 @@ export function partitionKey(values: PartitionSpec): string {
 
 export const isEverything = (filter: PartitionFilter): boolean => Object.keys(filter).length === 0;
 
-/** A drop's comparisons are exact, so it takes every partition that may pass it and has all its keys. */
+/** Whether a drop's filter removes the partition with these values. The partition must have every key that it names. */
 export function drops(filter: PartitionFilter, values: PartitionSpec): boolean {
   return Object.keys(filter).every((key) => key in values) && mayPass(values, filter);
 }
 
-/** While the table is daily, a plain layer follows its spelling of the day, and so needs no migration when that changes. */
+/**
+ * Gives a layer's changes, and spells them out for a plain layer. That takes the daily table's current spelling of the
+ * day, so it needs no migration when the spelling changes.
+ */
 export function changesOf(
   layer: Pick<Outline, 'changes' | 'day' | 'dayKey' | 'rows' | 'files'>,
   partitioning: Partitioning,
@@ -102,11 +105,11 @@ export function changesOf(
   return { drops: [], parts: [{ values, rows, files }] };
 }
 
-/** For a table that is partitioned by `dt` alone. */
+/** Whether the changes write only the day's own partition. The table must be partitioned by `dt` alone. */
 export const isOwnDayOnly = ({ parts }: Changes, day: string): boolean =>
   parts.every(({ values }) => readDay(values.dt ?? '') === day);
 
-/** The changes of several statements as one. A partition's files may then lie in several folders. */
+/** Combines the changes of several statements into one. A partition's files may then lie in several folders. */
 export function combine(all: Changes[]): Changes {
   const parts = new Map<string, Part>();
   const dropped: PartitionFilter[] = [];
@@ -125,7 +128,9 @@ export function combine(all: Changes[]): Changes {
   return { drops: dropped.some(isEverything) ? [{}] : dropped, parts: [...parts.values()] };
 }
 
-/** The fields of a layer that say what it changes, in the plain form if that says the same. */
+/**
+ * Gives the fields of a layer that record its changes, in the shorter form of a plain layer where that says the same.
+ */
 export function stored(
   made: Changes,
   day: string,

@@ -11,12 +11,15 @@ import { DamagedRecord, encodeRecord, readRecord } from '../store/records.js';
 import type { Fault } from './history.js';
 import { type Layer, type Outline, prefixOf } from './layer.js';
 
-/** What many days have in common is written once: all but the fields of an entry, and the names of the inputs. */
+/** The fields that many days have in common, with the names of their inputs. The index holds each such set once. */
 type Shape = Pick<Outline, 'storage' | 'columns' | 'hash' | 'basis' | 'engine' | 'database' | 'dayKey'> & {
   inputs: string[];
 };
 
-/** A list, since `status` parses a hundred thousand of them. With only a day, the pointer was there once and is gone. */
+/**
+ * One day of the index. It is a tuple for speed, since `status` parses a hundred thousand of them. An entry with only a
+ * day means that the pointer was there once and is gone.
+ */
 type Entry =
   | [day: string]
   | [
@@ -57,7 +60,7 @@ export const indexKey = (table: string): string => `${PREFIX.pointers}${table}/_
 export const mendedBy = (table: string, day: string): string =>
   `"daybook run --date ${day} --select ${table} --resync" builds the day again.`;
 
-/** What nearly every day has, so that an entry need not say it. */
+/** Gives the list of files that nearly every day has, which an entry therefore leaves out. */
 function usualFiles(layer: Pick<Outline, 'table' | 'day' | 'version'>, bytes: number): DataFile[] {
   return [{ key: `${prefixOf(layer)}part-0.parquet`, bytes }];
 }

@@ -1,4 +1,5 @@
-// Removes the partitions that are older than a table keeps. A layer stays, marked, so that its day is not "missing".
+// Retention: it removes the partitions that are older than a table keeps. The layer stays and is marked as expired, so
+// that its day does not count as missing.
 import { addDays, readDay } from '../base/days.js';
 import { groupBy } from '../base/lists.js';
 import type { TableStep } from '../plan/plan.js';
@@ -16,7 +17,10 @@ export function lastExpiredDay({ keepDays }: TableStep, history: History, day: s
   return keepDays && newest ? addDays(newest, -keepDays) : undefined;
 }
 
-/** A partition of one day goes when that day is old. Any other goes only once it has long been replaced or dropped. */
+/**
+ * Lists the pieces that are due to expire: those whose own day is too old, or that were replaced or dropped that long
+ * ago.
+ */
 export function duePieces(step: TableStep, history: History, day: string): Piece[] {
   const last = lastExpiredDay(step, history, day);
   const column = partitioningOf(history.table).day?.column;
@@ -27,8 +31,8 @@ export function duePieces(step: TableStep, history: History, day: string): Piece
 }
 
 /**
- * The catalog goes first and the files last, so that whenever this is stopped, nothing names a file that is gone.
- * `release` is told of files once their pointer is marked, and before they go.
+ * Expires pieces. The catalog is changed first and the files go last, so that nothing names a removed file wherever
+ * this is stopped. `release` is told of the files after their pointer is marked, and before they go.
  */
 export async function expire(
   warehouse: Warehouse,
@@ -69,7 +73,9 @@ export async function leftTables(warehouse: Warehouse, kept: TableStep[]): Promi
   );
 }
 
-/** For a table that nothing reads. Its pointers go last, since by them a removal that was stopped is found again. */
+/**
+ * Removes a table that nothing reads. Its pointers go last, so that an interrupted removal can be found and finished.
+ */
 export async function removeTable(warehouse: Warehouse, name: string): Promise<void> {
   const { store } = warehouse;
   const keysUnder = async (prefix: string): Promise<string[]> =>

@@ -27,7 +27,7 @@ export function holdsEveryValue(wanted: string, stored: string): boolean {
   return stored === 'date' && wanted.startsWith('timestamp');
 }
 
-/** A line for each column that a read uses and that may lose values on the way. */
+/** Gives a warning for each column that a read uses, if casting it from its stored type may lose values. */
 export function retypingWarnings({ read, history, pieces }: Input): string[] {
   const used = history.table.columns.filter((column) => read.columns.includes(keyName(column)));
   const byColumns = groupBy(

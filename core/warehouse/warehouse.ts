@@ -11,13 +11,13 @@ import { mendedBy, pointerKey, readPointers } from './pointer-index.js';
 /** The one object that says what a day did to a table. Switching it is the only way to change what readers see. */
 export interface Pointer {
   current: Layer;
-  /** Newest first. Their files stay until the sweep drops them from here. */
+  /** The earlier versions, newest first. Their files stay until the sweep drops them from this list. */
   replaced: { partition: Layer; at: string; rolledBack?: boolean }[];
   /** The run that last switched it. */
   run: string;
 }
 
-/** What a publish must still find. A damaged pointer has an ETag and no value. */
+/** The pointer as it was read, which a publish must find unchanged. A damaged pointer has an ETag and no value. */
 export type Seen = Partial<Stored<Pointer>>;
 
 export function newVersion(): string {
@@ -28,7 +28,7 @@ export function newVersion(): string {
 export class Warehouse {
   constructor(readonly store: ObjectStore) {}
 
-  /** With `save`, it also brings the table's index up to date, which only those who publish the table may do. */
+  /** Reads a table's history. With `save` it also updates the index, which only those who publish the table may do. */
   async history(table: TableSchema, { save = false } = {}): Promise<History> {
     const pointers = await readPointers(this.store, table.name);
     if (save) await pointers.save();
@@ -44,7 +44,9 @@ export class Warehouse {
     });
   }
 
-  /** The pointer as a step finds it that is about to replace it. One of a later format still throws. */
+  /**
+   * Reads a pointer that is about to be replaced. A damaged one gives only its ETag, and one of a later format throws.
+   */
   async seen(table: string, day: string): Promise<Seen> {
     const found: Seen | undefined = await readRecord<Pointer>(this.store, pointerKey(table, day)).catch(
       (error: unknown) => {
@@ -74,8 +76,8 @@ export class Warehouse {
   }
 
   /**
-   * Returns to the version before or, given `fits`, to the newest that fits. Each further run goes further back; a
-   * retry within a run does not.
+   * Switches a day back to its previous version or, given `fits`, to the newest that fits. Each further run goes
+   * further back, but a retry within a run does not.
    */
   async rollBack(table: string, day: string, run: string, fits?: (layer: Layer) => boolean): Promise<Layer> {
     const seen = await this.pointer(table, day);
