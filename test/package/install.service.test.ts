@@ -52,6 +52,51 @@ async function expectWorks(app, node) {
   expect(JSON.parse((await run('daybook', ['synth'], { cwd, env })).stdout)).toHaveProperty('Resources');
 }
 
+/**
+ * Does what a guide tells its reader to do, from an empty folder, and gives a way to query the project that it made.
+ * The word after a code block's language says what the block is:
+ *
+ *   file=PATH, append=PATH   text to save as that file, or to add to its end
+ *   prints                   text that the commands before it must have printed
+ *   serves                   the command that starts the dashboard
+ *   aws                      commands that need an AWS account, and are not run
+ *   (no word)                commands to run
+ */
+async function followGuide(page, app) {
+  const env = envFor(app);
+  let cwd = scratchFolder();
+  let printed = '';
+  for (const [, kind, file, text] of readFileSync(page, 'utf8').matchAll(/^```\w+ ?(\w*)=?(.*)\n([^`]*)```/gm)) {
+    if (kind === 'file') writeFileSync(join(cwd, file), text);
+    else if (kind === 'append') appendFileSync(join(cwd, file), text);
+    else if (kind === 'prints') expect(printed).toContain(text);
+    else if (kind === 'serves') await expectServes(cwd, env);
+    else if (kind !== 'aws') {
+      // The last line tells where a `cd` has led.
+      printed = (await run('bash', ['-ec', `${text}pwd`], { cwd, env })).stdout;
+      cwd = printed.trim().split('\n').at(-1);
+    }
+  }
+  return async (sql) => JSON.parse((await run('daybook', ['query', sql, '--format', 'json'], { cwd, env })).stdout);
+}
+
+function testGuides(installed) {
+  test('the tutorial runs as written, but for the commands that need an AWS account', async () => {
+    const query = await followGuide('docs/tutorial.md', installed());
+    expect(
+      await query("SELECT count(DISTINCT dt) AS days FROM ads_device_1d WHERE dt BETWEEN '20250221' AND '20250223'"),
+    ).toEqual([{ days: 3 }]);
+  });
+
+  test('the guide to moving runs as written', async () => {
+    const query = await followGuide('docs/moving.md', installed());
+    expect(await query("SELECT shop, total FROM shop_totals WHERE dt = '20250301' ORDER BY shop")).toEqual([
+      { shop: 'north', total: 100 + 12.5 + 30 },
+      { shop: 'south', total: 50 + 8.25 },
+    ]);
+  });
+}
+
 beforeAll(() => {
   execFileSync(process.execPath, ['scripts/tools.mjs', 'node24']);
   expect(existsSync(join(NODE_24, 'node'))).toBe(true);
@@ -99,23 +144,17 @@ describe("from npm pack's file", () => {
     );
   });
 
-  test('the tutorial runs as written, but for the commands that need an AWS account', async () => {
-    const env = envFor(app);
-    let cwd = scratchFolder();
-    const blocks = [...readFileSync('docs/tutorial.md', 'utf8').matchAll(/^```\w+ ?(\w*)=?(.*)\n([^`]*)```/gm)];
-    for (const [, kind, file, text] of blocks) {
-      if (kind === 'file' || kind === 'append') appendFileSync(join(cwd, file), text);
-      else if (kind === 'serves') await expectServes(cwd, env);
-      else if (kind !== 'aws')
-        cwd = (await run('bash', ['-ec', `${text}pwd`], { cwd, env })).stdout.trim().split('\n').at(-1);
-    }
-    const query = "SELECT count(DISTINCT dt) AS days FROM ads_device_1d WHERE dt BETWEEN '20250221' AND '20250223'";
-    expect(JSON.parse((await run('daybook', ['query', query, '--format', 'json'], { cwd, env })).stdout)).toEqual([
-      { days: 3 },
-    ]);
-  });
+  testGuides(() => app);
 });
 
-test('from a git URL, init, run, serve and synth work', { timeout: 500_000 }, async () => {
-  await expectWorks(await install(`git+${pathToFileURL(resolve('.'))}`), NODES[0]);
+describe('from a git URL', () => {
+  let app: string;
+
+  beforeAll(async () => {
+    app = await install(`git+${pathToFileURL(resolve('.'))}`);
+  }, 500_000);
+
+  test('init, run, serve and synth work', () => expectWorks(app, NODES[0]));
+
+  testGuides(() => app);
 });
