@@ -85,5 +85,8 @@ export async function runDay(
     return runDay(workspace, input);
   }
   if (!ending.succeeded)
-    throw new DataError((record && failuresOf(record).join('\n')) || (ending.reason ?? 'The run failed.'));
+    throw new DataError(
+      (record && failuresOf(record).join('\n')) ||
+        (ending.reason ?? 'The run failed. "daybook status" shows which tables are done.'),
+    );
 }

@@ -15,7 +15,11 @@ export function addCommand(parent: Command, usage: string, description: string, 
     .command(usage)
     .description(description)
     .option('--project <dir>', 'the project folder', '.')
-    .addOption(new Option('--target <target>', 'where to act').choices(['local', 'aws']).default('local'))
+    .addOption(
+      new Option('--target <target>', 'act on this computer, or on the deployed stack')
+        .choices(['local', 'aws'])
+        .default('local'),
+    )
     .option('--stage <name>', 'one of several deployments of the project, such as dev', parseStage)
     .option('--stack <name>', "the stack's name, where your own CDK app deploys the project")
     .addHelpText('after', `\nExample:\n  daybook ${example}`);
@@ -56,12 +60,12 @@ export function addRunFlags(command: Command): Command {
   ];
   return command
     .addOption(
-      new Option('--select <table>', 'run only this table; TABLE+ adds its descendants. May be repeated')
+      new Option('--select <table>', 'run only this table; TABLE+ adds the tables built from it. May be repeated')
         .argParser(addSelectors)
         .default([], 'all'),
     )
-    .option('--resync', 'read sources again where the day has already landed', false)
-    .option('--missing', 'run only what is absent or stale', false)
+    .option('--resync', 'read sources again, even if that day is already stored', false)
+    .option('--missing', 'run only what is absent or stale (out of date)', false)
     .addOption(
       new Option('--engine <engine>', 'where the models run').choices(['auto', 'duckdb', 'spark']).default('auto'),
     );

@@ -127,7 +127,8 @@ async function runDays(workspace: Workspace, project: Project, due: string[], fl
 
   if (ending.succeeded) return console.log(`${plural(due.length, 'day')} done.`);
   const failed = [...failures.keys()].sort();
-  if (failed.length === 0) throw new DataError(ending.reason ?? 'The backfill failed.');
+  if (failed.length === 0)
+    throw new DataError(ending.reason ?? 'The backfill failed. "daybook status" shows which days are done.');
   if (await workspace.followColumns(from)) {
     warn(`${RECOMPILED} The days run again.`);
     return runDays(workspace, await workspace.project(), due, flags);

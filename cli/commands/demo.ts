@@ -26,11 +26,11 @@ export function addDemoCommand(program: Command): void {
       withWorkspace(options, async (workspace) => {
         if (options.target !== 'local' || workspace.settings.config.sources[LOG_TABLE]?.from !== SAMPLE_LOG) {
           throw new UsageError(
-            `The demo writes made-up days and orders, so it runs only locally, in a project that reads ${SAMPLE_LOG}.`,
+            `The demo writes made-up days and orders, so it runs only locally, in a project that reads ${SAMPLE_LOG}. "daybook init" makes such a project.`,
           );
         }
         if (!workspace.settings.config.orders)
-          throw new UsageError('The demo shows orders too, so it needs "orders: true".');
+          throw new UsageError('The demo shows orders too, so it needs "orders: true" in daybook.yaml.');
         const bizdate = yesterdayIn(workspace.timezone);
         // Orders come once, so that a second demo shows the same totals.
         const { rows: windows } = await readWindows(workspace.orders, {});

@@ -57,10 +57,15 @@ export function addDiffCommand(program: Command): void {
       'Parquet or Hive text, in partition folders or not: a path or an s3:// address',
     )
     .option('--date <yyyymmdd>', "a daily table's partition, or the day as of which any other is compared", parseDay)
-    .option('--key <columns>', 'the columns that tell which row is which, with commas', (text) =>
+    .option('--key <columns>', 'the columns that identify a row, separated by commas', (text) =>
       text.split(',').map((name) => name.trim()),
     )
-    .option('--tolerance <share>', 'by how much two doubles may differ', parseTolerance, 1e-9)
+    .option(
+      '--tolerance <share>',
+      'the relative difference up to which two doubles count as equal',
+      parseTolerance,
+      1e-9,
+    )
     .addOption(new Option('--format <format>', 'how to print the result').choices(['table', 'json']).default('table'))
     .action((name: string, flags: DiffFlags) =>
       withWorkspace(flags, async (workspace) => {

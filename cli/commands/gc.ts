@@ -21,7 +21,7 @@ export function addGcCommand(program: Command): void {
     'remove the days that are too old to keep, and the tables that have left the project',
     'gc --dry-run',
   )
-    .option('--dry-run', 'print what would go, and remove nothing')
+    .option('--dry-run', 'print what would be removed, and remove nothing')
     .action((flags: ProjectOptions & { dryRun?: boolean }) =>
       withWorkspace(flags, async ({ project, warehouse, catalog, scratchRoot, isCurrent }) => {
         const { plan } = await project();

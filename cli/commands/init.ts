@@ -25,7 +25,7 @@ export function addInitCommand(program: Command): void {
       const project = await projectFor(resolve(shown), flags);
       await writeProject(resolve(shown), project).catch((error: unknown) => {
         throw isError(error, 'EEXIST', 'ENOTDIR', 'EACCES', 'EROFS')
-          ? new UsageError(`${shown} cannot be written to as a folder.`)
+          ? new UsageError(`${shown} cannot be written to as a folder. Give a folder in which you may create files.`)
           : error;
       });
       console.log(`Wrote a project to ${shown === '.' ? 'this folder' : shown}. ${project.advice}`);

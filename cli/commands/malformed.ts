@@ -25,10 +25,10 @@ export function addMalformedCommand(program: Command): void {
   addCommand(
     program,
     'malformed <table>',
-    'show the records that a sync could not read, with their lines and reasons',
+    'show the records of a source that could not be read, with their lines and reasons',
     'malformed ods_raw_log_d_spark --date 20250223',
   )
-    .option('--date <yyyymmdd>', 'the day (default: the last that has landed)', parseDay)
+    .option('--date <yyyymmdd>', 'the day (default: the newest that is stored)', parseDay)
     .option('--limit <count>', `how many to show (default: ${TABLE_ROWS} in a table, else all)`, parseCount)
     .addOption(formatOption())
     .action((table: string, flags: MalformedFlags) =>
@@ -39,7 +39,9 @@ export function addMalformedCommand(program: Command): void {
 async function show({ settings, warehouse, store, scratchRoot }: Workspace, table: string, flags: MalformedFlags) {
   const sources = [...Object.keys(settings.config.sources), ...(settings.config.orders ? ['order_source'] : [])];
   if (!sources.includes(table)) {
-    throw new UsageError(`${table} is not a source.${suggest(table, sources) || ` There are ${sources.join(', ')}.`}`);
+    throw new UsageError(
+      `${table} is not a source.${suggest(table, sources) || (sources.length > 0 ? ` Choose one of ${sources.join(', ')}.` : ' This project has none.')}`,
+    );
   }
   const day = flags.date ?? (await warehouse.days(table)).at(-1);
   const partition = day && (await warehouse.layer(table, day));

@@ -9,7 +9,7 @@ export function addRollbackCommand(program: Command): void {
   addCommand(
     program,
     'rollback <table>',
-    "return a table's day to its previous version; TABLE+ adds its descendants",
+    "return a table's day to its previous version; TABLE+ adds the tables built from it",
     'rollback ads_user_info_1d_spark --date 20250223',
   )
     .requiredOption('--date <yyyymmdd>', 'the day', parseDay)

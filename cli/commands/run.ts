@@ -10,7 +10,7 @@ export function addRunCommand(program: Command): void {
   const command = addCommand(
     program,
     'run',
-    'sync, build, check and publish one day',
+    'read one day of the sources, then build, check and publish its tables',
     'run --date 20250223 --select dwd_log_info_di_spark+',
   );
   addRunFlags(

@@ -78,7 +78,10 @@ async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<voi
     await printRuns(workspace, plan, days, cells);
   }
   const counted = troubled.filter(({ day }) => day >= (flags.from ?? day) && day <= (flags.to ?? day));
-  if (flags.check && counted.length > 0) throw new DataError(`Not every day is in order: ${describeTrouble(counted)}.`);
+  if (flags.check && counted.length > 0)
+    throw new DataError(
+      `Not every day is in order: ${describeTrouble(counted)}. "daybook backfill --missing", with --from and --to, builds those days.`,
+    );
 }
 
 const daysOf = (cells: TableDay[]): string[] => [...new Set(cells.map(({ day }) => day))];

@@ -12,7 +12,7 @@ export function addTestCommand(program: Command): void {
   addCommand(
     program,
     'test [model]',
-    'run models on the small rows of tests/, and compare the results',
+    'run models on the example rows in tests/, and compare with the expected rows',
     'test dwd_log_info_di_spark',
   ).action(async (only: string | undefined, flags: ProjectOptions) => {
     const project = await (await import('../../core/project/load.js')).loadProject(flags.project);

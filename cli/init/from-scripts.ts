@@ -29,10 +29,12 @@ const ISO_PARTITION = /\bpartition\s?\([^)]*=\s?['"](?:\{\{\s*ds\s*\}\}|\$[{[]yy
 
 /** Each script by its path in the project. Those that lie in the project's models/ already stay where they are. */
 function findScripts(from: string, dir: string): { paths: Map<string, string>; others: string[] } {
-  if (!statSync(from, { throwIfNoEntry: false })?.isDirectory()) throw new UsageError(`${from} is not a folder.`);
+  if (!statSync(from, { throwIfNoEntry: false })?.isDirectory())
+    throw new UsageError(`${from} is not a folder. Give --from the folder that holds your SQL scripts.`);
   const all = findFiles(from, '.', /./).map((file) => file.slice('./'.length));
   const scripts = all.filter((file) => SCRIPT.test(file));
-  if (scripts.length === 0) throw new UsageError(`${from} holds no .sql or .hql file.`);
+  if (scripts.length === 0)
+    throw new UsageError(`${from} holds no .sql or .hql file. Give --from the folder that holds your SQL scripts.`);
   const paths = new Map<string, string>();
   for (const file of scripts) {
     const within = relative(dir, resolve(from, file)).split(sep).join('/');

@@ -5,7 +5,7 @@ import { printRows, type RowFormat } from '../../output/rows.js';
 import { withWorkspace } from '../../workspace.js';
 
 export function addBadCommand(orders: Command): void {
-  addCommand(orders, 'bad', 'list the orders in OrderSource that are set aside, and why', 'orders bad --target aws')
+  addCommand(orders, 'bad', 'list the orders in OrderSource that are not counted, and why', 'orders bad --target aws')
     .addOption(formatOption())
     .action((flags: ProjectOptions & { format: RowFormat }) =>
       withWorkspace(flags, (workspace) => printRows(listBadOrders(workspace.orders), flags.format)),

@@ -57,10 +57,10 @@ export function addGenerateCommand(orders: Command): void {
     .option('--count <n>', `how many orders (default: ${count}, or no end with --rate)`, parseCount)
     .option('--users <n>', 'how many users place them', parsePositive, users)
     .option('--seed <n>', 'the same seed and date give the same orders', parseCount, seed)
-    .option('--date <yyyymmdd>', 'the day at whose end they fall (default: yesterday)', parseDay)
+    .option('--date <yyyymmdd>', 'the day on which they are placed, up to its end (default: yesterday)', parseDay)
     .option('--minutes <n>', 'how long a time they are spread over', parsePositive, minutes)
     .addOption(
-      new Option('--rate <n>', 'keep writing this many a second, stamped with the present')
+      new Option('--rate <n>', 'keep writing this many a second, each with the current time')
         .argParser(parseRate)
         .conflicts(['date', 'minutes']),
     )

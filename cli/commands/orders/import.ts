@@ -78,12 +78,19 @@ async function importFile({ orders, timezone, settings }: Workspace, file: strin
   }
   if (written + rejected === 0) warn(`${file} has no rows.`);
   if (rejected > 0) warn(`Left out ${plural(rejected, 'row')}. ${rejectedPath} has each with its reason.`);
-  if (written === 0 && rejected > 0) throw new DataError('has no row that is an order.', { file });
+  if (written === 0 && rejected > 0)
+    throw new DataError(
+      'has no row that is an order. Check the reasons above, and name its columns with --map if needed.',
+      { file },
+    );
   console.log(
     `Imported ${plural(written, 'order')}${rejected > 0 ? `, and left out ${plural(rejected, 'row')}` : ''}.`,
   );
   if (flags.strict && rejected > 0)
-    throw new DataError('has rows that are no orders, and --strict is given.', { file });
+    throw new DataError(
+      'has rows that are not orders, and --strict is given. Correct them, and import the file again.',
+      { file },
+    );
 }
 
 export function addImportCommand(orders: Command): void {
@@ -95,13 +102,13 @@ export function addImportCommand(orders: Command): void {
   )
     .option('--map <field=name>', `the file's name for one of ${FIELDS.join(', ')}; repeatable`, parseMapping)
     .option('--sum-items', 'take the rows as line items, and sum those of one order (implied by mapping quantity)')
-    .option('--encoding <name>', 'such as gbk or windows-1252 (default: found from the file)')
-    .option('--separator <text>', 'between fields (default: found from the file)')
+    .option('--encoding <name>', 'the encoding, such as gbk or windows-1252 (default: found from the file)')
+    .option('--separator <text>', 'the text between fields (default: found from the file)')
     .addOption(new Option('--decimal <mark>', 'the decimal mark, where 1,234 could be either').choices(['.', ',']))
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2025').choices(['dmy', 'mdy']))
     .option('--strict', 'exit 1 if any row is left out')
     .action((file: string, flags: ImportFlags) => {
-      if (!existsSync(file)) throw new UsageError('does not exist.', { file });
+      if (!existsSync(file)) throw new UsageError('does not exist. Give the path of a file of orders.', { file });
       return withWorkspace(flags, (workspace) => importFile(workspace, file, flags));
     });
 }

@@ -38,13 +38,18 @@ async function report(result: Reconciled, { format, dryRun, keepMissing }: Recon
   if (busy > 0) warn(`${plural(busy, 'window')} took orders during the recount, and could not be compared with it.`);
   if (unrepaired.length > 0) {
     throw new DataError(
-      `${plural(unrepaired.length, 'window')} kept taking orders, from ${unrepaired[0]}. Run this again.`,
+      `${plural(unrepaired.length, 'window')} kept taking orders and could not be repaired, from ${unrepaired[0]}. Run this again.`,
     );
   }
 }
 
 export function addReconcileCommand(orders: Command): void {
-  addCommand(orders, 'reconcile', 'recount the windows from OrderSource, and repair them', 'orders reconcile --dry-run')
+  addCommand(
+    orders,
+    'reconcile',
+    'recount the 30-second totals from OrderSource, and repair them',
+    'orders reconcile --dry-run',
+  )
     .option('--dry-run', 'report the differences, and change nothing')
     .option('--keep-missing', 'take counted orders that are gone as expired by TTL, not as cancelled')
     .addOption(formatOption())
