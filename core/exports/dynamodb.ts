@@ -42,7 +42,7 @@ function keyFields({ key }: DynamoTarget, table: TableSchema): Field[] {
   });
 }
 
-/** DynamoDB keeps a number's value and not its spelling, so 1.50 and 15e-1 must compare as equal. */
+/** Gives one spelling for each number, so that 1.50 and 15e-1 compare as equal. DynamoDB keeps only the value. */
 function canonicalNumber(text: string): string {
   const [, sign, whole = '', fraction = '', exponent = '0'] = /^(-?)(\d*)\.?(\d*)(?:e(.+))?$/i.exec(text) ?? [];
   const digits = `${whole}${fraction}`.replace(/^0+/, '');
@@ -69,7 +69,7 @@ function attribute(field: Field, text: string): AttributeValue {
 const bytesOf = ({ kind, value, text }: Field): string =>
   `coalesce(${kind === 'binary' ? `octet_length(${value})` : `strlen(${text})`}, 0)`;
 
-/** DynamoDB has no transaction this large, so all that it would refuse is looked for before the first write. */
+/** Throws for any row that DynamoDB would refuse. It runs before the first write, as no transaction is this large. */
 async function checkRows({ session }: ExportJob, fields: Field[], keys: Field[], from: string): Promise<void> {
   const size = fields.map((field) => `${Buffer.byteLength(field.name)} + ${bytesOf(field)}`).join(' + ');
   const [first, second] = keys as [Field, Field?];
@@ -179,7 +179,7 @@ class DynamoTable {
   }
 }
 
-/** Gives how many items it wrote and removed. A NULL is an attribute that is left out. */
+/** Makes the table hold the rows, and gives how many items it wrote and removed. A NULL's attribute is left out. */
 async function mirror(job: ExportJob, table: DynamoTable, fields: Field[], path: string): Promise<[number, number]> {
   const writeAll = async <T>(all: T[], requestOf: (each: T) => WriteRequest): Promise<void> => {
     for (const chunk of inChunks(all, WRITES_PER_CONFIRMATION)) {

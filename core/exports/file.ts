@@ -12,14 +12,18 @@ import type { ObjectStore } from '../store/object-store.js';
 import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spool, UP_TO_DATE } from './job.js';
 import { type Field, isNumber, joined } from './values.js';
 
-/** What a spreadsheet would run. A plain number or a lone dash does no harm. */
+/** Matches text that a spreadsheet would run as a formula. A plain number or a lone dash does no harm. */
 const FORMULA = String.raw`^(\s*[=+\-@]|[\t\r])`;
 const HARMLESS = String.raw`^(-|[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)$`;
 
-/** Bytes are among them since base64 may be empty, or start with a plus. */
+/**
+ * The kinds of value that may need quotes in CSV. Bytes are among them, as base64 may be empty or start with a plus.
+ */
 const MAY_NEED_QUOTES: Field['kind'][] = ['string', 'nested', 'binary'];
 
-/** NULL is an empty field and the empty string is `""`, as in `daybook query --format csv`. */
+/**
+ * Gives SQL for a CSV field. NULL is an empty field and the empty string is `""`, as in `daybook query --format csv`.
+ */
 function csvField(written: string, spreadsheet: boolean): string {
   const isFormula = `regexp_matches(${written}, '${FORMULA}') AND NOT regexp_matches(${written}, '${HARMLESS}')`;
   const text = spreadsheet ? `(CASE WHEN ${isFormula} THEN '''' || ${written} ELSE ${written} END)` : written;
@@ -27,7 +31,7 @@ function csvField(written: string, spreadsheet: boolean): string {
     THEN '"' || replace(${text}, '"', '""') || '"' ELSE coalesce(${text}, '') END`;
 }
 
-/** Numbers keep every digit. NaN and the infinities become strings, as JSON has no such numbers. */
+/** Gives SQL for a field as a JSON member. Numbers keep every digit, and NaN and the infinities become strings. */
 function jsonMember(field: Field): string {
   const { name, kind, value, text } = field;
   const string = `CAST(to_json(${text}) AS VARCHAR)`;
@@ -58,7 +62,9 @@ async function writeScratchFile(job: ExportJob, { format, spreadsheet }: FileTar
 
 type Place = { path: string } | { store: ObjectStore; key: string };
 
-/** A function has no folder that lasts, so on AWS a path leads into the project's bucket. */
+/**
+ * Gives where a file goes. A Lambda has no folder that lasts, so on AWS a plain path leads into the project's bucket.
+ */
 async function placeOf({ bucket }: FileTarget, path: string, { files, store }: ExportAccess): Promise<Place> {
   if (bucket) return { store: new (await import('../store/s3-store.js')).S3Store(bucket), key: path };
   if ('projectDir' in files) return { path: resolve(files.projectDir, path) };
@@ -85,7 +91,7 @@ function explained(error: unknown, place: Place): unknown {
     : error;
 }
 
-/** A reader finds the old file or the new one. What a killed run leaves is hidden, and the next run writes over it. */
+/** Replaces the target file atomically. What a killed run leaves is hidden, and the next run writes over it. */
 async function replace(place: Place, source: string): Promise<void> {
   if ('store' in place) return place.store.moveIn(place.key, source);
   const partial = join(dirname(place.path), `.${basename(place.path)}.partial`);

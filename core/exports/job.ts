@@ -26,7 +26,7 @@ export interface ExportJob extends ExportAccess {
   step: SinkStep;
   run: Run;
   session: Session;
-  /** Read under the export's lock, so that no other run exports a newer state meanwhile. */
+  /** The table's history. It is read under the export's lock, so that no other run exports a newer state meanwhile. */
   history: History;
   /** What the target should hold. */
   units: Unit[];

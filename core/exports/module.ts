@@ -8,7 +8,7 @@ import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spoolT
 import { textRows } from './lines.js';
 import type { Field } from './values.js';
 
-/** A type that JavaScript cannot hold exactly stays text. */
+/** Converts a value's text to a JavaScript value. A type that JavaScript cannot hold exactly stays text. */
 function toJavaScript({ kind, type }: Field, text: string): unknown {
   if (type === 'bigint') return BigInt(text);
   if (kind === 'integer' || kind === 'floating') return Number(text);

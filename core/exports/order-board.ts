@@ -20,7 +20,7 @@ async function* orderRows(
   yield* result.yieldRows() as AsyncIterable<(string | null)[][]>;
 }
 
-/** `asOf` is when the day's orders were synced. */
+/** Exports a day's rows to an order table. `asOf` is when the day's orders were synced. */
 export async function exportToOrderBoard(
   { session, history, run, step, confirmLock }: ExportJob,
   { table }: OrdersTarget,

@@ -76,7 +76,7 @@ async function readTarget(config: ExportConfig, projectDir: string): Promise<Exp
   };
 }
 
-/** `config` has its variables filled in. A setting that would be ignored is a mistake about what the target is. */
+/** Gives an export's target, and refuses a setting that does not apply to it. `config` has its variables filled in. */
 export async function planTarget(config: ExportConfig, projectDir: string): Promise<ExportTarget> {
   const target = await readTarget(config, projectDir);
   const only = (keys: (keyof ExportConfig)[], applies: boolean, where: string): void => {

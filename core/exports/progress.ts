@@ -12,13 +12,16 @@ import { DamagedRecord, encodeRecord, readRecord } from '../store/records.js';
 import type { History, Piece } from '../warehouse/history.js';
 import { dayRead, digestOf, inputOn } from '../warehouse/inputs.js';
 
-/** What a target takes whole: a database a partition, a folder a file, a module a day, and DynamoDB all its rows. */
+/**
+ * The unit in which a target is written: a partition for a database, a file for a folder, a day for a module, and the
+ * whole table for DynamoDB.
+ */
 export interface Unit {
   key: string;
   pieces: Piece[];
   /** The newest day that went into it. */
   day: string;
-  /** Changes with its rows, and with the export's settings and columns. */
+  /** A hash that changes with its rows, and with the export's settings and columns. */
   version: string;
 }
 
@@ -28,13 +31,19 @@ export function partitionUnit(table: TableSchema, values: PartitionSpec): string
   return JSON.stringify(Object.fromEntries(names.map((name) => [name, values[name] ?? null])));
 }
 
-/** A daily table repeats its keys each day. So unless the day is part of the key, only the newest day can be held. */
+/**
+ * Gives a daily table's day column, if the DynamoDB key lacks it. Keys then repeat daily, so only the newest day is
+ * held.
+ */
 export function omittedDayColumn({ key }: DynamoTarget, table: TableSchema): string | undefined {
   const column = partitioningOf(table).day?.column;
   return column !== undefined && !key.some((name) => sameName(name, column)) ? column : undefined;
 }
 
-/** `leaving` are pieces that retention is about to remove. The order board keeps its own account, and has no units. */
+/**
+ * Lists the units that the target should hold. `leaving` are pieces that retention is about to remove. The order board
+ * keeps its own record, and has no units.
+ */
 export function unitsOf({ target, hash: settings }: SinkStep, history: History, leaving: Piece[] = []): Unit[] {
   const unit = (key: string, day: string, pieces: Piece[], content = digestOf(pieces)): Unit => ({
     key,
@@ -66,7 +75,7 @@ export function unitsOf({ target, hash: settings }: SinkStep, history: History, 
   );
 }
 
-/** Stands for a unit that was being written. After a kill, nobody knows whether the target has the old rows or the new. */
+/** The version of a unit that is being written. After a kill, the target may have either the old rows or the new. */
 const IN_DOUBT = '';
 
 /** The version of each unit that a target was last given. Only the holder of the export's lock may change it. */
@@ -79,7 +88,9 @@ export class Progress {
     private etag: string | undefined,
   ) {}
 
-  /** A record that is damaged, or that is of another kind of target, counts as none. So everything is written again. */
+  /**
+   * Reads an export's record. One that is damaged or is for another kind of target is ignored, so all is written again.
+   */
   static async read(store: ObjectStore, { name, target: { kind } }: SinkStep): Promise<Progress> {
     const key = `${PREFIX.exports}${name}.json`;
     const stored = await readRecord<{ kind?: string; versions?: Record<string, string> }>(store, key).catch(
@@ -102,7 +113,10 @@ export class Progress {
     return [...this.versions.keys()].filter((key) => !kept.has(key));
   }
 
-  /** Runs `write`, which gives the target `units` and takes `removed` from it. The record is true wherever that stops. */
+  /**
+   * Runs `write`, which gives the target `units` and takes `removed` from it. They are marked as in doubt until it has
+   * ended, so the record is true wherever it stops.
+   */
   async during<T>(units: Unit[], removed: string[], write: () => Promise<T>): Promise<T> {
     for (const key of [...units.map((unit) => unit.key), ...removed]) this.versions.set(key, IN_DOUBT);
     await this.save();

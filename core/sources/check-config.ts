@@ -70,7 +70,7 @@ function checkAddress(config: SourceConfig): void {
   }
 }
 
-/** A setting that would be ignored is a mistake about what the source is. */
+/** Refuses a setting that does not apply to this kind of source, rather than ignore it. */
 function checkRelevance(config: SourceConfig, kind: SourcePlan['kind']): void {
   const only = (keys: readonly (keyof SourceConfig)[], applies: boolean, where: string): void => {
     const key = keys.find((each) => config[each] !== undefined);

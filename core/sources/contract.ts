@@ -16,12 +16,12 @@ export interface SourceNeeds {
 }
 
 export interface SourceTable extends TableSchema {
-  /** Where the rows come from, fit for messages: without passwords or tokens. */
+  /** Where the rows come from, with passwords and tokens removed so that messages can show it. */
   origin: string;
   /** Whether its address holds `${bizdate}`. Otherwise it only shows the present. */
   dated: boolean;
   storage: Storage;
-  /** Changes when its settings change what would land. */
+  /** A hash of the settings that affect what lands. */
   hash: string;
   needs: SourceNeeds;
 }
@@ -37,13 +37,18 @@ export interface SourceAccess {
 
 export interface SyncJob extends SourceAccess {
   store: ObjectStore;
-  /** A fresh prefix for the table's files, ending in a slash. Athena reads all there but names that start with `_`. */
+  /**
+   * A fresh prefix for the table's files, ending in a slash. Athena reads every file there unless its name starts with
+   * `_`.
+   */
   prefix: string;
   /** An empty folder, removed afterwards. */
   scratch: string;
-  /** When (epoch ms) to stop at the next place that it can go on from, if the source can be read in ranges. */
+  /**
+   * The time (epoch ms) after which a source that can be read in ranges pauses, at the next place where it can resume.
+   */
   pauseAt: number;
-  /** From the call that paused. */
+  /** Where to resume, as the call that paused gave it. */
   cursor?: unknown;
 }
 
@@ -51,7 +56,7 @@ export interface SyncJob extends SourceAccess {
 export interface Landed {
   files: DataFile[];
   rows: number;
-  /** Where they differ from the plan's, as when an inferred source has gained a column. */
+  /** The landed columns, if they differ from the plan's, as when an inferred source has gained a column. */
   columns?: Column[];
   malformed?: Malformed;
   fingerprint?: string;
@@ -59,7 +64,9 @@ export interface Landed {
   warnings: string[];
 }
 
-/** A sync to be called again, with the same prefix and this cursor: small JSON that holds no secret. */
+/**
+ * A sync that has paused. It is called again with the same prefix and this cursor, which is small JSON with no secret.
+ */
 export interface Paused {
   cursor: unknown;
 }

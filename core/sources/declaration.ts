@@ -2,14 +2,14 @@ import type { Column } from '../sql/schema.js';
 
 /** What a source's CREATE TABLE says of it, as for one of Hive's external tables. */
 export interface SourceDeclaration {
-  /** Without the partition columns. */
+  /** The table's columns, without the partition columns. */
   columns: Column[];
   /** The column that holds the day. */
   partitionColumn?: string;
   comment?: string;
   /** In lower case, from STORED AS or USING: textfile, parquet, orc, json, csv and so on. */
   storedAs?: string;
-  /** The class that ROW FORMAT SERDE names. */
+  /** The class that ROW FORMAT SERDE names. A SerDe is Hive's reader and writer of a row format. */
   serde?: string;
   /** Whether it has ROW FORMAT DELIMITED. */
   delimited?: boolean;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Input, OpenInput } from './inputs/input.js';
 
-/** Reading this much again takes a moment. */
+/** The most bytes that are hashed for a fingerprint. Reading this much again takes only a moment. */
 const SMALL_BYTES = 8 << 20;
 
 /** A hash of bytes that gives up once they outgrow a limit, so that a large source pays nothing for it. */
@@ -20,7 +20,7 @@ export class BoundedHash {
     if (!this.full) this.hash.update(bytes);
   }
 
-  /** For content that does not pass through here. */
+  /** Gives the hash up, for a source with content that does not pass through `add`. */
   giveUp(): void {
     this.size = Number.POSITIVE_INFINITY;
   }
@@ -30,7 +30,9 @@ export class BoundedHash {
   }
 }
 
-/** Stands for a source's files: by their bytes while they are small, and else by their size and time or ETag. */
+/**
+ * The fingerprint of a source's files: a hash of their bytes if they are small, or else of their size and time or ETag.
+ */
 export class FilesFingerprint {
   private readonly content = new BoundedHash();
   private readonly versions: (string | undefined)[] = [];
@@ -49,7 +51,7 @@ export class FilesFingerprint {
     return createHash('sha256').update(this.versions.join('\n')).digest('hex');
   }
 
-  /** Reads no more than it has to. */
+  /** Gives the fingerprint of these files, and reads no more of them than that takes. */
   static async of(inputs: Input[]): Promise<string | undefined> {
     const fingerprint = new FilesFingerprint();
     for (const input of inputs) {

@@ -9,10 +9,10 @@ export interface Landing {
   job: SyncJob;
   tally: Tally;
   presence: Presence;
-  /** For a source whose columns are inferred. */
+  /** Infers the columns as the rows land. Only a source whose columns are inferred has one. */
   survey?: Survey;
   /** Throws if the survey has found that the columns must be others. */
   confirmColumns(): void;
-  /** Of the rows that land. */
+  /** A hash of the rows that land. */
   content: BoundedHash;
 }

@@ -49,7 +49,7 @@ const COMPACT_TIME = /^((?:19|20)\d\d)(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)(?:\.?(
 /** `yyyyMMddHHmm`, which as epoch milliseconds would lie in 1976. */
 const COMPACT_MINUTE = /^20\d\d(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d$/;
 
-/** A time that is written without separators gains them, so that it is not taken for a count of milliseconds. */
+/** Adds separators to a time such as `20250223100000`, so that it is not taken for a count of milliseconds. */
 function withSeparators(written: string): string {
   const match = COMPACT_TIME.exec(COMPACT_MINUTE.test(written) ? `${written}00` : written);
   if (!match) return written;

@@ -22,13 +22,13 @@ import type { BadRecord } from './tally.js';
 export interface Peek {
   /** The settings that read it. */
   config: SourceConfig;
-  /** Of its first file. */
+  /** What was detected in the source's first file. */
   found: { form: string; file?: string; packing?: string; encoding?: string; separator?: string; headerLine?: number };
   columns: Pick<Column, 'name' | 'type'>[];
   /** How many rows were read, and whether the source has more. */
   count: number;
   isCut: boolean;
-  /** The first of them, as text. */
+  /** The first few rows, as text. */
   rows: Value[][];
   malformed: { count: number; first: BadRecord[] };
   warnings: string[];
@@ -112,7 +112,7 @@ async function peekAs(config: SourceConfig, context: PeekContext): Promise<Peek>
   };
 }
 
-/** Unless its settings say what it is, a source is a web log if it can be read as one, and otherwise a table. */
+/** Previews a source. Unless its settings say what it is, it is a web log if it can be read as one, or else a table. */
 export async function peekSource(config: SourceConfig, context: PeekContext): Promise<Peek> {
   const isSaid = config.format !== undefined || config.logFormat !== undefined;
   if (isSaid || config.module || isDatabase(config)) return peekAs(config, context);

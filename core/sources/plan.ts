@@ -114,7 +114,7 @@ export async function authoritiesOf(
   return certificates.join('\n');
 }
 
-/** Writing out a default changes nothing, so it must not make the stored days stale. */
+/** Drops the settings that equal their defaults, so that writing a default out does not make the stored days stale. */
 function withoutDefaults(config: SourceConfig, defaults: SourceDefaults | undefined): SourceConfig {
   const implied: Record<string, unknown> = defaults?.settings ?? {};
   const own = Object.entries(config).filter(
@@ -123,7 +123,7 @@ function withoutDefaults(config: SourceConfig, defaults: SourceDefaults | undefi
   return Object.fromEntries(own) as SourceConfig;
 }
 
-/** How the source is reached does not change what lands. */
+/** Hashes the settings that affect what lands. Those that only say how to reach the source are left out. */
 function hashOf(config: SourceConfig, timezone: string, code: string | undefined, rowFormat?: RowFormat): string {
   const { comment, password, headers, timeoutSeconds, tls, maxMalformed, mode, ...shaping } = config;
   const settings = Object.entries(shaping).sort(([a], [b]) => (a < b ? -1 : 1));
@@ -132,7 +132,9 @@ function hashOf(config: SourceConfig, timezone: string, code: string | undefined
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 
-/** A source that cannot be read now is a failed sync later, and no reason to stop every command. */
+/**
+ * Infers a source's columns and remembers them. If it cannot be read now, that is only a notice: its sync fails later.
+ */
 async function withInferredColumns(source: SourcePlan, { projectDir, ...access }: PlanContext): Promise<SourcePlan> {
   const scratch = await mkdtemp(join(tmpdir(), 'daybook-'));
   let why = `${source.origin} holds no sound record.`;
@@ -164,7 +166,10 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
   };
 }
 
-/** Reads the source only when its columns are neither declared nor remembered. */
+/**
+ * Compiles a source's settings to its plan. It reads the source only if its columns are neither declared nor
+ * remembered.
+ */
 export async function planSource(name: string, written: SourceConfig, context: PlanContext): Promise<SourcePlan> {
   const { projectDir, timezone, declared, defaults, preview } = context;
   const config = { ...defaults?.settings, ...written };

@@ -22,7 +22,7 @@ async function probeDatabase(source: SourcePlan, access: SourceAccess): Promise<
   }
 }
 
-/** Says what it found, or throws what a sync would. */
+/** Checks that a source can be reached. It gives a line that says what it found, or throws what a sync would. */
 export async function probeSource(source: SourcePlan, access: SourceAccess): Promise<string> {
   if (source.module) return 'its module is only called by a run';
   if (isDatabase(source.config)) return probeDatabase(source, access);

@@ -73,7 +73,10 @@ export async function* readFiles<Layout, Output>(
     const opened = await input.open(within?.offset ?? 0);
     const { version, seekable, size = 0 } = opened;
     const chunks = fingerprint.through(opened);
-    /** A file that is taken up in its middle has no start to be known by. */
+    /**
+     * Reads one file. It has no `content` when a paused sync resumes in its middle, where its format cannot be
+     * detected.
+     */
     async function* readOne({
       file,
       content,

@@ -8,7 +8,7 @@ import { LIMITS, RECORD_TOO_LONG } from '../text/limits.js';
 import { revealed } from './inputs/secrecy.js';
 import type { Batch, Reading } from './reading.js';
 
-/** A BigInt goes into JSON as its digits. A marked string stands in, since JSON.stringify cannot write one. */
+/** Writes a row as JSON, with each BigInt as its digits. JSON.stringify refuses those, so a marked string stands in. */
 function toJson(row: unknown): string {
   const json = JSON.stringify(row, (_, value) => (typeof value === 'bigint' ? `\0\uD800${value}` : value)) ?? 'null';
   return json.replace(/"\\u0000\\ud800(-?\d+)"/g, '$1');

@@ -65,7 +65,9 @@ function parserWithFolders(parser: LineParser, add: (record: TableRecord) => Tab
   };
 }
 
-/** For a JSON array, whose lines are not its records and may be of any length. */
+/**
+ * Passes every record through the parser, with no clean lines. It is for a JSON array, whose lines are not its records.
+ */
 function unskimmed(parser: LineParser, reader: Reader): BlockParser<TableRecord[][]> {
   const shown = (records: TableRecord[]): TableRecord[][] => {
     reader.learn(records);

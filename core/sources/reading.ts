@@ -8,9 +8,12 @@ export interface Reading {
   access: SourceAccess;
   scratch: string;
   pauseAt: number;
-  /** Where to start. The reader leaves here where to go on, or nothing once it has reached the end. */
+  /**
+   * Where to start. The reader sets it to where a later call should resume, or to undefined once it has reached the
+   * end.
+   */
   position?: unknown;
-  /** Set by a reader that went from start to end. */
+  /** The source's fingerprint. It is set only by a reader that went from start to end. */
   fingerprint?: string;
   warn(warning: string): void;
 }

@@ -17,9 +17,11 @@ export interface SourcePlan extends SourceTable {
   inferred: boolean;
   /** What is known of each inferred column, in the order of `columns`. */
   remembered: Remembered[];
-  /** Set when the columns come from a CREATE TABLE. */
+  /** How the text files are written. It is set when the columns come from a CREATE TABLE. */
   rowFormat?: RowFormat;
-  /** The name that the day takes, and so no column may. In lower case, and empty where the table has no such column. */
+  /**
+   * The day's partition column, whose name no other column may have. It is in lower case, and empty if there is none.
+   */
   dayColumn: string;
   module?: UserModule;
   /** The certificates that `tls.ca` names. */
@@ -31,7 +33,7 @@ export interface SourcePlan extends SourceTable {
 
 /** Makes a sync read only the start of a source, and leave schema files alone. The readers fill it in. */
 export interface Preview {
-  /** What was found of the first file. Parquet has only the first two. */
+  /** What was detected in the first file. For Parquet, only `file` and `packing` are set. */
   first?: { file: string; packing: string[]; decoding?: Decoding; head?: string; layout?: unknown };
   /** Set if there was more to read. */
   isCut?: boolean;

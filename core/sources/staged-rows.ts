@@ -11,7 +11,7 @@ export class StagedRows {
     this.writing = writeFile(path, '');
   }
 
-  /** Gives the text that it writes. The write goes on while the caller makes the next rows. */
+  /** Appends rows, and gives the text that it writes. The write goes on while the caller makes the next rows. */
   async add(rows: Value[][]): Promise<string> {
     const text = rows.map((row) => `${JSON.stringify(row)}\n`).join('');
     await this.writing;
@@ -21,7 +21,7 @@ export class StagedRows {
     return text;
   }
 
-  /** A table with one column, `cells`, a list of strings that counts from 1. */
+  /** Gives DuckDB's SQL for the staged rows: a table with one column, `cells`, which is a list of strings. */
   async table(): Promise<string> {
     await this.writing;
     // JSON may spell one byte in six.

@@ -8,7 +8,7 @@ import { readJsonLines } from '../text/read-json-lines.js';
 import type { OrderRecord } from './order-record.js';
 import { StagedRows } from './staged-rows.js';
 
-/** What DECIMAL(38,12) holds, with room to add up. */
+/** Matches a price that DECIMAL(38,12) can hold, with room to add up. */
 const SUMMABLE = /^-?\d{1,20}(\.\d{1,12}0*)?$/;
 
 function summable(item: OrderRecord): OrderRecord {
@@ -20,7 +20,10 @@ function summable(item: OrderRecord): OrderRecord {
   return { line, problem, text: [UserId, OrderId, price, timestamp].join(',') };
 }
 
-/** An order has the time of its first item. One with an item that cannot be read has no sum, rather than a short one. */
+/**
+ * Builds the query that sums each order's items. An order takes its earliest item's time, and `badLine` marks one with
+ * an unreadable item, whose sum would be too low.
+ */
 const sumQuery = (items: string): string => `
   SELECT min(cells[1]::BIGINT) AS line, cells[2] AS UserId, cells[3] AS OrderId,
     sum(cells[4]::DECIMAL(38,12))::VARCHAR AS price, min(cells[5]::BIGINT)::VARCHAR AS "timestamp",

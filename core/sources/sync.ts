@@ -33,7 +33,7 @@ interface Cursor {
   position?: unknown;
 }
 
-/** The waits between tries. The state machine tries again later, so these need only outlast a hiccup. */
+/** The waits between tries. They need only outlast a brief fault, since the state machine tries again later. */
 const RETRIES = { retries: 3, firstMs: 400, longestMs: 1600 };
 const LONGEST_WAIT_MS = 30_000;
 const MOST_WARNINGS = 20;
@@ -103,7 +103,7 @@ async function syncPart(
   };
 }
 
-/** A source whose columns have changed is read once to find their types, and then landed from the start. */
+/** Syncs a source. If its columns have changed, it is read once to find their types, and then landed from the start. */
 async function syncWithNewColumns(
   planned: SourcePlan,
   job: SyncJob,
@@ -142,7 +142,7 @@ export async function syncSource(
   }
 }
 
-/** How the source looks now, to compare with a landed day's fingerprint. Gives nothing if that cannot be told cheaply. */
+/** Gives the source's fingerprint now, to compare with a landed day's, or undefined if it cannot be had cheaply. */
 export async function fingerprintSource(planned: SourcePlan, access: SourceAccess): Promise<string | undefined> {
   // The day is kept whatever this finds, so a silent server is not worth waiting for.
   const source = { ...planned, config: { ...planned.config, timeoutSeconds: 5 } };

@@ -15,7 +15,7 @@ export interface BadRecord {
   text: string;
 }
 
-/** What a sync has landed so far. It travels in the cursor. */
+/** What a sync has landed so far. It is saved in the cursor when the sync pauses. */
 export interface Counts {
   rows: number;
   files: DataFile[];
@@ -78,7 +78,7 @@ export class Tally {
     this.counts.malformedFiles.push({ key, bytes: this.bytesAside });
   }
 
-  /** Throws if too much of the source is malformed. */
+  /** Gives a summary of the malformed records, if there are any. Throws if their share is above `maxMalformed`. */
   judge(): Malformed | undefined {
     const { rows, malformed, malformedFiles, firstMalformed } = this.counts;
     if (!firstMalformed) return undefined;

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { deflateRawSync } from 'node:zlib';
 import avro from 'avsc';
 
-/** A partition value may be any 64-bit number, which the library's own `long` refuses. */
+/** A `long` type that takes any 64-bit number, as a partition value may be. The library's own refuses the largest. */
 const LONG = avro.types.LongType.__with({
   toBuffer(value: number | bigint) {
     const bytes = Buffer.alloc(8);
@@ -21,10 +21,10 @@ const MAGIC = Buffer.from('Obj\x01');
 const HEADER = avro.Type.forSchema({ type: 'map', values: 'string' });
 const RECORDS_PER_BLOCK = 1000;
 
-/** Making a type compiles code for it, which takes longer than writing a manifest. */
+/** A cache of Avro types. Making one compiles code for it, which takes longer than writing a manifest. */
 const types = new Map<string, avro.Type>();
 
-/** The library's own file writer is a stream, and cannot put Iceberg's keys into the header. */
+/** Writes an Avro file. The library's own file writer is a stream, and cannot put Iceberg's keys into the header. */
 export function avroFile(schema: object, records: object[], metadata: Record<string, string> = {}): Buffer {
   const text = JSON.stringify(schema);
   const type = types.get(text) ?? avro.Type.forSchema(JSON.parse(text), { registry: { long: LONG }, wrapUnions: true });

@@ -15,11 +15,11 @@ export interface Commit {
   around: Surroundings;
   writer: Writer;
   table: TableSchema;
-  /** What the table holds. Each has rows. */
+  /** The pieces that the table holds. None is empty. */
   pieces: Piece[];
   location: string;
   earlier?: Ledger;
-  /** What readers' hint says, or 0. */
+  /** The number in the hint file, by which readers find the newest metadata, or 0 if there is none. */
   hinted: number;
 }
 
@@ -49,7 +49,7 @@ async function writeManifest(writer: Writer, draft: Draft, group: string, pieces
   };
 }
 
-/** The earlier ledger itself, if the table has not changed. */
+/** Gives the ledger with one more snapshot, or the earlier ledger itself if the table has not changed. */
 export async function nextLedger(commit: Commit): Promise<Ledger> {
   const { around, writer, table, pieces, location, earlier, hinted } = commit;
   const base = baseOf(commit);

@@ -39,7 +39,7 @@ export function readingOf(table: TableSchema, timezone: string): (piece: Piece) 
   };
 }
 
-/** Whether the pointer tells this partition column's value for all rows of the piece. */
+/** Whether the pointer gives this partition column's value for all rows of the piece. */
 function isKnown({ columns, values }: Piece, key: Column): boolean {
   return !columns.some(({ name }) => sameName(name, key.name)) && isPlain(values[keyName(key)] ?? null, key);
 }
@@ -58,7 +58,10 @@ function fits(piece: Piece, table: TableSchema, { namesPublishedFiles }: Writer)
   return storage.format === 'parquet' && keysFit && columnsFit;
 }
 
-/** A pointer counts a partition's rows, and a manifest those of each file. Readers answer `count(*)` from them. */
+/**
+ * Reads a Parquet file's row count from its footer. A manifest needs it for each file, and a pointer has only the
+ * total.
+ */
 async function rowsIn(store: ObjectStore, { key, bytes }: DataFile): Promise<number> {
   const length = (await store.readRange(key, bytes - 8, 4)).readUInt32LE();
   return readStruct(await store.readRange(key, bytes - 8 - length, length)).struct.number(FOOTER_ROWS) ?? 0;
@@ -96,7 +99,10 @@ export class DataFiles {
     return pMap(files, explained, { concurrency: 4 });
   }
 
-  /** For text, and for a day that was stored under other types or partition columns: its rows as `query` gives them. */
+  /**
+   * Writes a piece anew, as `query` gives its rows. That is for text, and for a day with other types or partition
+   * columns.
+   */
   private async rewritten(piece: Piece): Promise<ListedFile[]> {
     const [{ withSession }, { writeParts }] = await Promise.all([
       import('../engine/session.js'),

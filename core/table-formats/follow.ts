@@ -18,7 +18,7 @@ import { readHint, type Surroundings, type Writer } from './writer.js';
 
 const DAY_MS = 86_400_000;
 
-/** A damaged ledger counts as none, since all that it holds but old snapshots can be rebuilt from the pointers. */
+/** Reads a ledger. A damaged one counts as none, since all but its old snapshots can be rebuilt from the pointers. */
 async function readLedger(store: ObjectStore, key: string): Promise<Partial<Stored<Ledger>>> {
   const stored = await readRecord<Ledger>(store, key).catch((error: unknown) => {
     if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
@@ -27,7 +27,7 @@ async function readLedger(store: ObjectStore, key: string): Promise<Partial<Stor
   return { value: stored?.value?.snapshots && stored.value, etag: stored?.etag };
 }
 
-/** Exactly what `daybook query` reads, and it throws where that does. */
+/** Gives the pieces with rows that `daybook query` would read, and throws where that would. */
 function piecesOf(history: History): Piece[] {
   const read = { table: history.table.name, filters: [{}], columns: [] };
   return (rowsetsOf(newestInput(read, history, '')) as Piece[]).filter(({ rows }) => rows > 0);

@@ -3,7 +3,7 @@
 import type { Column, PartitionSpec } from '../sql/schema.js';
 import type { DataFile } from '../store/data-files.js';
 
-/** The types inside a nested column take the ids that follow its own. */
+/** A column with its field id. The types inside a nested column take the ids that follow its own. */
 export interface Field extends Column {
   id: number;
 }
@@ -21,7 +21,7 @@ export interface Schema {
 
 export interface ListedFile extends DataFile {
   rows: number;
-  /** They are spelled as `partition-values.ts` can read them. */
+  /** The file's partition values, spelled so that `partition-values.ts` can read them. */
   values: PartitionSpec;
 }
 
@@ -29,7 +29,7 @@ export interface ListedFile extends DataFile {
 export interface Listed {
   /** The key of the piece's first published file. */
   source: string;
-  /** Changes when the same files give other rows. See `readingOf`. */
+  /** What else decides its rows. It changes when the same files give other rows: see `readingOf`. */
   reading: string;
   /** The published files themselves, or files in the open table's folder that hold the same rows. */
   files: ListedFile[];
@@ -58,7 +58,7 @@ export interface Manifest extends DataFile {
   bounds: Bounds[];
 }
 
-/** Of one partition column. The lowest and highest value are NULL if all values are. */
+/** The range of one partition column. The lowest and highest value are NULL if all values are. */
 export interface Bounds {
   low: string | null;
   high: string | null;
@@ -66,9 +66,9 @@ export interface Bounds {
 }
 
 export interface Snapshot {
-  /** They count up by one. */
+  /** The snapshot's number, which is one more than that of the one before. */
   id: number;
-  /** In epoch milliseconds. */
+  /** When it was made, in epoch milliseconds. */
   at: number;
   /** The ledger's version when it was made. */
   version: number;
@@ -92,17 +92,17 @@ export interface Ledger {
   /** Rises whenever outside readers are to see a change. */
   version: number;
   changedAt: number;
-  /** Since the last fresh start, oldest first. */
+  /** The schemas since the last fresh start, oldest first. */
   schemas: Schema[];
   /** The name of every column that a listed piece has stored since then, in lower case. */
   storedNames: string[];
   /** Whether a piece has been listed since then with a column that is narrower than the table's. */
   widens: boolean;
-  /** Those that have not expired, oldest first. There is always one. */
+  /** The snapshots that have not expired, oldest first. There is always at least one. */
   snapshots: Snapshot[];
-  /** What those snapshots name. */
+  /** The pieces that those snapshots name. */
   pieces: Listed[];
-  /** Of the newest snapshot. */
+  /** The manifests of the newest snapshot. */
   manifests: Manifest[];
 }
 

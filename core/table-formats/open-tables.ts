@@ -26,7 +26,7 @@ export async function followPointers(around: Surroundings, table: TableStep, lea
   }
 }
 
-/** Retention, with no snapshot left to name the files that it removes. */
+/** Expires pieces as retention does, and first expires every snapshot that names their files. */
 export async function expirePieces(around: Surroundings, table: TableStep, pieces: Piece[]): Promise<void> {
   if (pieces.length === 0) return;
   // Metadata that cannot follow must stop this before any pointer has changed.

@@ -9,7 +9,7 @@ export function typedValue(text: string | null | undefined, { type }: Column): s
   return type === 'string' ? text : (numberIn(text, type) ?? null);
 }
 
-/** Strings are ordered by their UTF-8 bytes, as in both formats. */
+/** Whether one partition value sorts before another. As in both formats, strings are ordered by their UTF-8 bytes. */
 function isBelow(a: string, b: string, key: Column): boolean {
   if (key.type === 'string') return Buffer.compare(Buffer.from(a), Buffer.from(b)) < 0;
   return (numberIn(a, key.type) ?? 0n) < (numberIn(b, key.type) ?? 0n);

@@ -15,7 +15,7 @@ export interface Place {
   ledger: string;
 }
 
-/** The ledgers lie together, so that one short listing finds every open table. No table can have this name. */
+/** Gives the folder of a format's ledgers, whose listing finds every open table. No table can have its name. */
 export const ledgersOf = (format: TableFormat): string => `${PREFIX[format]}_daybook-ledgers/`;
 
 function placeAt(format: TableFormat, path: string): Place {
@@ -26,7 +26,9 @@ export function placeOfLedger(format: TableFormat, key: string): Place {
   return placeAt(format, key.slice(ledgersOf(format).length, -'.json'.length));
 }
 
-/** Where there is a Glue catalog, a table that it cannot hold as a Hive table is an Iceberg table, asked or not. */
+/**
+ * Lists the open tables that a table has. One that Glue cannot hold as a Hive table is also Iceberg, without asking.
+ */
 export function placesOf(table: TableStep, catalog: Catalog): Place[] {
   const isIceberg = table.format === 'iceberg' || (catalog.iceberg !== undefined && !isInCatalog(table));
   const inPaimon = `${table.database ?? 'default'}.db/${bareName(table.name)}`;

@@ -18,7 +18,7 @@ export interface Surroundings {
 export interface Draft {
   id: number;
   schema: Schema;
-  /** All since the table last started afresh, which is when its partition columns were settled. */
+  /** All the schemas since the table last started afresh, which is when its partition columns were settled. */
   schemas: Schema[];
   added: Listed[];
   removed: Listed[];
@@ -29,27 +29,27 @@ export interface Writer {
   readonly namesPublishedFiles: boolean;
   /** A new key for a data file in the table's folder. */
   dataKey(schema: Schema, values: PartitionSpec): string;
-  /** `pieces` are the live ones of a group, and those that the draft removes from it. */
+  /** Writes one group's manifest. `pieces` are its live ones, and those that the draft removes from it. */
   writeManifest(draft: Draft, pieces: Listed[]): Promise<DataFile>;
-  /** Given the manifests before and after the draft, it gives the names of what it wrote. */
+  /** Writes the draft's manifest lists from the manifests before and after it, and gives the names of what it wrote. */
   writeLists(draft: Draft, before: Manifest[], after: Manifest[]): Promise<Pick<Snapshot, 'lists' | 'leaves'>>;
   /** The key of the small file that tells readers which metadata is the newest, by its number. */
   readonly hint: string;
   /** What the hint says once this ledger is shown. */
   numberOf(ledger: Ledger): number;
-  /** Lets outside readers see the ledger, given what the hint said. Twice changes nothing. */
+  /** Writes the metadata that outside readers open. `hinted` is what the hint said before. It is safe to repeat. */
   show(ledger: Ledger, hinted: number): Promise<void>;
   /** The keys that `show` writes and that are still of use. */
   shownKeys(ledger: Ledger): string[];
 }
 
-/** 0 if there is none. */
+/** Reads the hint file, which holds the number of the newest metadata. Gives 0 if there is none. */
 export async function readHint(store: ObjectStore, key: string): Promise<{ number: number; etag?: string }> {
   const stored = await store.read(key);
   return { number: Number.parseInt(stored?.body.toString() ?? '', 10) || 0, etag: stored?.etag };
 }
 
-/** A hint only rises, so a slow writer cannot take readers back. */
+/** Raises the hint to `to`. It never lowers it, so a slow writer cannot take readers back. */
 export async function raiseHint(store: ObjectStore, key: string, to: number): Promise<void> {
   for (;;) {
     const { number, etag } = await readHint(store, key);

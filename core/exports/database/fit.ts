@@ -37,7 +37,7 @@ function toBinary({ kind, value }: Field, { length, padded }: RemoteColumn): Con
   };
 }
 
-/** A partition such as month=09 may go to an integer column. In any other text, leading zeros are part of the value. */
+/** Converts a field for a numeric column. Leading zeros are allowed only in a partition's value, such as month=09. */
 function toNumber(field: Field, { family, scale }: RemoteColumn, isKey: boolean): Conversion | undefined {
   const { kind, value, type, duckdbType } = field;
   if (family === 'integer' && kind === 'boolean') return { sent: digitsOf(`CAST(${value} AS TINYINT)`) };
@@ -170,8 +170,8 @@ export function fitColumns(
 }
 
 /**
- * A partition's value as the target's column gives it back: a DATE holds 20250301 as 2025-03-01, and an INT holds 09 as
- * 9. Nothing, if the column cannot hold it.
+ * Gives a partition's value as the target's column gives it back: a DATE holds 20250301 as 2025-03-01, and an INT holds
+ * 09 as 9. Gives undefined if the column cannot hold it.
  */
 export function heldAs({ family }: RemoteColumn, value: string | null): string | null | undefined {
   if (value === null || family === 'text') return value;

@@ -30,7 +30,9 @@ function keyFields(table: TableSchema): Field[] {
   return partitioningOf(table).keys.flatMap((key) => fields.filter(({ name }) => sameName(name, key.name)));
 }
 
-/** The target's rows of the partition that a unit's key names. Nothing, if it can have none. */
+/**
+ * Gives the condition for the target's rows of the partition that a unit's key names, or undefined if it can have none.
+ */
 function matchOf(key: string, columns: RemoteColumn[]): Match | undefined {
   const match: Match = [];
   for (const [name, value] of Object.entries(JSON.parse(key) as PartitionSpec)) {
@@ -42,7 +44,7 @@ function matchOf(key: string, columns: RemoteColumn[]): Match | undefined {
   return match;
 }
 
-/** Rows that were stored before a column became a partition column lie in no one partition, so none can be replaced. */
+/** Throws if some stored rows do not lie in one clear partition, as when they predate a partition column. */
 function checkPartitions(history: History): void {
   const pieces = history.select();
   history.verify({}, pieces);
@@ -63,11 +65,11 @@ function checkPartitions(history: History): void {
 }
 
 interface Difference {
-  /** To be written again, or for the first time. */
+  /** The partitions to write, again or for the first time. */
   units: Unit[];
   /** The keys of partitions that the table has lost. */
   gone: string[];
-  /** The rows to delete for both. */
+  /** The target's rows to delete, for both `units` and `gone`. */
   matches: Match[];
   /** How many partitions of the target the table has never had. They are not this export's to delete. */
   strangers: number;

@@ -10,11 +10,14 @@ import { lineBlocks } from '../lines.js';
 import { type Field, joined } from '../values.js';
 import { escaped, type Family, type Fitted, type Match, type RemoteColumn, type RemoteTable } from './remote-table.js';
 
-/** Well below the 4 MB that the oldest servers in use take by default. */
+/** The size of an INSERT statement. It is well below the 4 MB that the oldest servers in use take by default. */
 const STATEMENT_BYTES = 1 << 20;
 const MATCHES_PER_DELETE = 200;
 
-/** Whatever the server's own settings: a value that does not fit is an error, and a backslash escapes. */
+/**
+ * Sets the session so that a value that does not fit is an error and a backslash escapes, whatever the server's
+ * defaults.
+ */
 const SESSION = `SET time_zone = '+00:00', autocommit = 0,
   sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'`;
 
@@ -55,7 +58,7 @@ const quoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 const bytesLiteral = (text: string): string => `X'${Buffer.from(text).toString('hex')}'`;
 const textLiteral = (text: string): string => `_utf8mb4 ${bytesLiteral(text)}`;
 
-/** Most collations take 'a', 'A' and 'a ' for one value. Bytes tell them apart. */
+/** Gives SQL that compares a text column by its bytes. Most collations take 'a', 'A' and 'a ' for one value. */
 const exactly = ({ name, family }: RemoteColumn): string =>
   family === 'text' ? `CAST(CONVERT(${quoted(name)} USING utf8mb4) AS BINARY)` : quoted(name);
 

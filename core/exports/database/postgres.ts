@@ -11,10 +11,10 @@ import { escaped, type Family, type Fitted, type Match, type RemoteColumn, type 
 
 const MATCHES_PER_DELETE = 200;
 
-/** The server's own settings would change how values are read, or cut a long export short. */
+/** The session's settings. The server's own might change how values are read, or cut a long export short. */
 const SETTINGS = { DateStyle: 'ISO', TimeZone: 'UTC', client_encoding: 'UTF8', statement_timeout: '0' };
 
-/** A domain counts as the type that it is made from. */
+/** Lists a table's columns. A domain counts as the type that it is made from. */
 const COLUMNS = `SELECT attname,
     CASE WHEN coalesce(base.typtype, own.typtype) = 'e' THEN 'enum' ELSE coalesce(base.typname, own.typname) END,
     format_type(coalesce(base.oid, atttypid), greatest(atttypmod, own.typtypmod)),
@@ -51,7 +51,7 @@ const TYPES: Record<string, string> = {
   binary: 'bytea',
 };
 
-/** A citext column, or one with a collation that ignores case, takes 'a' and 'A' for one value. "C" tells them apart. */
+/** Gives SQL that compares a text column by its bytes. A citext column, for one, takes 'a' and 'A' for one value. */
 const exactly = ({ name, family }: RemoteColumn): string =>
   family === 'text' ? `${quoted(name)}::text COLLATE "C"` : quoted(name);
 
@@ -105,7 +105,7 @@ class PostgresTable implements RemoteTable {
     return kind === 'nested' ? 'jsonb' : (TYPES[type] ?? 'text');
   }
 
-  /** Names are in lower case, so that a query finds them without quotes. */
+  /** Creates the table, with its columns' names in lower case so that a query finds them without quotes. */
   async create(fields: Field[], keys: Field[]): Promise<void> {
     const nameOf = ({ name }: Field): string => quoted(name.toLowerCase());
     await this.connection.rows(

@@ -16,12 +16,14 @@ export type Family =
   | 'json'
   /** An enum, a UUID or an IP address. It takes text, and the server refuses what is no such value. */
   | 'other'
-  /** Such as MONEY, TIME or BIT, of which it is not known that they keep a value as it is. Nothing fits them. */
+  /**
+   * A type such as MONEY, TIME or BIT, which is not known to keep a value unchanged. No column may be exported to it.
+   */
   | 'unknown';
 
 export interface RemoteColumn {
   name: string;
-  /** As the server writes it. */
+  /** The column's type, as the server writes it. */
   type: string;
   family: Family;
   /** The most characters of text, or bytes of binary. */
@@ -58,7 +60,7 @@ export interface RemoteTable {
   readonly lacks: 'NaN' | 'NUL';
   /** Starts the transaction, once no other export is writing the table. */
   begin(): Promise<void>;
-  /** Nothing, if the table is absent. */
+  /** Gives the table's columns, or undefined if the table is absent. */
   columns(): Promise<RemoteColumn[] | undefined>;
   /** The type that a column is created with. */
   typeFor(field: Field, isPartitionKey: boolean): string;

@@ -8,7 +8,7 @@ export interface DatabaseAddress {
   table?: string;
 }
 
-/** Throws a TypeError or URIError for what is not an address. */
+/** Parses a mysql:// or postgres:// address. Throws a TypeError or URIError if the text is not a valid address. */
 export function parseDatabaseAddress(address: string): DatabaseAddress {
   const { protocol, hostname, port, username, pathname } = new URL(address);
   const [, database = '', table, more] = pathname.split('/').map(decodeURIComponent);

@@ -29,12 +29,12 @@ export interface DatabaseField {
   literal?(value: Raw): string;
 }
 
-/** The last batch may be empty, and there is always one. */
+/** A result's rows, in batches. There is always at least one batch, and the last may be empty. */
 export type RowBatches = AsyncIterable<{ fields: DatabaseField[]; rows: RawRow[] }>;
 
 export interface TableOutline {
   columns: string[];
-  /** The primary key, or nothing. */
+  /** The columns of the primary key. The list is empty if there is none. */
   key: string[];
   /** A key that the server added by itself, and that `SELECT *` leaves out. */
   hidden?: string;
@@ -43,13 +43,13 @@ export interface TableOutline {
 /** One read-only snapshot of a database. */
 export interface Snapshot {
   outline(table: string): Promise<TableOutline>;
-  /** In the order of the key, from the row after the one whose key has these literals. */
+  /** Reads a table in the order of its key. With `after`, it starts after the row whose key has these SQL literals. */
   table(table: string, outline: TableOutline, after?: string[]): RowBatches;
   query(sql: string): RowBatches;
   close(): void;
 }
 
-/** A fault that no retry can mend is the user's to hear of. Any other is thrown as it is, to be tried again. */
+/** Wraps a driver's error. A lasting fault becomes a DataError for the user, and any other an Error that is retried. */
 export function databaseFault(
   error: Error & { code?: string },
   { file, cannotBe }: Subject,

@@ -24,7 +24,7 @@ function narrowed({ columns: all, key, hidden }: TableOutline, source: SourcePla
   return { columns: [...columns.filter((column) => column !== hidden), hidden], key, hidden };
 }
 
-/** The row's key as SQL, or nothing if a later read could not start after it. */
+/** Gives a row's key as SQL literals, or undefined if a later read could not resume after it. */
 function keyOf(row: RawRow, fields: DatabaseField[], key: string[]): string[] | undefined {
   const literals = key.flatMap((column) => {
     const at = fields.findIndex(({ name }) => name === column);

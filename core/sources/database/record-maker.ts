@@ -6,17 +6,17 @@ import { type SourcePlan, wantedFields } from '../source-plan.js';
 import { matchColumns } from '../table/column-names.js';
 import type { DatabaseField, Raw, RawRow } from './database.js';
 
-/** What has been read so far. It travels in the cursor. */
+/** Counts of what has been read so far. They are saved in the cursor when a sync pauses. */
 export interface RowCounts {
   line: number;
-  /** By column. */
+  /** For each column, how many zero dates were read as NULL. */
   zeroDates: Record<string, number>;
 }
 
 /** MySQL's mark for no date, or for one whose month or day is not known. */
 const ZERO_DATE = /^\d{4}-(?:00|\d\d-00)/;
 
-/** Gives nothing for bytes that are not text. */
+/** Gives a value's text, or undefined for bytes that are not UTF-8. */
 type CellReader = (value: Raw) => string | null | undefined;
 
 /** Turns a database's rows into records, with each value in the form that its column takes. */
@@ -52,7 +52,7 @@ export class RecordMaker {
     return { line, shape, values, problem };
   }
 
-  /** Between bytes and text, a value is converted as Spark's CAST does. */
+  /** Gives a field's type and the function that reads it. Bytes and text are converted as Spark's CAST does. */
   private readerOf({ name, type, text }: DatabaseField, wanted = type): [type: string, read: CellReader] {
     if (type === 'binary' && wanted !== 'binary') {
       const decoded = (bytes: Buffer): string | undefined => (isUtf8(bytes) ? bytes.toString() : undefined);

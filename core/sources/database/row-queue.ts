@@ -32,7 +32,7 @@ export class RowQueue {
     this.wake();
   }
 
-  /** The last batch may be empty. */
+  /** Yields the rows in batches, of which the last may be empty. `explained` rewords an error before it is thrown. */
   async *batches(explained: (error: Error) => Error): AsyncIterable<RawRow[]> {
     const seconds = this.silentSeconds;
     for (;;) {

@@ -3,12 +3,14 @@ import type { Folder } from './input.js';
 
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
-/** Hive writes `a/b` as `a%2Fb`. It leaves what is not ASCII as it is, where other writers escape its UTF-8 bytes. */
+/**
+ * Decodes the `%` escapes in a folder's name. Hive writes `a/b` as `a%2Fb`, and other writers escape UTF-8 bytes too.
+ */
 function unescaped(text: string): string {
   return text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
 }
 
-/** `base` is the start of the path that the address spells out. */
+/** Finds the partition folders in a path. `base` is the start of the path that the address spells out. */
 export function foldersOf(path: string, base: string): Folder[] {
   const spelled = base.split('/').length - 1;
   const folders = new Map<string, Folder>();

@@ -6,13 +6,14 @@ export interface Glob {
   base: string;
   /** How many levels below the base a match can lie. */
   depth: number;
-  /** Takes a path from the base. */
+  /** Whether a path, relative to the base, matches. */
   matches(path: string): boolean;
 }
 
 /**
- * `*`, `**`, `?` and `{a,b}` are wildcards, and a closing slash means every file there. Brackets are taken as they
- * stand, since folders are called "export (2)". As in Spark, a wildcard passes over names that start with `.` or `_`.
+ * Parses an address as a glob, or gives undefined if it has no wildcard. `*`, `**`, `?` and `{a,b}` are wildcards, and
+ * a closing slash means every file there. Brackets are taken as they stand, since folders are called "export (2)". As
+ * in Spark, a wildcard passes over names that start with `.` or `_`.
  */
 export function globOf(address: string): Glob | undefined {
   const pattern = address.endsWith('/') ? `${address}*` : address;

@@ -39,7 +39,7 @@ function refusal({ statusCode = 0, statusMessage = '', headers }: IncomingMessag
   return new DataError(`${reason}.${hint}`, { file: name });
 }
 
-/** The source's own headers go to its own origin alone, wherever it redirects. */
+/** Makes a request and follows its redirects. The source's own headers are sent only to its own origin. */
 async function follow(start: URL, own: Headers, common: Headers, seconds: number, name: string) {
   let url = start;
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {

@@ -8,18 +8,18 @@ export interface Folder {
 
 /** One file of a source, wherever it lies. */
 export interface Input {
-  /** Fit for messages: without passwords or tokens. */
+  /** The file's name, with passwords and tokens removed so that messages can show it. */
   name: string;
   folders?: Folder[];
   open(offset: number): Promise<OpenInput>;
 }
 
 export interface OpenInput {
-  /** From the offset on. The stream throws if it ends early. */
+  /** The file's bytes from the offset on. The stream throws if it ends early. */
   chunks: AsyncIterable<Buffer>;
-  /** Of the whole file. */
+  /** The size of the whole file, in bytes. */
   size?: number;
-  /** Changes when the file does. */
+  /** A value that changes when the file does, such as its ETag. */
   version?: string;
   /** Whether it can be opened at another offset. */
   seekable: boolean;

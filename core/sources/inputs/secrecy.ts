@@ -1,6 +1,8 @@
 import type { SecretRef, Secrets } from '../../base/secrets.js';
 
-/** An address as messages show it. Any value in a query string may be a token, unless it is the day. */
+/**
+ * Removes passwords and tokens from an address, for messages. Every value in a query string is masked, except a day.
+ */
 export function safeAddress(address: string): string {
   if (!/^(https?|mysql|mariadb|postgres|postgresql):\/\//i.test(address)) return address;
   const [path = '', query] = address.replace(/#.*/s, '').split(/\?(.*)/s);

@@ -8,13 +8,13 @@ export const isIp = (text: string): boolean => IPV4.test(text) || (text.includes
 
 const withoutPort = (text: string): string => text.replace(/:\d{1,5}$/, '');
 
-/** `[2001:db8::17]:443` as `2001:db8::17`. Gives nothing if there is no IP address before the port. */
+/** Strips the port: `[2001:db8::17]:443` gives `2001:db8::17`. Gives undefined if what is left is no IP address. */
 export function ipBeforePort(text: string): string | undefined {
   const ip = withoutPort(text).replace(/^\[(.*)\]$/, '$1');
   return isIp(ip) ? ip : undefined;
 }
 
-/** Behind proxies an address is a list, with the visitor first. */
+/** Gives the first entry of a list of addresses. Behind proxies, that is the visitor's. */
 const firstEntry = (text: string): string => (text.replace(/^"|"$/g, '').split(',', 1)[0] as string).trim();
 
 /** The visitor's IP address, from a field that may hold a port, quotes or a forwarded list. */
@@ -24,7 +24,9 @@ export function ipOf(text: string): string | undefined {
   return isIp(first) ? first : ipBeforePort(first);
 }
 
-/** The same, or what else a server logs for its client: a name that it looked up, a socket, or a dash for none. */
+/**
+ * Gives the visitor's IP address or else what a server logs in its place: a host name, a socket, or a dash for none.
+ */
 export function addressOf(text: string): string | undefined {
   const ip = ipOf(text);
   if (ip) return ip;

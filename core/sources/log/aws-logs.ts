@@ -8,7 +8,9 @@ import { faultOf, type LineReader } from './log-line.js';
 const BALANCER =
   /^(?:(?:https?|h2|grpcs|wss?) )?(\d{4}-\S+Z) \S+ (\S+:\d+) \S+ (?:-?[\d.]+ ){3}(\S+) \S+ (?:\d+|-) (\S+) "/;
 
-/** A balancer logs the whole URL, and dashes for what it could not read. Other logs have the path, or one dash. */
+/**
+ * Rewrites a balancer's request as other logs have it: with the path and not the whole URL, or one dash if unreadable.
+ */
 function asSent(request: string): string {
   return request.startsWith('- ') ? '-' : request.replace(/^(\S+ )[a-z]+:\/\/[^/ ]*(?=\/)/, '$1');
 }

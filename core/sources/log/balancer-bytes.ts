@@ -24,7 +24,10 @@ const LEAST_BYTES = 70;
 const [HTTP, SLASHES, H2, UTC] = [0x68747470, 0x703a2f2f, 0x683220, 0x5a20];
 const HTTPS = eightBytes('https://');
 
-/** Each of these gives the place after the space that ends a field. They pass -1 on, and give it for an odd field. */
+/**
+ * Skips a word, and gives the position after the space that ends it. Like the functions below, it gives -1 for an
+ * unusual field, and passes on a `start` of -1.
+ */
 function afterWord(input: DataView, start: number): number {
   if (start < 0) return -1;
   let at = start;

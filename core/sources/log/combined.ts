@@ -30,7 +30,10 @@ function quotesPairUp(text: string, from: number): boolean {
   return count % 2 === 0;
 }
 
-/** S3 and old servers do not escape quotes, so a field ends only at one before a space, and not within `"a "b" c"`. */
+/**
+ * Finds the quote that closes a field, or gives -1. S3 and old servers do not escape quotes, so it must stand before a
+ * space, and not within a pair as in `"a "b" c"`.
+ */
 export function closingQuote(text: string, from: number): number {
   let isWithinPair = false;
   let hasPairs: boolean | undefined;
@@ -66,7 +69,7 @@ function requestPlace(fields: Field[]): number {
   return fields.findIndex(({ text, inQuotes }) => inQuotes && isRequest(text));
 }
 
-/** The status is the first whole number, or one of two dashes. */
+/** Finds the status among the fields, or gives -1. It is the first whole number, or the first of two dashes. */
 function statusPlace(fields: Field[]): number {
   const [first, second] = fields;
   if (first?.text === '-' && !first.inQuotes && /^[-0]$/.test(second?.text ?? '') && !fields[2]?.text.match(/^\d+$/)) {
@@ -93,7 +96,10 @@ function tailOf(fields: Field[], size: string, isCut: boolean, needsBoth: boolea
   return pair ?? 'nothing shows which fields are the referer and the agent';
 }
 
-/** With `only`, a line must have a referer and an agent, or whatever follows its size is passed over. */
+/**
+ * Makes the reader of these formats. With `only` set to "combined", a line must have a referer and an agent. With
+ * "common", whatever follows the size is ignored.
+ */
 export function combinedReader(only?: 'combined' | 'common'): LineReader {
   return (text) => {
     const time = text.startsWith('{') ? null : TIME.exec(text);

@@ -43,11 +43,11 @@ function withNumbersQuoted(json: string): string {
   return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) => (token[0] === '"' ? token : `"${token}"`));
 }
 
-/** A collector's record has a time and the path of the file that it watched, and so may a program's own message. */
+/** Whether a line has a path but no method, address, user or status. A log collector's own record looks like that. */
 const isBarePath = ({ ip, uid, request, status }: LogLine): boolean =>
   ip === '-' && uid === '-' && status === '-' && request.startsWith('- ');
 
-/** One JSON object a line. `place` tells which line is being read. */
+/** Makes the reader for a log with one JSON object on each line. `place` tells which line is being read. */
 export function jsonLogReader(fields: Record<string, string> | undefined, place: () => Place): LineReader {
   const known = new Map<string, NamedReader>();
   let last = { names: [] as string[], read: namedReader([]) };

@@ -39,9 +39,11 @@ export class LineConverter {
   /** Whether some line so far has named a user. */
   hasUser = false;
   private readonly wrappers = new Unwrapper();
-  /** These know how their lines start, so each may look before a wrapper is taken off. */
+  /** The readers that recognise the start of their lines, and so may try a line before its wrapper is taken off. */
   private readonly readers: LineReader[];
-  /** This one passes over a prefix that it does not know, so it looks only when the known ones are gone. */
+  /**
+   * The reader of the combined format. It skips unknown prefixes, so it is tried only after the known ones are removed.
+   */
   private readonly combined: LineReader[];
   private readonly takesRawLines: boolean;
 

@@ -7,14 +7,17 @@ const EPOCH = /^(\d{9,10})(?:\d{3}){0,3}(?:\.\d+)?$/;
 /** Moves the times of a log to the project's zone. */
 export class LogClock {
   private readonly clock: ZoneClock;
-  /** A log has many lines a second, though not always in order. */
+  /** A cache of converted times. A log has many lines for each second, though not always in order. */
   private readonly known = new Map<string, string | undefined>();
 
   constructor(zone: string) {
     this.clock = new ZoneClock(zone);
   }
 
-  /** As `2025022310:00:00`. A time with no offset is taken to be in the zone already. */
+  /**
+   * Converts a logged time to the raw form, `2025022310:00:00`, or gives undefined if it cannot be read. A time with no
+   * offset is taken to be in the project's zone already.
+   */
   rawTime(logged: string): string | undefined {
     const known = this.known.get(logged);
     if (known !== undefined || logged.length > 60) return known;

@@ -14,7 +14,7 @@ interface Variable {
 /** How many characters of a time are sure to be its own, though they may look like the text that follows it. */
 const LEAST_LENGTH: Record<string, number> = { time_local: 26, time_iso8601: 25 };
 
-/** Takes the string itself, or the whole directive as it stands in nginx.conf. */
+/** Gives the format string from the setting, which is either that string or the whole directive from nginx.conf. */
 function formatOf(setting: string): string {
   const strings = /^\s*(?:log_format\s+\S+\s+)?(?:escape=\w+\s+)?('.*'|".*"(?=\s*;))\s*;?\s*$/s.exec(setting)?.[1];
   const pieces = strings?.match(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/gs)?.map((piece) => piece.slice(1, -1));
@@ -36,7 +36,10 @@ function parse(format: string): { lead: string; variables: Variable[] } {
   return { lead, variables };
 }
 
-/** In `$remote_addr:$remote_port` the colons of an IPv6 address are its own. Gives its length, or 0. */
+/**
+ * Gives the length of the IPv6 address that starts the text, or 0. In `$remote_addr:$remote_port`, its colons do not
+ * end it.
+ */
 function ipv6Length(text: string): number {
   const run = /^\[[\da-f:.]+\]|^[\da-f:.]{3,60}/i.exec(text)?.[0] ?? '';
   if (run.startsWith('[')) return run.length;
@@ -59,7 +62,7 @@ function endOf({ name, follows }: Variable, text: string, start: number): number
   return -1;
 }
 
-/** Throws a UsageError if no log line can be made of the format. */
+/** Makes the reader for an nginx log_format. Throws a UsageError if the format lacks a time or a request. */
 export function logFormatReader(setting: string, fields: Record<string, string> = {}): LineReader {
   const { lead, variables } = parse(formatOf(setting));
   const names = variables.map(({ name }) => name);

@@ -10,23 +10,23 @@ export type LogLine = Record<(typeof LOG_FIELDS)[number], string>;
 /** Stands for a line that is understood but is no request, such as a header. */
 export const NO_ROW = null;
 
-/** Gives a line's fields or, if the line is in this form but broken, the reason. Gives nothing for another form. */
+/** Gives a line's fields or, if the line is in this form but broken, the reason. Gives undefined for another form. */
 export type LineReader = (text: string) => LogLine | string | typeof NO_ROW | undefined;
 
-/** Servers log 0, 000 or 009 for a request that got no answer in HTTP. */
+/** Whether the text is an HTTP status, a dash, or the 0, 000 or 009 that servers log when they gave no HTTP answer. */
 export const isStatus = (text: string): boolean => /^(?:[1-5]\d\d|0|00[09]|-)$/.test(text);
 
 export const isSize = (text: string): boolean => /^(?:\d+|-)$/.test(text);
 
-/** A method and a protocol with anything between, or a method and a path. */
+/** Whether the text looks like a request: a method and a protocol with anything between, or a method and a path. */
 export const isRequest = (text: string): boolean =>
   /^[a-z][\w-]* .* [A-Z]+\/[\d.]+$/is.test(text) || /^(?:[A-Z][A-Z_-]*|-) (?:[/*]|\w+:\/\/)/.test(text);
 
-/** A client may send nothing, or bytes that are no HTTP. The server logs those as the request, and refuses them. */
+/** Whether the logged request is empty or not HTTP at all. A server logs such input as the request, and refuses it. */
 export const isRefusedInput = (request: string, status: string): boolean =>
   /^(?:-?$|\\x)/.test(request) || /^(?:40[058]|414|50[15]|444|00[09])$/.test(status);
 
-/** Why a line's request, status or size is not one, if so. */
+/** Says why a line's request, status or size is not valid, or gives undefined if all are. */
 export function faultOf({ request, status, bytes }: LogLine): string | undefined {
   if (!isStatus(status)) return `${quoted(status)} is not a status`;
   if (!isSize(bytes)) return `${quoted(bytes)} is not a size`;
@@ -37,7 +37,7 @@ export const isAnonymous = (uid: string): boolean => uid === '-' || uid === '';
 
 const UNSAFE = /##@@|[\n\r]/;
 
-/** A decoded JSON string may hold a line break, which is written as nginx would have logged it. */
+/** Escapes line breaks and the separator in a field. A line break is written as nginx would have logged it. */
 function rawField(value: string): string {
   return value.replace(new RegExp(UNSAFE, 'g'), (found) => ({ '\n': '\\x0A', '\r': '\\x0D' })[found] ?? '%23%23@@');
 }

@@ -38,7 +38,7 @@ function hasAllFields(input: Buffer, view: DataView, from: number, end: number):
 export class LogParser implements BlockParser<LogPiece> {
   private readonly joiner: LineJoiner;
   private readonly lines: LineConverter;
-  /** The one that took the last line comes first. */
+  /** The fast converters. The one that took the last line is tried first. */
   private readonly converters: ByteConverter[];
   private readonly takesRawLines: boolean;
   private readonly addressAsUser: boolean;
@@ -108,7 +108,9 @@ export class LogParser implements BlockParser<LogPiece> {
     return { bytes, rows: kept.length, malformed, hasUser };
   }
 
-  /** After `copytruncate` a line starts with as many NUL bytes as the file had, which may be far more than a line's limit. */
+  /**
+   * Strips the NUL bytes that logrotate's `copytruncate` leaves at a line's start. They may far exceed a line's limit.
+   */
   private withoutPadding(block: Buffer): Buffer {
     let start = 0;
     while (this.atLineStart && block[start] === 0) start++;
@@ -116,7 +118,7 @@ export class LogParser implements BlockParser<LogPiece> {
     return block.subarray(start);
   }
 
-  /** The quick test for a line to keep as it is. Other forms and prefixes soon have a space, or a letter after f. */
+  /** Tests quickly whether a line is already in the raw layout. Other forms soon have a space, or a letter after f. */
   private isRawLine(input: Buffer, view: DataView, start: number, end: number): boolean {
     let at = start;
     while ((input[at] as number) > HASH && (input[at] as number) <= 0x66) at++;

@@ -31,7 +31,7 @@ type Part = keyof typeof USUAL_NAMES;
 /** For each part of a line, the places among the names where it may be found, best first. */
 type Places = Record<Part, number[]>;
 
-/** `fields` gives other names, from the source's settings. */
+/** Finds where each part of a line stands among the names. `fields` gives other names, from the source's settings. */
 export function placesOf(names: string[], fields: Record<string, string> = {}): Places {
   const keys = names.map(nameKey);
   const placesNamed = (name: string): number[] => keys.flatMap((key, at) => (key === name ? at : []));
@@ -42,13 +42,13 @@ export function placesOf(names: string[], fields: Record<string, string> = {}): 
   return Object.fromEntries(found);
 }
 
-/** What keeps these names from making a log line, if anything. */
+/** Names the required part, "time" or "request", that no field holds. Gives undefined if both are there. */
 export function missingPart({ time, request, url }: Places): string | undefined {
   if (time.length === 0) return 'time';
   return request.length + url.length === 0 ? 'request' : undefined;
 }
 
-/** The first value that passes the test, or else the first of all. None is `-`, as the combined format shows it. */
+/** Gives the first value that passes the test, or else the first that is not blank, or else `-`. */
 function bestValue(places: number[], values: unknown[], test?: (value: string) => unknown): string {
   let first: string | undefined;
   for (const at of places) {
@@ -69,7 +69,10 @@ function requestOf(part: (name: Part) => string): string {
   return `${method} ${url} ${/^\d/.test(protocol) ? `HTTP/${protocol}` : protocol}`;
 }
 
-/** A bare `host` is not among them, since Fluentd and Vector call the visitor so. */
+/**
+ * Matches the names of fields that hold a server's address. A bare `host` is left out, as Fluentd and Vector call the
+ * visitor that.
+ */
 const SERVER_SIDE = /upstream|server|service|backend|target|dest|local|(?:http|request|v).?host|^host.|^s-/i;
 
 /** Gives the line that values with these names make, or the reason why they make none. */

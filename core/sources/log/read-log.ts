@@ -10,7 +10,7 @@ import { LogParser } from './log-parser.js';
 import { runsTogether, withLineBreaks } from './run-together.js';
 import type { Directives } from './w3c.js';
 
-/** What has been noticed of a log so far. It travels in the cursor. */
+/** What has been noticed of a log so far. It is saved in the cursor when a sync pauses. */
 export interface LogProfile {
   hasUser: boolean;
   /** About how many lines belong to each day. */

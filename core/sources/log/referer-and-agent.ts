@@ -2,7 +2,7 @@
 import { ipOf } from './address.js';
 
 export const isUrl = (text: string): boolean => /^[a-z][\w+.-]*:\/\//i.test(text);
-/** `curl/8.5.0` or `Google Update/1.3`, but not `HTTP/1.1`. */
+/** Whether the text looks like a user agent, such as `curl/8.5.0` or `Google Update/1.3`, but not `HTTP/1.1`. */
 export const isAgent = (text: string): boolean =>
   /^(?:Mozilla\/|(?!HTTP\/|TLS)[a-z][\w!-]*(?: [\w!-]+)*\/v?\d)/i.test(text);
 
@@ -19,8 +19,9 @@ function beforeAgent(before: string[], agent: string): Pair | undefined {
 }
 
 /**
- * A client may send anything as either, so they are the first two unless the fields show otherwise. Gives nothing
- * where two readings are as good. `followSize` says that no bare field comes before the first.
+ * Picks the referer and the agent from the quoted fields, or gives undefined if two choices are equally good. A client
+ * may send anything as either, so they are the first two unless the fields show otherwise. `followSize` says that no
+ * bare field comes before the first.
  */
 export function refererAndAgent(fields: string[], followSize: boolean): Pair | undefined {
   const [first = '-', second, third] = fields;

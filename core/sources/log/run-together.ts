@@ -4,7 +4,7 @@ import type { BlockParser } from '../../formats/block-parser.js';
 /** A string may end in these braces too, but then a comma, a colon or a bracket follows its quote. */
 const BETWEEN_OBJECTS = /\}(?=\{"[^\s,:\]}])/g;
 
-/** `head` is the start of a file. */
+/** Whether a file that starts with `head` has JSON objects with no line break between them. */
 export const runsTogether = (head: string): boolean => /^\s*\{/.test(head) && head.search(BETWEEN_OBJECTS) >= 0;
 
 /** Gives each object a line of its own before the parser sees it. */

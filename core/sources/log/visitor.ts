@@ -12,7 +12,7 @@ const PART_OF_A_NAME = /^(?!\d+$)[\w\u0080-\uffff][\w\u0080-\uffff'\\-]*\.?$/;
 /** A dash, a duration, or a host's name or address. */
 const NO_NAME = /^(?:-|\d+\.\d+|[\w-]+(?:\.[\w-]+){2,}(?::\d+)?)$/;
 
-/** A user's name may hold spaces, so it has to be told from further fields. */
+/** Gives the user's name from the words before the time, or undefined if it cannot be told from further fields. */
 function userOf([first, ...rest]: string[]): string | undefined {
   if (first === undefined) return undefined;
   // Apache writes an empty user as two quotes.

@@ -5,10 +5,10 @@ function percentDecoded(text: string): string {
   return text.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
 }
 
-/** CloudFront encodes the percent signs of what was encoded already. */
+/** Turns `%2520` back into `%20`, since CloudFront encodes the percent signs of what was encoded already. */
 const encodedOnce = (text: string): string => text.replace(/%25(?=[\da-f]{2})/gi, '%');
 
-/** No field may hold a space. CloudFront therefore writes `%20`, and IIS a plus. Times are in UTC. */
+/** Decodes the values of a W3C line. A space is `%20` from CloudFront and a plus from IIS, and times are in UTC. */
 export function fromW3c(line: LogLine, isCloudFront: boolean): LogLine {
   const time = /\d:\d\d(?:\.\d+)?$/.test(line.time) && !/[-+]\d\d:\d\d$/.test(line.time) ? `${line.time}Z` : line.time;
   if (!isCloudFront) {

@@ -32,7 +32,7 @@ const DOCKER_PART = 16_384;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code starts with one.
 const COLOUR = /\x1b\[[\d;]*[mK]/g;
 
-/** Without colour codes, and the NUL bytes that `copytruncate` leaves. */
+/** Removes colour codes, and the NUL bytes that logrotate's `copytruncate` leaves. */
 export function withoutNoise(text: string): string {
   const plain = text.includes('\x1b') ? text.replace(COLOUR, '') : text;
   return plain.includes('\0') ? plain.replace(/^\0+|(?<!\0)\0+$/g, '') : plain;
@@ -46,7 +46,10 @@ function leadingIpv6(text: string): string | undefined {
 
 const isInUse = (ipv6: string | undefined): boolean => /^(?:[23][\da-f]{3}|f[c-e][\da-f]{2}|64|0+|):/i.test(ipv6 ?? '');
 
-/** The colons after a file's name and a line's number can pass for those of an address. Gives nothing if in doubt. */
+/**
+ * Strips the `file:` or `file:12:` that grep puts first. Gives undefined if there is none, or if its colons cannot be
+ * told from those of an IPv6 address.
+ */
 function afterFileName(text: string): string | undefined {
   const name = FILE_NAME.exec(text)?.[0];
   if (!name) return undefined;
@@ -74,7 +77,7 @@ export class Unwrapper {
     return [...this.parts.values()];
   }
 
-  /** What the outermost wrapper holds, or nothing if there is none. */
+  /** Gives the text inside the outermost wrapper, or undefined if there is no wrapper. */
   inside(text: string): string | typeof NO_ROW | undefined {
     if (text.startsWith('{')) return this.insideObject(objectOf(text));
     const [lead, stream = '', mark] = CONTAINER_RUNTIME.exec(text) ?? [];
@@ -83,7 +86,10 @@ export class Unwrapper {
     return prefix ? text.slice(prefix.length) : afterFileName(text);
   }
 
-  /** Docker's json-file driver and Fluent Bit call the line `log`, CloudWatch and Filebeat `message`, journald `MESSAGE`. */
+  /**
+   * Gives the line inside a collector's JSON record. Docker's json-file driver and Fluent Bit call it `log`, CloudWatch
+   * and Filebeat `message`, and journald `MESSAGE`.
+   */
   private insideObject({ log, message, MESSAGE, stream }: Record<string, unknown>) {
     const line = [log, message, MESSAGE].find((each) => typeof each === 'string');
     if (line === undefined) return undefined;

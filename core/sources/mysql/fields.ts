@@ -6,7 +6,7 @@ import type { SessionZone } from './session-zone.js';
 type Kind = Omit<DatabaseField, 'name'>;
 
 export interface Showing extends SessionZone {
-  /** A table of strings keeps times as the server shows them. */
+  /** Whether times are kept as the server shows them, as they are for a source of the kind "text". */
   asWritten: boolean;
 }
 
@@ -33,7 +33,7 @@ function floatText(value: Raw): string {
   return String(exact);
 }
 
-/** The first second of 1970 is no TIMESTAMP, and stands for the zero date. */
+/** Writes seconds since 1970 as a time in UTC. 0 is not a valid TIMESTAMP, and stands for MySQL's zero date. */
 function fromEpoch(value: Raw): string {
   const [seconds, fraction] = asText(value).split('.');
   if (Number(seconds) === 0) return '0000-00-00 00:00:00';
@@ -42,8 +42,8 @@ function fromEpoch(value: Raw): string {
 }
 
 /**
- * Another way to ask for a column that the server would not spell exactly. It rounds a FLOAT to six digits, and in a
- * named zone it shows a TIMESTAMP of the hour that comes twice without saying which.
+ * Gives another way to select a column that the server would not spell exactly. MySQL rounds a FLOAT to six digits, and
+ * in a named zone it shows a TIMESTAMP of the hour that comes twice without saying which.
  */
 export function detourOf(
   { name, columnType, decimals, flags }: FieldPacket,

@@ -9,7 +9,7 @@ const DAY_MS = 86_400_000;
 /** How the session shows a TIMESTAMP: at a fixed offset such as `+08:00`, or, with none, by the zone's own rules. */
 export interface SessionZone {
   offset?: string;
-  /** Hears of each instant that came through a named zone. */
+  /** Is called with each instant that was read through a named zone. */
   see?(column: string, instant: number): void;
 }
 
@@ -17,7 +17,10 @@ function offsetText(ms: number): string {
   return `${ms < 0 ? '-' : '+'}${new Date(Math.abs(ms)).toISOString().slice(11, 16)}`;
 }
 
-/** Unlike MariaDB, MySQL takes a query's TIMESTAMP through the wall clock, however it is asked for. */
+/**
+ * Makes a function that warns of times in the hour that comes twice. MySQL, unlike MariaDB, converts a query's
+ * TIMESTAMP through the wall clock, and so gives them all as the first.
+ */
 function repeatedHourWatcher(clock: ZoneClock, { warn }: Reading): SessionZone['see'] {
   return (column, instant) => {
     const setBack = clock.wallTime(instant) + DAY_MS - clock.wallTime(instant + DAY_MS);
@@ -29,7 +32,7 @@ function repeatedHourWatcher(clock: ZoneClock, { warn }: Reading): SessionZone['
   };
 }
 
-/** A server knows zones by name only if its tables of them were loaded. Otherwise the offset of the run's day stands in. */
+/** Sets the session's time zone to the project's. If the server does not know it by name, the day's offset is used. */
 export async function enterProjectZone(connection: MySqlConnection, reading: Reading): Promise<SessionZone> {
   const { timezone, bizdate } = reading.access;
   const clock = new ZoneClock(timezone);

@@ -15,7 +15,7 @@ function afterKey([column, ...columns]: string[], [value, ...values]: string[]):
   return columns.length === 0 ? greater : `(${greater} OR (${column} = ${value} AND ${afterKey(columns, values)}))`;
 }
 
-/** For a statement that this server or this user may be unable to run. */
+/** Gives a statement's result, or undefined if this server or this user is unable to run it. */
 function ifAble<T>(work: Promise<T>): Promise<T | undefined> {
   return work.catch((error) => {
     if (error instanceof DataError) return undefined;

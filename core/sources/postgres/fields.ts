@@ -52,7 +52,10 @@ const ELEMENTS: Record<number, number> = {
   2951: 2950,
 };
 
-/** The modifier packs the precision with a scale, which may be negative or the larger. Without one, Spark's choice stands. */
+/**
+ * Gives Spark's type for a NUMERIC. The modifier packs the precision with a scale, which may be negative or the larger.
+ * With no modifier it is Spark's default, and past 38 digits a string.
+ */
 function numericType(modifier: number): string {
   if (modifier < 0) return 'decimal(38,18)';
   const scale = (((modifier - 4) & 0x7ff) ^ 1024) - 1024;
@@ -73,7 +76,9 @@ function kindOf(id: number, modifier: number, parseArray: ArrayParser): Kind {
   return { type: `array<${element.type}>`, text };
 }
 
-/** Any value's text reads back as that value, so a key of any type can start a range. */
+/**
+ * Quotes a value as SQL. PostgreSQL reads any value's text back as that value, so a key of any type can start a range.
+ */
 const literal = (value: Raw): string => `E'${String(value).replace(/['\\]/g, '$&$&')}'`;
 
 export function fieldOf({ name, dataTypeID, dataTypeModifier }: FieldDef, parseArray: ArrayParser): DatabaseField {

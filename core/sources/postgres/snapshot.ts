@@ -4,14 +4,14 @@ import type { Reading } from '../reading.js';
 import { PostgresConnection } from './connection.js';
 
 const quotedName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-/** `schema.table`, or a table on the user's search path. */
+/** Quotes a table's name, which is `schema.table` or a table on the user's search path. */
 export const tableName = (table: string): string =>
   table
     .split(/\.(.*)/s, 2)
     .map(quotedName)
     .join('.');
 
-/** The server's own settings would change how values are spelled, or cut a long read short. */
+/** The session's settings. The server's own might change how values are spelled, or cut a long read short. */
 const SETTINGS = {
   DateStyle: 'ISO',
   IntervalStyle: 'postgres',
@@ -24,7 +24,7 @@ const SETTINGS = {
 const COLUMNS = `SELECT attname FROM pg_attribute WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped
   ORDER BY attnum`;
 
-/** A table that others inherit from shows their rows too, which its key does not keep apart. */
+/** Finds a table's primary key. A table that others inherit from counts as having none, as it shows their rows too. */
 const KEY = `SELECT attname FROM pg_constraint
   JOIN pg_class ON pg_class.oid = conrelid AND (relkind = 'p' OR NOT relhassubclass)
   JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY (conkey)

@@ -11,7 +11,7 @@ export interface Wanted {
   alias?: string;
 }
 
-/** As SQL, Parquet and Glue take a name unquoted. */
+/** Tidies a name so that SQL, Parquet and Glue take it unquoted: `User ID` becomes `user_id`. */
 export function tidyName(written: string): string {
   if (/^\w{0,200}$/.test(written)) return written.toLowerCase();
   return written
@@ -25,7 +25,10 @@ export function tidyName(written: string): string {
 
 const leadOf = (name: string): string => /^\s*(_*)/.exec(name)?.[1] ?? '';
 
-/** Equal for `UserId`, `user_id` and `User ID`, but not for `_id` and `id`, or `rate %` and `rate`. */
+/**
+ * Gives a key for comparing names. It is equal for `UserId`, `user_id` and `User ID`, but not for `_id` and `id`, or
+ * `rate %` and `rate`.
+ */
 export function strictKey(name: string): string {
   const lower = name.normalize('NFKC').toLowerCase().trim();
   return leadOf(lower) + lower.replace(/(?<=[^\s_])[-.](?=[a-z])|[\s_]/g, '');
@@ -53,7 +56,9 @@ export interface Match {
   doubtful: number[];
 }
 
-/** The closest matches are made first, and a field fills one column, unless two name it exactly. */
+/**
+ * Matches columns to fields by name, the closest matches first. A field fills one column, unless two name it exactly.
+ */
 export function matchColumns(wanted: Wanted[], { names }: Pick<Shape, 'names'>): Match {
   const places = wanted.map(() => -1);
   const free = new Set(names.keys());

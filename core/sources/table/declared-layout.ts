@@ -13,7 +13,9 @@ import type { SourcePlan } from '../source-plan.js';
 const LEVELS = [...'\x01\x02\x03\x04\x05\x06\x07\x08\x0b\x0e\x0f\x10\x11\x12\x13\x14\x15\x16\x17\x18\x19\x1a'];
 const EXTENSION = /\.(?:(jsonl?|ndjson)|(csv|tsv))(?:\.(?:gz|bz2|zst|zip|deflate))*(?:\?|$)/i;
 
-/** Hive takes a number for a byte, so that '9' is a tab, and of any other text the first character. */
+/**
+ * Reads a delimiter as Hive does. A number is a byte, so '9' is a tab, and any other text gives its first character.
+ */
 function byteOf(text: string | undefined): string | undefined {
   if (!text) return undefined;
   return /^-?\d{1,3}$/.test(text) && Math.abs(Number(text)) < 128
@@ -21,7 +23,9 @@ function byteOf(text: string | undefined): string | undefined {
     : [...text][0];
 }
 
-/** The source's own settings come before its declaration. */
+/**
+ * Gives the separators and other marks of a declared text table. The source's own settings override its declaration.
+ */
 export function hiveDialect({ config }: SourcePlan, { form, properties: given }: RowFormat): HiveDialect {
   const field = {
     openCsv: given.separatorchar?.[0] ?? ',',
@@ -43,7 +47,10 @@ export function hiveDialect({ config }: SourcePlan, { form, properties: given }:
   };
 }
 
-/** The last columns may be partition columns, whose values stand in the names of folders and not in the file. */
+/**
+ * Gives the columns that the file itself holds. Partition columns at the end are left out, as folders name their
+ * values.
+ */
 function storedNames(names: string[], folders: Folder[], width: number): string[] {
   const isInFolder = (name: string, at: number): boolean =>
     folders.some((folder) => folder.name.toLowerCase() === name.toLowerCase() && (folder.found || at >= width));

@@ -11,9 +11,9 @@ import { isUnseen } from './type-guess.js';
 /** Stops a landing whose columns have turned out to be wrong. */
 export class ColumnsChanged extends Error {}
 
-/** What this day has shown so far. It travels in the cursor. */
+/** The columns that this day has shown so far. They are saved in the cursor when a sync pauses. */
 export interface Inferred {
-  /** The plan's, and then those that it lacks. */
+  /** The plan's columns, followed by the new ones. */
   columns: Remembered[];
   /** For each column, what changed its type. */
   causes: (string | undefined)[];
@@ -24,7 +24,10 @@ export interface Inferred {
 const projectDirOf = ({ preview }: SourcePlan, { files }: SyncJob): string | undefined =>
   'projectDir' in files && !preview ? files.projectDir : undefined;
 
-/** Reads the whole source. New columns take the names and types that other days have given them meanwhile. */
+/**
+ * Infers the columns from the whole source. New ones take the names and types that other days have given them
+ * meanwhile.
+ */
 export async function inferAnew(planned: SourcePlan, job: SyncJob, earlier: Inferred | undefined): Promise<Inferred> {
   const projectDir = projectDirOf(planned, job);
   const stored = (projectDir !== undefined && (await rememberedColumns(projectDir, planned.name))) || [];
@@ -37,7 +40,7 @@ export async function inferAnew(planned: SourcePlan, job: SyncJob, earlier: Infe
 }
 
 export class Growth {
-  /** With the columns that are being landed. */
+  /** The source's plan, with the columns that are being landed. */
   readonly source: SourcePlan;
   readonly survey: Survey | undefined;
   /** How many of the first columns keep their types. A deployed project has no schema file that could follow them. */
@@ -73,7 +76,7 @@ export class Growth {
     if (this.survey?.columns.some(isOther)) throw new ColumnsChanged();
   }
 
-  /** For a source that has landed whole: remembers what it has shown, and says what has changed. */
+  /** Records the columns in the schema file once the whole source has landed, and warns of those that have changed. */
   async settle(warn: (warning: string) => void, isRead: (column: string) => boolean = () => true): Promise<void> {
     const { planned, job } = this;
     const { columns = [], causes = [] } = this.soFar ?? {};

@@ -8,7 +8,7 @@ const TIME = /^(\d{4})-(\d\d?)-(\d\d?)(?: (\d+):(\d+):(\d+)(?:\.(\d+))?)?$/;
 
 export const isoOf = (ms: number): string => new Date(ms).toISOString().replace(/^\+0?|\.000Z$/g, '');
 
-/** Rounds a plain decimal half away from zero. Gives nothing if it is too large for the type. */
+/** Rounds a plain decimal half away from zero. Gives undefined if it is too large for the type. */
 export function roundedDecimal(plain: string, type: string): string | undefined {
   const [precision = 0, scale = 0] = (type.match(/\d+/g) ?? []).map(Number);
   const [whole = '', fraction = ''] = plain.replace('-', '').split('.');
@@ -17,7 +17,7 @@ export function roundedDecimal(plain: string, type: string): string | undefined 
   return plainDecimal(`${plain.startsWith('-') ? '-' : ''}${units}e-${scale}`, '.');
 }
 
-/** As in Java, 30 February and 25 o'clock run over into what follows. */
+/** Parses a date or time as Hive does. As in Java, 30 February and 25 o'clock run over into the next month or day. */
 function timeOf(text: string): { wall: number; fraction: string; hasClock: boolean } | undefined {
   const [, year, month, day, hours, minutes = 0, seconds = 0, fraction = ''] = TIME.exec(text) ?? [];
   if (!(Number(year) > 0 && Number(month) > 0 && Number(month) <= 12 && Number(day) > 0 && Number(day) <= 31)) return;
@@ -26,7 +26,7 @@ function timeOf(text: string): { wall: number; fraction: string; hasClock: boole
   return wall < 253402300800000 ? { wall, fraction, hasClock: hours !== undefined } : undefined;
 }
 
-/** Gives the text that DuckDB casts to the type, or nothing where Hive gives NULL. */
+/** Makes a function that gives the text for DuckDB to cast to the type, or undefined where Hive gives NULL. */
 export function hiveValue(type: string, clock: ZoneClock): (text: string) => string | undefined {
   const bits = INTEGER_BITS[type];
   if (bits) {

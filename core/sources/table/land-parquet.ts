@@ -11,7 +11,7 @@ import { drift, nextPart, writePart } from './write-part.js';
 
 const isExact = (type: string): boolean => /^(decimal|(tiny|small|big)?int$)/.test(type);
 
-/** Between exact numbers, the values decide. */
+/** Whether a column of `type` can take values of the type `found`. Between exact numbers, each value decides later. */
 function holds(type: string, found: string): boolean {
   if (type === 'string' || (isExact(type) && isExact(found))) return true;
   const common = commonType([typeFromText(type), typeFromText(found)]);

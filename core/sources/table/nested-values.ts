@@ -8,7 +8,7 @@ import type { Value } from '../../formats/record.js';
 import { type DataType, duckdbFieldNames, duckdbType, isNested, typeName } from '../../sql/schema.js';
 import type { Converter } from './value-reader.js';
 
-/** Gives nothing for a value that does not fit. */
+/** Converts a value's text. Gives undefined if it does not fit. */
 type Read = (text: string, place: Place) => unknown;
 
 export interface NestedRules {

@@ -32,7 +32,7 @@ const SPARK_TYPES: Record<string, DataType> = {
 export interface ParquetFile {
   path: string;
   connection: DuckDBConnection;
-  /** For a FROM clause. */
+  /** DuckDB's SQL that reads the file, for a FROM clause. */
   scan: string;
   shape: Shape;
   types: DataType[];
@@ -41,7 +41,9 @@ export interface ParquetFile {
   folders: Folder[];
 }
 
-/** DuckDB's complaints about a file are permanent. Those about this machine's memory or disk are not. */
+/**
+ * Runs `work`, and turns DuckDB's errors about the file into a DataError. Those about memory or disk pass unchanged.
+ */
 export async function blamingFile<T>(file: string, path: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();

@@ -6,7 +6,7 @@ import { type SourcePlan, sourceNames, wantedFields } from '../source-plan.js';
 import { matchColumns } from './column-names.js';
 import { schemaFile } from './schema-file.js';
 
-/** Which of a table's columns its source has shown. It travels in the cursor. */
+/** Which of a table's columns its source has shown. It is saved in the cursor when a sync pauses. */
 export interface Presence {
   /** The places of the columns that some record has named. */
   named: number[];
@@ -55,8 +55,9 @@ function notePresence(presence: Presence, source: SourcePlan, places: number[], 
 }
 
 /**
- * For a source that has been read to its end. A column may be absent from data that is older than it: from a day
- * before it was first seen, or from some of a day's files. One that has vanished would publish a day of NULLs.
+ * Checks for absent columns once a source has been read to its end. A column may be absent from data that is older than
+ * it: from a day before it was first seen, or from some of a day's files. One that has vanished would publish a day of
+ * NULLs.
  */
 export function judgePresence({ named, lacking }: Presence, { source, access, warn }: Reading): void {
   if (named.length === 0) return;

@@ -18,7 +18,7 @@ export class RowMaker implements Reader {
     private readonly reading: Reading,
     private readonly file: string,
     private readonly landing: Landing,
-    /** The columns whose misfits have been named. */
+    /** The columns for which a value that does not fit has already been warned of. */
     private readonly doubted: Set<string>,
   ) {
     this.placesFor = perShape((shape) => findColumns(reading, landing.presence, shape, file));

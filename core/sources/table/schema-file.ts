@@ -19,16 +19,16 @@ export interface Remembered {
   type: string;
   /** The first day that has it. */
   since: string;
-  /** The source's name for it, where that is another. */
+  /** The source's name for the column, if that is different. */
   field?: string;
   seen?: Seen;
 }
 
-/** A type that the user has edited no longer follows from what was seen, and stays as it is. */
+/** Whether a column's type may still widen. One that the user has edited no longer follows from `seen`, and stays. */
 export const canWiden = (column: Remembered): column is Remembered & { seen: Seen } =>
   column.seen !== undefined && typeOfSeen(column.seen) === column.type;
 
-/** The column with more evidence. It stays as it is if no type holds all. */
+/** Gives the column widened to hold the values in `more` too. It stays as it is if no type holds them all. */
 export function widened(column: Remembered, more: Seen): Remembered {
   if (!canWiden(column)) return column;
   const seen = joinSeen(column.seen, more);
@@ -60,7 +60,10 @@ export async function rememberedColumns(projectDir: string, table: string): Prom
 
 const fieldOf = ({ name, field = name }: Remembered): string => field;
 
-/** Gives nothing if `stored` has meanwhile given one of the names to another field, or the field another name. */
+/**
+ * Merges a day's columns into the stored ones. Gives undefined if `stored` has meanwhile given one of the names to
+ * another field, or the field another name.
+ */
 function merged(stored: Remembered[], found: Remembered[]): Remembered[] | undefined {
   const columns = [...stored];
   const others = stored.filter(({ name }) => !found.some((column) => column.name === name));

@@ -12,13 +12,15 @@ import type { Reading } from '../reading.js';
 import { type StagedFile, type StagedForm, stagedLine, stagedQuery } from './clean/staged-query.js';
 import { nextPart, writePart } from './write-part.js';
 
-/** The first parts are small, so that DuckDB starts early. Later ones grow, so that a large day has few files. */
+/**
+ * Gives the next part's size. The first are small, so that DuckDB starts early. Later ones grow, to keep the files few.
+ */
 const partBytes = (parts: number): number => (32 << 20) * Math.min(8, 1 + Math.floor(parts / 16));
 
-/** Each takes one of the four threads that Node.js has for files. */
+/** The most parts that are converted at once. Each takes one of the four threads that Node.js has for files. */
 const MOST_AT_ONCE = 3;
 
-/** A promise whose failure comes out when it is next awaited. */
+/** Lets a promise run unawaited. Its failure is thrown when it is next awaited, and not as an unhandled rejection. */
 function inBackground(work: Promise<void>): Promise<void> {
   work.catch(() => undefined);
   return work;
@@ -88,7 +90,7 @@ export class StagedParts {
     while (this.converting.length > 0) await this.converting.shift();
   }
 
-  /** After a failure nothing may go on writing, and no part may stay where a later try has fewer. */
+  /** Cleans up after a failure. It waits for all writes and removes the parts, since a later try may have fewer. */
   async abandon(): Promise<void> {
     await Promise.allSettled([this.writing, ...this.converting]);
     if (this.current) await rm(this.current.path, { force: true });

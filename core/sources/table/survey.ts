@@ -13,7 +13,7 @@ const MOST_WORDS = 100;
 
 interface Tracked {
   column: Remembered;
-  /** Absent where its type is fixed. */
+  /** What has been seen in the column. It is absent if the type is fixed. */
   seen?: Seen;
   /** What last changed its type, in words. */
   cause?: string;
@@ -50,7 +50,7 @@ export class Survey {
     return this.tracked[column]?.cause;
   }
 
-  /** For the new columns that a few words have made text. */
+  /** A note for each new column that is text only because of a few words among its numbers or times. */
   get notes(): string[] {
     return this.tracked.flatMap(({ column, mix }) =>
       mix?.firstWord && mix.words <= Math.min(mix.figures, MOST_WORDS)

@@ -1,13 +1,14 @@
-// A column's type follows from what has been seen in it. Evidence only adds up, so the order of the days cannot matter.
+// Type inference: a column's type follows from what has been seen in it. Evidence only adds up, so the order of the
+// days cannot matter.
 import * as z from 'zod';
 import { type DecimalMark, digitsOf, plainDecimal } from '../../formats/numbers.js';
 import { parseTime } from '../../formats/times.js';
 import { typedColumn, typeFromText } from '../../sql/schema.js';
 import { commonType } from './common-type.js';
 
-/** Empty for a column that has had nothing but NULL. */
+/** A summary of the values that a column has had. It is empty if all were NULL. */
 export const Seen = z.object({
-  /** Of the values that were read from text. */
+  /** The kind that holds all the values that were read from text. */
   kind: z.enum(['boolean', 'bigint', 'decimal', 'double', 'date', 'timestamp', 'string']).optional(),
   /** The most digits before and after the point, rounded up so that a schema file seldom changes. */
   whole: z.int().optional(),
@@ -27,7 +28,9 @@ const WIDENING: Seen['kind'][][] = [
 
 const WHOLE_DIGITS = [12, 15, 19, 24];
 
-/** No leading zero and no plus, which mark a code or a telephone number, and no two full stops, which mark an address. */
+/**
+ * Matches a likely number. A leading zero or a plus marks a code or a telephone number, and two full stops an address.
+ */
 const NUMBER = /^(?![^,]*\.[^,]*\.[^,]*$)[-\u2212]?(0(?!\d)|[1-9]|\.\d)[\d.,\u00A0\u202F]*(e[-+]?\d{1,3})?$/i;
 
 /** Most numbers are like this, and need no closer look. */
@@ -61,7 +64,9 @@ function seenInPlain(value: string, marks: DecimalMark[]): Seen | undefined {
   return fitsInteger(value, 64) ? { kind: 'bigint', whole, long } : undefined;
 }
 
-/** What one value shows. `marks` are the decimal marks that a number may have, and a JSON string `isText`. */
+/**
+ * Summarises one value. `marks` are the decimal marks that a number may have, and `isText` is set for a JSON string.
+ */
 export function seenIn(value: string, isText: boolean, marks: DecimalMark[]): Seen {
   const plain = isText ? undefined : seenInPlain(value, marks);
   if (plain) return plain;
@@ -76,7 +81,7 @@ function commonKind(a: Seen['kind'], b: Seen['kind']): Seen['kind'] {
   return family?.findLast((kind) => kind === a || kind === b) ?? 'string';
 }
 
-/** Gives `a` itself where `b` adds nothing. */
+/** Combines two summaries. Gives `a` itself if `b` adds nothing. */
 export function joinSeen(a: Seen, b: Seen): Seen {
   const kind = commonKind(a.kind, b.kind);
   const isExact = kind === 'bigint' || kind === 'decimal';

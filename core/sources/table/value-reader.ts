@@ -19,7 +19,7 @@ export interface ValueSettings {
   rounds?: boolean;
 }
 
-/** Turns written text into the text that DuckDB casts to a type, or into nothing if it does not fit the type. */
+/** Turns written text into the text that DuckDB casts to a type, or into undefined if it does not fit the type. */
 export interface Converter<Text = string> {
   /** Shows it a value ahead of time, which may settle how others are written. */
   learn(text: string): void;
@@ -52,7 +52,9 @@ export class ValueReader {
     return this.form.hive ? '.' : this.numbers.mark;
   }
 
-  /** `narrow` takes a plain decimal. */
+  /**
+   * Makes a converter for numbers. `narrow` is given each as a plain decimal, and gives undefined if it does not fit.
+   */
   number(narrow: (plain: string) => string | undefined = String): Converter {
     const { nameSetting } = this.settings;
     return {
@@ -68,7 +70,7 @@ export class ValueReader {
     };
   }
 
-  /** `instant` is in epoch milliseconds, to the whole second. */
+  /** Makes a converter for times. `write` is given each with its instant in epoch milliseconds, to the whole second. */
   time(write: (time: WrittenTime, instant: number) => string | undefined): Converter {
     const { nameSetting } = this.settings;
     return {
@@ -84,7 +86,7 @@ export class ValueReader {
     };
   }
 
-  /** Gives nothing for a string, which needs no converting. */
+  /** Gives the converter for a type, or undefined for a string, which needs none. */
   converterFor(type: string): Converter<Value> | undefined {
     const simple = (convert: Converter['convert']): Converter => ({ learn: () => undefined, convert });
     const micros = ({ fraction }: WrittenTime): string => fraction.padEnd(6, '0').slice(0, 6);
@@ -133,7 +135,10 @@ export class ValueReader {
   }
 }
 
-/** Nothing is rounded: a value with more digits than its type does not fit. */
+/**
+ * Makes a function that checks a decimal against an exact type. Nothing is rounded: one with too many digits does not
+ * fit.
+ */
 function exactFit(type: string): (plain: string) => string | undefined {
   const bits = INTEGER_BITS[type];
   const [precision = 0, places = 0] = bits

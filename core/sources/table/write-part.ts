@@ -8,7 +8,7 @@ import type { Landing } from '../landing.js';
 import type { SourcePlan } from '../source-plan.js';
 import { schemaFile } from './schema-file.js';
 
-/** A column of many values gives up its dictionary early, which writes faster. */
+/** The options for writing Parquet. With the small dictionary limit, a column of many values is written faster. */
 const PARQUET = "FORMAT parquet, ROW_GROUP_SIZE_BYTES '64MB', DICTIONARY_SIZE_LIMIT 2048";
 
 export function drift({ name }: SourcePlan, change: string, place: Place): DataError {

@@ -4,7 +4,7 @@ import { bitsOf, type DataType, typeName } from '../types/data-type.js';
 import type { Scalar } from './scalars/scalar.js';
 import type { Value } from './values.js';
 
-/** DuckDB would store a value of the wrong kind as something else, without a word. */
+/** Checks that a user's function returned its declared type, since DuckDB would silently convert any other. */
 function checked(value: unknown, type: DataType): Value {
   if (value === null || value === undefined) return null;
   if (type.kind === 'array' && Array.isArray(value)) return value.map((item) => checked(item, type.element));

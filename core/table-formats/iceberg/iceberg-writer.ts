@@ -9,7 +9,9 @@ import { type Draft, raiseHint, readHint, type Writer } from '../writer.js';
 import { manifestFile, manifestList } from './manifests.js';
 import { FIRST_PARTITION_ID, icebergSchema, nameMapping, partitionFields, specId } from './types.js';
 
-/** Each metadata file lists all snapshots, so earlier ones serve only a reader who has just read the hint. */
+/**
+ * How many metadata files are kept. Each lists all snapshots, so an earlier one serves only a reader already under way.
+ */
 const VERSIONS_KEPT = 10;
 
 function summaryOf({ added, removed, total }: Snapshot): Record<string, string> {
@@ -119,7 +121,10 @@ export class IcebergWriter implements Writer {
     return [this.hint, ...Array.from({ length: count }, (_, back) => this.versionKey(version - back))];
   }
 
-  /** A number above the hint's is left from a table whose folder was emptied, and is not later. */
+  /**
+   * Whether a metadata file is later than `version`. One numbered above the hint is left from an emptied folder, and is
+   * not.
+   */
   private async isLater(metadata: string, version: number): Promise<boolean> {
     const other = Number(/v(\d+)\.metadata\.json$/.exec(metadata)?.[1]);
     if (!(other > version) || metadata !== this.store.address(this.versionKey(other))) return false;

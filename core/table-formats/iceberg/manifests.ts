@@ -23,7 +23,7 @@ const record = (name: string, fields: object[]): object => ({ type: 'record', na
 
 const avroTypeOf = ({ type }: Column): string => (type === 'string' ? type : type === 'bigint' ? 'long' : 'int');
 
-/** Avro takes only letters, digits and `_` in a name. Iceberg spells any other character as `_x` and its code. */
+/** Escapes a name for Avro, which takes only letters, digits and `_`. As in Iceberg, `a-b` becomes `a_x2Db`. */
 function avroName({ name }: Column): string {
   return name.replace(/^\d|\W/g, (odd) =>
     /\d/.test(odd) ? `_${odd}` : `_x${odd.charCodeAt(0).toString(16).toUpperCase()}`,
@@ -111,7 +111,7 @@ const LIST_SCHEMA = record('manifest_file', [
   optional(507, 'partitions', { type: 'array', items: SUMMARY, 'element-id': 508 }),
 ]);
 
-/** A string as UTF-8, and a number in four or eight bytes with the lowest first. */
+/** Encodes a partition's lower or upper bound: a string as UTF-8, and a number in four or eight little-endian bytes. */
 function bound(text: string | null, key: Column): Buffer | null {
   const value = typedValue(text, key);
   if (typeof value !== 'bigint') return value === null ? null : Buffer.from(value);

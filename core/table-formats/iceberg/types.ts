@@ -70,13 +70,17 @@ export function icebergSchema({ id, fields }: Schema): object {
   return { type: 'struct', 'schema-id': id, fields: described };
 }
 
-/** It keeps dropped columns, which earlier snapshots still read. */
+/**
+ * Gives Iceberg's mapping from column names to field ids. It keeps dropped columns, which earlier snapshots still read.
+ */
 export function nameMapping(schemas: Schema[]): Mapped[] {
   const fields = new Map(schemas.flatMap((schema) => schema.fields.map((field) => [field.id, field])));
   return [...fields.values()].map((field) => describeField(field).mapped);
 }
 
-/** Partition columns change only with a fresh start, so a table has one partition spec. */
+/**
+ * Gives the id of the table's partition spec. There is only one, as partition columns change only with a fresh start.
+ */
 export const specId = (schemas: Schema[]): number => itemAt(schemas, 0).id;
 
 export function partitionFields(schema: Schema): object[] {

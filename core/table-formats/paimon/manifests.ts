@@ -62,7 +62,7 @@ const LIST_ENTRY = record('ManifestFileMeta', {
   _SCHEMA_ID: 'long',
 });
 
-/** Without `bounds` nothing is known of the columns, so a reader skips no file by them. */
+/** Gives the statistics of some columns. Without `bounds` they are all unknown, so a reader skips no file by them. */
 function statisticsOf(columns: Column[], bounds: Bounds[] = []): object {
   const row = (end: 'low' | 'high'): Buffer =>
     binaryRow(
@@ -73,7 +73,7 @@ function statisticsOf(columns: Column[], bounds: Bounds[] = []): object {
   return { _MIN_VALUES: row('low'), _MAX_VALUES: row('high'), _NULL_COUNTS: some('array', nulls) };
 }
 
-/** A piece that is no longer live becomes the deletion of its files. */
+/** Writes a manifest. A piece that is no longer live is listed as the deletion of its files. */
 export function manifestFile(schemas: Schema[], pieces: Listed[], at: number): Buffer {
   const [noKey, noKeyStatistics] = [binaryRow([], []), statisticsOf([])];
   const layouts = new Map(

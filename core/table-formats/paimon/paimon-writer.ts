@@ -46,7 +46,7 @@ export class PaimonWriter implements Writer {
     return `${this.folder}${partitionFolder(keysOf(schema), values)}bucket-0/data-${randomUUID()}-0.parquet`;
   }
 
-  /** This is a part of the next snapshot's base, so it has only what is live. */
+  /** Writes a group's manifest. It will be part of the next snapshot's base, so it lists only the live pieces. */
   writeManifest({ schemas }: Draft, pieces: Listed[]): Promise<DataFile> {
     return this.put('manifest', manifestFile(schemas, pieces.filter(isLive), Date.now()));
   }
@@ -103,7 +103,7 @@ export class PaimonWriter implements Writer {
     await raiseHint(store, this.earliest, first);
   }
 
-  /** Some catalogs know a table by its `schema-0`, so that stays. */
+  /** Lists the metadata files that are still in use. `schema-0` always is, since some catalogs know a table by it. */
   shownKeys({ schemas, snapshots }: Ledger): string[] {
     return [
       this.hint,

@@ -58,7 +58,7 @@ function escaped(text: string): string {
   );
 }
 
-/** Such as `shop=杭州 a%2Fb/`. A date is its number of days since 1970. */
+/** Gives a partition's folder, such as `shop=杭州 a%2Fb/`. A date is written as its number of days since 1970. */
 export function partitionFolder(keys: Column[], values: PartitionSpec): string {
   const folders = keys.map((key) => {
     const text = String(typedValue(values[keyName(key)], key) ?? '');

@@ -28,7 +28,7 @@ function paimonType(type: DataType, nextId: () => number): string | object {
   }
 }
 
-/** A table without a primary key or buckets, which Paimon calls an append table. */
+/** Gives Paimon's schema for a table without a primary key or buckets, which Paimon calls an append table. */
 export function paimonSchema({ id, fields, keys, lastFieldId, comment }: Schema, timeMillis: number): object {
   return {
     version: 3,

@@ -19,7 +19,7 @@ export interface Reader {
   columns(): (Wanted & { type: string; seen?: Seen })[];
   /** The file's decimal mark, once it is settled. */
   readonly mark: DecimalMark | undefined;
-  /** Converts the value of a folder. Gives nothing if it does not fit the column. */
+  /** Converts a partition folder's value for a column. Gives undefined if it does not fit. */
   constant(column: number, text: string): Value | undefined;
 }
 
@@ -42,12 +42,12 @@ interface Lines {
   fields: (number | string)[];
 }
 
-/** The pattern for a wider table takes too long to compile. */
+/** The most fields for which clean lines are looked for. The pattern for a wider table takes too long to compile. */
 const MOST_FIELDS = 400;
 const LONGEST_PATTERN = 150_000;
 const MOST_PATTERNS = 200;
 
-/** Finds the clean lines of one file of a table. */
+/** Finds the clean lines of one file of a table: those that DuckDB can read as they are, without the parser. */
 export class FileSieve implements Sieve<TableForm> {
   private readonly orders: string[][] = [];
   /** The keys that have had an array or object. */

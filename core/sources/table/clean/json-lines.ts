@@ -1,4 +1,5 @@
-// Clean JSON Lines: objects whose keys come in an order that has been seen, each at most once.
+// Patterns for clean JSON Lines, which DuckDB can read without the parser: objects whose keys come in an order that has
+// been seen, each at most once.
 import type { DataType } from '../../../sql/schema.js';
 import { bytesPattern, type ValueRules, valuePattern } from './value-patterns.js';
 
@@ -8,7 +9,9 @@ const HEX = '[\\da-fA-F]';
 const UNICODE = String.raw`u(?:(?!0000|[dD][89a-fA-F])${HEX}{4}|[dD][89abAB]${HEX}{2}\\u[dD][c-fC-F]${HEX}{2})`;
 const STRING = String.raw`"${CHARACTERS}(?:\\(?:["\\/bfnrt]|${UNICODE})${CHARACTERS})*"`;
 
-/** DuckDB writes anew what is no string but fills a string column. These come out as they went in. */
+/**
+ * Matches the strings that come out unchanged when DuckDB rewrites an array or object as the text of a string column.
+ */
 const STABLE_STRING = String.raw`"${CHARACTERS}(?:\\["\\bfnrt]${CHARACTERS})*"`;
 const STABLE_NUMBER = String.raw`0|-?[1-9]\d{0,17}|(?!-?0\.0000)-?(?:0|[1-9]\d{0,8})\.\d{0,4}[1-9]|-?[1-9]\d{0,8}\.0`;
 const ANY_NUMBER = String.raw`-?(?:0|[1-9]\d{0,17})(?:\.\d+)?(?:[eE][-+]?\d\d?)?`;
@@ -19,7 +22,10 @@ const more = (closing: string): string => `(?:, ?(?![ ${closing}])|(?=[${closing
 
 const listOf = (item: string): string => String.raw`\[(?:${item}${more('\\]')})*\]`;
 
-/** `outer` is for the value itself, where that is a string. No two alternatives match the same text. */
+/**
+ * Gives a pattern for any JSON value up to a depth. `outer` is the pattern for the value itself, if that is a string.
+ * No two alternatives match the same text.
+ */
 function anyValue(string: string, number: string, depth = DEEPEST, outer = string): string {
   const scalar = `${outer}|${number}|true|false|null`;
   if (depth === 0) return `(?:${scalar})`;
@@ -39,7 +45,9 @@ function objectOf(members: Member[]): string {
   return String.raw`\{${each.join('')}\}`;
 }
 
-/** For a key that fills no column. `isDeep` says whether it has had an array or object, whose pattern is long. */
+/**
+ * Gives the pattern for the value of a key that fills no column. The long one for arrays and objects needs `isDeep`.
+ */
 export const unusedValue = (isDeep: boolean): string => anyValue(STRING, ANY_NUMBER, isDeep ? DEEPEST : 0);
 
 export function jsonValue(type: DataType, rules: ValueRules, isDeep: boolean, isInner = false): string {
@@ -59,7 +67,9 @@ export function jsonValue(type: DataType, rules: ValueRules, isDeep: boolean, is
   return rules.seen ? `(?:${pattern}|null)` : `(?:${pattern}|"${pattern}"|null)`;
 }
 
-/** An object with none of the table's columns is malformed, and so not clean. */
+/**
+ * Gives the pattern for a clean line. An object with none of the table's columns is malformed, and so does not match.
+ */
 export function jsonPattern(orders: Member[][]): string {
   const each = orders.map(
     (members) => `(?!${objectOf(members.filter(({ isUnused }) => isUnused))})${objectOf(members)}`,
@@ -69,7 +79,7 @@ export function jsonPattern(orders: Member[][]): string {
 
 const MOST_ORDERS = 4;
 
-/** Adds an object's keys to the orders in which a file's objects have theirs, and says whether that was news. */
+/** Adds an object's keys to the known orders of a file's keys. Gives true if that changed them. */
 export function addKeyOrder(orders: string[][], keys: string[]): boolean {
   if (new Set(keys).size < keys.length) return false;
   const order = orders.find((known) => {

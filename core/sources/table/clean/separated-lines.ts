@@ -1,4 +1,4 @@
-// Clean lines of CSV and of Hive's text.
+// Patterns for the clean lines of CSV and of Hive's text: those that DuckDB can read without the parser.
 import { type CsvLayout, TOTALS } from '../../../formats/csv.js';
 import type { HiveLayout } from '../../../formats/hive-lines.js';
 import { bytesPattern } from './value-patterns.js';
@@ -22,7 +22,7 @@ const inAnyCase = (word: string): string =>
     .map((letter) => (/[a-z]/.test(letter) ? `[${letter}${letter.toUpperCase()}]` : bytesPattern(letter)))
     .join('');
 
-/** Gives nothing for a layout that DuckDB cannot be told. */
+/** Gives DuckDB's settings for reading a layout, or undefined if DuckDB cannot read it. */
 export function separatedOf(layout: CsvLayout | HiveLayout): Separated | undefined {
   const found: Separated =
     layout.format === 'csv'
@@ -45,7 +45,7 @@ export function separatedOf(layout: CsvLayout | HiveLayout): Separated | undefin
   return isUsual && isPlain && !hasFooter && !(mark === '\\' && nullValue.includes(mark)) ? found : undefined;
 }
 
-/** No two alternatives match the same text, or a line that fails late would be tried in every combination. */
+/** Gives the pattern for a clean line. No two alternatives match the same text, or it would backtrack exponentially. */
 export function separatedPattern(layout: CsvLayout | HiveLayout, dialect: Separated, fields: FieldRule[]): string {
   const isCsv = layout.format === 'csv';
   const [separator, quote, mark] = [dialect.separator, dialect.quote, dialect.escape].map(bytesPattern);

@@ -10,7 +10,7 @@ import { CLEAN_YEARS } from './value-patterns.js';
 
 /** All that decides how a staged file is read. */
 export interface StagedForm {
-  /** Absent for JSON. */
+  /** How the fields are separated. It is absent for JSON. */
   separated?: Separated & { width: number; isHive: boolean };
   /** For each column, a field's place or key, or the one converted value that it has throughout. */
   origins: (number | string | { value: Value })[];
@@ -18,10 +18,10 @@ export interface StagedForm {
   hasComma: boolean;
 }
 
-/** No clean line has a key with a control character. */
+/** The key under which a converted row is staged in JSON. No clean line has a key with a control character. */
 const CELLS_KEY = '\x01';
 
-/** A converted row is a JSON array of texts, in which no value can be mistaken. It has a field or key of its own. */
+/** Writes a converted row as a line of a staged file: a JSON array of texts, in a field or under a key of its own. */
 export function stagedLine(row: Value[], form: StagedForm | undefined): string {
   const cells = JSON.stringify(row);
   if (!form) return `${cells}\n`;
@@ -47,7 +47,7 @@ function offsetIn(zone: string, wall: string): string {
   return search(all);
 }
 
-/** A JSON number with a fraction is read as text, since DuckDB would take it to a decimal through a double. */
+/** Gives the type that DuckDB reads a JSON value as. A decimal is read as text, or it would pass through a double. */
 function jsonType(type: DataType): string {
   if (type.kind === 'array') return `${jsonType(type.element)}[]`;
   if (type.kind === 'struct') {
@@ -81,7 +81,7 @@ export interface StagedFile {
   path: string;
   form: StagedForm | undefined;
   hasConverted: boolean;
-  /** No line has more bytes. */
+  /** The most bytes that a converted line may have. */
   longest: number;
 }
 

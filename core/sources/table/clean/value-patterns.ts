@@ -4,11 +4,11 @@ import { bitsOf, type DataType } from '../../../sql/schema.js';
 import type { Seen } from '../type-guess.js';
 
 export interface ValueRules {
-  /** Without one, only whole numbers are clean, since a fraction could show how the file writes its numbers. */
+  /** The file's decimal mark. Until it is known only whole numbers are clean, since a fraction could reveal it. */
   mark?: DecimalMark;
-  /** Hive takes a time in one form only. */
+  /** Whether the file is Hive's text, which takes a time in one form only. */
   isHive?: boolean;
-  /** For a column that may widen. A clean value adds nothing to what has been seen. */
+  /** What has been seen in a column that may still widen. A value is clean only if it adds nothing to this. */
   seen?: Seen;
 }
 
@@ -20,7 +20,7 @@ const OFFSET = String.raw`(?:Z|[-+](?:0\d|1[0-4]):[0-5]\d)`;
 /** The years of a clean timestamp, for which the zone's offsets are looked up ahead. */
 export const CLEAN_YEARS = { pattern: String.raw`(?=19[7-9]\d|20[0-4]\d)`, from: 1970, until: 2050 };
 
-/** `digits` limits those that count, where a number passes through a double. */
+/** Gives the pattern for a clean number. `digits` limits its significant digits, where it passes through a double. */
 function numberPattern(whole: number, scale: number, { mark, seen }: ValueRules, digits?: number): string {
   const before = Math.min(whole, seen?.whole ?? whole);
   const after = mark ? Math.min(scale, seen?.scale ?? scale) : 0;
@@ -35,7 +35,9 @@ function numberPattern(whole: number, scale: number, { mark, seen }: ValueRules,
   return `(?:-(?!0(?![.,]0*[1-9])))?${limit}${integer}${fraction}`;
 }
 
-/** For a type that is neither a string nor nested. Gives nothing where no value is clean. */
+/**
+ * Gives the pattern for the clean values of a type that is neither a string nor nested, or undefined if none is clean.
+ */
 export function valuePattern(type: DataType, rules: ValueRules): string | undefined {
   const { isHive, mark, seen } = rules;
   const bits = bitsOf(type);

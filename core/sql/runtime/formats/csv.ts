@@ -1,4 +1,5 @@
-// One line of CSV, as univocity reads and writes it with Spark's settings.
+// One line of CSV, as Spark's CSV library, univocity, reads and writes it. It is written by hand because the answers
+// must be that library's, even for stray quotes and escapes.
 import { bitsOf, type DataType, isDatetime, isFloating, type StructType } from '../../types/data-type.js';
 import { fitDecimal, parseDecimal } from '../java/big-decimal.js';
 import { trim } from '../java/datetime-text.js';
@@ -10,7 +11,7 @@ export const separatorOf = (options: Options): string => (options.sep ?? options
 
 const doublesQuotes = (options: Options): boolean => options.escape === quoteOf(options);
 
-/** Another quote trades places with the usual one, so that all else need know only that. */
+/** Swaps a custom quote character with `"`, so that the rest of this file need only know the usual one. */
 function swapQuotes(text: string, options: Options): string {
   const quote = quoteOf(options);
   return quote === '"'
@@ -18,14 +19,16 @@ function swapQuotes(text: string, options: Options): string {
     : text.replace(/["'|~^`]/g, (mark) => (mark === quote ? '"' : mark === '"' ? quote : mark));
 }
 
-/** `tail` follows the closing quote. Where it is more than spaces or quotes, the quotes were part of the text. */
+/**
+ * Gives a quoted field's value. If `tail`, after the closing quote, is more than spaces or quotes, the quotes are kept.
+ */
 function enclosedField(body: string, tail: string, doubled: boolean): string {
   const text = body.replace(doubled ? /"(")/g : /\\(["\\])/g, '$1');
   if (trim(tail) === '') return text;
   return /^"+$/.test(tail) ? text + tail : `"${text}"${tail}`;
 }
 
-/** An empty field with no quotes is null. */
+/** Splits a line into its fields. An empty field with no quotes is null. */
 export function splitLine(written: string, options: Options): (string | null)[] {
   const [line, separator, doubled] = [swapQuotes(written, options), separatorOf(options), doublesQuotes(options)];
   const quoted = doubled ? /^"(?!$)((?:[^"]|"")*)"?/ : /^"(?!$)((?:[^"\\]|\\.)*)"?/s;

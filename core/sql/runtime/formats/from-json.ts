@@ -1,4 +1,5 @@
-// JSON as values of a given type. A struct's field that does not fit is NULL; an array or map with such a part is.
+// Reads JSON as values of a given type, for `from_json`. A struct's field that does not fit becomes NULL. An array or
+// map becomes NULL as a whole if any part does not fit.
 import { bitsOf, type DataType, type StructType } from '../../types/data-type.js';
 import { fitDecimal, parseDecimal } from '../java/big-decimal.js';
 import { wellFormed } from '../java/strings.js';
@@ -6,7 +7,7 @@ import type { Value } from '../values.js';
 import { doubleOf, isNumber, isObject, isWhole, type Json, readJson, writeJson } from './json-text.js';
 import { datetimeReader, failsFast, leniencyOf, type Settings } from './options.js';
 
-/** Gives nothing for JSON that does not fit. */
+/** Converts JSON to a value, or gives undefined if it does not fit the type. */
 type Reader = (json: Json) => Value | undefined;
 
 function integerOf(json: Json, bits: number): Value | undefined {
@@ -31,7 +32,7 @@ function bytesOf(json: Json): Value | undefined {
   return isBase64 ? Buffer.from(json, 'base64') : undefined;
 }
 
-/** Spark 1 wrote dates so, and Spark still reads them. */
+/** Reads a date that is written as a count of days. Spark 1 wrote dates so, and Spark still reads them. */
 const dayCount = (text: string): number | undefined => (/^[+-]?\d{1,9}$/.test(text) ? Number(text) : undefined);
 
 const whole = (parts: (Value | undefined)[]): Value[] | undefined =>

@@ -6,7 +6,7 @@ export type Step = string | number;
 
 export const EVERY = -1;
 
-/** Nothing for a path that finds nothing in any document. Spark reads `.*`, but never matches it. */
+/** Parses a path such as `$.a[0]`. Gives undefined if it can match nothing, as with `.*`, which Spark never matches. */
 export function readPath(path: string): Step[] | undefined {
   const found = [
     ...path.slice(1).matchAll(/\[(?:(\*)|\s*(\d+))\]|\.(?!\*)\s*([^.[\s][^.[]*)|\s*\['(?!\*')\s*([^'?]+)'\]/gy),

@@ -32,7 +32,7 @@ export function wholeNumberType(written: string): DataType {
   return digits > types.MAX_PRECISION ? DOUBLE : types.decimal(digits, 0);
 }
 
-/** With `prefersDecimal`, a fraction has the digits that it is written with. */
+/** Gives a fraction's type under `prefersDecimal`: a decimal with the digits that it is written with. */
 function fractionType(written: string): DataType {
   const [, whole = '', fraction] = /^-?0*(\d*)\.(\d+)$/.exec(written) ?? [];
   if (fraction === undefined) throw unsupported(`prefersDecimal with the number ${written}`);
@@ -52,7 +52,7 @@ function inferred(json: Json, options: Options): DataType {
   return typeof json === 'string' ? STRING : types.BOOLEAN;
 }
 
-/** Nothing is left of a struct with no fields. */
+/** Finishes an inferred type: an unknown type becomes STRING, and a struct with no fields is dropped. */
 function settled(type: DataType): DataType | undefined {
   if (type.kind === 'array') {
     const element = settled(type.element);

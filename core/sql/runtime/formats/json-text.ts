@@ -1,11 +1,12 @@
-// JSON as Jackson, Spark's library, reads and writes it.
+// JSON as Jackson, Spark's library, reads and writes it. It is written by hand because JSON.parse loses repeated keys
+// and the digits of numbers, and refuses the lenient syntax that Spark takes, such as single quotes.
 import { floatingText } from '../java/floating-text.js';
 
 export interface JsonNumber {
   written: string;
 }
 
-/** A name may come twice. */
+/** An object's members, in order. The same name may come twice. */
 export interface JsonObject {
   members: [name: string, value: Json][];
 }
@@ -20,7 +21,7 @@ export interface Leniency {
   bareNames?: boolean;
   anyEscape?: boolean;
   noSingleQuotes?: boolean;
-  /** Told of malformed text, if Jackson might read on after the fault. */
+  /** Is called for malformed text, if Jackson might read on after the fault. */
   onResumable?: (outermostMember: string | undefined) => void;
 }
 
@@ -110,7 +111,9 @@ class JsonReader {
     return [name, this.value(depth)];
   }
 
-  /** Jackson drops the word or mark at fault. Each level that Spark is reading then tries once to go on. */
+  /**
+   * Whether Spark might read on after the fault. Jackson drops the bad token, and each open level then tries once more.
+   */
   mayResume(): boolean {
     const rest = this.text.slice(this.at);
     if (this.closers.length < 2 || !rest.includes('}')) return false;
@@ -133,7 +136,7 @@ class JsonReader {
   }
 }
 
-/** The first value in the text, whatever follows it, or nothing if that is malformed. */
+/** Parses the first value in the text, and ignores what follows it. Gives undefined if that value is malformed. */
 export function readJson(text: string, leniency: Leniency = {}): Json | undefined {
   const reader = new JsonReader(text, leniency);
   try {
@@ -147,7 +150,7 @@ export function readJson(text: string, leniency: Leniency = {}): Json | undefine
 
 const escapeOf = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
 
-/** When Jackson writes to bytes, rather than to a string, it escapes surrogates too. */
+/** Writes a JSON string. `toBytes` escapes surrogates too, as Jackson does when it writes to bytes. */
 export function quoted(text: string, toBytes = false): string {
   const safe = text.replace(/["\\]|[^ -\uffff]/g, (unit) => {
     const short = JSON.stringify(unit).slice(1, -1);
@@ -160,7 +163,7 @@ export function floatingJson(value: number, isFloat = false): string {
   return Number.isFinite(value) ? floatingText(value, isFloat) : `"${value}"`;
 }
 
-/** With no spaces, and with fractions written as the doubles nearest them. */
+/** Writes JSON with no spaces, and with each fraction as the nearest double. */
 export function writeJson(json: Json, toBytes = true): string {
   if (typeof json === 'string') return quoted(json, toBytes);
   if (Array.isArray(json)) return `[${json.map((item) => writeJson(item, toBytes))}]`;

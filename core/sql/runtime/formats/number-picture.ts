@@ -4,11 +4,11 @@ import { type DecimalType, decimal, MAX_PRECISION } from '../../types/data-type.
 import { type BigDecimal, magnitude, plainText } from '../java/big-decimal.js';
 
 export interface Picture {
-  /** S, MI or nothing; after the digits, PR too. */
+  /** The sign that comes before the digits, and the one after: S, MI or none. After the digits it may also be PR. */
   before: string;
   after: string;
   currency: string;
-  /** Between the commas. A group that starts with 0 has all its digits. */
+  /** The groups of digits between the commas. A group that starts with 0 must have all its digits. */
   groups: string[];
   hasPoint: boolean;
   type: DecimalType;
@@ -26,7 +26,7 @@ export function readPicture(format: string): Picture {
 
 const SIGNS: Record<string, string> = { '': '', S: '[+-]?', MI: '-?', PR: '>?' };
 
-/** The reader gives the digits of a decimal of the picture's type, or null for text that does not fit. */
+/** Makes the reader for `to_number`. It gives a decimal's digits, or null for text that does not fit the format. */
 export function numberReader({
   before,
   after,
@@ -54,7 +54,7 @@ export function numberReader({
   };
 }
 
-/** A number with too many digits on either side of the point is written as hashes. */
+/** Writes a number for `to_char`. One with too many digits on either side of the point is written as hashes. */
 export function writeNumber(value: BigDecimal, { before, after, currency, groups, hasPoint, type }: Picture): string {
   const [, whole = '', fraction = ''] =
     /^0*(\d*)\.?(\d*?)0*$/.exec(plainText({ ...value, digits: magnitude(value.digits) })) ?? [];

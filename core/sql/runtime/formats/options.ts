@@ -9,7 +9,7 @@ import { textWriter } from '../scalars/casts.js';
 import type { Value } from '../values.js';
 import type { Leniency } from './json-text.js';
 
-/** By their names in lower case. */
+/** The options of a call, by their names in lower case. */
 export type Options = Partial<Record<string, string>>;
 
 export interface Settings {
@@ -47,7 +47,7 @@ function dateOfField(text: string): number | null {
   return days;
 }
 
-/** Gives null for text that does not fit. */
+/** Makes the reader of a date or timestamp field. It gives null for text that does not fit. */
 export function datetimeReader(type: DataType, settings: Settings): (text: string) => Value {
   const pattern = patternFor(type, settings.options);
   const [name, zone] = zoneFor(type, settings);

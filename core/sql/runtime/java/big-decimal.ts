@@ -10,7 +10,7 @@ export interface BigDecimal {
 export const tenTo = (power: number): bigint => 10n ** BigInt(power);
 export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
 
-/** Halves go away from zero. */
+/** Divides, and rounds halves away from zero: 5 / 2 is 3, and -5 / 2 is -3. */
 export function divideHalfUp(dividend: bigint, divisor: bigint): bigint {
   const quotient = (2n * magnitude(dividend) + magnitude(divisor)) / (2n * magnitude(divisor));
   return dividend < 0n === divisor < 0n ? quotient : -quotient;

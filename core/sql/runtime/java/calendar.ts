@@ -21,7 +21,7 @@ export function civilOf(days: number): CivilDate {
   return { year: date.getUTCFullYear() + 400 * cycles, month: date.getUTCMonth() + 1, day: date.getUTCDate() };
 }
 
-/** Nothing for a date that does not exist. */
+/** Gives a date as days since 1970, or undefined if the date does not exist. */
 export function daysOf({ year, month, day }: CivilDate): number | undefined {
   const cycles = Math.floor((year - 2000) / 400);
   const days = Date.UTC(year - 400 * cycles, month - 1, day) / DAY_MS + cycles * DAYS_IN_CYCLE;
@@ -93,7 +93,10 @@ export function zoneNamed(name: string): Zone | undefined {
   return zone;
 }
 
-/** A time that clocks skip moves forward, and a time that comes twice is the earlier. */
+/**
+ * Gives the instant of a wall-clock time. A time that clocks skip moves forward, and one that comes twice is the
+ * earlier.
+ */
 export function instantOf(local: bigint, zone: Zone): bigint {
   const [before, after] = [zone(local - MICROS_IN.day), zone(local + MICROS_IN.day)];
   return zone(local - before) !== before && zone(local - after) === after ? local - after : local - before;

@@ -1,4 +1,5 @@
-// The letters of a date pattern, as Spark takes them from Java's DateTimeFormatter.
+// Parses a date pattern, as Spark does with Java's DateTimeFormatter. Dates are read and written by hand here because
+// the results, and which patterns and texts are refused, must be exactly Spark's.
 
 /** A run of one letter, such as `yyyy`. */
 export interface Field {
@@ -6,7 +7,7 @@ export interface Field {
   count: number;
 }
 
-/** A string stands for itself, and an array is an optional section. */
+/** One piece of a pattern: a field, a string that stands for itself, or an array for an optional section. */
 export type Piece = Field | string | Piece[];
 
 export const isField = (piece: Piece | undefined): piece is Field => typeof piece === 'object' && 'letter' in piece;
@@ -19,7 +20,7 @@ export const MONTHS = 'January February March April May June July August Septemb
 const ALLOWED = /^(y{1,6}|[GMLEQq]{1,4}|[dhHkKms]{1,2}|D{1,3}|[aF]|S{1,9}|VV|z{1,4}|O|OOOO|[XxZ]{1,5})$/;
 const ONLY_WRITTEN = 'EFQq';
 
-/** Throws, with the reason, for a pattern that Spark refuses. */
+/** Splits a pattern into its pieces. Throws, with the reason, if Spark would refuse it. */
 export function piecesOf(pattern: string, use: 'read' | 'write'): Piece[] {
   const fault = (reason: string): Error => new Error(`the date pattern '${pattern}' ${reason}.`);
   const whole: Piece[] = [];
@@ -48,6 +49,6 @@ export function withoutSections(pieces: Piece[]): (Field | string)[] {
   return pieces.flatMap((piece) => (Array.isArray(piece) ? withoutSections(piece) : piece));
 }
 
-/** With an era, years count from 1 in both directions. */
+/** Whether the pattern has an era (`G`). Years then count from 1 in both directions. */
 export const hasEra = (pieces: Piece[]): boolean =>
   withoutSections(pieces).some((piece) => isField(piece) && piece.letter === 'G');

@@ -13,12 +13,12 @@ export interface Reading {
 
 interface Progress {
   at: number;
-  /** By pattern letter. */
+  /** The numbers that have been read, by their pattern letter. */
   numbers: Record<string, number>;
   zone?: Zone;
 }
 
-/** Moves on through the text, or gives false. */
+/** Reads one piece of the pattern and moves on through the text. Gives false if the text does not match. */
 type Step = (text: string, progress: Progress) => boolean;
 
 const RANGES: Record<string, [least: number, most: number]> = {
@@ -36,7 +36,7 @@ function step(source: string, take: (found: string, progress: Progress) => boole
   };
 }
 
-/** A field that comes twice must have one value. */
+/** Makes the step that reads a number. A field that comes twice must have the same value both times. */
 function numberStep(letter: string, source: string, read: (found: string) => number = Number): Step {
   const key = letter === 'L' ? 'M' : letter;
   return step(source, (found, { numbers }) => {
@@ -95,7 +95,10 @@ function wordStep(field: Field, loose: boolean): Step {
 const fixedWidth = (piece: Piece | undefined): number =>
   isNumber(piece) && piece.letter !== 'S' && piece.count === (piece.letter === 'D' ? 3 : 2) ? piece.count : 0;
 
-/** A number of no fixed width takes every digit but those of the fixed-width numbers that follow at once. */
+/**
+ * Makes the step that reads a number as DateTimeFormatter does. One of no fixed width takes every digit but those of
+ * the fixed-width numbers that follow at once.
+ */
 function strictNumberStep(field: Field, following: Piece[]): Step {
   const { letter, count } = field;
   if (letter === 'S') return numberStep(letter, `\\d{1,${count}}`, (found) => Number(found.padEnd(6, '0').slice(0, 6)));
@@ -125,7 +128,10 @@ function strictStep(pieces: Piece[]): Step {
   return (text, progress) => steps.every((each) => each(text, progress));
 }
 
-/** SimpleDateFormat skips blanks before a field, takes any number of digits, and ignores what follows the pattern. */
+/**
+ * Makes the step that reads as Spark's older parser, SimpleDateFormat, does. That skips blanks before a field, takes
+ * any number of digits, and ignores what follows the pattern.
+ */
 function looseStep(pieces: Piece[]): Step {
   const steps = withoutSections(pieces).flatMap((piece, at, all): Step[] => {
     if (typeof piece === 'string') return [step(escaped(piece), undefined, 'y')];

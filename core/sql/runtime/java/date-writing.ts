@@ -27,7 +27,9 @@ function offsetText({ letter, count }: Field, offset: number): string {
   return sign + [padded(hours), ...rest].join(count === 3 || count === 5 ? ':' : '');
 }
 
-/** Java has a short name for each zone. Intl has the same ones only for UTC and North America. */
+/**
+ * Makes a function that gives a zone's name at an instant. It throws where Intl has only an offset, as Java has a name.
+ */
 function zoneNamer(timeZone: string, count: number): (instant: bigint) => string {
   const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: count < 4 ? 'short' : 'long' });
   return (instant) => {

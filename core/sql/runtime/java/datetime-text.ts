@@ -2,7 +2,7 @@
 import { MICROS_IN } from '../../types/data-type.js';
 import { daysOf, floorDiv, instantOf, zoneNamed } from './calendar.js';
 
-/** Java trims control characters too, and no other kind of space. */
+/** Trims as Java's `String.trim` does: spaces and control characters, but no other kind of space. */
 export const trim = (text: string): string => text.replace(/^[\0- ]+|[\0- ]+$/g, '');
 export const trimAll = (text: string): string => text.replace(/^[\0- \x7f]+|[\0- \x7f]+$/g, '');
 
@@ -17,7 +17,10 @@ const TIME = String.raw`(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?([^\d].*)?)?)?`
 const TIMESTAMP = new RegExp(String.raw`^(?:([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[ T]${TIME})?)?)?)$`, 's');
 const TIME_ALONE = new RegExp(String.raw`^(?:T|(?=\d\d?:))${TIME}$`, 's');
 
-/** A time with no date is today's. With no `timezone` the result is a wall-clock time, and any zone is ignored. */
+/**
+ * Parses a timestamp to microseconds, or gives null. A time with no date is today's. With no `timezone` the result is a
+ * wall-clock time, and any zone is ignored.
+ */
 export function readTimestamp(written: string, timezone: string | undefined): bigint | null {
   const text = trimAll(written);
   const dated = TIMESTAMP.exec(text);

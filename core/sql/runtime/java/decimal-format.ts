@@ -1,4 +1,5 @@
-// java.text.DecimalFormat, for patterns such as $#,##0.00 and 0.#%.
+// java.text.DecimalFormat, for patterns such as $#,##0.00 and 0.#%. It is written by hand because Intl.NumberFormat
+// takes no pattern, and the rounding must be exactly Java's.
 import { unsupported } from '../../faults.js';
 import { type BigDecimal, magnitude, parseDecimal, plainText, tenTo } from './big-decimal.js';
 import { floatingText } from './floating-text.js';
@@ -13,7 +14,7 @@ export interface DecimalFormat {
   endsInPoint: boolean;
 }
 
-/** What `format_number` makes of a number of decimals. */
+/** Gives the pattern that `format_number` uses for a number of decimals: 2 gives `#,##0.00`. */
 export const patternOfPlaces = (places: number): string => `#,##0${places > 0 ? '.' : ''}${'0'.repeat(places)}`;
 
 export function readDecimalFormat(pattern: string): DecimalFormat {
@@ -48,7 +49,10 @@ function roundHalfEven({ digits, scale }: BigDecimal, to: number): bigint {
   return twiceRest > unit || (twiceRest === unit && kept % 2n === 1n) ? kept + 1n : kept;
 }
 
-/** Java rounds the printed digits, and asks the exact value only about a tie. A lone 5 with an exponent is no tie to it. */
+/**
+ * Gives the decimal that Java would round: the printed digits, or the exact value where those end in a tie. Java does
+ * not count a lone 5 with an exponent as a tie.
+ */
 function decimalToRound(value: number, places: number): BigDecimal {
   const printed = printedDecimal(value);
   const isTie = printed.scale === places + 1 && printed.digits % 10n === 5n && (printed.digits > 5n || places < 3);

@@ -23,7 +23,7 @@ function decompose(value: number, isFloat: boolean): { mantissa: bigint; exponen
     : { mantissa: fraction | (1n << width), exponent: stored - bias };
 }
 
-/** A whole number below 2^63 is written out in full, but for the digits far below its precision. */
+/** Gives the digits of a whole number below 2^63. Java writes them all, except those far below its precision. */
 function wholeDigits(whole: bigint, exponent: number): Digits {
   const dropped = exponent - 2 > 1 ? String(1n << BigInt(exponent - 2)).length - 1 : 0;
   const digits = String((whole + tenTo(dropped) / 2n) / tenTo(dropped));

@@ -1,4 +1,4 @@
-// java.util.Formatter, on the objects in which Spark holds its values.
+// java.util.Formatter, for `format_string`. It is written by hand because flags and rounding must be exactly Java's.
 import { invalid, unsupported } from '../../faults.js';
 import { bitsOf, type DataType, isFloating, typeName } from '../../types/data-type.js';
 import { internalText } from '../formats/internal-text.js';
@@ -11,7 +11,7 @@ interface Specifier {
   flags: string;
   width: number;
   precision?: number;
-  /** In lower case. */
+  /** The conversion's letter, such as `d` or `s`, in lower case. */
   conversion: string;
 }
 
@@ -35,7 +35,7 @@ function signed(digits: string, negative: boolean, { flags, width }: Specifier, 
   );
 }
 
-/** Java rounds the digits that it would print, half up, and not the exact value. */
+/** Formats a double for `%f` or `%e`. Java rounds the digits that it would print, half up, and not the exact value. */
 function floating(value: number, specifier: Specifier): string {
   const { conversion, precision = 6 } = specifier;
   const negative = value < 0 || Object.is(value, -0);

@@ -8,7 +8,7 @@ const TOKEN = new RegExp(String.raw`[#$](?=\d)${RUN}|(?=${LETTER}|\d)(?:${WORD})
 
 const SENTENCE = /.*?(?:[!?][!?.)\]}"']*\s*|\.+\s+(?=[A-ZÀ-ÖØ-Þ]))|.+/gs;
 
-/** Java's rules for other scripts, and for a full stop among other marks, are not followed. */
+/** Matches the text that is refused, as Java's rules for other scripts and for unusual full stops are not followed. */
 const UNKNOWN = new RegExp(
   String.raw`[^\t\n\r -~À-ÖØ-öø-ÿ]|(?<!${LETTER}|[\d.])\.|\D\.\d|\.(?!\.*\s*(?:${LETTER}|\d|$))`,
 );

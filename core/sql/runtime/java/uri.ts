@@ -22,14 +22,16 @@ function isHost(host: string): boolean {
   return endsWell && labels.every((label) => /^(?!-)[a-z\d-]+(?<!-)$/i.test(label));
 }
 
-/** An authority that names no proper server may still be valid, but then has no host. */
+/**
+ * Parses a URL's authority, as in `user@host:80`. One that names no proper server may still be valid, but has no host.
+ */
 function serverOf(authority: string): UriParts | undefined {
   const [, USERINFO, HOST = '', port = ''] = /^(?:([^@]*)@)?(\[.*\]|[^:]*)(?::(\d*))?$/.exec(authority) ?? [];
   if (isHost(HOST) && USER.test(USERINFO ?? '') && Number(port) < 2 ** 31) return { USERINFO, HOST };
   return REGISTRY.test(authority) ? {} : undefined;
 }
 
-/** Nothing if Java rejects the address. */
+/** Splits a URL into its parts. Gives undefined if Java would reject it. */
 export function readUri(address: string): UriParts | undefined {
   const [, PROTOCOL, rest = '', REF] = /^(?:([^:/?#]*):)?([^#]*)(?:#(.*))?$/s.exec(address) ?? [];
   if (!ANY_PART.test(REF ?? '') || !/^[a-z][a-z\d+.-]*$/i.test(PROTOCOL ?? 'none')) return undefined;

@@ -5,7 +5,7 @@ import type { Scalar } from './scalar.js';
 
 const scaleOf = (type: DataType | undefined): number => (type?.kind === 'decimal' ? type.scale : 0);
 
-/** A quotient is cut off after `scale` decimals. */
+/** Works out `a operator b`, or gives undefined for a divisor of zero. A quotient is cut off after `scale` decimals. */
 function calculate(operator: string, a: BigDecimal, b: BigDecimal, scale: number): BigDecimal | undefined {
   if (operator === '*') return { digits: a.digits * b.digits, scale: a.scale + b.scale };
   const common = Math.max(a.scale, b.scale);

@@ -7,7 +7,10 @@ type Step = [months: number, days: number, micros: bigint];
 const UTC: Zone = () => 0n;
 const LONGEST_SEQUENCE = 10_000_000;
 
-/** `table` has a sign for each pair of elements: `<` if the first sorts before the second, and `?` for NULL. */
+/**
+ * Gives an array's positions, from 1, in sorted order. `table` has a sign for each pair of elements: `<` if the first
+ * sorts before the second, and `?` for NULL.
+ */
 function sortedPositions(table: string): bigint[] {
   const count = Math.sqrt(table.length);
   const positions = Array.from({ length: count }, (_, at) => at).sort((a, b) => {
@@ -17,7 +20,7 @@ function sortedPositions(table: string): bigint[] {
   return positions.map((at) => BigInt(at + 1));
 }
 
-/** A day that the month lacks becomes its last. */
+/** Adds months to a date. A day that the new month lacks becomes its last, so 31 March plus one month is 30 April. */
 function addMonths(days: number, months: number): number {
   const date = civilOf(days);
   const index = 12 * date.year + date.month - 1 + months;
@@ -36,7 +39,9 @@ function shifted(start: bigint, [months, days, micros]: Step, zone: Zone): bigin
   return (zone(sameOffset) === offset ? sameOffset : instantOf(sameOffset + offset, zone)) + micros;
 }
 
-/** Each item is counted from the start, so that a short month does not pull the later ones back. */
+/**
+ * Builds `sequence` on times. Each item is counted from the start, so that a short month does not pull later ones back.
+ */
 function instants(start: bigint, stop: bigint, [months, days, micros]: Step, zone: Zone): bigint[] {
   const length = BigInt(28 * months + days) * MICROS_IN.day + micros;
   if (start === stop) return [start];

@@ -20,7 +20,9 @@ function readFloating(written: string): number | null {
   return power ? sign * Number(BigInt(`0x${whole}${fraction}`)) * 2 ** (Number(power) - 4 * fraction.length) : null;
 }
 
-/** Java reads the digits of every script. Each script's run from zero to nine, and runs may adjoin. */
+/**
+ * Replaces the digits of other scripts, which Java reads too, with 0 to 9. Unicode has each script's in a run of ten.
+ */
 function asciiDigits(text: string): string {
   return text.replace(/(?![0-9])\p{Nd}/gu, (digit) => {
     let steps = 0;

@@ -31,7 +31,7 @@ export const dateScalars = {
   },
   wallClockIn: plain((instant: bigint, zone: string) => instant + requireZone(zone)(instant)),
   instantIn: plain((local: bigint, zone: string) => instantOf(local, requireZone(zone))),
-  /** A 60th second is the start of the next minute. */
+  /** Makes a wall-clock time from its fields, or gives null. A 60th second is the start of the next minute. */
   makeLocal: plain((year: number, month: number, day: number, hour: number, minute: number, micros: bigint) => {
     const days = Math.abs(year) < 290_000 ? daysOf({ year, month, day }) : undefined;
     const isTime = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && micros >= 0n && micros <= MICROS_IN.minute;

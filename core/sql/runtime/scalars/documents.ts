@@ -1,4 +1,4 @@
-// JSON and CSV.
+// The TypeScript functions that read and write JSON and CSV text.
 import { itemAt } from '../../../base/lists.js';
 import type { DataType, StructType } from '../../types/data-type.js';
 import { csvReader, csvWriter } from '../formats/csv.js';
@@ -19,7 +19,10 @@ function jsonAtPath(text: string, path: string): Value {
   return json === undefined || !steps ? null : textAt(json, steps);
 }
 
-/** Of members with one name, Spark keeps the last. It gives up all of them if one is text with half a surrogate pair. */
+/**
+ * Gives the named members' values, for `json_tuple`. Of members with one name, Spark keeps the last. All are NULL if
+ * one is text with half a surrogate pair.
+ */
 function jsonMembers(text: string, names: (string | null)[]): Value {
   const json = readLeniently(text);
   const wanted = isObject(json) ? json.members.filter(([name, value]) => value !== null && names.includes(name)) : [];
@@ -31,7 +34,7 @@ function jsonMembers(text: string, names: (string | null)[]): Value {
   });
 }
 
-/** The second argument holds the options, as JSON. */
+/** Makes a scalar that reads or writes documents. Its second argument holds the options, as JSON. */
 function converting(
   side: 'reads' | 'writes',
   converter: (type: DataType & StructType, settings: Settings) => (value: never) => Value,

@@ -10,7 +10,7 @@ function charset(name: string): Charset {
   return found;
 }
 
-/** Java's MIME decoder skips foreign characters, but is strict about the end. */
+/** Decodes Base64 as Java's MIME decoder does, which skips foreign characters but is strict about the end. */
 function fromBase64(text: string): Uint8Array {
   const [, body = '', padding = ''] = /^([^=]*)(.*)$/s.exec(text) ?? [];
   const digits = body.replace(/[^A-Za-z\d+/]/g, '');
@@ -22,7 +22,7 @@ function fromBase64(text: string): Uint8Array {
 /** What Java counts as white space: not the spaces that do not break, but the four controls before the space. */
 const isBlank = (mark: string): boolean => /[^\S\u00a0\u2007\u202f\ufeff]/.test(mark) || mark.charCodeAt(0) >> 2 === 7;
 
-/** White space may stand anywhere before the padding, and nowhere in it or after it. */
+/** Decodes Base64, or gives null if it is not valid. White space is allowed only before the padding. */
 function fromStrictBase64(text: string): Uint8Array | null {
   const digits = text.replace(/^[^=]*/, (body) => body.replace(/[^!-~]/g, (mark) => (isBlank(mark) ? '' : mark)));
   const isValid =

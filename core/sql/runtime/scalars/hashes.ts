@@ -30,7 +30,9 @@ function hashedBytes(value: Value, type: DataType): Buffer {
 
 const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
 
-/** Each value that is not NULL is hashed with the hash so far as its seed. */
+/**
+ * Makes a hash function of several arguments. Each value that is not NULL is hashed with the hash so far as its seed.
+ */
 function chained<Hashes extends ArrayBufferView>(
   mix: Mixer<Hashes>,
   seeds: (rows: number) => Hashes,

@@ -14,7 +14,9 @@ function upperHalf(value: number, change = (bits: number) => bits): number {
   return bytes.getFloat64(0);
 }
 
-/** Java's way: a guess from the exponent, a rational approximation, and one step of Newton's method. */
+/**
+ * Gives the cube root as Java does: a guess from the exponent, a rational approximation, and a step of Newton's method.
+ */
 function cbrt(value: number): number {
   const x = Math.abs(value);
   if (!(x > 1e-307 && Number.isFinite(x))) return Math.cbrt(value);
@@ -25,7 +27,7 @@ function cbrt(value: number): number {
   return Math.sign(value) * (near + near * ((r - near) / (near + near + r)));
 }
 
-/** JavaScript makes a special case of 1, where Java's result is a digit above e. */
+/** Gives e to the power of x. For 1, Java's result is one step above JavaScript's `Math.E`. */
 const exp = (x: number): number => (x === 1 ? Math.E + 2 ** -51 : Math.exp(x));
 
 /** Gives √(x² + y²) with Java's rounding. Each number is split into its upper and lower bits, so that their squares are exact. */
@@ -37,7 +39,7 @@ function hypot(x: number, y: number): number {
   return Math.sqrt(twice * low + ((a - b) * (a - b) + (twice * (b - low) + (2 * a - twice) * b)));
 }
 
-/** Where JavaScript's function serves, it follows the same algorithm as Java's StrictMath. */
+/** The functions of Java's StrictMath. JavaScript's own are used where they follow the same algorithm. */
 const STRICT = {
   cbrt,
   hypot,
@@ -96,7 +98,10 @@ function rounder(from: DataType | undefined, to: DataType) {
 
 const LARGEST_UNSIGNED = 2n ** 64n - 1n;
 
-/** Reads digits up to the first that is none, as 64 bits. A negative target base asks for a signed result. */
+/**
+ * Converts between bases, for `conv`. It reads up to the first invalid digit, as 64 bits. A negative target base asks
+ * for a signed result.
+ */
 function convertBase(written: string, from: number, to: number): string | null {
   const text = written.replace(/^ +| +$/g, '');
   if (text === '' || [from, Math.abs(to)].some((base) => base < 2 || base > 36)) return null;

@@ -9,10 +9,10 @@ import type { Scalar } from './scalar.js';
 
 type Place = Response & { country_code?: string; state1?: string };
 
-/** About 30 MB of places, and the strings that they share. */
+/** The most decoded places that are cached. With the strings that they share, they take about 30 MB. */
 const MOST_DECODED = 100_000;
 
-/** A file takes about 70 MB of memory, so it is read only once an address of its kind comes. */
+/** Opens a database file on first use. Each takes about 70 MB of memory, so it waits for an address of its kind. */
 const databaseAt = remembering((path) => {
   const decoded = new Map<string | number, unknown>();
   const set = (offset: string | number, value: unknown): void => {
@@ -22,7 +22,7 @@ const databaseAt = remembering((path) => {
   return new Reader<Place>(readFileSync(path), { cache: { get: (offset) => decoded.get(offset), set } });
 });
 
-/** A server that listens on both kinds logs an IPv4 client as `::ffff:192.0.2.1`. */
+/** Turns `::ffff:192.0.2.1` into `192.0.2.1`. A server that listens on IPv4 and IPv6 logs an IPv4 client so. */
 function plainAddress(text: string): string {
   if (isIP(text) !== 6) return text;
   return new SocketAddress({ address: text, family: 'ipv6' }).address.replace(/^::ffff:(?=\d+\.)/, '');

@@ -31,14 +31,14 @@ export interface Spans {
 /** One argument, for the rows of a batch. Strings, bytes and numbers of 32 or 64 bits have `spans`. */
 export interface InputColumn {
   isNull(row: number): boolean;
-  /** Only for a row that is not NULL. */
+  /** Gives a row's value. Call it only for a row that is not NULL. */
   valueAt(row: number): Value;
   spans?: Spans;
 }
 
 /** Arithmetic that SQL is too slow or too inexact for. It takes a whole batch of rows in one loop, at DuckDB's pace. */
 export interface BatchScalar {
-  /** `numbers` are laid out as DuckDB holds the result's type. */
+  /** Computes the results of a batch. `numbers` are laid out as DuckDB holds the result's type. */
   batch(
     columns: InputColumn[],
     rows: number,

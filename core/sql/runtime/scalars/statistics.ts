@@ -1,6 +1,6 @@
 import { plain, type Scalar } from './scalar.js';
 
-/** The central moments are updated one value at a time, as Spark does. */
+/** Gives the count and the second to fourth central moments. As in Spark, they are updated one value at a time. */
 function centralMoments(values: number[]): Record<'n' | 'm2' | 'm3' | 'm4', number> {
   let [n, mean, m2, m3, m4] = [0, 0, 0, 0, 0];
   for (const value of values) {
@@ -35,7 +35,9 @@ function comoment(pairs: [number, number][]): { mean: number; sum: number } {
   return { mean, sum };
 }
 
-/** Spark has more than one way to sum squares, and each figure follows its own so that the last digit agrees. */
+/**
+ * Gives one of the `regr_` figures. Each sums its squares in the way that Spark does, so that the last digit agrees.
+ */
 function regression(figure: RegressionFigure, pairs: [y: number, x: number][]): number | null {
   const [ys, xs] = [pairs.map(([y]) => y), pairs.map(([, x]) => x)];
   if (figure === 'sxx' || figure === 'syy') return centralMoments(figure === 'sxx' ? xs : ys).m2;

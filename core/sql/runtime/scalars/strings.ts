@@ -56,7 +56,7 @@ function editDistance(first: string, second: string): number {
   return row.at(-1) ?? 0;
 }
 
-/** For A to Z. 0 parts equal codes, and 7 does not. */
+/** The Soundex codes of A to Z. A 0 separates two equal codes, so that both count, and a 7 does not. */
 const SOUNDEX_CODES = '01230127022455012623017202';
 
 function soundex(value: string): string {
@@ -81,7 +81,10 @@ function luhnCheck(digits: string): boolean {
   return terms.reduce((sum, term) => sum + (term > 9 ? term - 9 : term), 0) % 10 === 0;
 }
 
-/** An empty mark keeps the character. Spark looks at UTF-16 units, so one beyond U+FFFF is two "other" ones. */
+/**
+ * Makes the function for `mask`. An empty mark keeps the character. Spark looks at UTF-16 units, so a character beyond
+ * U+FFFF counts as two "other" ones.
+ */
 const maskerOf = remembering((marks) => {
   const [upper, lower, digit, other] = JSON.parse(marks) as string[];
   const masked = (unit: string): string => {
