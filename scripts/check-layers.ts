@@ -46,11 +46,10 @@ const files = [...roots].flatMap((root) =>
 const faults: string[] = [];
 for (const file of files.filter((each) => /\.tsx?$/.test(each))) {
   if (layerOf(folderOf(file)) < 0) faults.push(`${file}  is in no layer`);
-  for (const [at, line] of readFileSync(file, 'utf8').split('\n').entries()) {
-    for (const [, path = ''] of line.matchAll(/(?:from |import ?\(?)'(\.[^']*)'/g)) {
-      const fault = faultOf(folderOf(file), posix.join(posix.dirname(file), path));
-      if (fault) faults.push(`${file}:${at + 1}  ${fault}`);
-    }
+  const text = readFileSync(file, 'utf8');
+  for (const { 1: path = '', index } of text.matchAll(/(?:from |import ?\(?\s*|\)\(\s*)['`](\.\.?\/[^'`]*)/g)) {
+    const fault = faultOf(folderOf(file), posix.join(posix.dirname(file), path));
+    if (fault) faults.push(`${file}:${text.slice(0, index).split('\n').length}  ${fault}`);
   }
 }
 if (faults.length > 0) {

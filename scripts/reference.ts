@@ -40,7 +40,7 @@ function optionsOf(command: Command, isListed: (option: Option) => boolean): str
   return help
     .visibleOptions(command)
     .filter((option) => option.long !== '--help' && isListed(option))
-    .map((option) => [code(option.flags), help.optionDescription(option)]);
+    .map((option) => [code(option.flags), `${help.optionDescription(option)}${option.mandatory ? ' (required)' : ''}`]);
 }
 
 const isShared = ({ long = '' }: Option): boolean => SHARED_OPTIONS.includes(long);
@@ -105,7 +105,7 @@ export function referenceText(): string {
     '# Reference',
     'Every command and every setting. `npm run docs:reference` writes this page from the code, so edit the code and not the page.',
     '## Commands',
-    'A command exits with 0 if it has succeeded, 1 if a run or a check has failed, and 2 for a mistake in the call or the project.\nThe commands that act on a project take these options:',
+    'A command exits with 0 if it has succeeded, 1 if a run or a check has failed, and 2 for a mistake in the call or the project.\nEvery command but `init`, `peek` and `schema` acts on a project, and heeds these options:',
     table(['Option', 'Meaning'], optionsOf(run, isShared)),
     ...commandSections(program),
     '## Settings',
