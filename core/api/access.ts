@@ -12,7 +12,7 @@ export interface Access {
   files: ReadonlySet<string>;
 }
 
-/** For someone who can read the bucket anyway. */
+/** Gives access to every table, for someone who can read the bucket anyway. */
 export function fullAccess(plan: Plan): Access {
   const names = new Set(tablesOf(plan).map(({ name }) => name));
   return { rows: names, files: names };
@@ -27,14 +27,14 @@ export function listedAccess(plan: Plan): Access {
 
 const readBy = (check: Check): string[] => (check.kind === 'query' ? check.query.reads.map(({ table }) => table) : []);
 
-/** A step's failure or warning may quote a value from any table that it or its checks read. */
+/** Gives a step's message, or a stand-in if it might quote a value from a table whose rows are not served. */
 export function shownMessage(access: Access, step: Step | undefined, message: string): string {
   const own = step && step.kind !== 'sink' ? [step.name, ...step.checks.flatMap(readBy)] : [];
   if (step && [...own, ...inputsOf(step)].every((table) => access.rows.has(table))) return message;
   return 'The message may quote rows that are not served here. "daybook status --target aws" shows it.';
 }
 
-/** A check's detail is one line that counts, and then the offending rows. */
+/** Gives a check's result. Its offending rows are cut off if they may come from a table whose rows are not served. */
 export function shownCheck(access: Access, step: Step | undefined, result: CheckResult): CheckResult {
   const checks = step && step.kind !== 'sink' ? step.checks.filter(({ name }) => name === result.name) : [];
   const shown =

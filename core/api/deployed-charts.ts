@@ -5,7 +5,7 @@ import { ChartCache } from '../charts/cache.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { ApiContext } from './context.js';
 
-/** API Gateway waits 30 s, and this function may have spent some of them on starting. */
+/** How long to wait for a chart. API Gateway waits 30 s, and this function may have spent some of them on starting. */
 const PATIENCE_MS = 20_000;
 
 /**

@@ -39,7 +39,7 @@ function wrongValue({ column, value }: Filter): UsageError {
   return new UsageError(`${column.name} has the type ${column.type}, and ${JSON.stringify(value)} is no such value.`);
 }
 
-/** A cast would round, and `pv=1.5` would then find the rows with 2. */
+/** Whether a filter's value has no more decimals than the column. A cast would round, so `pv=1.5` would find 2. */
 function fitsScale(filter: Filter, scale: number): boolean {
   const [matched, whole = '', fraction = '', exponent = '0'] = DECIMAL.exec(filter.value) ?? [];
   if (!matched) throw wrongValue(filter);

@@ -18,7 +18,7 @@ export interface PageFile {
   etag: string;
 }
 
-/** By path. A request never names a file on the disk. */
+/** Loads the dashboard's files into memory, by their paths. So a request never names a file on the disk. */
 export function loadPage(folder: string, config: PageConfig): Map<string, PageFile> {
   const built = readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')] as const);
   return new Map(

@@ -15,7 +15,10 @@ export interface Reading {
   timezone: string;
 }
 
-/** A daily table's partition for the day, or any other table as of the day. Nothing, if it is not published. */
+/**
+ * Gives a daily table's partition for the day, or any other table as of the day. Gives undefined if it is not
+ * published.
+ */
 export function readingOf(history: History, timezone: string, day: string): Reading | undefined {
   const table = withVersions(history.table);
   const isDaily = partitioningOf(table).day !== undefined;

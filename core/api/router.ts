@@ -53,7 +53,10 @@ function decoded(text: string): string {
   }
 }
 
-/** The parts of a path that stand where a route has names such as `{page}`. Nothing, if it is not that route's path. */
+/**
+ * Matches a path to a route, and gives the parts that stand for names such as `{page}`, or undefined if it does not
+ * fit.
+ */
 function namesIn(path: string, route: Route): string[] | undefined {
   const [given, wanted] = [path.split('/'), route.path.split('/')];
   const isName = (at: number): boolean => wanted[at]?.startsWith('{') ?? false;

@@ -7,7 +7,7 @@ import type { Answers } from './shapes.js';
 export const HISTORY_DAYS = 14;
 const RECENT_RUNS = 3;
 const GROWING = 1.5;
-/** A step that goes from 0.1 s to 0.3 s, or from 2 rows to 5, is no news. */
+/** The least rise that is reported. A step that goes from 0.1 s to 0.3 s, or from 2 rows to 5, is not worth it. */
 const LEAST_RISE = { seconds: 5, rows: 1000 };
 
 function median(values: number[]): number {

@@ -18,10 +18,10 @@ import { dayParameter, found, limitParameter, type Query, Refusal } from './requ
 
 export const DEFAULT_ROWS = 100;
 export const MAX_ROWS = 10_000;
-/** A Lambda's reply may have 6 MB, in which the body is escaped a second time. */
+/** The most bytes in a page. A Lambda's reply may have 6 MB, in which the body is escaped a second time. */
 const PAGE_BYTES = 2e6;
 
-/** A version's rows lie in a fixed order, so an offset into it neither skips nor repeats any. */
+/** Where the next page starts. A version's rows lie in a fixed order, so an offset neither skips nor repeats any. */
 interface Cursor {
   day: string;
   version: string;
@@ -46,7 +46,7 @@ function readCursor(text: string, dt: string | undefined): Cursor {
   return { day, version, offset: Number(offset) };
 }
 
-/** Paging goes on in the version where it began, even if the day has been published again since. */
+/** Finds the version in which paging began, even if the day has been published again since. */
 async function readingAt(
   warehouse: Warehouse,
   history: History,

@@ -21,7 +21,7 @@ export function addDays(day: string, count: number): string {
 export const earlierOf = (a: string, b: string): string => (a <= b ? a : b);
 export const laterOf = (a: string, b: string): string => (earlierOf(a, b) === a ? b : a);
 
-/** Both ends are included; empty when `to` comes before `from`. */
+/** Lists the days from `from` to `to`, both included. The list is empty if `to` comes first. */
 export function daysBetween(from: string, to: string): string[] {
   const length = Math.max(0, (midnightOf(to) - midnightOf(from)) / DAY_MS + 1);
   return Array.from({ length }, (_, index) => addDays(from, index));
@@ -35,7 +35,9 @@ export function dayIn(timeZone: string, instant: Date): string {
   return `${parts.year}${parts.month}${parts.day}`;
 }
 
-/** Steps back on the calendar, not by 24 hours, so that it holds across daylight saving. */
+/**
+ * Gives yesterday in a time zone. It steps back on the calendar, not by 24 hours, so it holds across daylight saving.
+ */
 export function yesterdayIn(timeZone: string, instant: Date = new Date()): string {
   return addDays(dayIn(timeZone, instant), -1);
 }

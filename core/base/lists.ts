@@ -10,14 +10,14 @@ export function zip<A, B>(left: readonly A[], right: readonly B[]): [A, B][] {
   return left.map((item, at) => [item, itemAt(right, at)]);
 }
 
-/** The first of the items that share each key. */
+/** Removes duplicates by a key, and keeps the first item with each. */
 export function uniqueBy<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[] {
   const seen = new Map<unknown, T>();
   for (const item of items) if (!seen.has(keyOf(item))) seen.set(keyOf(item), item);
   return [...seen.values()];
 }
 
-/** Spark compares names in any letter case. */
+/** Whether two names are the same in any letter case, as Spark compares them. */
 export function sameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }

@@ -20,7 +20,7 @@ export class Mistakes {
     else if (!(error instanceof Consequence)) throw error;
   }
 
-  /** The result of `work`, or nothing if it met a mistake. */
+  /** Gives the result of `work`. If that throws a mistake, it records it and gives undefined. */
   guard<T>(work: () => T): T | undefined {
     try {
       return work();

@@ -50,8 +50,8 @@ export async function importDefault(module: UserModule): Promise<CallableFunctio
 }
 
 /**
- * What a module threw, without the values of those `parameters` that its `settings` take from a secret. It is retried,
- * unless the module marked it as `permanent`.
+ * Wraps what a user's module threw, with the values of secret parameters removed. The error is retried, unless the
+ * module marked it as `permanent`.
  */
 export function moduleFailure(
   { file }: UserModule,

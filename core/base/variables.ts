@@ -22,7 +22,10 @@ export function looksLikeVariable(text: string): boolean {
   return /^(\$[A-Za-z_]\w*|\$\[[A-Za-z].*\]|\{\{\s*[A-Za-z_].*\}\})$/.test(text);
 }
 
-/** DataWorks' `yyyy-mm-dd-7` and `yyyymm-1`, counted from `start` days after the run's. */
+/**
+ * Turns a DataWorks day such as `yyyy-mm-dd-7` or `yyyymm-1` into a placeholder, counted from `start` days after the
+ * run's.
+ */
 function patternDay(text: string, start: number): string | undefined {
   const [, written, sign = '+', count = '0', factor = '1'] = PATTERN.exec(text.trim()) ?? [];
   if (!written) return undefined;

@@ -30,10 +30,10 @@ const DIED: Outcome = {
   mayQuote: false,
 };
 
-/** A record that has been removed is worked out again when it is next asked for. */
+/** How long a record is kept. One that has been removed is worked out again when it is next asked for. */
 const KEPT_DAYS = 60;
 
-/** JSON cannot tell a number with all its digits from a map, so each is wrapped: `{"number": "1.50"}`, `{"map": {…}}`. */
+/** Wraps a cell for JSON, which could not tell an exact number from a map: `{"number": "1.50"}`, `{"map": {…}}`. */
 function pack(cell: Cell): Cell {
   if (cell instanceof Numeric) return { number: cell.text };
   if (Array.isArray(cell)) return cell.map(pack);
@@ -55,7 +55,7 @@ function withCells(outcome: Outcome, change: (cell: Cell) => Cell): Outcome {
   return outcome.state === 'ready' ? { ...outcome, rows: outcome.rows.map((row) => row.map(change)) } : outcome;
 }
 
-/** The names are users' text, so only their digest is part of a path. */
+/** Gives a record's key. A chart's name is a user's text, so only its digest is part of the path. */
 function keyOf({ chart, day }: Question): string {
   return `${PREFIX.charts}${day}/${hash('sha256', `${chart.page}/${chart.look.name}`).slice(0, 24)}.json`;
 }

@@ -14,14 +14,17 @@ export interface Question {
   day: string;
   timezone: string;
   inputs: Input[];
-  /** Changes whenever the rows may: with the query, and with the version or the declared columns of any input. */
+  /** A hash that changes whenever the rows may: with the query, and with any input's version or declared columns. */
   fingerprint: string;
 }
 
 /** How the compiler writes `current_date()` and its like. */
 const CLOCK = 'get_current_timestamp()';
 
-/** Throws a DataError if a pointer that the chart needs cannot be read. */
+/**
+ * Gives what a chart reads on a day, with its fingerprint. Throws a DataError if a pointer that it needs cannot be
+ * read.
+ */
 export async function questionOf(snapshot: Snapshot, timezone: string, chart: Chart, day: string): Promise<Question> {
   const { query, asOf } = chart;
   const inputs = await Promise.all(
@@ -57,7 +60,9 @@ export async function publishedDays(snapshot: Snapshot, charts: Chart[]): Promis
   return [...new Set(histories.flatMap(daysOf))].sort();
 }
 
-/** The newest day that every table has reached of which the chart reads a day. While a run is midway, that is the day before. */
+/**
+ * Gives the newest day that all of a chart's dated tables have reached. While a run is midway, that is the day before.
+ */
 export async function newestDay(snapshot: Snapshot, chart: Chart): Promise<string | undefined> {
   const histories = await Promise.all(chart.query.reads.filter(namesDay).map(({ table }) => snapshot.history(table)));
   const [reached] = histories.flatMap((history) => daysOf(history).at(-1) ?? []).sort();

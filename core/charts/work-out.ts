@@ -8,7 +8,7 @@ import { type ChartCache, FAILURE_KEPT_MS, type Outcome } from './cache.js';
 import type { Question } from './question.js';
 
 export const MAX_CHART_ROWS = 5000;
-/** A Lambda's reply may have 6 MB, in which the body is escaped a second time. */
+/** The most bytes of a chart's rows. A Lambda's reply may have 6 MB, in which the body is escaped a second time. */
 const MAX_CHART_BYTES = 2e6;
 
 export interface Workplace {
@@ -56,7 +56,7 @@ async function runQuery(question: Question, { store, scratch, deadline }: Workpl
   }
 }
 
-/** Gives the rows, or why there are none, and keeps that. It throws only what another try may mend. */
+/** Runs a chart's query, and caches its rows or why there are none. It throws only what another try may mend. */
 export async function workOut(question: Question, place: Workplace): Promise<Outcome> {
   const outcome = await runQuery(question, place);
   await place.cache.keep(question, outcome, outcome.state === 'failed' ? Date.now() + FAILURE_KEPT_MS : undefined);

@@ -9,13 +9,15 @@ import type { Outline } from '../warehouse/layer.js';
 
 const ROWS_SHOWN = 5;
 const ROW_LENGTH = 200;
-/** Counting stops here: the check has long failed, and the rest may be most of the table. */
+/**
+ * The most offending rows that are counted. The check has long failed by then, and the rest may be most of the table.
+ */
 const ROWS_COUNTED = 10_000;
 
 export interface CheckSubject {
   /** The staged day, which no reader can see yet. */
   staged: Outline;
-  /** Of its table, with the staged day in it. */
+  /** Gives the table's history, with the staged day in it. */
   history(): Promise<History>;
   /** Runs a query that sees the staged day in place of the published one. */
   select(query: CompiledQuery, ofDay: boolean): Promise<Rows>;
@@ -41,7 +43,7 @@ async function faultFoundBy(check: Check, subject: CheckSubject): Promise<string
   }
 }
 
-/** A daily table must have rows for the day, and any other table must have some at all. */
+/** The "has rows" check. A daily table must have rows for the day, and any other table must have some at all. */
 async function hasRows({ staged, history }: CheckSubject): Promise<boolean> {
   if (staged.rows > 0) return true;
   const table = await history();

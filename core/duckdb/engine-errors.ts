@@ -5,7 +5,7 @@ export function isExhaustion(error: unknown): boolean {
   return /^Out of Memory Error|No space left on device|ENOSPC/i.test(messageOf(error));
 }
 
-/** DuckDB fails the same way on the same rows, so all its errors but those of input and output are permanent. */
+/** Turns DuckDB's error into a DataError, which is not retried, unless it is about input, output or an interrupt. */
 export function asPermanent(error: unknown, file?: string): unknown {
   const match = /^(?!IO |INTERRUPT )[\w ]+ Error: (.*)/.exec(messageOf(error));
   if (error instanceof DaybookError || !match?.[1]) return error;

@@ -8,7 +8,7 @@ export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** A path as a literal that names one file. DuckDB takes a path as a pattern. */
+/** Quotes a path so that it names one file. DuckDB would take `*`, `?` and `[` in it as a pattern. */
 export function exactPath(path: string): string {
   return literal(path.replace(/[[*?]/g, '[$&]'));
 }

@@ -6,7 +6,7 @@ import type { HiveDialect, Shape, TableRecord } from './record.js';
 
 export interface Dialect {
   separator: string;
-  /** Empty for none. */
+  /** The quote character, or the empty string if there is none. */
   quote: string;
   /** What stands before a quote within quotes: the quote again, or a backslash. */
   escape: string;
@@ -61,7 +61,7 @@ export class CsvScanner {
     public line: number,
   ) {}
 
-  /** `lines` ends in LF. Rows of nothing but spaces and separators are left out. */
+  /** Splits `lines`, which must end in LF, into rows. Rows of nothing but spaces and separators are left out. */
   scan(lines: string, last: boolean): CsvRow[] {
     const { separator, quote, trim } = this.dialect;
     const text = this.pending + lines;
@@ -106,14 +106,16 @@ export class CsvScanner {
     return problem !== undefined || cells.length !== plainWidth || joined.split('\n').some(isWhole);
   }
 
-  /** A value with both a line break and a tab may be meant, or may come of stray quotes in a short line and a later one. */
+  /** Gives a warning for a value with both a line break and a tab, which may come of stray quotes in two lines. */
   private doubtOfJoining({ cells }: Scanned): string | undefined {
     const { separator, plainWidth } = this.dialect;
     if (plainWidth === undefined || !cells.some((cell) => cell.includes('\n') && cell.includes(separator))) return;
     return `has a quoted value with tabs and line breaks. If its quotes are stray, give "quote: ''" to keep the rows apart`;
   }
 
-  /** `end` is the LF that ends the row, or -1 if a quote is still open where the text ends. */
+  /**
+   * Scans a row that has quotes. Its `end` is the LF that ends it, or -1 if a quote is still open where the text ends.
+   */
   private scanQuoted(text: string, start: number, firstLineEnd: number): Scanned {
     const { separator, quote, trim } = this.dialect;
     const cells: string[] = [];

@@ -15,7 +15,7 @@ export interface HiveLayout {
   quote?: string;
 }
 
-/** With `most`, the last part takes the rest of the text. */
+/** Splits text at each separator that is not escaped. With `most`, the last part takes the rest of the text. */
 function split(text: string, separator: string, { escape: mark }: HiveDialect, most = Infinity): string[] {
   if (most === Infinity && !(mark && text.includes(mark))) return text.split(separator);
   const parts: string[] = [];
@@ -42,7 +42,7 @@ function unescaped(text: string, { nullValue, escape: mark }: HiveDialect): Valu
   return plain;
 }
 
-/** Each level of nesting has the next separator, and a map takes two: `eu:58,uk:7`. */
+/** Gives Hive's rules for nested values. Each level has the next separator, and a map takes two: `eu:58,uk:7`. */
 export function hiveNesting(dialect: HiveDialect): Nesting {
   const { separators, nullValue, lastTakesRest } = dialect;
   const parts = (text: string, level: number, most?: number): string[] =>
@@ -92,7 +92,7 @@ function openCsvFields(line: string, separator: string, quote: string, mark: str
   return inQuotes ? [fields, 'a quote is never closed'] : [line === '' ? [] : [...fields, field]];
 }
 
-/** As in Hive, a short line has NULL for the rest, a long line loses the rest, and an empty line is a row. */
+/** Parses Hive's text. As in Hive, a short line is filled with NULL, a long one is cut, and an empty line is a row. */
 export class HiveParser implements BlockParser<TableRecord[]> {
   private readonly joiner: LineJoiner;
   private readonly shape: Shape;

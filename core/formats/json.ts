@@ -10,7 +10,7 @@ function stringEnd(text: string, opening: number): number {
   return at;
 }
 
-/** Half a surrogate pair can be spelled in JSON, but not in UTF-8. */
+/** Decodes a JSON string. Half a surrogate pair becomes U+FFFD, as UTF-8 cannot hold it. */
 function stringOf(json: string): string {
   return json.includes('\\') ? Buffer.from(JSON.parse(json)).toString() : json.slice(1, -1);
 }
@@ -58,12 +58,12 @@ export function checkJsonLimits(text: string, place: Place): void {
   membersOf(text, place);
 }
 
-/** The same nested value gives the same text, however its file was indented. */
+/** Removes the white space from JSON, so that a nested value has the same text however its file was indented. */
 function compact(json: string): string {
   return json.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1');
 }
 
-/** A nested value stays JSON text. */
+/** Gives a JSON value as a field's text. A string loses its quotes, and a nested value stays JSON. */
 export function valueOfJson(json: string): Value {
   const [first] = json;
   if (first === '"') return stringOf(json);
@@ -77,7 +77,9 @@ export class JsonObjects {
 
   constructor(private readonly file: string) {}
 
-  /** A broken object hides the ends of those that run together after it. They must not be lost with it. */
+  /**
+   * Adds the records of a text. A broken object is split from those that run on after it, so that they are not lost.
+   */
   readInto(records: TableRecord[], text: string, line: number): void {
     const record = this.read(text, line);
     if (!record.problem) records.push(record);
@@ -116,7 +118,7 @@ function parses(text: string): boolean {
 
 const STRING_OR_NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/g;
 
-/** As in Spark, that includes the bare NaN and Infinity that Python writes. */
+/** Whether the text is JSON. As in Spark, the bare NaN and Infinity that Python writes are allowed. */
 export function isJson(text: string): boolean {
   if (parses(text)) return true;
   const finite = /NaN|Infinity/.test(text) && text.replace(STRING_OR_NOT_FINITE, (all, word) => (word ? 'null' : all));
@@ -140,7 +142,7 @@ function valueEnd(text: string, start: number): number {
   return -1;
 }
 
-/** Firehose writes objects one after another, with nothing between them. */
+/** Splits a line into its objects. Firehose writes them one after another, with nothing between them. */
 function objectsOf(line: string): string[] {
   if (!line.startsWith('{') || !/\}[\s,]*\{/.test(line)) return [line];
   const objects: string[] = [];

@@ -1,7 +1,7 @@
 import { isJson, membersOf, valueOfJson } from './json.js';
 import type { Value } from './record.js';
 
-/** How arrays, maps and structs are written. A method gives nothing for text that is not of its kind. */
+/** How arrays, maps and structs are written. A method gives undefined for text that is not of its kind. */
 export interface Nesting {
   isNull(text: string): boolean;
   scalar(text: string): Value;

@@ -3,14 +3,14 @@
 export type DecimalMark = '.' | ',';
 
 const PLAIN = /^-?\d+(\.\d+)?$/;
-/** A thousand and more in one country, and a little over one in another. */
+/** Matches a number such as `1,234`, which is over a thousand in one country and a little over one in another. */
 const EITHER_WAY = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 const WRITTEN: Record<DecimalMark, RegExp> = {
   '.': /^([-+]?)(\d*|[1-9]\d{0,2}(?:[, '’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(?:e([-+]?\d{1,3}))?$/i,
   ',': /^([-+]?)(\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,(\d*))?(?:e([-+]?\d{1,3}))?$/i,
 };
 
-/** Full-width digits, no-break spaces, and the three other ways to write a minus. */
+/** Normalises full-width digits, no-break spaces, and the other ways to write a minus: `−5`, `(5)` and `5-`. */
 function tidy(text: string): string {
   return text
     .replace(/[\uFF08-\uFF19\u00A0\u202F\u2009]/g, (character) => character.normalize('NFKC'))
@@ -19,7 +19,7 @@ function tidy(text: string): string {
     .replace(/^\(([\d.][^()]*)\)$|^([\d.,]+)-$/, '-$1$2');
 }
 
-/** The number as `-123.45`, or nothing if it is none under this mark. */
+/** Gives the number as a plain decimal such as `-123.45`, or undefined if it is not a number with this decimal mark. */
 export function plainDecimal(text: string, mark: DecimalMark): string | undefined {
   if (mark === '.' && PLAIN.test(text)) return text;
   const [, sign, grouped = '', fraction = '', exponent = '0'] = WRITTEN[mark].exec(tidy(text)) ?? [];
@@ -60,7 +60,7 @@ export class NumberReader {
     return this.seen.size > 0 || this.separator === ';' || text.includes(',');
   }
 
-  /** Ask `isAmbiguous` first. */
+  /** Gives the number as a plain decimal. Call `isAmbiguous` first, since this would guess. */
   read(text: string): string | undefined {
     if (this.given) return plainDecimal(text, this.given);
     if (this.seen.has(',')) return plainDecimal(text, ',') ?? plainDecimal(text, '.');

@@ -33,7 +33,7 @@ function decodeBlock(block: Buffer, output: Buffer, start: number): number {
   }
 }
 
-/** Hadoop writes a length, and then blocks, each after its own length, until they have given that much. */
+/** Decodes LZ4 in Hadoop's framing: a length, and then blocks, each after its own length, until they give that much. */
 function decodeFramed(page: Buffer, output: Buffer): number {
   let to = 0;
   for (let from = 0; from < page.length; ) {
@@ -61,7 +61,7 @@ function decodePage(page: Buffer, size: number): Buffer {
   return output;
 }
 
-/** Changes the header to fit what it gives. */
+/** Gives a page's bytes uncompressed, and changes its header to match. */
 function uncompressed(header: Struct, page: Buffer): Buffer {
   const second = header.struct(PAGE.second);
   if (second?.fields.get(SECOND_PAGE.isCompressed)?.type === THRIFT_FALSE) return page;
@@ -73,7 +73,7 @@ function uncompressed(header: Struct, page: Buffer): Buffer {
   return Buffer.concat([page.subarray(0, levels), decodePage(page.subarray(levels), size - levels)]);
 }
 
-/** Holds one column of one row group at a time. Throws a RangeError for a damaged file. */
+/** Copies a Parquet file with its LZ4 undone, one column chunk at a time. Throws a RangeError for a damaged file. */
 export async function copyWithoutLz4(from: string, to: string): Promise<void> {
   const [source, target] = [await open(from), await open(to, 'w')];
   try {

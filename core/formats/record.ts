@@ -10,7 +10,7 @@ export interface HiveDialect {
   lastTakesRest: boolean;
 }
 
-/** What the values of a record are. Records of one kind share one object, so work on it can be done once. */
+/** The names and types of a record's values. Records of one kind share one object, so work on it can be done once. */
 export interface Shape {
   names: string[];
   /** A Spark type where the source states one, or `text` for a JSON string, which is never taken for a number. */
@@ -34,7 +34,7 @@ export interface TableRecord {
   line: number;
   shape: Shape;
   values: Value[];
-  /** As written. */
+  /** The record's text, as it was written. */
   text?: string;
   /** Why it is malformed. `values` then holds what could be read. */
   problem?: string;
@@ -48,7 +48,7 @@ export function textOf(record: TableRecord): string {
   return record.text ?? JSON.stringify(record.values);
 }
 
-/** Equal for `UserId`, `user_id` and `User ID`. */
+/** Gives a key for comparing names loosely. It is equal for `UserId`, `user_id` and `User ID`. */
 export function nameKey(name: string): string {
   // A pattern of Unicode classes takes milliseconds to compile, which every command would pay.
   if (/^\w*$/.test(name)) return name.replaceAll('_', '').toLowerCase();

@@ -6,7 +6,7 @@ import { type BlockParser, LineJoiner } from './block-parser.js';
 import type { TableRecord } from './record.js';
 
 export interface CleanForm {
-  /** Sticky. It matches one line with its LF, in text that has a character for each byte. */
+  /** A sticky pattern that matches one clean line with its LF, in text that has a character for each byte. */
   pattern: RegExp;
 }
 
@@ -29,7 +29,7 @@ export interface Sieve<Form> {
 
 export type Piece<Form> = TableRecord[] | CleanLines<Form>;
 
-/** A smaller file is parsed in less time than it takes to compile a pattern. */
+/** The size from which a file is skimmed. A smaller one is parsed in less time than it takes to compile a pattern. */
 export const SKIMMING = { fromBytes: 64 << 10 };
 
 /** A string this short stays in the processor's cache, and costs the garbage collector next to nothing. */

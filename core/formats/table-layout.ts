@@ -13,7 +13,7 @@ export interface TableSettings extends CsvSettings {
   format?: 'csv' | 'json' | 'jsonl';
 }
 
-/** `head` is the start of the file. */
+/** Tells from `head`, the start of a file, whether it is JSON or JSON Lines. Gives undefined if it is neither. */
 export function findJsonLayout(head: string): TableLayout | undefined {
   if (/^\s*\[\s*([{\]]|$)/.test(head)) return { format: 'json' };
   // Its reader names the text that stands above the array.
@@ -36,7 +36,7 @@ export function findTableLayout(head: string, settings: TableSettings, expected:
   return { format: head.trimStart().startsWith('[') ? 'json' : 'jsonl' };
 }
 
-/** `line` counts the lines that an earlier parser has finished. */
+/** Makes the parser for a layout. `line` counts the lines that an earlier parser has finished. */
 export function tableParser(layout: TableLayout, file: string, line: number): LineParser {
   if (layout.format === 'csv') return new CsvParser(layout, file, line);
   if (layout.format === 'hive') return new HiveParser(layout, file, line);

@@ -1,4 +1,5 @@
-// Thrift's compact protocol, as far as it takes to change a few numbers in a Parquet file and keep all else.
+// Thrift's compact protocol, as far as it takes to change a few numbers in a Parquet file. It works without a schema,
+// so that every other field, known or not, is kept as it was written.
 
 const [TRUE, FALSE, BYTE, I16, I32, I64, DOUBLE, BINARY, LIST, SET, STRUCT] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12];
 
@@ -30,7 +31,7 @@ export class Struct {
   }
 }
 
-/** Throws a RangeError where the bytes end too soon, or are not Thrift. */
+/** Reads one struct, and gives it with its length. Throws a RangeError if the bytes end too soon, or are not Thrift. */
 export function readStruct(bytes: Buffer): { struct: Struct; length: number } {
   let at = 0;
   const varint = (): bigint => {

@@ -38,7 +38,7 @@ function dateOf(text: string, order: DateOrder): [length: number, year: number, 
   return [match[0].length, Number(match[4]), Number(month), Number(day)];
 }
 
-/** `order` settles dates such as 01/02/2025 alone. */
+/** Parses a date or time, or gives undefined. `order` matters only for a date such as 01/02/2025. */
 export function parseTime(text: string, order: DateOrder): WrittenTime | undefined {
   const [length, year, month, day] = dateOf(text, order);
   const date = new Date(0);
@@ -81,7 +81,7 @@ export class TimeReader {
     return first !== undefined && Number(first) !== Number(second) && Math.max(Number(first), Number(second)) <= 12;
   }
 
-  /** Ask `isAmbiguous` first. */
+  /** Parses a date or time. Call `isAmbiguous` first, since this would guess. */
   read(text: string): WrittenTime | undefined {
     if (this.given) return parseTime(text, this.given);
     const [likely, other] = this.seen.has('mdy') ? (['mdy', 'dmy'] as const) : (['dmy', 'mdy'] as const);

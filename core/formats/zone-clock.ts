@@ -1,6 +1,6 @@
 const DAY_MS = 86_400_000;
 
-/** By zone. One is slow to make, and each file has a clock of its own. */
+/** A cache of formats by zone. One is slow to make, and each file has a clock of its own. */
 const FORMATS = new Map<string, Intl.DateTimeFormat>();
 
 /**
@@ -17,7 +17,9 @@ export class ZoneClock {
     return instant + this.offsetAt(instant);
   }
 
-  /** As in Spark, a time that comes twice is the earlier one, and a time that is skipped moves forward. */
+  /**
+   * Gives a wall time's instant. As in Spark, a time that comes twice is the earlier, and a skipped one moves forward.
+   */
   instant(wall: number): number {
     const before = this.offsetAt(wall - DAY_MS);
     if (this.offsetAt(wall - before) === before) return wall - before;

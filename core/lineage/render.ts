@@ -10,7 +10,7 @@ function describe({ id, kind, type, definedBy }: LineageNode): string {
   return [id, type, origin].filter(Boolean).join('  ');
 }
 
-/** What lies beyond a node is drawn once, which also ends the walk of a table that reads its own earlier days. */
+/** Draws the tree beyond a node. Each node is drawn once, which also ends the loop of a table that reads itself. */
 function branches(lineage: Lineage, id: string, direction: Direction, drawn: Set<string>, indent = ''): string[] {
   const [near, far] = direction;
   drawn.add(id);

@@ -42,7 +42,10 @@ function valueSql(value: unknown, type: DataType, where: string): string {
   throw new UsageError(`${JSON.stringify(value)} is no ${typeName(type)}.`);
 }
 
-/** A column that a row leaves out is NULL, unless `defaults` has its name in lower case. */
+/**
+ * Gives a query for a test's rows. A column that a row leaves out is NULL, unless `defaults` has its name in lower
+ * case.
+ */
 export function rowsQuery(
   rows: Row[],
   columns: Column[],

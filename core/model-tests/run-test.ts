@@ -36,7 +36,7 @@ function without(rows: string[], others: string[]): string[] {
   return rows.filter((row) => !left.includes(row) || left.splice(left.indexOf(row), 1).length === 0);
 }
 
-/** A row that leaves its day out is of the test's day. */
+/** Gives the partition of the test's day, for a row that leaves its day out. */
 function dayOf(table: TableSchema, date: string): PartitionSpec {
   const { day, keys } = partitioningOf(table);
   if (day) return { [day.column]: fillBizdate(day.spelling, date) };

@@ -21,7 +21,7 @@ export type Row = z.infer<typeof Rows>[number];
 export type ModelTest = z.infer<typeof ModelTest>;
 export type TestFile = YamlFile<Record<string, ModelTest>>;
 
-/** Every value but null is read as text, so that 007 and a 20-digit number stay as written. */
+/** Reads a test file. Every value but null is read as text, so that 007 and a 20-digit number stay as written. */
 export async function readTestFile(path: string, file: string): Promise<TestFile> {
   const text = await readTextFile(path, file);
   const tests = parseYaml(file, text, z.record(z.string(), ModelTest), { schema: 'failsafe', customTags: ['null'] });

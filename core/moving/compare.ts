@@ -55,7 +55,7 @@ function keyOf(table: TableSchema, names: string[] | undefined): Column[] {
   );
 }
 
-/** Rows that are exactly equal are set aside. The rest are paired by their key, and in their order where keys repeat. */
+/** Compares two views. Equal rows are set aside, and the rest are paired by their key, in order where keys repeat. */
 async function compareViews(
   connection: DuckDBConnection,
   [ours, theirs]: string[],

@@ -15,7 +15,9 @@ import { filesOf, type Layer, prefixOf } from '../warehouse/layer.js';
 import { newVersion, type Warehouse } from '../warehouse/warehouse.js';
 import { FOREIGN, type ForeignFiles, withForeignFiles } from './foreign-files.js';
 
-/** Years of hourly partitions fit, and a column that is no partition column at all does not. */
+/**
+ * The most partitions in one load. Years of hourly partitions fit, but a column that is wrongly a partition does not.
+ */
 const MAX_PARTITIONS = 200_000;
 
 export interface Loading extends ForeignFiles {
@@ -24,7 +26,9 @@ export interface Loading extends ForeignFiles {
   catalog: Catalog;
 }
 
-/** The layer drops all that came before it. No run replaces it, and it is never stale. */
+/**
+ * Publishes the files as a layer that drops all that came before it. No run replaces that layer, and it is never stale.
+ */
 export function loadTable(loading: Loading): Promise<{ layer: Layer; warnings: string[] }> {
   const { table, day, warehouse, catalog, store, address } = loading;
   const { keys, day: daily } = partitioningOf(table);

@@ -8,7 +8,7 @@ export const ChartWidth = z.enum(['quarter', 'third', 'half', 'two-thirds', 'ful
 export const NAME = /^[^./\\][^/\\]*$/;
 export const NAME_RULE = 'a name may not start with a dot or hold a slash';
 
-/** YAML reads `title: 2025` as a number. */
+/** A text setting. It takes a number too, since YAML reads `title: 2025` as one. */
 const text = z.union([z.string(), z.number()]).transform(String);
 
 export const NumberStyle = z.object({

@@ -18,7 +18,7 @@ export function backfillConcurrency(plan: Plan): number {
   return Math.min(plan.backfill.concurrency, steps, plan.steps.some(serverOf) ? connections : steps);
 }
 
-/** The days that a backfill runs at once share the project's limits evenly. */
+/** Gives one day's share of the project's limits, which the days that a backfill runs at once share evenly. */
 export function limitsOfDay({ concurrency }: Plan, daysAtOnce = 1): Plan['concurrency'] {
   const share = (limit: number): number => Math.max(1, Math.floor(limit / daysAtOnce));
   return { steps: share(concurrency.steps), connections: share(concurrency.connections) };

@@ -5,7 +5,9 @@ import { basename } from 'node:path';
 export const NAME_PATTERN = /^[A-Za-z0-9][A-Za-z0-9-]{0,39}$/;
 export const NAME_RULE = 'use up to 40 letters, digits and hyphens';
 
-/** A name that CloudFormation takes. Where letters had to go, a digest keeps two such folders apart. */
+/**
+ * Makes a name that CloudFormation takes from a folder's. Where letters had to go, a digest keeps two folders apart.
+ */
 export function nameFromFolder(dir: string): string {
   const folder = basename(dir);
   const words = (folder.match(/[A-Za-z0-9]+/g) ?? []).join('-');

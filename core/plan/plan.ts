@@ -36,11 +36,11 @@ export interface SinkStep extends Scheduled {
   model: string;
   columns: string[];
   target: ExportTarget;
-  /** The target, fit for messages. */
+  /** The target's address, as messages show it. */
   address: string;
   /** Changes when its settings or its columns change what the target would hold. */
   hash: string;
-  /** See compile-texts.ts. The order board needs none. */
+  /** The query that writes its values as text: see exports/compile-texts.ts. The order board needs none. */
   texts?: CompiledQuery;
 }
 
@@ -51,7 +51,7 @@ export type Step = TableStep | SinkStep;
 export interface Plan
   extends Omit<Config, 'name' | 'sources' | 'models' | 'exports' | 'variables' | 'keepDays' | 'lifecycle'> {
   name: string;
-  /** Each after its parents. */
+  /** The steps, each after its parents. */
   steps: Step[];
   /** The files of `dashboards/`. */
   pages: Page[];

@@ -49,5 +49,5 @@ export function releasedDefaults(name: string, { kind }: Pick<SourceConfig, 'kin
 
 /** The tables that the routes under /api/audience/ count, and that `dashboard.audience` opens to them. */
 export const AUDIENCE_TABLES = { visitors: 'ads_user_info_1d_spark', traffic: 'dwd_log_info_di_spark' } as const;
-/** It has a row for each page view that the visitors' table counts. */
+/** The table with a row for each page view that the visitors' table counts. */
 export const PAGE_VIEWS_TABLE = 'dws_user_info_all_di_spark';

@@ -63,7 +63,9 @@ function sparkLiteral(value: string | number | boolean): string {
   return typeof value === 'string' ? stringLiteral(value) : String(value);
 }
 
-/** Each kind of check as Spark SQL. As in SQL's own constraints, a NULL offends only `not_null`. */
+/**
+ * Gives a check's title and the query for its offending rows. As in SQL's constraints, a NULL offends only `not_null`.
+ */
 function offendingRows(
   table: TableSchema,
   config: Exclude<CheckConfig, { check: 'has_rows' | 'row_count' }>,

@@ -32,7 +32,10 @@ export async function loadProject(dir: string): Promise<Project> {
   return compileProject(await loadSettings(dir));
 }
 
-/** Finds every mistake that shows without running anything. `day` is where a new source's columns are inferred from. */
+/**
+ * Compiles a project to its plan, and throws every mistake that shows without running anything. `day` is the day from
+ * which a new source's columns are inferred.
+ */
 export async function compileProject(settings: Settings, day?: string): Promise<Project> {
   const { dir, name, config } = settings;
   const {
@@ -122,7 +125,7 @@ function withoutOrders({ config }: Settings, files: SqlFile[]): string[] {
   return isMissed ? [`With "orders: false" there is no ${ORDER_SOURCE.name}. Remove the scripts that read it.`] : [];
 }
 
-/** A check that reads another table waits for it too. */
+/** Lists the tables that a step waits for: those whose same day it reads, in its statements or in its checks. */
 function parentsOf(table: TableStep, byName: Map<string, TableStep>): string[] {
   const checked = table.checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : []));
   const reads: TableRead[] = [
@@ -146,7 +149,10 @@ function waitForReplayed(tables: TableStep[], byName: Map<string, TableStep>): v
   }
 }
 
-/** A mistyped frozen table would run, so it is an error. Settings left over from a deleted model do no harm. */
+/**
+ * Checks the tables that settings name. An unknown frozen table is an error, since the one meant would run. Any other
+ * only gives a notice.
+ */
 function checkNamedTables({ config, placeOf }: Settings, tables: TableStep[]): string[] {
   const names = tables.map(({ name }) => name);
   const unknown = (name: string, path: PropertyKey[]): UsageError[] =>

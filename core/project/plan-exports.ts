@@ -55,7 +55,7 @@ function columnsFor(target: ExportTarget, table: TableStep): Column[] {
   });
 }
 
-/** How a database is reached does not change what it holds. */
+/** Gives the part of a target that affects what it holds. How a database is reached does not. */
 function shapingOf(target: ExportTarget): unknown {
   return target.kind === 'database' ? { ...target.address, user: undefined } : target;
 }
@@ -103,7 +103,10 @@ function placeOf(address: string, dir: string): string {
   return [host.toLowerCase(), port, database, kind === 'postgres' ? table.replace(/^public\./, '') : table].join('/');
 }
 
-/** Two exports to one place would each undo the other's work, and one to a source's place would replace its input. */
+/**
+ * Refuses an export to another export's place, as each would undo the other, or to a source's, which it would
+ * overwrite.
+ */
 function checkApart(step: SinkStep, others: SinkStep[], tables: TableStep[], dir: string): void {
   const namesake = others.find(({ name }) => sameName(name, step.name));
   if (namesake) throw new UsageError(`the name ${step.name} is too like that of the export ${namesake.name}.`);
@@ -123,7 +126,7 @@ function checkApart(step: SinkStep, others: SinkStep[], tables: TableStep[], dir
     throw new UsageError('.daybook holds the warehouse itself. Write elsewhere.');
 }
 
-/** An export with a mistake is left out, and the mistake is added to `mistakes`. */
+/** Plans every export. One with a mistake is left out, and the mistake is added to `mistakes`. */
 export async function planExports(
   settings: Settings,
   tables: TableStep[],

@@ -45,7 +45,7 @@ export function declarationIn(
   };
 }
 
-/** An address may hold `$` for its own reasons, so only `${…}` must be known. */
+/** Fills in a source's variables. An address may hold `$` for its own reasons, so only `${…}` must be known. */
 function withVariables(config: SourceConfig, variables: Variables): SourceConfig {
   const unknown = (written: string): Error =>
     new UsageError(`unknown variable ${written}. Use \${bizdate}, or define it under "variables".`);
@@ -63,14 +63,17 @@ function withVariables(config: SourceConfig, variables: Variables): SourceConfig
   };
 }
 
-/** Its one partition column holds the day. Where the CREATE TABLE gives the columns and has none, it is a snapshot. */
+/**
+ * Gives a source's partitioning: one partition a day, or none if its CREATE TABLE has none or `dt` is an ordinary
+ * column.
+ */
 function partitioningFor(source: SourcePlan, [key]: Column[], dayPattern: string): Partitioning {
   if (key) return byDay(key, key.type === 'string' ? dayPattern : key.type === 'date' ? ISO : DIGITS);
   const isSnapshot = source.rowFormat !== undefined || source.columns.some(({ name }) => sameName(name, DT.name));
   return isSnapshot ? { keys: [], writes: [{}], versionPattern: dayPattern } : byDay(DT, dayPattern);
 }
 
-/** A source with a mistake is left out, and the mistake is among those of `scripts`. */
+/** Plans every source. One with a mistake is left out, and the mistake is added to those of `scripts`. */
 export async function planSources(
   { dir, config, placeOf }: Settings,
   scripts: Scripts,

@@ -36,7 +36,7 @@ export async function loadSettings(folder: string): Promise<Settings> {
   return { dir, name: config.name ?? nameFromFolder(dir), config, placeOf };
 }
 
-/** A variable's value may use the built-in ones, and those above it. */
+/** Gives the project's variables. A value may use the built-in ones, and those above it. */
 export function variablesOf({ config, placeOf }: Settings): Variables {
   const variables: Variables = { dayPattern: config.dayFormat.toLowerCase(), values: {} };
   for (const [name, value] of Object.entries(config.variables)) {

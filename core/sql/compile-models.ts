@@ -33,12 +33,15 @@ export interface ModelOptions {
 }
 
 export interface CompiledModels {
-  /** Each after the models whose same day it reads. */
+  /** The models, each after those whose same day it reads. */
   models: CompiledModel[];
   notices: string[];
 }
 
-/** `sources` are their keys in daybook.yaml. Mistakes are gathered, not thrown. */
+/**
+ * The first pass: it reads the scripts and finds their tables. `sources` are the sources' keys in daybook.yaml.
+ * Mistakes are gathered, not thrown.
+ */
 export async function readScripts(
   files: SqlFile[],
   sources: string[],
@@ -90,7 +93,7 @@ function withoutIgnoredDrops(changes: CompiledChange[], schema: TableSchema, not
   });
 }
 
-/** A statement that several steps run must give each the same rows. */
+/** Refuses a statement that draws random values and that several steps run, since each would get different rows. */
 function refuseSharedRandomness(steps: Map<CompiledChange, unknown>[], mistakes: Mistakes): void {
   for (const [{ volatile, change }, runs] of groupBy(
     steps.flatMap((step) => [...step.keys()]),
@@ -107,7 +110,9 @@ function refuseSharedRandomness(steps: Map<CompiledChange, unknown>[], mistakes:
   }
 }
 
-/** If `mistakes` holds any afterwards, the result lacks the tables that they touch. */
+/**
+ * The second pass: it compiles every model. If `mistakes` holds any afterwards, the result lacks the tables they touch.
+ */
 export function compileModels(all: Scripts, options: ModelOptions): CompiledModels {
   const { scripts, tables, views, mistakes, functions, scope } = all;
   const schemas = new Schemas(all, {

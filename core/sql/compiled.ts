@@ -7,7 +7,7 @@ import type { DataType } from './types/data-type.js';
 
 export interface Column {
   name: string;
-  /** In lower case, as Spark's DDL and Glue write it: `string`, `decimal(38,4)`, `array<bigint>`. */
+  /** Spark's type in lower case, as its DDL and Glue write it: `string`, `decimal(38,4)`, `array<bigint>`. */
   type: string;
   /** The type that holds it in DuckDB: `VARCHAR`, `DECIMAL(38,4)`, `BIGINT[]`. */
   duckdbType: string;
@@ -18,19 +18,23 @@ export interface Column {
 export type PartitionSpec = Record<string, string | null>;
 
 export interface Partitioning {
-  /** None for a table without partitions. */
+  /** The partition columns. The list is empty for a table without partitions. */
   keys: Column[];
-  /** Present if a day's run puts rows only where this key is the run's day, which it spells as this placeholder. */
+  /**
+   * Present for a daily table, whose runs write only their own day: the column that holds the day, and its placeholder.
+   */
   day?: { column: string; spelling: string };
   /** A day's run changes only partitions that agree with one of these. `{}` stands for any. */
   writes: PartitionSpec[];
-  /** Its scripts only overwrite `dt`, with values from a query. Whether it is daily shows in what it has stored. */
+  /**
+   * Whether its scripts only overwrite `dt`, with values from a query. What it has stored then shows if it is daily.
+   */
   mayBeDaily?: boolean;
   /** Whether a day may add rows to a partition that an earlier day wrote. */
   appends?: boolean;
   /** The names of all columns, where the keys are not the last: Iceberg keeps the declared order. */
   order?: string[];
-  /** Hive reads an empty partition value back as NULL, and Iceberg does not. */
+  /** Whether an empty partition value stays empty, as in Iceberg. Hive reads it back as NULL. */
   keepsBlanks?: boolean;
   /** For a table without partitions: how `dt` is spelled in a query that asks for each day's version. */
   versionPattern?: string;
@@ -39,15 +43,18 @@ export interface Partitioning {
 export type TableFormat = 'iceberg' | 'paimon';
 
 export interface TableSchema {
-  /** In lower case. It is `database.table` only where two databases have a table of that name. */
+  /** The table's name in lower case. It is `database.table` only where two databases have a table of that name. */
   name: string;
   database?: string;
-  /** The name that it has when another table of its name comes or goes, unless a table has that name now. */
+  /**
+   * The name that it would have if a table of the same name in another database were added or removed: `sales` or
+   * `dwd.sales`. It is absent if some table has that name now.
+   */
   otherName?: string;
   comment?: string;
-  /** Without the partition columns. */
+  /** The columns, without the partition columns. */
   columns: Column[];
-  /** By default the string `dt`, which holds the run's day as yyyymmdd. */
+  /** How it is partitioned. By default by the string `dt`, which holds the run's day as yyyymmdd. */
   partitioning?: Partitioning;
   /** The open format whose metadata follows its pointers. */
   format?: TableFormat;
@@ -56,7 +63,7 @@ export interface TableSchema {
 /** A condition on a partition column. */
 export interface Comparison {
   op: '=' | '!=' | '<' | '<=' | '>' | '>=';
-  /** It may hold placeholders. */
+  /** The value to compare with. It may hold placeholders such as `${bizdate}`. */
   value: string;
   /** What the two sides are compared as. */
   as: 'text' | 'number' | 'date';
@@ -64,22 +71,27 @@ export interface Comparison {
   length?: number;
 }
 
-/** A value passes if it meets all the comparisons of one of the lists. NULL never does. */
+/**
+ * A condition on one column, as an OR of ANDs: a value passes if it meets all the comparisons of one of the lists. NULL
+ * never does.
+ */
 export type Limit = Comparison[][];
 
-/** By partition column, in lower case. `{}` lets every partition through. */
+/** A limit for each partition column, by its name in lower case. `{}` lets every partition through. */
 export type PartitionFilter = Record<string, Limit>;
 
 /** A table that a query reads. */
 export interface TableRead {
   table: string;
-  /** A partition is read if it passes one of them. That may be more than is needed, as the query keeps its own filter. */
+  /**
+   * A partition is read if it passes one of these. They may let extra ones through, as the query keeps its own filter.
+   */
   filters: PartitionFilter[];
   /** The columns that the query uses, in lower case. */
   columns: string[];
-  /** Each day's version of a table without partitions, with that day as `dt`. */
+  /** Whether it reads each day's version of a table without partitions, with that day as `dt`. */
   byDay?: boolean;
-  /** The table as the days before left it, without what the run's own day has published. */
+  /** Whether it reads the table as the days before left it, without what the run's own day has published. */
   before?: boolean;
 }
 
@@ -114,13 +126,13 @@ export interface ColumnRef {
 }
 
 export interface StatementRead extends TableRead {
-  /** The statements whose changes lie over what is stored, in their order. */
+  /** The ids of the earlier statements whose changes the read sees on top of the stored rows, in their order. */
   after: number[];
-  /** Nothing that is stored shows: the table is scratch, or the first of those statements empties it. */
+  /** Whether the read sees no stored rows: the table is scratch, or the first of those statements empties it. */
   fresh?: boolean;
 }
 
-/** What the column after a rewrite's values says of each row. */
+/** What becomes of a row in a DELETE, UPDATE or MERGE. Its query gives this in the column after the values. */
 export const ROW_ACTION = { keep: 0, update: 1, delete: 2, insert: 3 } as const;
 
 /** One statement's change of one table: first its `drops`, then the rows of its query, if it has one. */
@@ -143,7 +155,7 @@ export interface CompiledStatement {
     partition: PartitionSpec;
     /** Whether the rows are cast as Hive does it, which is Spark's LEGACY policy. */
     hiveCasts?: boolean;
-    /** Absent for a model that is marked to run on Spark. */
+    /** The query for DuckDB. It is absent for a model that is marked to run on Spark. */
     duckdb?: CompiledQuery;
     /**
      * The user's own text, with placeholders left in and SQL functions expanded: the SET and view statements, then the
@@ -159,13 +171,16 @@ export interface CompiledModel extends TableSchema {
   file: string;
   /** The files that write it, as written. */
   text: string;
-  /** Changes when the result may: with the SQL or a function that it calls, not with comments or spacing. */
+  /** A hash of the SQL and the functions that it calls. Comments and spacing do not change it. */
   hash: string;
-  /** The same for what format 1 did not record: the partitioning, the types that it reads, and what it drops. */
+  /** A second hash, of what format 1 did not record: the partitioning, the types that it reads, and what it drops. */
   basis: string;
   /** What its statements read of stored tables. */
   reads: TableRead[];
-  /** In their order. Those of other tables make scratch, or a state that a table has midway, and are not published. */
+  /**
+   * The statements to run, in order. Those of other tables make scratch or a table's midway state, and are not
+   * published.
+   */
   statements: CompiledStatement[];
   /** The statements whose changes make up the day. */
   result: number[];
@@ -177,7 +192,7 @@ export interface CompiledModel extends TableSchema {
 }
 
 export interface SqlFile {
-  /** From the project's folder, with forward slashes. */
+  /** The path from the project's folder, with forward slashes. */
   file: string;
   text: string;
 }

@@ -14,12 +14,12 @@ export function placeOf({ source, offset }: Position): Place {
   return { file: source.file, line: lines.length, column: [...(lines.at(-1) ?? '')].length + 1 };
 }
 
-/** SQL that Spark rejects too. Without a position, the nearest `located` call supplies one. */
+/** Makes the error for SQL that Spark rejects too. Without a position, the nearest `located` call supplies one. */
 export function invalid(reason: string, at?: Position): UsageError {
   return new UsageError(reason, at && placeOf(at));
 }
 
-/** SQL that Spark may accept, but for which DuckDB is not known to give Spark's answer. */
+/** Makes the error for SQL that Spark may accept, but for which DuckDB is not known to give Spark's answer. */
 export function unsupported(what: string, at?: Position): UsageError {
   return invalid(`${what} is not supported on DuckDB. ${WAY_OUT}`, at);
 }
@@ -35,7 +35,7 @@ export function located<T>(at: Position, work: () => T): T {
   }
 }
 
-/** The result of `work`, or nothing if the SQL is at fault. */
+/** Gives the result of `work`, or undefined if it throws a UsageError. */
 export function attempt<T>(work: () => T): T | undefined {
   try {
     return work();

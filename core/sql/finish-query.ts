@@ -14,7 +14,7 @@ function scriptsOf(plan: Plan): ScriptCall[] {
   return findAll(stepsOf(plan).flatMap(expressionsOf), 'sql').flatMap(({ traits }) => traits.script ?? []);
 }
 
-/** `values` give the `columns`, from the fields of the script. */
+/** Rewrites and emits a resolved query. `values` compute the `columns` from the script's fields. */
 export function finishQuery(
   script: Pick<ResolvedScript, 'plan' | 'names' | 'timezone' | 'tableNamed'>,
   values: Expr[],

@@ -27,7 +27,7 @@ export const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
 export const keyName = ({ name }: { name: string }): string => name.toLowerCase();
 
-/** One partition a day, under this key and in this pattern. */
+/** Gives the partitioning of a daily table: one partition a day, under this key and in this pattern. */
 export function byDay(key: Column, pattern: string): Partitioning {
   const [column, spelling] = [keyName(key), placeholderText({ offset: 0, pattern })];
   return { keys: [key], day: { column, spelling }, writes: [{ [column]: spelling }] };
@@ -59,7 +59,7 @@ export function asRead(table: TableSchema, read: Pick<TableRead, 'byDay'>): Tabl
 /** A table without partitions with each day's version under its `dt`, and any other table as it is. */
 export const withVersions = (table: TableSchema): TableSchema => asRead(table, { byDay: hasVersionsByDay(table) });
 
-/** A partition column as the one value of a comparison. */
+/** Says whether a partition column's values are compared as text, as dates or as numbers. */
 export function domainOfKey({ type }: Column): Comparison['as'] {
   return type === 'string' ? 'text' : type === 'date' ? 'date' : 'number';
 }
@@ -88,7 +88,10 @@ const ASCII = /^[ -~]*$/;
 const WHOLE = /^-?\d+$/;
 const DATE = /^\d{4}(-?)\d\d\1\d\d$/;
 
-/** Below, at or above zero as Spark orders the two. Nothing, if they are not written so that this can tell. */
+/**
+ * Compares a stored value with a comparison's, as Spark would. Gives a number below, at or above zero, or undefined if
+ * their spelling leaves it open.
+ */
 function compare(stored: string, { value, as, length }: Comparison): number | undefined {
   const left = length === undefined ? stored : [...stored].slice(0, length).join('');
   if (left === value) return 0;
@@ -111,13 +114,16 @@ function mayPassLimit(value: string | null | undefined, limit: Limit): boolean {
   return value === undefined || (value !== null && limit.some((all) => all.every((each) => mayMeet(value, each))));
 }
 
-/** False only if no partition with these values passes. Neither may hold a placeholder. */
+/** Whether a partition with these values may pass the filter. It errs towards true. Neither may hold a placeholder. */
 export function mayPass(values: PartitionSpec, filter: PartitionFilter): boolean {
   for (const key in filter) if (!mayPassLimit(values[key], filter[key] ?? [])) return false;
   return true;
 }
 
-/** Whether what the run of `writer` changes may show in filters that have been filled in. */
+/**
+ * Whether a read with these filters may see what the run of the day `writer` changes. Their placeholders must be
+ * filled.
+ */
 export function mayShow(table: TableSchema, writer: string, filters: PartitionFilter[]): boolean {
   return partitioningOf(table).writes.some((spec) => {
     const values = specOn(spec, writer);
@@ -125,7 +131,7 @@ export function mayShow(table: TableSchema, writer: string, filters: PartitionFi
   });
 }
 
-/** A leap year has every length of month, and both ends of a year. */
+/** The days on which placeholders are tried out. A leap year has every length of month, and both ends of a year. */
 const SAMPLE_DAYS = daysBetween('20240101', '20241231');
 
 /** Whether on some day a read sees what the run `offset` days from it wrote. A fixed day is some run's own. */

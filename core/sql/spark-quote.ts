@@ -4,12 +4,12 @@ export function quotedName(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-/** `$` is escaped as well, so that a value is never taken for `${bizdate}`. */
+/** Quotes text as a Spark string. `$` is escaped as well, so that a value is never taken for `${bizdate}`. */
 export function stringLiteral(text: string): string {
   return `'${text.replace(/['\\]/g, '\\$&').replaceAll('$', '\\u0024')}'`;
 }
 
-/** A table's name may hold its database. */
+/** Quotes a table's name, and its database apart from it if the name has one. */
 export function quotedTable({ name }: { name: string }): string {
   return name.split('.').map(quotedName).join('.');
 }

@@ -6,8 +6,8 @@ export type Storage =
       /** Hive text in UTF-8, each line ended by LF. */
       format: 'text';
       /**
-       * Between fields. `\N` is NULL, and a backslash escapes itself, the separator, LF (`\n`) and CR (`\r`).
-       * Without a separator the one column is the whole line, and nothing is escaped.
+       * What separates the fields. `\N` is NULL, and a backslash escapes itself, the separator, LF (`\n`) and CR
+       * (`\r`). Without a separator the one column is the whole line, and nothing is escaped.
        */
       separator?: string;
       /** Where the published day also lies as one file, with `${bizdate}` in it. */

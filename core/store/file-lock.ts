@@ -8,7 +8,7 @@ export type Unlock = () => void;
 
 /**
  * Takes a lock that the operating system frees when its process ends, however it ends. Node.js has no flock(), so the
- * lock is an open transaction on an empty SQLite file. Gives nothing if another holder has it.
+ * lock is an open transaction on an empty SQLite file. Gives undefined if another holder has it.
  */
 export function tryLock(path: string): Unlock | undefined {
   const Database: typeof import('libsql') = createRequire(import.meta.url)('libsql');

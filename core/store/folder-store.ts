@@ -101,7 +101,9 @@ export class FolderStore implements ObjectStore {
     return join(this.root, key);
   }
 
-  /** Synchronous, since a promise for each of a thousand pointers takes ten times as long as the calls do. */
+  /**
+   * Lists the files under a prefix. It is synchronous, since promises would make a thousand pointers ten times slower.
+   */
   private walk(prefix: string, found: ListedObject[]): ListedObject[] {
     const folder = join(this.address(prefix), '/');
     let names: string[] = [];
@@ -146,7 +148,7 @@ export class FolderStore implements ObjectStore {
   }
 }
 
-/** Objects never change in place, so two keys can share one file. */
+/** Makes a hard link, or else a copy. Objects never change in place, so two keys can share one file. */
 function linkOrCopy(from: string, to: string): Promise<void> {
   return link(from, to).catch(() => copyFile(from, to));
 }
@@ -183,7 +185,9 @@ async function flushingDuring(writing: Promise<void>, path: string): Promise<voi
   if (failure) throw failure;
 }
 
-/** A name is on the disk once its folder is. `made` is the outermost folder that is new. */
+/**
+ * Flushes a folder and its new parents, which makes a file's name durable. `made` is the outermost folder that is new.
+ */
 async function flushFolders(folder: string, made: string | undefined): Promise<void> {
   // Windows cannot open a folder, and some file systems cannot flush one.
   await flush(folder, 'r').catch((error: unknown) => {

@@ -97,7 +97,7 @@ export class S3Store implements ObjectStore {
     await rm(path);
   }
 
-  /** Fetches ranges side by side, as one connection is slower than a Lambda's network. */
+  /** Downloads an object in parallel ranges, as one connection is slower than a Lambda's network. */
   async localPath(key: string, scratch: string): Promise<string> {
     const path = join(scratch, 'objects', key);
     if (existsSync(path)) return path;

@@ -1,7 +1,7 @@
 export const LF = 0x0a;
 export const CR = 0x0d;
 
-/** Large enough that the cost of a call vanishes, and small enough to stay in the processor's cache. */
+/** The size of a block: large enough that a call's cost vanishes, and small enough to stay in the processor's cache. */
 export const BLOCK_BYTES = 1 << 20;
 
 /** The first items of a stream, `bytes` of them if there are so many, and the whole stream again. */

@@ -6,7 +6,7 @@ export const REPLACEMENT = Buffer.from('\uFFFD');
 /** Turns whole characters into valid UTF-8, and says how many it had to replace. */
 export type Decoder = (bytes: Buffer) => { bytes: Buffer; replaced: number };
 
-/** The tables of legacy encodings are large, and most files need none. */
+/** Loads the tables of legacy encodings on first use. They are large, and most files need none. */
 export async function loadEncodings() {
   return (await import('iconv-lite')).default;
 }
@@ -28,8 +28,7 @@ const decodeUtf8: Decoder = (bytes) => {
 };
 
 /**
- * A guess rests on a sample, and a log holds whatever its visitors sent. So under a guessed encoding, a line that is
- * plainly UTF-8 stays UTF-8.
+ * Gives the decoder for an encoding. If that was only guessed from a sample, a line that is plainly UTF-8 stays UTF-8.
  */
 export async function decoderFor(encoding: string, guessed: boolean): Promise<Decoder> {
   if (isUtf8Name(encoding)) return decodeUtf8;

@@ -34,7 +34,7 @@ const isLetter = (character: string): boolean => /[a-z]/i.test(character);
 const sizeOf = (runs: Run[]): number => runs.reduce((sum, run) => sum + run.bytes.length, 0);
 const shareOf = (runs: Run[], test: (run: Run) => boolean): number => sizeOf(runs.filter(test)) / sizeOf(runs);
 
-/** Each different run once, so that one value in every row does not outvote the others. */
+/** Lists each different run once, so that one value in every row does not outvote the others. */
 function runsOf(text: string): Run[] {
   const runs = new Map<string, Run>();
   for (const { 0: bytes, index } of text.matchAll(/[\x80-\xff]+/g)) {
@@ -64,7 +64,10 @@ function isChinese(runs: Run[]): boolean {
   return everyday >= 0.6 * sizeOf(runs) && everyday + rare >= 0.75 * sizeOf(runs);
 }
 
-/** Accents within words, or signs that stand alone. Damage tends to give ÿ, þ, or a capital after a small letter. */
+/**
+ * Whether a run looks like Western European text: accents within words, or signs that stand alone. Damage tends to give
+ * ÿ, þ, or a capital after a small letter.
+ */
 function isWestern({ before, bytes, after }: Run): boolean {
   if (/^[\x85\x91-\x97\x99\xa0-\xa3\xa5\xa7\xa9-\xab\xae\xb0-\xb5\xb7\xba-\xbf\xd7]{1,2}$/.test(bytes)) return true;
   if (/^\xa0?\x80[\x94\xa0]?$/.test(bytes)) return !isLetter(before) && !isLetter(after);
@@ -74,7 +77,7 @@ function isWestern({ before, bytes, after }: Run): boolean {
   return isLetter(before) || isLetter(after) || /^[\xe0\xe8\xe9]$/.test(letters);
 }
 
-/** Hangul shares its bytes with the first two thirds of everyday Chinese, but puts spaces between words. */
+/** Whether the text is Korean. Hangul shares its bytes with much of everyday Chinese, but puts spaces between words. */
 function isKorean(runs: Run[], text: string): boolean {
   if (shareOf(runs, ({ bytes }) => /^(?:[\xb0-\xc8][\xa1-\xfe])+$/.test(bytes)) < 0.97) return false;
   return sizeOf(runs) > 60 || /[\xa1-\xfe]{4} [\xa1-\xfe]{4}/.test(text);
@@ -88,7 +91,7 @@ const OTHER_WORDS: [string, RegExp][] = [
   ['gbk', /(?:[\xb0-\xf7][\xa1-\xfe]){2}/],
 ];
 
-/** `doubt` is set when the text seems to be in that encoding, but the user has to say so. */
+/** Guesses a sample's encoding. `doubt` is set when the guess is too unsure to use unless the user confirms it. */
 export function guessEncoding(sample: Buffer): { encoding: string; doubt?: true } {
   if (isUtf8(sample)) return { encoding: 'utf-8' };
   const text = sample.toString('latin1');

@@ -1,10 +1,12 @@
-/** Far above real use. They turn input that would exhaust memory or time into a quick refusal. */
+/** Limits far above real use. They turn input that would exhaust memory or time into a quick refusal. */
 export const LIMITS = {
-  /** Of one line, CSV record or JSON object. */
+  /** The most bytes in one line, CSV record or JSON object. */
   recordBytes: 2_000_000,
   columns: 2000,
   jsonDepth: 100,
-  /** Logs shrink 10 to 30 times, and one line repeated for good about 300 times. */
+  /**
+   * How many times its size compressed input may expand. Logs shrink 10 to 30 times, and one repeated line about 300.
+   */
   expansion: 600,
   /** Compressed input may always grow to this size. */
   freeExpansionBytes: 62_000_000,

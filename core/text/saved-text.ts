@@ -98,7 +98,7 @@ function withLineFeeds(bytes: Buffer): Buffer {
   return copy.subarray(0, size);
 }
 
-/** Files that were joined end to end have a byte-order mark at the start of each. */
+/** Removes the byte-order marks at the starts of lines. Files that were joined end to end have one each. */
 function withoutMarks(bytes: Buffer): Buffer {
   return bytes.includes(BOM) ? Buffer.from(bytes.toString().replace(/(?<![^\n])\uFEFF+/g, '')) : bytes;
 }
@@ -176,10 +176,10 @@ export async function* readSavedText(chunks: AsyncIterable<Buffer>, text: SavedT
   }
 }
 
-/** A file without rows goes straight from its mark to its footer, which starts as a page does. */
+/** Whether a file starts as Parquet does. Even one without rows passes, since its footer starts as a page does. */
 export const isParquetHead = (head: Buffer): boolean => head.toString('latin1', 0, 5) === 'PAR1\x15';
 
-/** The same, for a file that is already unpacked. */
+/** Like `readSavedText`, for a file that is already unpacked. */
 export async function* readContent({ head, all, packing }: Content, text: SavedText): AsyncIterable<TextBlock> {
   yield* closing(all, () => {
     const start = head.toString('hex', 0, 300);

@@ -6,7 +6,7 @@ import { type Expr, type ExprOf, isOperation, type Parts } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
 import { duckdbType } from '../types/data-type.js';
 
-/** On one line, since the SELECT around it gets indented. */
+/** Writes a string literal on one line, with `chr()` for line breaks, since the SELECT around it gets indented. */
 function literal(text: string): string {
   const pieces = text.split(/([\n\r])/).filter(Boolean);
   const written = pieces.map((piece) => (/^[\n\r]$/.test(piece) ? `chr(${piece.charCodeAt(0)})` : quote(piece)));
@@ -45,7 +45,7 @@ function isClosed(parts: Parts): boolean {
   return /^\w+$/.test(shape);
 }
 
-/** When an operand folds to NULL, many of DuckDB's functions give a NULL of no type, or of the wrong one. */
+/** Whether a call needs a cast to keep its type. Given a constant NULL, many of DuckDB's functions lose it. */
 function mayLoseType({ args, parts }: ExprOf<'sql'>): boolean {
   const mayFoldToNull = (arg: Expr): boolean =>
     arg.kind === 'literal' ? arg.value === null : arg.kind === 'sql' && arg.constant && arg.traits.op !== 'bizdate';

@@ -9,7 +9,7 @@ export interface Node {
 export interface Literal extends Node {
   kind: 'literal';
   type: DataType;
-  /** Digits for a number or interval, hexadecimal for bytes. */
+  /** The value. Its text is digits for a number or interval, and hexadecimal for bytes. */
   value: string | boolean | null;
   /** Whether `${bizdate}` is written in it. One that is spelled with an escape is plain text. */
   dated?: boolean;
@@ -27,7 +27,7 @@ export interface Star extends Node {
 
 export interface Call extends Node {
   kind: 'call';
-  /** In lower case. */
+  /** The function's name, in lower case. */
   name: string;
   args: Expression[];
   /** Arguments written as `name => value`, which follow the others. */
@@ -93,7 +93,7 @@ export interface WindowSpec extends Node {
 
 export interface SelectItem {
   value: Expression;
-  /** More than one only for a generator. */
+  /** The names after AS. Only a generator may have more than one. */
   aliases: string[];
 }
 
@@ -133,7 +133,7 @@ export interface Ordered extends Node {
   kind: 'ordered';
   query: Query;
   orderBy: SortItem[];
-  /** DISTRIBUTE BY, which only has to make sense. */
+  /** The keys of DISTRIBUTE BY. They are checked, but change no rows. */
   distributeBy: Expression[];
   limit?: Expression;
   offset?: Expression;

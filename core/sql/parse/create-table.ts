@@ -16,7 +16,9 @@ export interface ColumnDefinition extends Node {
   isKey?: boolean;
 }
 
-/** Without a type it names one of the table's columns. A transform, such as `days(at)`, names none. */
+/**
+ * A column of PARTITIONED BY. Without a type it names one of the table's columns, unless it is a transform: `days(at)`.
+ */
 export type PartitionColumn = Node & Partial<ColumnDefinition> & { name: string; transform?: boolean };
 
 export interface CreateTable extends Node {
@@ -98,7 +100,7 @@ function properties(cursor: Cursor): Record<string, string> {
   );
 }
 
-/** Reads one clause. Those that it does not know say how files are laid out, which is not the script's to choose. */
+/** Reads one clause of CREATE TABLE. An unknown one is skipped, as it only says how files are laid out. */
 function readClause(cursor: Cursor, node: CreateTable): void {
   const separator = cursor.accept(...SEPARATOR_PHRASES);
   if (separator) node.properties[SEPARATORS[separator]] = cursor.string();
@@ -120,7 +122,7 @@ function readClause(cursor: Cursor, node: CreateTable): void {
   else cursor.index += cursor.sees('(') ? cursor.pastGroup() : 1;
 }
 
-/** The cursor stands after the word TABLE. */
+/** Parses CREATE TABLE, from just after the word TABLE. */
 export function parseCreateTable(cursor: Cursor, how: Pick<CreateTable, 'replaces' | 'temporary'>): CreateTable {
   const ifNotExists = cursor.accept('IF NOT EXISTS') !== undefined;
   const table = parseTableRef(cursor);

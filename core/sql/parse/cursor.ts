@@ -3,7 +3,7 @@ import { itemAt } from '../../base/lists.js';
 import { invalid, WAY_OUT } from '../faults.js';
 import { isName, nameOf, spells, type Token } from './lexer.js';
 
-/** Deeper nesting would overflow the stack here, or DuckDB's own limit later. */
+/** The deepest nesting that is allowed. More would overflow the stack here, or DuckDB's own limit later. */
 const MAX_DEPTH = 200;
 
 /** A reading position in tokens that close with an `end` token. A phrase is keywords or symbols, split by spaces. */
@@ -34,7 +34,7 @@ export class Cursor {
     );
   }
 
-  /** Passes the first of the phrases that comes next, and returns it. */
+  /** Consumes the first of the phrases that comes next, and gives it. Gives undefined if none does. */
   accept<Phrase extends string>(...phrases: Phrase[]): Phrase | undefined {
     const found = phrases.find((phrase) => this.sees(phrase));
     if (found) this.index += found.split(' ').length;
@@ -68,7 +68,7 @@ export class Cursor {
     return parts;
   }
 
-  /** Strings side by side are one string. */
+  /** Reads a string. Adjacent strings are joined, so `'a' 'b'` is `ab`. */
   string(): string {
     if (this.peek().kind !== 'string') throw this.unexpected('a string');
     let text = '';
@@ -94,12 +94,14 @@ export class Cursor {
     return result;
   }
 
-  /** `(a, b)` or `()`. */
+  /** Reads a list in parentheses, such as `(a, b)` or `()`. */
   tuple<T>(item: () => T): T[] {
     return this.parenthesized(() => (this.sees(')') ? [] : this.list(item)));
   }
 
-  /** How far ahead the token after the parenthesis that opens `ahead` tokens from here is. */
+  /**
+   * Finds the end of the parentheses that open `ahead` tokens from here. Gives how far ahead the token after them is.
+   */
   pastGroup(ahead = 0): number {
     let at = ahead;
     for (let open = 0; this.peek(at).kind !== 'end'; at++) {

@@ -12,7 +12,7 @@ import { isName, spells, type Token } from './lexer.js';
 import { literal, parseLiteral } from './literals.js';
 import { parseType } from './types.js';
 
-/** From the loosest to the tightest. */
+/** The binary operators by precedence, from the loosest to the tightest. */
 const BINARY_LEVELS = [
   ['=', '==', '<=>', '<>', '!=', '<', '<=', '>', '>=', '!<', '!>'],
   ['|'],
@@ -23,7 +23,7 @@ const BINARY_LEVELS = [
 ];
 const OPERATOR_NAMES: Record<string, string> = { '==': '=', '!<': '>=', '!>': '<=', '||': 'concat', DIV: 'div' };
 const TRIMS = { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' };
-/** Their first argument may be a bare unit: `timestampadd(HOUR, 1, t)`. */
+/** The functions whose first argument may be a bare unit, as in `timestampadd(HOUR, 1, t)`. */
 const UNIT_FUNCTIONS: Record<string, string> = {
   TIMESTAMPADD: 'timestampadd',
   DATEADD: 'timestampadd',
@@ -95,7 +95,7 @@ export class ExpressionParser {
     return { offset, side: this.cursor.expect('PRECEDING', 'FOLLOWING') };
   }
 
-  /** One call for a whole chain, which may be thousands long in generated SQL. */
+  /** Parses a chain of AND or OR as one flat call, since generated SQL may have thousands of links. */
   private chain(keyword: string, operand: () => ast.Expression): ast.Expression {
     const first = operand();
     const chain = call(this.cursor.peek(), keyword.toLowerCase(), first);

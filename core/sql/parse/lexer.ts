@@ -48,7 +48,7 @@ function matchAt(pattern: RegExp, text: string, offset: number): string | undefi
   return pattern.exec(text)?.[0];
 }
 
-/** Comments nest. A hint is a comment too, as it cannot change a result. */
+/** Finds where a block comment ends. Comments nest, and a hint counts as one, as it cannot change a result. */
 function endOfComment(source: SqlFile, start: number): number {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
@@ -86,7 +86,7 @@ function readToken(source: SqlFile, offset: number, afterName: boolean): Pick<To
   return { kind: 'symbol', raw: symbol, value: symbol };
 }
 
-/** The last token is always of the kind `end`. */
+/** Cuts a file into tokens. The last is always of the kind `end`. */
 export function tokenize(source: SqlFile): Token[] {
   const tokens: Token[] = [];
   for (let start = 0; tokens.at(-1)?.kind !== 'end'; ) {

@@ -92,7 +92,7 @@ export class QueryParser {
     return this.select(cursor.accept('FROM') && relations.from());
   }
 
-  /** Hive's form puts FROM first. */
+  /** Parses one SELECT. `leadingFrom` is the FROM clause, if it came first as Hive allows. */
   private select(leadingFrom: ast.Relation | undefined): ast.Select {
     const { cursor, expressions, relations } = this;
     const at = cursor.peek();

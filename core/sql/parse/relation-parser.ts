@@ -23,7 +23,7 @@ const JOIN_TYPES = {
 } as const;
 const JOIN_PHRASES = Object.keys(JOIN_TYPES) as (keyof typeof JOIN_TYPES)[];
 
-/** What follows FROM. */
+/** Parses what follows FROM: tables, subqueries, joins and pivots. */
 export class RelationParser {
   constructor(
     private readonly cursor: Cursor,
@@ -31,7 +31,7 @@ export class RelationParser {
     private readonly query: () => ast.Query,
   ) {}
 
-  /** A comma binds no looser than JOIN: in `a, b JOIN c ON …` the condition may name `a`. */
+  /** Parses a FROM clause. A comma binds as tightly as JOIN, so in `a, b JOIN c ON …` the condition may name `a`. */
   from(): ast.Relation {
     const { cursor } = this;
     cursor.accept('LATERAL');

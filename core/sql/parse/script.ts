@@ -23,7 +23,7 @@ function unknownVariable(written: string, name: string, at: Token): UsageError {
   return invalid(`unknown variable ${written}. Use \${bizdate}, or define it ${where}.`, at);
 }
 
-/** A variable may be part of a word or be several tokens, as in `{{ ds }}`, so tokens that touch are read together. */
+/** Groups the tokens that touch, since a variable may be part of a word or be several tokens, as in `{{ ds }}`. */
 function runsOf(statement: Token[]): Token[][] {
   const runs: Token[][] = [];
   let inBraces = false;
@@ -56,8 +56,8 @@ function fillVariables(statement: Token[], variables: Variables, local: Map<stri
 }
 
 /**
- * Each statement's tokens close with an `end` token. A statement with a wrong variable is given to `onFault`, if there
- * is one, and left out.
+ * Cuts a file into statements, each of whose tokens close with an `end` token. A statement with a wrong variable is
+ * given to `onFault`, if there is one, and left out.
  */
 export function splitStatements(
   source: SqlFile,

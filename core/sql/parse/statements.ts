@@ -148,7 +148,7 @@ function parseOne(cursor: Cursor): Statement | undefined {
 const CHANGES = ['INSERT INTO', 'INSERT OVERWRITE', 'DELETE FROM', 'MERGE INTO', 'TRUNCATE TABLE', 'LOAD DATA'];
 const DEFINITIONS = ['CREATE TABLE', 'CREATE EXTERNAL', 'CREATE OR REPLACE', 'DROP TABLE', 'ALTER TABLE'];
 
-/** The rest of a statement that is passed over is not parsed, so one that follows it without a ";" would be lost. */
+/** Refuses a second statement that follows a skipped one without a ";". It would otherwise be skipped too. */
 function refuseRunOn(tokens: Token[]): void {
   const cursor = new Cursor(tokens);
   if (cursor.accept('EXPLAIN', 'SHOW CREATE TABLE')) cursor.index += cursor.sees('EXTENDED', 'FORMATTED') ? 2 : 1;
@@ -159,7 +159,7 @@ function refuseRunOn(tokens: Token[]): void {
   }
 }
 
-/** Several, for an INSERT into several tables. */
+/** Parses one statement. An INSERT into several tables gives a statement for each. */
 export function parseStatements(tokens: Token[]): Statement[] {
   const statements = parseAll(tokens);
   const unread: Statement['kind'][] = ['set', 'session', 'catalog', 'addFiles', 'query', 'view'];

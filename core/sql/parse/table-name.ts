@@ -7,12 +7,14 @@ export interface TableRef extends Node {
   database?: string;
 }
 
-/** A catalog's name before the database's is dropped: a project has one catalog. */
+/**
+ * Makes a reference from a dotted name. A catalog's name before the database's is dropped: a project has one catalog.
+ */
 export function refOf(parts: string[], { at }: Node): TableRef {
   return { at, name: (parts.at(-1) ?? '').toLowerCase(), database: parts.at(-2)?.toLowerCase() };
 }
 
-/** Hive lets one pair of back quotes hold both names, as in `ods.orders`. */
+/** Parses a table's name. As in Hive, one pair of back quotes may hold the database too, as in `ods.orders`. */
 export function parseTableRef(cursor: Cursor): TableRef {
   const at = cursor.peek();
   return refOf(

@@ -66,7 +66,7 @@ function angled<T>(cursor: Cursor, inner: () => T): T {
   return result;
 }
 
-/** CHAR(n) and VARCHAR(n) are read as STRING, as a cast reads them. */
+/** Parses a type. CHAR(n) and VARCHAR(n) are read as STRING, as a cast reads them. */
 export function parseType(cursor: Cursor): types.DataType {
   if (cursor.accept('DECIMAL', 'DEC', 'NUMERIC')) return decimalType(cursor);
   if (cursor.accept('INTERVAL')) return intervalType(cursor);

@@ -8,7 +8,7 @@ import { parseTableRef, type TableRef } from './table-name.js';
 export interface PartitionValue extends Node {
   name: string;
   op: '=' | '!=' | '<' | '<=' | '>' | '>=';
-  /** Absent where the query gives it. */
+  /** The partition's value. It is absent for a dynamic partition, whose value the query gives. */
   value?: string | null;
   /** Whether it is written as a number, so that leading zeros do not count. */
   numeric?: boolean;
@@ -45,7 +45,7 @@ export interface MergeClause extends Node {
   assignments?: Assignment[];
 }
 
-/** DELETE and UPDATE are a MERGE without a source, of which every row is "target only". */
+/** A MERGE, DELETE or UPDATE. The last two are a MERGE without a source, in which every row is "target only". */
 export interface RowChange extends Node {
   kind: 'rowChange';
   table: TableRef;
@@ -192,7 +192,7 @@ function parseRowChange(cursor: Cursor, prefix: Token[]): RowChange {
   return change;
 }
 
-/** Nothing, if the statement is no INSERT, DELETE, UPDATE or MERGE. A WITH or FROM clause may stand before the verb. */
+/** Parses INSERT, DELETE, UPDATE or MERGE, after any WITH or FROM clause. Gives undefined for another statement. */
 export function parseWrites(cursor: Cursor): (Insert | RowChange)[] | undefined {
   const changes = ['DELETE FROM', 'MERGE INTO', 'UPDATE'];
   const hasPrefix = cursor.sees('WITH');

@@ -29,7 +29,7 @@ export const intersection = (a: CharacterSet, b: CharacterSet): CharacterSet =>
 export const holds = (set: CharacterSet, code: number): boolean =>
   set.some(([first, last]) => first <= code && code <= last);
 
-/** From characters and ranges, such as `a-z_`. */
+/** Makes a set from characters and ranges, such as `a-z_`. */
 export function setOf(listed: string): CharacterSet {
   const ranges = [...listed.matchAll(/(.)(?:-(.))?/gsu)];
   return union(ranges.map(([, first = '', last = first]) => [codeOf(first), codeOf(last)]));
@@ -129,7 +129,7 @@ const UNICODE_CLASSES = new Map(
   }),
 );
 
-/** The set of `\d` or `\p{name}`, or nothing for a name that is not known here. `flags` are Java's letters. */
+/** Gives the set of `\d` or `\p{name}`, or undefined for a name that is not known here. `flags` are Java's letters. */
 export function namedSet(name: string, flags: string): CharacterSet | undefined {
   const anyCase = flags.includes('i');
   const ascii = ASCII_CLASSES.get(name);

@@ -154,7 +154,7 @@ class PatternReader {
     return { kind: 'reference', number: name ? this.groups.indexOf(name) + 1 : this.groupNumber(Number(letter)) };
   }
 
-  /** Further digits count for as long as there is such a group. */
+  /** Reads the number of a back reference. As in Java, further digits count for as long as there is such a group. */
   private groupNumber(first: number): number {
     const longer = first * 10 + Number(/^\d/.exec(this.rest)?.[0]);
     return longer <= this.groups.length && this.take(/^\d/) ? this.groupNumber(longer) : first;
@@ -229,11 +229,11 @@ export function mayBeEmpty(term: Term): boolean {
   return term.kind === 'look' || (term.kind === 'repeat' && term.min === 0) || partsOf(term).every(mayBeEmpty);
 }
 
-/** Engines differ in where they stop repeating something that matched nothing. */
+/** Whether the pattern repeats something that may match nothing, as `(a*)*` does. Engines differ in where they stop. */
 export const repeatsNothing = (root: Term): boolean =>
   termsIn(root).some((term) => term.kind === 'repeat' && term.max > 1 && mayBeEmpty(term.body));
 
-/** Text, and the numbers of the groups between. Nothing if Java rejects the replacement. */
+/** Parses a replacement such as `a$1` into text and group numbers. Gives undefined if Java would reject it. */
 export function readReplacement(written: string, { groups }: JavaPattern): (string | number)[] | undefined {
   const parts: (string | number)[] = [];
   for (const [all, escaped, name, digits] of written.matchAll(/\\(.)|\$\{(\w+)\}|\$(\d+)|[^\\$]+|./gs)) {

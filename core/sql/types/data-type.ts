@@ -29,7 +29,7 @@ export interface DecimalType {
   scale: number;
 }
 
-/** Held as a count: an INTEGER of months, or a BIGINT of microseconds. */
+/** An interval type. DuckDB holds it as a count: an INTEGER of months, or a BIGINT of microseconds. */
 export interface IntervalType {
   kind: 'yearMonth' | 'dayTime';
   from: IntervalUnit;
@@ -91,7 +91,7 @@ export function intervalOf(from: IntervalUnit, to: IntervalUnit = from): Interva
   return { kind: from === 'year' || from === 'month' ? 'yearMonth' : 'dayTime', from, to };
 }
 
-/** Both figures are capped at 38. */
+/** Makes a decimal type, with its precision and scale capped at 38. */
 export function decimal(precision: number, scale: number): DecimalType {
   return { kind: 'decimal', precision: Math.min(precision, MAX_PRECISION), scale: Math.min(scale, MAX_PRECISION) };
 }
@@ -102,7 +102,7 @@ export const structOf = (fields: StructField[]): StructType => ({ kind: 'struct'
 
 const INTEGER_BITS: Partial<Record<DataType['kind'], number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 
-/** 0 for a type that is not an integer. */
+/** Gives an integer type's width in bits, or 0 for any other type. */
 export const bitsOf = (type: DataType): number => INTEGER_BITS[type.kind] ?? 0;
 export const isIntegral = (type: DataType): boolean => bitsOf(type) > 0;
 export const isFloating = ({ kind }: DataType): boolean => kind === 'float' || kind === 'double';
@@ -124,7 +124,7 @@ export function holdsType(type: DataType, test: (inner: DataType) => boolean): b
   return test(type) || innerTypes(type).some((inner) => holdsType(inner, test));
 }
 
-/** As Spark's DDL and `typeof` write it. `fieldName` may quote the names of struct fields. */
+/** Writes a type as Spark's DDL and `typeof` do. `fieldName` may quote the names of struct fields. */
 export function typeName(type: DataType, fieldName: (name: string) => string = String): string {
   const nameOf = (inner: DataType): string => typeName(inner, fieldName);
   switch (type.kind) {

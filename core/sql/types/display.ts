@@ -1,6 +1,8 @@
 import { arrayOf, type DataType, isDatetime, isInterval, mapOf, STRING, structOf } from './data-type.js';
 
-/** The type with a string wherever a person is shown the text that Spark would cast the value to. */
+/**
+ * Gives the type in which a value is shown to a person: dates, timestamps and intervals become strings, at any depth.
+ */
 export function displayType(type: DataType): DataType {
   if (type.kind === 'array') return arrayOf(displayType(type.element));
   if (type.kind === 'map') return mapOf(displayType(type.key), displayType(type.value));

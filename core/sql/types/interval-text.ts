@@ -40,7 +40,7 @@ function checked(type: IntervalType, count: bigint): Count | undefined {
   return BigInt.asIntN(type.kind === 'yearMonth' ? 32 : 64, count) === count ? { type, count } : undefined;
 }
 
-/** The terms of `1 day 2 hours`, each in months or microseconds. Nothing if the text is malformed. */
+/** Parses `1 day 2 hours` into its terms, each in months or microseconds. Gives undefined if the text is malformed. */
 function termsOf(text: string): [field: IntervalUnit, count: bigint][] | undefined {
   const written = text.trim().replace(/^interval\s+/i, '');
   const term = /([+-]?)\s*(?=\.?\d)(\d*)(?:\.(\d{0,9}))?\s+([a-z]+)(?:\s+|$)/giy;
@@ -58,7 +58,7 @@ function termsOf(text: string): [field: IntervalUnit, count: bigint][] | undefin
 const totalOf = (terms: [IntervalUnit, bigint][], fields: IntervalUnit[]): bigint =>
   terms.reduce((sum, [field, count]) => (fields.includes(field) ? sum + count : sum), 0n);
 
-/** Reads `1 day 2 hours`. Nothing if it is malformed, or mixes months with smaller units. */
+/** Parses `1 day 2 hours`. Gives undefined if it is malformed, or mixes months with smaller units. */
 export function countOfUnits(text: string): Count | undefined {
   const terms = termsOf(text) ?? [];
   const [from, ...rest] = FIELDS.filter((field) => terms.some(([used]) => used === field));
@@ -78,7 +78,7 @@ export function calendarInterval(text: string): [months: number, days: number, m
   return fits ? [Number(months), Number(days), micros] : null;
 }
 
-/** Reads `1 02:03` as DAY TO MINUTE, say. Nothing if it is malformed. */
+/** Parses an interval such as `1 02:03` for DAY TO MINUTE. Gives undefined if it is malformed. */
 export function countOfRange(text: string, from: string, to: string): Count | undefined {
   const [first, last] = [from, to].map((name) => FIELDS.find((field) => field === name));
   if (!first || !last || intervalOf(first).kind !== intervalOf(last).kind) return undefined;
@@ -96,7 +96,7 @@ export function countOfRange(text: string, from: string, to: string): Count | un
   return checked(type, match[1] === '-' ? -count : count);
 }
 
-/** `INTERVAL '1 02:03' DAY TO MINUTE`. */
+/** Writes an interval as Spark does, such as `INTERVAL '1 02:03' DAY TO MINUTE`. */
 export function intervalText({ type, count }: Count): string {
   let rest = count < 0n ? -count : count;
   let text = count < 0n ? '-' : '';

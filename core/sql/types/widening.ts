@@ -1,4 +1,4 @@
-// The type in which values of two types meet, by the rules of Spark with ANSI mode off.
+// Type widening: the common type of two types, by the rules of Spark with ANSI mode off.
 import { sameName, zip } from '../../base/lists.js';
 import * as types from './data-type.js';
 import { type DataType, type DecimalType, decimal, MAX_PRECISION } from './data-type.js';
@@ -29,7 +29,7 @@ export function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
   return decimal(Math.max(wholeDigits(a), wholeDigits(b)) + scale, scale);
 }
 
-/** Beyond 38 digits, Spark gives up decimals, though not the first six, to keep the whole part. */
+/** Caps a decimal at 38 digits. Spark gives up decimals, though not the first six, to keep the whole part. */
 export function adjustedDecimal(precision: number, scale: number): DecimalType {
   if (precision <= MAX_PRECISION) return decimal(precision, scale);
   return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - (precision - scale), Math.min(scale, 6)));
@@ -77,7 +77,7 @@ export function widerTypeKeepingStrings(a: DataType, b: DataType): DataType | un
   return tightestType(a, b) ?? widerNumber(a, b) ?? widenInside(a, b, widerTypeKeepingStrings);
 }
 
-/** The rule of CASE, UNION, IN and `array`: a number or date that meets a string becomes a string. */
+/** Gives the common type for CASE, UNION, IN and `array`, where a number or date beside a string becomes a string. */
 export function widerType(a: DataType, b: DataType): DataType | undefined {
   const [string, other] = a.kind === 'string' ? [a, b] : [b, a];
   const printable = types.isNumeric(other) || types.isDatetime(other) || types.isInterval(other);
@@ -85,7 +85,9 @@ export function widerType(a: DataType, b: DataType): DataType | undefined {
   return tightestType(a, b) ?? widerNumber(a, b) ?? widenInside(a, b, widerType);
 }
 
-/** Strings go first, as the rule is not associative: an INT and a DATE meet only once a string is there. */
+/**
+ * Gives the common type of many. Strings are taken first, since an INT and a DATE have one only once a string is there.
+ */
 export function commonType(all: DataType[], widen: Widen = widerType): DataType | undefined {
   const isText = (type: DataType): boolean => (type.kind === 'array' ? isText(type.element) : type.kind === 'string');
   return [...all.filter(isText), ...all.filter((type) => !isText(type))].reduce<DataType | undefined>(

@@ -12,7 +12,7 @@ import { QueryParser } from '../parse/query-parser.js';
 import { splitStatements } from '../parse/script.js';
 import { parseType } from '../parse/types.js';
 
-/** Types stay as tokens, to be written into casts. */
+/** A function's parameter or result column. Its type stays as tokens, to be written into casts. */
 export interface Parameter {
   name: string;
   type: Token[];

@@ -8,7 +8,7 @@ import { typeFromText } from '../parse/types.js';
 import { arrayOf, type DataType, holdsType, STRING, typeName } from '../types/data-type.js';
 import { displayType } from '../types/display.js';
 
-/** What crosses into JavaScript: decimals, like dates, as text. */
+/** Gives the type in which a value is passed to JavaScript. Decimals, like dates, are passed as text. */
 function crossingType(type: DataType): DataType {
   if (type.kind === 'array') return arrayOf(crossingType(type.element));
   return type.kind === 'decimal' ? STRING : displayType(type);

@@ -10,9 +10,9 @@ import { readScriptFunctions } from './script-functions.js';
 export interface UserFunctions {
   /** Spark's functions, and the TypeScript ones: those for regions, and the project's. */
   functions: ReadonlyMap<string, Definition>;
-  /** The names of the TypeScript ones. */
+  /** The names of the TypeScript functions, which only DuckDB can run. */
   duckdbOnly: ReadonlySet<string>;
-  /** The names of the SQL ones. */
+  /** The names of the project's SQL functions. */
   macros: ReadonlySet<string>;
   /** Puts the bodies of the project's SQL functions in place of their calls. */
   expand(statement: Token[]): Token[];

@@ -19,7 +19,7 @@ function clockText(ms: number): string {
   return hours + new Date(ms % 3_600_000).toISOString().slice(13, ms % 1000 === 0 ? 19 : 23);
 }
 
-/** How the numbers in cells of one format are written as text. Gives nothing where they are plain numbers. */
+/** Gives the function that writes the numbers of one cell format as text, or undefined if they are plain numbers. */
 export function formatterFor(
   id: number,
   code: string | undefined,

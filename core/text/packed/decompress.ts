@@ -5,7 +5,7 @@ import { gunzip } from './gzip.js';
 
 type Codec = (chunks: AsyncIterable<Buffer>, file: string) => AsyncIterable<Buffer>;
 
-/** By their first bytes. pzstd starts with a frame that is to be skipped. */
+/** The compression formats, each with its first bytes. pzstd starts with a frame that is to be skipped. */
 const CODECS: [name: string, magic: RegExp, load: () => Promise<Codec>][] = [
   ['gzip', /^1f8b/, async () => gunzip],
   ['Deflate', /^789c/, async () => gunzip],
@@ -30,7 +30,9 @@ export class Allowance {
     }
   }
 
-  /** The bytes of each `stage` of unpacking add up by themselves. Gives their sum so far. */
+  /**
+   * Counts bytes against a `stage` of unpacking, and gives that stage's sum so far. Throws once it is over the limit.
+   */
   spend(stage: string, bytes: number): number {
     const size = (this.expanded.get(stage) ?? 0) + bytes;
     this.expanded.set(stage, size);

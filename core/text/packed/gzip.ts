@@ -6,7 +6,7 @@ import { BLOCK_BYTES } from '../chunks.js';
 /** More zeros than the end of a gzip member can have. */
 const TRAILER_ZEROS = 16;
 
-/** Also reads zlib's own framing, which Hadoop writes into `.deflate` files. */
+/** Decompresses gzip. It also reads zlib's own framing, which Hadoop writes into `.deflate` files. */
 export async function* gunzip(chunks: AsyncIterable<Buffer>, file: string): AsyncIterable<Buffer> {
   // At a zero after a member, zlib takes the rest for padding and stops. Zeros wait until it is known what follows.
   let dataEnd = 0;

@@ -13,10 +13,10 @@ export interface Unpacked {
   content: Content;
 }
 
-/** The second mark is that of an archive without files. */
+/** Whether the content is a zip archive. The second signature is that of an archive without files. */
 const isZip = ({ head }: Content): boolean => /^504b(0304|0506)/.test(head.toString('hex', 0, 4));
 
-/** As in a folder, and with what macOS and Windows add. */
+/** Matches the hidden files of an archive: names that start with `.` or `_`, and what macOS and Windows add. */
 const HIDDEN = /(^|\/)(_|\.[^./])|(^|\/)(Thumbs\.db|desktop\.ini)$/;
 
 /** The files within a stored file: itself, those of a zip archive, or a workbook's sheet as separated text. */

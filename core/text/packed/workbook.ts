@@ -151,7 +151,7 @@ function chosen<Sheet extends { name: string; isShown: boolean }>(
 const columnOf = (reference: string): number =>
   [...reference.replace(/\d+$/, '')].reduce((column, letter) => column * 26 + (letter.charCodeAt(0) & 31), 0) - 1;
 
-/** Line n of the text is row n of the sheet. */
+/** Streams a sheet as separated text, in which line n is row n of the sheet. */
 export async function* readSheet(entries: ZipEntry[], file: string, choice: SheetChoice): AsyncIterable<Buffer> {
   const parts = new Parts(entries, file);
   const outline = await outlineOf(parts);

@@ -2,7 +2,7 @@ import { SaxesParser } from 'saxes';
 import { DataError, messageOf } from '../../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG } from '../limits.js';
 
-/** Tags come without their prefix. */
+/** What to call for each tag. Tags come without their namespace prefix. */
 export interface XmlHandlers {
   open?(tag: string, attributes: Record<string, string | undefined>): void;
   /** `text` is what stood between the tag and the one before it. */

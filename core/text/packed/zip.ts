@@ -9,20 +9,22 @@ import { inBlocks } from '../chunks.js';
 import { LIMITS } from '../limits.js';
 
 export interface ZipEntry {
-  /** For matching and for messages. It is never used as a path. */
+  /** The entry's name, for matching and for messages. It is never used as a path. */
   name: string;
-  /** Unpacked. An entry that turns out to have another size fails. */
+  /** The unpacked size. An entry that turns out to have another size fails. */
   size: number;
   open(): AsyncIterable<Buffer>;
 }
 
 export interface Zip {
-  /** Without folders, in the order of their names. */
+  /** The archive's files, without its folders, in the order of their names. */
   entries: ZipEntry[];
   close(): void;
 }
 
-/** An archive is read from its end, so it goes to the disk first. The file has no name, and goes when it is closed. */
+/**
+ * Writes an archive to a temporary file, as it is read from its end. The file has no name, and goes when it is closed.
+ */
 async function spooled(chunks: AsyncIterable<Buffer>): Promise<number> {
   const path = join(tmpdir(), `daybook-${randomUUID()}`);
   const descriptor = openSync(path, 'wx+', 0o600);
