@@ -1,3 +1,5 @@
+// Parses CSV. It is written by hand because a broken row must cost only its first line and be reported with its text,
+// and because a sync pauses between records and passes the clean lines to DuckDB unparsed (see skimmer.ts).
 import { DataError } from '../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
 import { CELL_END, CELL_LINE_BREAK } from '../text/sheet-marks.js';

@@ -1,3 +1,4 @@
+// Splits JSON into records. Values are cut from the text by hand, since JSON.parse would round long numbers.
 import { DataError, type Place } from '../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../text/limits.js';
 import { type BlockParser, LineJoiner } from './block-parser.js';
