@@ -14,7 +14,10 @@ function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) / 2)] ?? 0;
 }
 
-/** How many times larger the recent runs are than those before, if that stands out. Medians, so that one slow run does not. */
+/**
+ * How many times larger the recent runs are than those before, if that stands out. Medians, so that one slow run does
+ * not.
+ */
 export function growthOf(values: (number | null)[], leastRise: number): number | undefined {
   const known = values.filter((value) => value !== null);
   if (known.length < RECENT_RUNS + 2) return undefined;

@@ -1,5 +1,5 @@
-// Exponential backoff with jitter: the one way in which anything here waits before it tries again. Retry libraries wrap a
-// function that throws, and most callers here instead wait for a lock, or go on with what is left of a batch.
+// Exponential backoff with jitter: the one way in which anything here waits before it tries again. Retry libraries wrap
+// a function that throws, and most callers here instead wait for a lock, or go on with what is left of a batch.
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export interface BackoffPolicy {

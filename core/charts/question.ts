@@ -75,7 +75,10 @@ function isEmptyDay({ read, history, selection, pieces }: Input, day: string): b
   return pieces.length === 0 && hasRun && mayShow(asRead(history.table, read), day, selection.filters);
 }
 
-/** Whether there is anything for the chart to read. A count of a day that has not run is 0, which is not a figure to show. */
+/**
+ * Whether there is anything for the chart to read. A count of a day that has not run is 0, which is not a figure to
+ * show.
+ */
 export function isPublished({ chart, inputs, day }: Question): boolean {
   const dated = inputs.filter(({ read }) => chart.asOf || namesDay(read));
   const deciding = dated.length > 0 ? dated : inputs;
@@ -100,7 +103,9 @@ export function laterStates({ inputs, day }: Question): string[] {
   ];
 }
 
-/** What a reader should know of the rows: that days are absent from them, have expired, or were stored as other types. */
+/**
+ * What a reader should know of the rows: that days are absent from them, have expired, or were stored as other types.
+ */
 export function warningsOf({ chart, inputs, day, timezone }: Question): string[] {
   // Days that have not come are not missing, and up to 9999-12-31 there would be millions.
   const asOf = earlierOf(day, dayIn(timezone, new Date()));

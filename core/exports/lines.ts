@@ -2,7 +2,9 @@ import { createReadStream } from 'node:fs';
 
 const NEWLINE = 10;
 
-/** A file in blocks of whole lines, each without its last line break. Only a single long line is longer than `bytes`. */
+/**
+ * A file in blocks of whole lines, each without its last line break. Only a single long line is longer than `bytes`.
+ */
 export async function* lineBlocks(path: string, bytes: number): AsyncIterable<string> {
   let rest: Buffer[] = [];
   for await (const chunk of createReadStream(path, { highWaterMark: bytes / 2 }) as AsyncIterable<Buffer>) {

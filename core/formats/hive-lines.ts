@@ -7,7 +7,9 @@ export interface HiveLayout {
   format: 'hive';
   dialect: HiveDialect;
   names: string[];
-  /** The places of the columns that hold arrays, maps or structs. They keep their escapes until they are taken apart. */
+  /**
+   * The places of the columns that hold arrays, maps or structs. They keep their escapes until they are taken apart.
+   */
   nested: number[];
   skipLines: number;
   footerLines: number;

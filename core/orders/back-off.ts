@@ -2,7 +2,10 @@ import { Backoff } from '../base/backoff.js';
 
 const TRIES = 25;
 
-/** Waits between writes that lose to other writers, or are throttled: under 20 s in all, well inside the stream's time-out. */
+/**
+ * Waits between writes that lose to other writers, or are throttled: under 20 s in all, well inside the stream's
+ * time-out.
+ */
 export class WriteBackoff extends Backoff {
   constructor(private readonly cause: string) {
     super({ firstMs: 15, longestMs: 700, retries: TRIES - 1 });

@@ -1,8 +1,8 @@
 // The rows of `OrderLedger`, which makes the stream's work idempotent. docs/orders.md lists them.
 //
-// A stream may deliver a change twice, so no total is ever simply added to. The ledger has an entry for each order, with
-// the price and time that were last counted, and only the difference from that entry is applied. If an order that was
-// counted at 10.00 now costs 12.00, its window gains 2.00. When the same change comes again, the difference is 0.
+// A stream may deliver a change twice, so no total is ever simply added to. The ledger has an entry for each order,
+// with the price and time that were last counted, and only the difference from that entry is applied. If an order that
+// was counted at 10.00 now costs 12.00, its window gains 2.00. When the same change comes again, the difference is 0.
 import { createHash, randomBytes } from 'node:crypto';
 import { DataError } from '../base/errors.js';
 import { formatMoney, readDecimal } from './money.js';

@@ -1,4 +1,5 @@
-// Hands a run's steps to its workers. The queue is one record in the bucket, which each request changes by a conditional write.
+// Hands a run's steps to its workers. The queue is one record in the bucket, which each request changes by a
+// conditional write.
 import { addDays } from '../base/days.js';
 import { limitsOfDay, serverOf } from '../plan/concurrency.js';
 import { selectSteps } from '../plan/graph.js';

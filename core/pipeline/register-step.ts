@@ -5,8 +5,8 @@ import { registerDay } from '../warehouse/catalog.js';
 import type { StepContext } from './run-step.js';
 
 /**
- * Makes the catalog, a raw table's fixed key and any Iceberg or Paimon metadata follow the pointer. It also runs after a
- * step that changed nothing, which mends a run that was killed between its switch and this.
+ * Makes the catalog, a raw table's fixed key and any Iceberg or Paimon metadata follow the pointer. It also runs after
+ * a step that changed nothing, which mends a run that was killed between its switch and this.
  */
 export async function registerStep({ services, run, step }: StepContext<TableStep>): Promise<{ registered: boolean }> {
   const { runs, warehouse, catalog, locks } = services;

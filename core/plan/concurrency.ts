@@ -11,7 +11,9 @@ export function serverOf(step: Step): string | undefined {
   return address && `${address.host.toLowerCase()}:${address.port}`;
 }
 
-/** The days that a backfill runs at once. Each needs a step of its own, and a connection if the project has a database. */
+/**
+ * The days that a backfill runs at once. Each needs a step of its own, and a connection if the project has a database.
+ */
 export function backfillConcurrency(plan: Plan): number {
   const { steps, connections } = plan.concurrency;
   if (daysDependOnEachOther(plan)) return 1;

@@ -1,8 +1,8 @@
 // Mutual exclusion between runs, by compare-and-swap on one small record in the bucket for each lock.
 //
-// The record names the execution that holds the lock. There is no lease to renew: whoever wants the lock asks whether that
-// execution still runs, and takes the lock over if it does not. So if a run of 20250301 is killed, the next run of that day
-// starts at once. A step confirms the lock just before it publishes, since a Lambda can outlive its execution.
+// The record names the execution that holds the lock. There is no lease to renew: whoever wants the lock asks whether
+// that execution still runs, and takes the lock over if it does not. So if a run of 20250301 is killed, the next run of
+// that day starts at once. A step confirms the lock just before it publishes, since a Lambda can outlive its execution.
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { encodeRecord, readRecord } from '../store/records.js';

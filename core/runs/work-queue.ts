@@ -1,5 +1,5 @@
-// List scheduling: a fixed number of workers share a day's steps. Whenever a worker is free it gets the most urgent step
-// whose parents have all ended, and if there is none it waits until another worker's step has ended.
+// List scheduling: a fixed number of workers share a day's steps. Whenever a worker is free it gets the most urgent
+// step whose parents have all ended, and if there is none it waits until another worker's step has ended.
 //
 //   a ──► c        With two workers, 0 gets a and 1 gets b. If a ends first, 0 gets c at once, though b still runs.
 //   b ──► d

@@ -173,7 +173,9 @@ function epochOf(written: string): string {
   return (written.length < 100 && (plainDecimal(written, '.') ?? plainDecimal(written, ','))) || written;
 }
 
-/** Streams CSV, JSON Lines or a JSON array, however it was saved. Throws a DataError if the file as a whole is unclear. */
+/**
+ * Streams CSV, JSON Lines or a JSON array, however it was saved. Throws a DataError if the file as a whole is unclear.
+ */
 export function readOrderFile(path: string, options: OrderFileOptions): AsyncIterable<OrderRecord[]> {
   const { columns = {}, sumItems = columns.quantity !== undefined } = options;
   const names = FIELDS.flatMap((field) => columns[field] ?? (field === 'quantity' ? [] : field));

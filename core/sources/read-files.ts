@@ -43,7 +43,9 @@ function unpackSettings({ source, access, warn }: Reading): UnpackSettings {
   return { sheet, decimal, warn, isWanted };
 }
 
-/** Parses a source's text files one after another. When time is up it stops between two records, if it can go on there. */
+/**
+ * Parses a source's text files one after another. When time is up it stops between two records, if it can go on there.
+ */
 export async function* readFiles<Layout, Output>(
   reading: Reading,
   format: TextFormat<Layout, Output>,

@@ -14,7 +14,9 @@ export interface Column {
   comment?: string;
 }
 
-/** The values of some or all partition columns, as text, by their names in lower case. Compiled ones hold placeholders. */
+/**
+ * The values of some or all partition columns, as text, by their names in lower case. Compiled ones hold placeholders.
+ */
 export type PartitionSpec = Record<string, string | null>;
 
 export interface Partitioning {

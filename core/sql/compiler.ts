@@ -1,5 +1,6 @@
-// The entry to the SQL compiler, which turns Spark SQL scripts and queries into DuckDB's SQL. It knows nothing of stores,
-// runs or sources. docs/sql.md describes its stages. Lambda functions never import this file, so they ship no parser.
+// The entry to the SQL compiler, which turns Spark SQL scripts and queries into DuckDB's SQL. It knows nothing of
+// stores, runs or sources. docs/sql.md describes its stages. Lambda functions never import this file, so they ship no
+// parser.
 export { compileModels, readScripts, type Scripts } from './compile-models.js';
 export { compileQuery } from './compile-query.js';
 export { attempt, invalid, placeOf, WAY_OUT } from './faults.js';

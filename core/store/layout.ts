@@ -1,4 +1,5 @@
-// Where everything lies in the bucket. The stack grants access by these prefixes, so they are part of the stored format.
+// Where everything lies in the bucket. The stack grants access by these prefixes, so they are part of the stored
+// format.
 
 export const PREFIX = {
   /** `<table>/<day>/<version>/…`: data files, which never change. */

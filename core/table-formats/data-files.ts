@@ -23,8 +23,8 @@ const TRANSFERS = 16;
 const FOOTER_ROWS = 3;
 
 /**
- * What besides its files decides a piece's rows: its partition values, and the casts that are more than a widening. When
- * this changes, as with `dayFormat`, the piece is listed anew.
+ * What besides its files decides a piece's rows: its partition values, and the casts that are more than a widening.
+ * When this changes, as with `dayFormat`, the piece is listed anew.
  */
 export function readingOf(table: TableSchema, timezone: string): (piece: Piece) => string {
   const casts = new Map<Column[], string>();
@@ -44,7 +44,9 @@ function isKnown({ columns, values }: Piece, key: Column): boolean {
   return !columns.some(({ name }) => sameName(name, key.name)) && isPlain(values[keyName(key)] ?? null, key);
 }
 
-/** Whether the published files can be read as they are. Paimon widens only what it has listed under the earlier type. */
+/**
+ * Whether the published files can be read as they are. Paimon widens only what it has listed under the earlier type.
+ */
 function fits(piece: Piece, table: TableSchema, { namesPublishedFiles }: Writer): boolean {
   const { storage, columns, values } = piece;
   const storedAs = (name: string) => columns.find((column) => sameName(column.name, name));

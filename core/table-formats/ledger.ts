@@ -120,8 +120,8 @@ export function tallyOf(pieces: Listed[]): Tally {
 }
 
 /**
- * Drops the snapshots that were replaced by `cutoff`, and those that name a piece whose files are `leaving`. Both formats
- * expire from the oldest on, so all before such a snapshot go too.
+ * Drops the snapshots that were replaced by `cutoff`, and those that name a piece whose files are `leaving`. Both
+ * formats expire from the oldest on, so all before such a snapshot go too.
  */
 export function withoutExpired(ledger: Ledger, cutoff: number, leaving: ReadonlySet<string>): Ledger {
   let first = ledger.snapshots.findLast(({ at }) => at <= cutoff)?.id ?? 0;

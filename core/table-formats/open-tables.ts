@@ -13,8 +13,9 @@ import type { Surroundings } from './writer.js';
 const TITLES = { iceberg: 'Iceberg', paimon: 'Paimon' };
 
 /**
- * Brings a table's Iceberg or Paimon metadata to the newest state of its pointers, and expires every snapshot that names
- * one of the files that the caller is about to remove. It throws a DataError if the table cannot be read as it is now.
+ * Brings a table's Iceberg or Paimon metadata to the newest state of its pointers, and expires every snapshot that
+ * names one of the files that the caller is about to remove. It throws a DataError if the table cannot be read as it is
+ * now.
  */
 export async function followPointers(around: Surroundings, table: TableStep, leaving: string[] = []): Promise<void> {
   for (const place of placesOf(table, around.catalog)) {

@@ -1,8 +1,9 @@
-// Staleness: whether a published day is what a run would give now, and if not, why. Everything that needs to know asks here.
+// Staleness: whether a published day is what a run would give now, and if not, why. Everything that needs to know asks
+// here.
 //
-// It works as a build system does. A layer records a fingerprint of its SQL or settings, and of the version of each input
-// that it read. The day is stale when one of those differs from today's. For example, a rerun of `trips` for 0402 gives
-// that day a new version, so `mileage` of 0403, which read the old one, is stale: "trips 20250402 was replaced".
+// It works as a build system does. A layer records a fingerprint of its SQL or settings, and of the version of each
+// input that it read. The day is stale when one of those differs from today's. For example, a rerun of `trips` for 0402
+// gives that day a new version, so `mileage` of 0403, which read the old one, is stale: "trips 20250402 was replaced".
 
 import { sameName } from '../base/lists.js';
 import type { SourceStep, TableStep } from '../plan/plan.js';

@@ -18,7 +18,9 @@ export const ignoring =
     if (!isError(error, name)) throw error;
   };
 
-/** Repeats a change to a table that lost to another writer. Only a backfill's days compete, and at most 40 run at once. */
+/**
+ * Repeats a change to a table that lost to another writer. Only a backfill's days compete, and at most 40 run at once.
+ */
 export async function retryingRaces(change: () => Promise<void>): Promise<void> {
   const backoff = new Backoff({ firstMs: 20, longestMs: 500, retries: 50 });
   for (;;) {

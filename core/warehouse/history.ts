@@ -269,7 +269,9 @@ export class History {
     return daysBetween(first, last).filter((each) => !this.layerOn(each) && this.wouldShow(each, selection));
   }
 
-  /** Throws if the selection would be wrong: a pointer that it needs is unreadable, or its pieces do not fit together. */
+  /**
+   * Throws if the selection would be wrong: a pointer that it needs is unreadable, or its pieces do not fit together.
+   */
   verify(selection: Selection, pieces: Piece[]): void {
     const { asOf = LAST_DAY } = selection;
     const fault = this.faults.find(({ day }) => day <= asOf && this.wouldShow(day, selection));

@@ -46,7 +46,9 @@ export class FilledFilters {
   }
 }
 
-/** Gives what a read sees in the run of any day. `reader` is the table being built, which never sees its own later days. */
+/**
+ * Gives what a read sees in the run of any day. `reader` is the table being built, which never sees its own later days.
+ */
 export function inputsByDay(
   read: TableRead,
   history: History,

@@ -1,7 +1,8 @@
 // Whether a table's columns fit those of a target, and how each value is sent.
 //
-// A server refuses most values that do not fit, but it changes some in silence: it rounds 1.005 into DECIMAL(10,2), drops
-// the fraction of a second, and cuts spaces from the end of a long text. Those are caught here, in DuckDB, beforehand.
+// A server refuses most values that do not fit, but it changes some in silence: it rounds 1.005 into DECIMAL(10,2),
+// drops the fraction of a second, and cuts spaces from the end of a long text. Those are caught here, in DuckDB,
+// beforehand.
 import { readDay } from '../../base/days.js';
 import { DataError } from '../../base/errors.js';
 import { sameName } from '../../base/lists.js';

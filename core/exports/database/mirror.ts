@@ -1,4 +1,5 @@
-// Makes a table in MySQL or PostgreSQL hold a table's newest state. One transaction replaces the partitions that differ.
+// Makes a table in MySQL or PostgreSQL hold a table's newest state. One transaction replaces the partitions that
+// differ.
 import { DataError } from '../../base/errors.js';
 import { groupBy, sameName } from '../../base/lists.js';
 import type { DatabaseTarget } from '../../plan/export-target.js';
@@ -81,7 +82,8 @@ interface Difference {
  */
 async function differenceOf(job: ExportJob, remote: RemoteTable, columns: RemoteColumn[]): Promise<Difference> {
   const { history, units, progress, run } = job;
-  // Partitions that differ here may be one in the target, as 09 and 9 are in an INT. This names them as the target does.
+  // Partitions that differ here may be one in the target, as 09 and 9 are in an INT. This names them as the target
+  // does.
   const nameOf = (key: string): string => JSON.stringify(matchOf(key, columns)?.map(([, value]) => value) ?? key);
   const keyColumns = (matchOf(partitionUnit(history.table, {}), columns) ?? []).map(([column]) => column);
   const counted = (await remote.count(keyColumns)).map((row) => {

@@ -75,7 +75,9 @@ export interface RemoteTable {
   close(): void;
 }
 
-/** DuckDB's SQL for text with a backslash before each of these characters, where `n` stands for a line feed and so on. */
+/**
+ * DuckDB's SQL for text with a backslash before each of these characters, where `n` stands for a line feed and so on.
+ */
 export function escaped(text: string, escapes: [code: number, letter: string][]): string {
   const replaced = escapes.reduce(
     (sql, [code, letter]) => `replace(${sql}, chr(${code}), '\\${letter.replace("'", "''")}')`,

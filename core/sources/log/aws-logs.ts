@@ -4,7 +4,9 @@ import { addressOf, ipBeforePort } from './address.js';
 import { closingQuote } from './combined.js';
 import { faultOf, type LineReader } from './log-line.js';
 
-/** `type time balancer client target` three durations, two statuses, two sizes. A Classic Load Balancer logs no type. */
+/**
+ * `type time balancer client target` three durations, two statuses, two sizes. A Classic Load Balancer logs no type.
+ */
 const BALANCER =
   /^(?:(?:https?|h2|grpcs|wss?) )?(\d{4}-\S+Z) \S+ (\S+:\d+) \S+ (?:-?[\d.]+ ){3}(\S+) \S+ (?:\d+|-) (\S+) "/;
 
@@ -40,7 +42,9 @@ export const loadBalancerReader: LineReader = (text) => {
 
 /** `owner bucket [time] address requester id operation key` */
 const S3_START = /^\S+ \S+ \[([^\]]{20,30})\] (\S+) (\S+) \S+ [A-Z\d]+\.[\w.-]+ \S+ /;
-/** `"request" status error sent size total turnaround`. What S3 does of its own accord has a bare dash for a request. */
+/**
+ * `"request" status error sent size total turnaround`. What S3 does of its own accord has a bare dash for a request.
+ */
 const S3_RESULT = /^(?:-|"(.*?)") (\S+) \S+ (\S+) (?:(?:\d+|-) ){3}(?=["-])/;
 
 /** A field in quotes or a bare dash, and where the next one starts. */

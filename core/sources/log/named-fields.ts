@@ -4,7 +4,9 @@ import { addressOf, ipOf } from './address.js';
 import { faultOf, isSize, isStatus, type LogLine } from './log-line.js';
 import { fromW3c } from './w3c-values.js';
 
-/** The usual names for each part of a line, best first: nginx, Apache, Logstash, Elastic, Caddy, Traefik, Envoy, W3C. */
+/**
+ * The usual names for each part of a line, best first: nginx, Apache, Logstash, Elastic, Caddy, Traefik, Envoy, W3C.
+ */
 const USUAL_NAMES = {
   ip: 'remote_addr remote_ip client_ip client_host client_addr ip ip_address address source.ip source.address request.client_ip request.remote_ip httpRequest.remoteIp realip_remote_addr remote_host remote_address remote client http_x_real_ip http_x_forwarded_for c-ip client_address src_ip request.remote_addr downstream_remote_address x_real_ip x_forwarded_for',
   uid: 'remote_user uid user_id user user_name auth_user auth client_username cs-username',

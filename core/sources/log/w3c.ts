@@ -1,4 +1,5 @@
-// The W3C's extended log format, which IIS and CloudFront write. A `#Fields` line names the fields of the lines below it.
+// The W3C's extended log format, which IIS and CloudFront write. A `#Fields` line names the fields of the lines below
+// it.
 import { type LineReader, NO_ROW } from './log-line.js';
 import { namedReader } from './named-fields.js';
 

@@ -45,8 +45,8 @@ export class MySqlConnection {
       // Otherwise a server could ask for any file of this machine.
       flags: ['-LOCAL_FILES'],
     });
-    // Left alone, the driver checks who signed a certificate but not whose it is, and a named profile cannot say otherwise.
-    // It would compare an IP address with "localhost".
+    // Left alone, the driver checks who signed a certificate but not whose it is, and a named profile cannot say
+    // otherwise. It would compare an IP address with "localhost".
     if (connection.config.ssl) Object.assign(connection.config.ssl, { verifyIdentity: isIP(host) === 0 });
     return new MySqlConnection(connection, access, { file, cannotBe });
   }

@@ -92,7 +92,9 @@ async function describe(
   return { path, scan, shape, types, inUtc };
 }
 
-/** Brings a source's Parquet files to the disk, one at a time, since each is read from its end. They share one DuckDB. */
+/**
+ * Brings a source's Parquet files to the disk, one at a time, since each is read from its end. They share one DuckDB.
+ */
 export class ParquetFiles {
   private engine: { connection: DuckDBConnection; close(): Promise<void> } | undefined;
   private paths: string[] = [];

@@ -33,7 +33,9 @@ async function append(path: string, pieces: Buffer[]): Promise<void> {
   await finished(stream.end());
 }
 
-/** Rows on their way to Parquet. They are written to a file, which DuckDB turns into a part while the next one fills. */
+/**
+ * Rows on their way to Parquet. They are written to a file, which DuckDB turns into a part while the next one fills.
+ */
 export class StagedParts {
   private current: (StagedFile & { size: number; formKey: string | undefined }) | undefined;
   private held: Buffer[] = [];

@@ -24,7 +24,10 @@ function listed(open: string, items: Expr, close: string): Expr {
   return typed(STRING, sql`'${open}' || array_to_string(${items}, ', ') || '${close}'`);
 }
 
-/** Casts to a string with DuckDB's own cast for the rows that pass `isPlain`, and in TypeScript for any that no test takes. */
+/**
+ * Casts to a string with DuckDB's own cast for the rows that pass `isPlain`, and in TypeScript for any that no test
+ * takes.
+ */
 function plainOr(value: Expr, isPlain: Sql, ...others: [Sql, Expr][]): Expr {
   return shortcutOf([value], [[isPlain, converted(STRING, value)], ...others], script('valueToString', STRING, value));
 }

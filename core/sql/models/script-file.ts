@@ -61,7 +61,10 @@ export function databaseOf({ database }: TableRef, { using }: Pick<Placed, 'usin
   return database === 'default' ? undefined : (database ?? using);
 }
 
-/** The script's statements about the table or view that `placed` names. Except in a DROP, a name without a database matches any. */
+/**
+ * The script's statements about the table or view that `placed` names. Except in a DROP, a name without a database
+ * matches any.
+ */
 export function statementsAbout(
   { statements }: Script,
   placed: Placed<Extract<Statement, { table: unknown }>>,

@@ -43,7 +43,9 @@ export function requireOrderable(what: string, type: DataType): void {
   }
 }
 
-/** A value that DuckDB orders as Spark orders this one. Inside arrays and structs Spark puts NULL first, DuckDB last. */
+/**
+ * A value that DuckDB orders as Spark orders this one. Inside arrays and structs Spark puts NULL first, DuckDB last.
+ */
 export function sortable(value: Expr): Expr {
   const flagged = (inner: Expr): Expr =>
     makeStruct([

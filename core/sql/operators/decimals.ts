@@ -1,5 +1,5 @@
-// Exact arithmetic with Spark's precision and scale. SQL does the work, in 64 bits where it can and else while 38 digits
-// hold every step of it. TypeScript takes the rare rows for which they do not.
+// Exact arithmetic with Spark's precision and scale. SQL does the work, in 64 bits where it can and else while 38
+// digits hold every step of it. TypeScript takes the rare rows for which they do not.
 
 import { cast } from '../casts/cast.js';
 import { hasDigits, isNarrow, NARROW_DIGITS, NARROW_SCALE, narrowOf, widened } from '../casts/narrow.js';
@@ -110,7 +110,8 @@ function exactResult(operator: DecimalOperator, a: Expr, b: Expr, resultType?: D
   const [first, second] = operator === '*' ? [left.scale, right.scale] : [scale, scale];
   const exact = operator === '/' ? quotient(a, b, scale) : sql`${widest(a, first)} ${operator} ${widest(b, second)}`;
   const wide = decimal(MAX_PRECISION, scale);
-  // Outside a CASE, DuckDB's common subexpression elimination would lift a part that two results share out of its try().
+  // Outside a CASE, DuckDB's common subexpression elimination would lift a part that two results share out of its
+  // try().
   const tried = sql`CASE WHEN ${isPresent(a)} AND ${isPresent(b)} THEN try(CAST(${exact} AS ${duckdbType(wide)})) END`;
   return endingRarely(firstPresent(cast(typed(wide, tried), type), slow));
 }

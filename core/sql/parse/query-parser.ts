@@ -1,4 +1,5 @@
-// Parses a query by recursive descent: WITH, SELECT, set operations, ORDER BY and LIMIT. ast.ts has the tree that it gives.
+// Parses a query by recursive descent: WITH, SELECT, set operations, ORDER BY and LIMIT. ast.ts has the tree that it
+// gives.
 import { unsupported } from '../faults.js';
 import type * as ast from './ast.js';
 import type { Cursor } from './cursor.js';

@@ -76,7 +76,8 @@ function pickField(value: Expr, pieces: Piece[], group: number, separator: strin
   const last = segments.length - 1;
   if (wanted === last && !captured.run?.greedy) return undefined;
 
-  // With more fields than segments, the capture is still settled if no run between it and one end can cross a separator.
+  // With more fields than segments, the capture is still settled if no run between it and one end can cross a
+  // separator.
   const stopsAtSeparator = ({ run }: Segment): boolean => !run || run.excluded.includes(separator);
   const fromLeft = !anchoredEnd && segments.slice(0, wanted + 1).every(stopsAtSeparator);
   const fromRight = anchoredEnd && !anchoredStart && segments.slice(wanted).every(stopsAtSeparator);

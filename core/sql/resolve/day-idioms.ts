@@ -1,12 +1,12 @@
-// Scripts reach an earlier day by way of a date: date_format(date_sub(to_date('${bizdate}', 'yyyyMMdd'), 6), 'yyyyMMdd').
-// That is '${bizdate-6}', and written so it lets the partitions that a query reads be told.
+// Scripts reach an earlier day by way of a date: date_format(date_sub(to_date('${bizdate}', 'yyyyMMdd'), 6),
+// 'yyyyMMdd'). That is '${bizdate-6}', and written so it lets the partitions that a query reads be told.
 import { DIGITS, ISO, placeholderText, readPlaceholder } from '../../base/days.js';
 import type { Expression, Literal } from '../parse/ast.js';
 import { MICROS_IN, STRING } from '../types/data-type.js';
 
 /**
- * The run's day plus `offset`: as yyyymmdd, as yyyy-mm-dd, as its month in those two forms, as a DATE, as the seconds of
- * its start, or as anything else that casts to it.
+ * The run's day plus `offset`: as yyyymmdd, as yyyy-mm-dd, as its month in those two forms, as a DATE, as the seconds
+ * of its start, or as anything else that casts to it.
  */
 interface Day {
   form: 'digits' | 'iso' | 'month' | 'iso month' | 'date' | 'seconds' | 'moment';

@@ -1,6 +1,7 @@
 // Resolves PIVOT and UNPIVOT into ordinary steps of a plan. A pivot is an aggregate for each listed value:
 //
-//   PIVOT (sum(n) FOR k IN ('a', 'b'))   →   the sum of n where k is 'a', and where it is 'b', grouped by the other columns
+//   PIVOT (sum(n) FOR k IN ('a', 'b'))
+//     →   the sum of n where k is 'a', and where it is 'b', grouped by the other columns
 import { itemAt, zip } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { unify } from '../casts/coerce.js';

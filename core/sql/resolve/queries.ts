@@ -1,5 +1,6 @@
-// Name and type resolution, which Spark calls analysis. It turns a query's syntax tree into a plan in which each name is
-// bound to a column and each implicit cast is written out. This file starts with the whole query, and select.ts takes each SELECT.
+// Name and type resolution, which Spark calls analysis. It turns a query's syntax tree into a plan in which each name
+// is bound to a column and each implicit cast is written out. This file starts with the whole query, and select.ts
+// takes each SELECT.
 //
 //   SELECT n + 1.5 FROM t WHERE n > 0   →   project(CAST(n_1 AS DECIMAL) + 1.5, filter(n_1 > 0, scan t))
 import { itemAt, zip } from '../../base/lists.js';

@@ -1,4 +1,5 @@
-// Resolves a subquery that stands in an expression: a scalar one, EXISTS or IN. It may name columns of the query around it.
+// Resolves a subquery that stands in an expression: a scalar one, EXISTS or IN. It may name columns of the query around
+// it.
 import { itemAt, uniqueBy, zip } from '../../base/lists.js';
 import { unify } from '../casts/coerce.js';
 import { invalid, unsupported } from '../faults.js';

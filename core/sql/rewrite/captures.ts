@@ -1,5 +1,5 @@
-// Works around a limit of DuckDB: in a correlated subquery, it cannot bind a call that takes both a lambda and a column of
-// the outer query. So the subquery makes its own copy of the column.
+// Works around a limit of DuckDB: in a correlated subquery, it cannot bind a call that takes both a lambda and a column
+// of the outer query. So the subquery makes its own copy of the column.
 //
 //   (SELECT max(size(filter(u.list, x -> x > t.n))) FROM u)   →   the same over u with one more column, outer_1 = t.n
 import { type Expr, findAll, rewriter, subexpressions } from '../ir/expr.js';

@@ -1,5 +1,5 @@
-// Keeps the order of a sorted subquery for the aggregates that depend on it. On Spark, `collect_list` and `first` see such
-// rows in order, and DuckDB's threads would mix them. So the rows are numbered as they are sorted:
+// Keeps the order of a sorted subquery for the aggregates that depend on it. On Spark, `collect_list` and `first` see
+// such rows in order, and DuckDB's threads would mix them. So the rows are numbered as they are sorted:
 //
 //   SELECT collect_list(x) FROM (SELECT x FROM t ORDER BY at)
 //     →   SELECT list(x ORDER BY position) FROM (SELECT x, row_number() OVER (ORDER BY at) AS position FROM t)

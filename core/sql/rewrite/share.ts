@@ -58,7 +58,9 @@ function reach(roots: Expr[], next: (expr: Expr) => Expr[]): Set<string> {
   return new Set(found.keys());
 }
 
-/** Chooses the subexpressions to compute ahead of `roots`. They come in groups, and each group uses only earlier groups. */
+/**
+ * Chooses the subexpressions to compute ahead of `roots`. They come in groups, and each group uses only earlier groups.
+ */
 function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false): Expr[][] {
   const all = subexpressions(roots, ({ kind }) => kind !== 'lambda');
   const uses = new Map<string, number>();

@@ -10,7 +10,9 @@ import { readColumn, writeColumn, writeNumbers } from './vectors.js';
 
 type Run = (columns: InputColumn[], rows: number, output: duckdb.Vector) => void;
 
-/** What each registered function runs now. DuckDB keeps the first registration, and the zone may change between queries. */
+/**
+ * What each registered function runs now. DuckDB keeps the first registration, and the zone may change between queries.
+ */
 const registered = new WeakMap<DuckDBConnection, Map<string, Run>>();
 
 async function bound(scalar: Scalar | BatchScalar, context: ScalarContext): Promise<Run> {

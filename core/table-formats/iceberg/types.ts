@@ -1,4 +1,5 @@
-// Spark's types as Iceberg's. Published files carry no field ids, so a name mapping tells readers which column is which.
+// Spark's types as Iceberg's. Published files carry no field ids, so a name mapping tells readers which column is
+// which.
 import { itemAt } from '../../base/lists.js';
 import type { DataType } from '../../sql/schema.js';
 import { typeFromText } from '../../sql/schema.js';

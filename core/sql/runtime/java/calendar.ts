@@ -84,7 +84,10 @@ export const offsetNamed = (name: string): bigint | undefined => fixedOffset(idO
 
 const zones = new Map<string, Zone>();
 
-/** Gives the time zone of a name or offset, such as `Asia/Shanghai` or `+08:00`. It gives undefined if Spark would reject it. */
+/**
+ * Gives the time zone of a name or offset, such as `Asia/Shanghai` or `+08:00`. It gives undefined if Spark would
+ * reject it.
+ */
 export function zoneNamed(name: string): Zone | undefined {
   if (zones.has(name)) return zones.get(name);
   const [id, offset] = [idOf(name), offsetNamed(name)];

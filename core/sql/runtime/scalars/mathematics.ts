@@ -30,7 +30,10 @@ function cbrt(value: number): number {
 /** Gives e to the power of x. For 1, Java's result is one step above JavaScript's `Math.E`. */
 const exp = (x: number): number => (x === 1 ? Math.E + 2 ** -51 : Math.exp(x));
 
-/** Gives √(x² + y²) with Java's rounding. Each number is split into its upper and lower bits, so that their squares are exact. */
+/**
+ * Gives √(x² + y²) with Java's rounding. Each number is split into its upper and lower bits, so that their squares are
+ * exact.
+ */
 function hypot(x: number, y: number): number {
   const [a, b] = [Math.max(Math.abs(x), Math.abs(y)), Math.min(Math.abs(x), Math.abs(y))];
   if (!(a < 1e150 && b > 1e-150)) return Math.hypot(x, y);
