@@ -2,15 +2,14 @@
 //
 //   a + b * 2 > c   →   >(+(a, *(b, 2)), c)
 import { INT, STRING } from '../types/data-type.js';
-import { isUnitName } from '../types/interval-text.js';
 import type * as ast from './ast.js';
 import { call } from './ast.js';
 import type { Cursor } from './cursor.js';
 import { parseIdentifierClause } from './identifier-clause.js';
+import { parseKeywordArguments } from './keyword-arguments.js';
 import { seesBareAlias, seesQuery } from './keywords.js';
 import { isName, spells, type Token } from './lexer.js';
 import { literal, parseLiteral } from './literals.js';
-import { parseType } from './types.js';
 
 /** The binary operators by precedence, from the loosest to the tightest. */
 const BINARY_LEVELS = [
@@ -22,16 +21,6 @@ const BINARY_LEVELS = [
   ['*', '/', '%', 'DIV'],
 ];
 const OPERATOR_NAMES: Record<string, string> = { '==': '=', '!<': '>=', '!>': '<=', '||': 'concat', DIV: 'div' };
-const TRIMS = { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' };
-/** The functions whose first argument may be a bare unit, as in `timestampadd(HOUR, 1, t)`. */
-const UNIT_FUNCTIONS: Record<string, string> = {
-  TIMESTAMPADD: 'timestampadd',
-  DATEADD: 'timestampadd',
-  DATE_ADD: 'timestampadd',
-  TIMESTAMPDIFF: 'timestampdiff',
-  DATEDIFF: 'timestampdiff',
-  DATE_DIFF: 'timestampdiff',
-};
 
 /** Expressions, with Spark's precedence. Queries and expressions hold each other, so the query parser is passed in. */
 export class ExpressionParser {
@@ -162,7 +151,7 @@ export class ExpressionParser {
     return call(at, (quantifier === 'ALL') !== negated ? 'and' : 'or', ...tests);
   }
 
-  private value(level = 0): ast.Expression {
+  value(level = 0): ast.Expression {
     const operators = BINARY_LEVELS[level];
     if (!operators) return this.unary();
     let left = this.value(level + 1);
@@ -265,7 +254,9 @@ export class ExpressionParser {
   private functionCall(at: Token, written: string): ast.Expression {
     const { cursor } = this;
     const name = written.toLowerCase();
-    const node = cursor.parenthesized(() => this.keywordArguments(at) ?? this.listedArguments(call(at, name)));
+    const node = cursor.parenthesized(
+      () => parseKeywordArguments(cursor, this, at) ?? this.listedArguments(call(at, name)),
+    );
     if (node.kind !== 'call') return node;
     if (cursor.accept('WITHIN GROUP')) {
       const order = cursor.parenthesized(() => cursor.expect('ORDER BY') && this.sortItems());
@@ -292,63 +283,5 @@ export class ExpressionParser {
     const { cursor } = this;
     if (!node.named && !spells(cursor.peek(1), '=>')) node.args.push(this.expression());
     else node.named = [...(node.named ?? []), { name: cursor.name(), value: cursor.expect('=>') && this.expression() }];
-  }
-
-  /** The calls that have keywords among their arguments. */
-  private keywordArguments(at: Token): ast.Expression | undefined {
-    const { cursor } = this;
-    const name = at.value.toLowerCase();
-    const word = (): ast.Literal => literal(cursor.peek(), STRING, cursor.next().value);
-    /** The first value, then one after each keyword that follows. Any other form is left unread. */
-    const separated = (...keywords: string[]): ast.Expression[] | undefined => {
-      if (!this.seesAtTopLevel(keywords[0] ?? '')) return undefined;
-      return [this.value(), ...keywords.flatMap((keyword) => (cursor.accept(keyword) ? [this.value()] : []))];
-    };
-    const callWith = (args: ast.Expression[] | undefined) => args && call(at, name, ...args);
-    switch (at.value) {
-      case 'CAST':
-      case 'TRY_CAST': {
-        const value = this.expression();
-        cursor.expect('AS');
-        return { kind: 'cast', at, value, type: parseType(cursor), lenient: at.value === 'CAST' };
-      }
-      case 'STRUCT':
-        return { kind: 'struct', at, items: cursor.list(() => this.selectItem()) };
-      case 'EXTRACT':
-        return spells(cursor.peek(1), 'FROM')
-          ? call(at, name, word(), cursor.expect('FROM') && this.value())
-          : undefined;
-      case 'POSITION':
-        return callWith(separated('IN'));
-      case 'SUBSTR':
-      case 'SUBSTRING':
-        return callWith(separated('FROM', 'FOR'));
-      case 'OVERLAY':
-        return callWith(separated('PLACING', 'FROM', 'FOR'));
-      case 'TRIM': {
-        if (!this.seesAtTopLevel('FROM')) return undefined;
-        const side = cursor.accept('BOTH', 'LEADING', 'TRAILING') ?? 'BOTH';
-        const characters = cursor.sees('FROM') ? [] : [this.value()];
-        return call(at, TRIMS[side], ...characters, cursor.expect('FROM') && this.value());
-      }
-    }
-    const withUnit = UNIT_FUNCTIONS[at.value];
-    const unit = cursor.peek();
-    if (!withUnit || !(isUnitName(unit.raw) || cursor.sees('QUARTER', 'DAYOFYEAR'))) return undefined;
-    const start = cursor.index;
-    const args = [word(), ...(cursor.accept(',') ? this.expressions() : [])];
-    if (args.length === 3) return call(at, withUnit, ...args);
-    cursor.index = start;
-    return undefined;
-  }
-
-  /** Whether the keyword stands in the first argument, outside any parentheses. */
-  private seesAtTopLevel(keyword: string): boolean {
-    const { cursor } = this;
-    for (let ahead = 0; ; ahead = spells(cursor.peek(ahead), '(') ? cursor.pastGroup(ahead) : ahead + 1) {
-      const token = cursor.peek(ahead);
-      if (spells(token, keyword)) return true;
-      if (token.kind === 'end' || spells(token, ')') || spells(token, ',')) return false;
-    }
   }
 }
