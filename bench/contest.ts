@@ -106,6 +106,11 @@ export type Likeness = 'equal' | 'rounded' | 'DIFFERENT';
 
 /** Compares by position, in any order of rows. */
 async function likeness(connection: DuckDBConnection, first: string, second: string): Promise<Likeness> {
+  // Sail writes no file for a result without rows.
+  if ((await connection.runAndReadAll('FROM glob($1)', [second])).currentRowCount === 0) {
+    const own = await connection.runAndReadAll('FROM read_parquet($1) LIMIT 1', [first]);
+    return own.currentRowCount === 0 ? 'equal' : 'DIFFERENT';
+  }
   const value = async (query: string): Promise<string> => (await connection.runAndReadAll(query)).getRows().join();
   const types = (await connection.run(`FROM read_parquet(${literal(first)}) LIMIT 0`)).columnTypes().map(String);
   const columns = types.map((type, at) => ({
