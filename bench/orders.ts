@@ -1,15 +1,17 @@
 // Measures the order path: `npm run bench:orders [-- import|stream ...]`. docs/orders.md has the figures.
+
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { inChunks } from '../core/base/lists.js';
 import { readTop, readTotal, readWindows } from '../core/orders/board.js';
 import { openDynamoTables } from '../core/orders/dynamo-tables.js';
 import { openEmbeddedTables } from '../core/orders/embedded-tables.js';
 import { orderItem, orderKeyOf } from '../core/orders/order.js';
 import { settle } from '../core/orders/settle.js';
 import { publishSink } from '../core/orders/sinks.js';
-import { inChunks, type OrderTables, scanAll, type Write } from '../core/orders/tables.js';
+import { type OrderTables, scanAll, type Write } from '../core/orders/tables.js';
 import { totalsOf } from '../core/orders/totals.js';
 
 const START = Date.UTC(2025, 1, 23);

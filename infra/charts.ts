@@ -3,11 +3,10 @@ import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
 import type { FunctionEnvironment } from '../core/pipeline/deployment.js';
-import { tablesOf } from '../core/plan/graph.js';
 import type { Plan } from '../core/plan/plan.js';
 import { PREFIX } from '../core/store/layout.js';
 import type { Functions } from './functions.js';
-import { folderPrefixes, grantPrefixes } from './grants.js';
+import { foldersOf, grantPrefixes } from './grants.js';
 
 export interface ChartsProps {
   readonly plan: Plan;
@@ -33,10 +32,7 @@ export function createChartsFunction(scope: Construct, props: ChartsProps): lamb
   });
   const own = [PREFIX.charts];
   const read = plan.pages.flatMap(({ charts }) => charts.flatMap(({ query }) => query.reads.map(({ table }) => table)));
-  const tables = folderPrefixes(
-    read,
-    tablesOf(plan).map(({ name }) => name),
-  ).map((prefix) => PREFIX.tables + prefix);
+  const tables = foldersOf(plan, PREFIX.tables, read);
   grantPrefixes(bucket, handler, { read: [PREFIX.pointers, ...tables, ...own], write: own, remove: own });
   return handler;
 }

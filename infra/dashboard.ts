@@ -12,11 +12,10 @@ import { Construct } from 'constructs';
 import { listedAccess } from '../core/api/access.js';
 import { type ApiEnvironment, LAMBDA_LIMITS } from '../core/api/deployment.js';
 import type { FunctionEnvironment } from '../core/pipeline/deployment.js';
-import { tablesOf } from '../core/plan/graph.js';
 import type { Plan } from '../core/plan/plan.js';
 import { PREFIX } from '../core/store/layout.js';
 import type { Functions } from './functions.js';
-import { allow, executionsOf, folderPrefixes, grantPrefixes } from './grants.js';
+import { allow, executionsOf, foldersOf, grantPrefixes } from './grants.js';
 import type { Orders } from './orders.js';
 
 export interface DashboardProps {
@@ -132,10 +131,7 @@ export class Dashboard extends Construct {
       disk: Size.mebibytes(LAMBDA_LIMITS.diskMb),
       environment: { ...environment, ...signIn },
     });
-    const tables = folderPrefixes(
-      [...listedAccess(plan).files],
-      tablesOf(plan).map(({ name }) => name),
-    ).map((prefix) => PREFIX.tables + prefix);
+    const tables = foldersOf(plan, PREFIX.tables, [...listedAccess(plan).files]);
     grantPrefixes(bucket, handler, {
       read: [PREFIX.pointers, PREFIX.runs, PREFIX.days, PREFIX.charts, PREFIX.exports, ...tables],
     });

@@ -4,6 +4,8 @@ import type * as s3 from 'aws-cdk-lib/aws-s3';
 import type * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { UsageError } from '../core/base/errors.js';
 import { groupBy } from '../core/base/lists.js';
+import { tablesOf } from '../core/plan/graph.js';
+import type { Plan } from '../core/plan/plan.js';
 import { bytesOf, MANAGED_POLICY_BYTES } from './limits.js';
 
 /** A role's inline policies hold 10,240 characters together, so a longer list of resources than this goes elsewhere. */
@@ -95,6 +97,12 @@ export function folderPrefixes(wanted: string[], all: string[]): string[] {
     return [...groupBy(some, (folder) => folder[length]).values()].flatMap((group) => cover(group, alsoCovered));
   };
   return folders.length > 0 ? cover(folders, others) : [];
+}
+
+/** The prefixes under `root`, which is `tables/` or `pointers/`, that hold these tables and no other of the project. */
+export function foldersOf(plan: Plan, root: string, names: string[]): string[] {
+  const all = tablesOf(plan).map(({ name }) => name);
+  return folderPrefixes(names, all).map((prefix) => root + prefix);
 }
 
 /** A secret that is given by name has six random characters after that in its ARN. */

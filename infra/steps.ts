@@ -17,7 +17,7 @@ import type { Catalog } from './catalog.js';
 import type { Code } from './code.js';
 import { EXPORT_IDS, exportPrefixes, grantTargets } from './exports.js';
 import type { FunctionSpec, Functions } from './functions.js';
-import { allow, denyChanges, folderPrefixes, grantPrefixes, grantSecrets, type Prefixes, s3ArnOf } from './grants.js';
+import { allow, denyChanges, foldersOf, grantPrefixes, grantSecrets, type Prefixes, s3ArnOf } from './grants.js';
 import type { Orders } from './orders.js';
 
 export interface StepsProps {
@@ -90,15 +90,10 @@ export class Steps extends Construct {
 
   readonly functionArn: FunctionArn = (handler, step) => this.functionFor(handler, step).functionArn;
 
-  /** The prefixes under `tables/` or `pointers/` that hold these tables, and no other of the project. */
-  private foldersOf(root: string, names: string[]): string[] {
-    return folderPrefixes(names, tablesOf(this.props.plan).map(nameOf)).map((prefix) => root + prefix);
-  }
-
   /** Keeps a role that may write tables away from the sources' files and pointers. */
   protectSources(role: iam.IGrantable): void {
     const raw = this.props.plan.steps.filter(({ kind }) => kind === 'source').map(nameOf);
-    const folders = [PREFIX.tables, PREFIX.pointers].flatMap((root) => this.foldersOf(root, raw));
+    const folders = [PREFIX.tables, PREFIX.pointers].flatMap((root) => foldersOf(this.props.plan, root, raw));
     denyChanges(this.props.bucket, role, folders);
   }
 
@@ -182,13 +177,13 @@ export class Steps extends Construct {
     if (sources.length === 0) return;
     const id = SYNC_IDS[network];
     const names = sources.map(nameOf);
-    const own = this.foldersOf(PREFIX.tables, names);
+    const own = foldersOf(this.props.plan, PREFIX.tables, names);
     const checked = sources
       .flatMap(({ checks }) => checks.flatMap((check) => (check.kind === 'query' ? check.query.reads : [])))
       .flatMap(({ table }) => (names.includes(table) ? [] : table));
     const role = this.role(id, {
-      read: [...own, ...this.foldersOf(PREFIX.tables, checked)],
-      write: [...own, ...this.foldersOf(PREFIX.pointers, names)],
+      read: [...own, ...foldersOf(this.props.plan, PREFIX.tables, checked)],
+      write: [...own, ...foldersOf(this.props.plan, PREFIX.pointers, names)],
       remove: own,
     });
     if (sources.some(({ needs }) => needs.localFiles.length > 0)) code.grantFiles(role);
@@ -283,7 +278,10 @@ export class Steps extends Construct {
   private createExports(kind: ExportTarget['kind'], exports: SinkStep[]): void {
     const { read, write } = exportPrefixes(exports);
     const tables = exports.map(({ model }) => model);
-    const role = this.role(EXPORT_IDS[kind], { read: [...read, ...this.foldersOf(PREFIX.tables, tables)], write });
+    const role = this.role(EXPORT_IDS[kind], {
+      read: [...read, ...foldersOf(this.props.plan, PREFIX.tables, tables)],
+      write,
+    });
     grantTargets(role, exports);
     this.grantSecretsOf(
       role,

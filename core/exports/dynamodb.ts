@@ -1,4 +1,5 @@
 // Keeps a DynamoDB table equal to a table's rows, writing only the items that differ.
+
 import { hash } from 'node:crypto';
 import {
   type AttributeValue,
@@ -13,9 +14,8 @@ import {
 } from '@aws-sdk/client-dynamodb';
 import { CLIENT_SETTINGS } from '../aws/clients.js';
 import { DataError, isError, messageOf } from '../base/errors.js';
-import { itemAt, sameName } from '../base/lists.js';
+import { inChunks, itemAt, sameName } from '../base/lists.js';
 import { untilProcessed, WRITE_LIMIT } from '../orders/dynamo-tables.js';
-import { inChunks } from '../orders/tables.js';
 import type { DynamoTarget } from '../plan/export-target.js';
 import type { StepOutcome } from '../runs/run.js';
 import type { TableSchema } from '../sql/schema.js';

@@ -13,11 +13,11 @@ import {
 import pMap from 'p-map';
 import { CLIENT_SETTINGS } from '../aws/clients.js';
 import { isError } from '../base/errors.js';
+import { inChunks } from '../base/lists.js';
 import { WriteBackoff } from './back-off.js';
 import {
   type Action,
   type Item,
-  inChunks,
   type Key,
   keyOf,
   type LedgerRange,

@@ -1,11 +1,13 @@
 // Publishes a day's totals to the order board's two daily tables.
+
 import { DataError } from '../base/errors.js';
+import { inChunks } from '../base/lists.js';
 import { WriteBackoff } from './back-off.js';
 import { best, encodeLeaders, type Spender } from './leaderboard.js';
 import { getRows, PARTITION, putRow } from './ledger.js';
 import { readDecimal } from './money.js';
 import { keyProblem } from './order.js';
-import { type Item, inChunks, type Key, keyOf, type OrderTables, scanAll, type Write } from './tables.js';
+import { type Item, type Key, keyOf, type OrderTables, scanAll, type Write } from './tables.js';
 import { NO_ORDERS, type Totals, totalsAttributes } from './totals.js';
 
 /** The board's two daily tables, with what an export's `to` calls them. */

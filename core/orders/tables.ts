@@ -123,7 +123,3 @@ export async function* queryAll(tables: OrderTables, partition: string, limit = 
     if (from === undefined) return;
   }
 }
-
-export function inChunks<T>(list: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(list.length / size) }, (_, at) => list.slice(at * size, (at + 1) * size));
-}

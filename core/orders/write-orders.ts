@@ -1,8 +1,9 @@
 // Writes to `OrderSource`. Where there is no stream, a list of pending orders in the ledger stands in for it.
+import { inChunks } from '../base/lists.js';
 import { checked, newStamp, PARTITION, putRow, removeRow } from './ledger.js';
 import { type OrderKey, orderKeyOf } from './order.js';
 import { settle } from './settle.js';
-import { type Item, inChunks, type Key, keyOf, type OrderTables, queryAll, type Write } from './tables.js';
+import { type Item, type Key, keyOf, type OrderTables, queryAll, type Write } from './tables.js';
 
 /** How many orders to hand to `writeOrders` at once. Larger batches gain little speed, and cost memory. */
 export const WRITE_BATCH = 20_000;

@@ -1,21 +1,15 @@
 // Tries whether a source can be reached, and reads no more of it than that takes.
-import { fillBizdate } from '../base/days.js';
 import type { SourceAccess } from './contract.js';
-import { parseDatabaseAddress } from './database/address.js';
+import { openDatabase } from './database/read-database.js';
 import { findInputs } from './inputs/find-inputs.js';
-import { safeAddress } from './inputs/secrecy.js';
-import { openMySql } from './mysql/snapshot.js';
-import { openPostgres } from './postgres/snapshot.js';
 import { isDatabase, type SourcePlan } from './source-plan.js';
 
 async function probeDatabase(source: SourcePlan, access: SourceAccess): Promise<string> {
-  const from = fillBizdate(source.config.from, access.bizdate);
-  const address = parseDatabaseAddress(from);
   const reading = { source, access, scratch: '', pauseAt: Number.POSITIVE_INFINITY, warn: () => undefined };
-  const snapshot = await (address.kind === 'mysql' ? openMySql : openPostgres)(address, reading, safeAddress(from));
+  const { snapshot, table } = await openDatabase(reading);
   try {
-    if (!address.table) return 'the server takes the password. The query was not run';
-    await snapshot.outline(address.table);
+    if (!table) return 'the server takes the password. The query was not run';
+    await snapshot.outline(table);
     return 'the server takes the password, and has the table';
   } finally {
     snapshot.close();

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import * as glue from '@aws-sdk/client-glue';
 import pMap from 'p-map';
+import { inChunks } from '../base/lists.js';
 import type { TableSchema } from '../sql/schema.js';
 import { keyName, NULL_PARTITION, partitioningOf } from '../sql/schema.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
@@ -18,10 +19,6 @@ const REGISTERED = 'daybook.registered';
 
 const keysOf = ({ PartitionKeys = [] }: Partial<glue.TableInput>): string =>
   PartitionKeys.map(({ Name, Type }) => `${Name} ${Type}`).join();
-
-function batches<T>(items: T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
-}
 
 /** Throws the first failure of a batch call, other than a `harmless` one. Glue returns them and does not throw. */
 function raise(table: string, errors: { ErrorDetail?: glue.ErrorDetail }[] = [], harmless?: string): void {
@@ -101,7 +98,7 @@ export function glueCatalog(DatabaseName: string): Catalog {
     const inputs = fitting.flatMap((entry) =>
       entry.files ? { Values: valuesOf(entry), StorageDescriptor: glueStorage(entry.files, entry.files.location) } : [],
     );
-    for (const PartitionInputList of batches(inputs, WRITES_PER_CALL)) {
+    for (const PartitionInputList of inChunks(inputs, WRITES_PER_CALL)) {
       const { Errors = [] } = await client.send(new glue.BatchCreatePartitionCommand({ ...table, PartitionInputList }));
       raise(schema.name, Errors, 'AlreadyExistsException');
       const there = new Set(Errors.map(({ PartitionValues }) => JSON.stringify(PartitionValues)));

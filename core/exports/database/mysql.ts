@@ -1,9 +1,10 @@
 // A target table in MySQL or MariaDB. Rows go as large INSERT statements: LOAD DATA LOCAL is off in MySQL by default,
 // and it turns every error in a row into a warning.
+
 import { hash } from 'node:crypto';
 import { DataError } from '../../base/errors.js';
+import { inChunks } from '../../base/lists.js';
 import type { Secrets } from '../../base/secrets.js';
-import { inChunks } from '../../orders/tables.js';
 import type { DatabaseTarget } from '../../plan/export-target.js';
 import { MySqlConnection } from '../../sources/mysql/connection.js';
 import { lineBlocks } from '../lines.js';

@@ -1,8 +1,9 @@
 // A target table in PostgreSQL. Rows go through COPY, in its text format.
+
 import { createReadStream } from 'node:fs';
+import { inChunks } from '../../base/lists.js';
 import type { Secrets } from '../../base/secrets.js';
 import { identifier as quoted } from '../../duckdb/quote.js';
-import { inChunks } from '../../orders/tables.js';
 import type { DatabaseTarget } from '../../plan/export-target.js';
 import { PostgresConnection } from '../../sources/postgres/connection.js';
 import { tableName } from '../../sources/postgres/snapshot.js';

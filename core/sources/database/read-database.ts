@@ -7,7 +7,7 @@ import { openPostgres } from '../postgres/snapshot.js';
 import type { Batch, Reading } from '../reading.js';
 import { type SourcePlan, sourceNames } from '../source-plan.js';
 import { parseDatabaseAddress } from './address.js';
-import type { DatabaseField, RawRow, TableOutline } from './database.js';
+import type { DatabaseField, RawRow, Snapshot, TableOutline } from './database.js';
 import { RecordMaker, type RowCounts } from './record-maker.js';
 
 interface KeyPosition extends RowCounts {
@@ -38,17 +38,21 @@ function zeroDatesWarning({ zeroDates }: RowCounts): string | undefined {
   return counts.length > 0 ? `Zero dates, such as 0000-00-00, landed as NULL: ${counts.join(', ')}.` : undefined;
 }
 
+/** Connects to a source's server. `table` is absent for a source with a query, and `file` is its address for messages. */
+export async function openDatabase(reading: Reading): Promise<{ snapshot: Snapshot; table?: string; file: string }> {
+  const from = fillBizdate(reading.source.config.from, reading.access.bizdate);
+  const [address, file] = [parseDatabaseAddress(from), safeAddress(from)];
+  const snapshot = await (address.kind === 'mysql' ? openMySql : openPostgres)(address, reading, file);
+  return { snapshot, table: address.table, file };
+}
+
 /**
  * Reads a table or query in one snapshot. When time is up, a table with a primary key is left after a row, to go on
  * in a new snapshot. `quick` gives up once the rows are too many to fingerprint.
  */
 export async function* readDatabase(reading: Reading, quick = false): AsyncIterable<Batch> {
   const { source, access } = reading;
-  const from = fillBizdate(source.config.from, access.bizdate);
-  const file = safeAddress(from);
-  const address = parseDatabaseAddress(from);
-  const { kind, table } = address;
-  const snapshot = await (kind === 'mysql' ? openMySql : openPostgres)(address, reading, file);
+  const { snapshot, table, file } = await openDatabase(reading);
   try {
     const start = reading.position as KeyPosition | undefined;
     reading.position = undefined;
