@@ -17,11 +17,14 @@ function capacity(): { threads: number; megabytes: number } {
   return { threads: availableParallelism(), megabytes: bytes / 2 ** 20 };
 }
 
-/** Runs `work` on an empty in-memory DuckDB that can neither download nor load an extension. */
-export async function withDuckDb<T>(
-  { scratch, timezone }: EngineSettings,
-  work: (connection: DuckDBConnection) => Promise<T>,
-): Promise<T> {
+/** An empty in-memory DuckDB that can neither download nor load an extension. */
+export interface Database {
+  /** Runs `work` on a connection of its own. Several may run at once, and they share the limit on memory. */
+  connected<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T>;
+  close(): void;
+}
+
+export async function openDuckDb({ scratch, timezone }: EngineSettings): Promise<Database> {
   const { DuckDBInstance } = await import('./duckdb-api.js');
   const { threads, megabytes } = capacity();
   const instance = await DuckDBInstance.create(':memory:', {
@@ -32,13 +35,26 @@ export async function withDuckDb<T>(
     // Node.js and DuckDB's own uncounted buffers need the rest.
     memory_limit: `${Math.floor(megabytes * 0.6)}MiB`,
   });
-  const connection = await instance.connect();
-  try {
-    await connection.run('SET home_directory = $1', [scratch]);
-    await connection.run('SET TimeZone = $1', [timezone]);
-    return await work(connection);
-  } finally {
-    connection.closeSync();
-    instance.closeSync();
-  }
+  return {
+    async connected(work) {
+      const connection = await instance.connect();
+      try {
+        await connection.run('SET home_directory = $1', [scratch]);
+        await connection.run('SET TimeZone = $1', [timezone]);
+        return await work(connection);
+      } finally {
+        connection.closeSync();
+      }
+    },
+    close: () => instance.closeSync(),
+  };
+}
+
+/** Runs `work` on a database of its own. */
+export async function withDuckDb<T>(
+  settings: EngineSettings,
+  work: (connection: DuckDBConnection) => Promise<T>,
+): Promise<T> {
+  const database = await openDuckDb(settings);
+  return database.connected(work).finally(() => database.close());
 }

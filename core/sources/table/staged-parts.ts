@@ -4,18 +4,21 @@ import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
-import { withDuckDb } from '../../duckdb/duckdb.js';
+import { type Database, openDuckDb } from '../../duckdb/duckdb.js';
 import type { Value } from '../../formats/record.js';
 import type { DataFile } from '../../store/data-files.js';
 import type { Landing } from '../landing.js';
 import type { Reading } from '../reading.js';
-import { type StagedFile, type StagedForm, stagedLine, stagedQuery } from './clean/staged-query.js';
+import { type StagedForm, type StagedPart, stagedLine, stagedQuery } from './clean/staged-query.js';
 import { nextPart, writePart } from './write-part.js';
 
 /**
  * Gives the next part's size. The first are small, so that DuckDB starts early. Later ones grow, to keep the files few.
  */
 const partBytes = (parts: number): number => (32 << 20) * Math.min(8, 1 + Math.floor(parts / 16));
+
+/** A part is staged in files of about this size, since DuckDB holds all of a CSV file in memory until it is read. */
+const FILE_BYTES = 4 << 20;
 
 /** The most parts that are converted at once. Each takes one of the four threads that Node.js has for files. */
 const MOST_AT_ONCE = 3;
@@ -26,6 +29,12 @@ function inBackground(work: Promise<void>): Promise<void> {
   return work;
 }
 
+const sizeOf = (pieces: Buffer[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
+
+async function removeFiles({ paths }: StagedPart): Promise<void> {
+  await Promise.all(paths.map((path) => rm(path, { force: true })));
+}
+
 async function append(path: string, pieces: Buffer[]): Promise<void> {
   const stream = createWriteStream(path, { flags: 'a' });
   // Pieces that wait for the file to open are written in one call, without being joined.
@@ -34,14 +43,16 @@ async function append(path: string, pieces: Buffer[]): Promise<void> {
 }
 
 /**
- * Rows on their way to Parquet. They are written to a file, which DuckDB turns into a part while the next one fills.
+ * Rows on their way to Parquet. They are staged in files, which DuckDB turns into a part while the next one fills.
  */
 export class StagedParts {
-  private current: (StagedFile & { size: number; formKey: string | undefined }) | undefined;
+  private current: (StagedPart & { size: number; formKey: string | undefined }) | undefined;
   private held: Buffer[] = [];
   private writing: Promise<void> = Promise.resolve();
   private readonly converting: Promise<void>[] = [];
   private readonly parts: DataFile[] = [];
+  /** The parts share one database, so that each uses the memory that the last has freed. */
+  private database: Promise<Database> | undefined;
 
   constructor(
     private readonly reading: Reading,
@@ -82,7 +93,9 @@ export class StagedParts {
     if (!current) return;
     this.held = [];
     await this.writing;
-    this.writing = inBackground(append(current.path, held));
+    const isFull = current.size - sizeOf(held) >= current.paths.length * FILE_BYTES;
+    if (isFull && held.length > 0) current.paths.push(this.newPath());
+    this.writing = inBackground(append(current.paths.at(-1) as string, held));
     if (current.size >= partBytes(this.landing.tally.counts.files.length)) await this.convert(current);
   }
 
@@ -90,18 +103,29 @@ export class StagedParts {
   async finish(always: boolean): Promise<void> {
     await this.close(always && this.landing.tally.counts.files.length === 0);
     while (this.converting.length > 0) await this.converting.shift();
+    await this.closeDatabase();
   }
 
   /** Cleans up after a failure. It waits for all writes and removes the parts, since a later try may have fewer. */
   async abandon(): Promise<void> {
     await Promise.allSettled([this.writing, ...this.converting]);
-    if (this.current) await rm(this.current.path, { force: true });
+    await this.closeDatabase().catch(() => undefined);
+    if (this.current) await removeFiles(this.current);
     await this.landing.job.store.remove(this.parts.map(({ key }) => key)).catch(() => undefined);
   }
 
+  private async closeDatabase(): Promise<void> {
+    const { database } = this;
+    this.database = undefined;
+    (await database)?.close();
+  }
+
+  private newPath(): string {
+    return join(this.reading.scratch, `staged-${randomUUID()}`);
+  }
+
   private fresh() {
-    const path = join(this.reading.scratch, `staged-${randomUUID()}`);
-    return { path, form: undefined, formKey: undefined, hasConverted: false, longest: 0, size: 0 };
+    return { paths: [this.newPath()], form: undefined, formKey: undefined, hasConverted: false, longest: 0, size: 0 };
   }
 
   private open() {
@@ -129,10 +153,11 @@ export class StagedParts {
     this.parts.push(part);
     const work = async (): Promise<void> => {
       await writing;
-      await withDuckDb({ scratch, timezone: access.timezone }, (connection) =>
+      this.database ??= openDuckDb({ scratch, timezone: access.timezone });
+      await (await this.database).connected((connection) =>
         writePart(connection, stagedQuery(file, source.columns, access.timezone), part, landing),
       );
-      await rm(file.path);
+      await removeFiles(file);
     };
     this.converting.push(inBackground(work()));
   }

@@ -9,7 +9,7 @@ import type { SourcePlan } from '../source-plan.js';
 import { schemaFile } from './schema-file.js';
 
 /** The options for writing Parquet. With the small dictionary limit, a column of many values is written faster. */
-const PARQUET = "FORMAT parquet, ROW_GROUP_SIZE_BYTES '64MB', DICTIONARY_SIZE_LIMIT 2048";
+const PARQUET = "FORMAT parquet, ROW_GROUP_SIZE_BYTES '16MB', DICTIONARY_SIZE_LIMIT 2048";
 
 export function drift({ name }: SourcePlan, change: string, place: Place): DataError {
   const ways = `Change the type in ${schemaFile(name)}, or declare "columns" in daybook.yaml to treat misfits as malformed`;

@@ -57,13 +57,13 @@ function jsonType(type: DataType): string {
   return isIntegral(type) || type.kind === 'boolean' || type.kind === 'double' ? duckdbType(type) : 'VARCHAR';
 }
 
-function scanOf(path: string, form: StagedForm | undefined, types: DataType[], longest: number): [string, string] {
-  const file = `${exactPath(path)}, hive_partitioning = false`;
+function scanOf({ paths, form, longest }: StagedPart, types: DataType[]): [string, string] {
+  const files = `[${paths.map(exactPath)}], hive_partitioning = false`;
   const lineBytes = Math.max(2 << 20, longest + 1024);
   if (form?.separated) {
     const { separator, quote, escape: mark, nullValue = '\n', width } = form.separated;
     const fields = Array.from({ length: width + 1 }, (_, at) => `f${at}: 'VARCHAR'`);
-    const scan = `read_csv(${file}, columns = {${fields}}, auto_detect = false, header = false, compression = 'none',
+    const scan = `read_csv(${files}, columns = {${fields}}, auto_detect = false, header = false, compression = 'none',
       delim = ${literal(separator)}, quote = ${literal(quote)}, escape = ${literal(mark)}, new_line = '\\n',
       nullstr = ${literal(nullValue)}, null_padding = true, parallel = false,
       max_line_size = ${lineBytes}, buffer_size = ${2 * lineBytes})`;
@@ -72,27 +72,25 @@ function scanOf(path: string, form: StagedForm | undefined, types: DataType[], l
   const keys = (form?.origins ?? []).flatMap((key, at) =>
     typeof key === 'string' ? `${literal(key)}: ${literal(jsonType(types[at] as DataType))}` : [],
   );
-  const scan = `read_json(${file}, format = 'newline_delimited', records = ${!!form}, compression = 'uncompressed',
+  const scan = `read_json(${files}, format = 'newline_delimited', records = ${!!form}, compression = 'uncompressed',
     columns = {${[...keys, `${literal(CELLS_KEY)}: 'VARCHAR[]'`]}}, maximum_object_size = ${lineBytes})`;
   return [scan, identifier(CELLS_KEY)];
 }
 
-export interface StagedFile {
-  path: string;
+/** The staged files that become one Parquet file. */
+export interface StagedPart {
+  paths: string[];
   form: StagedForm | undefined;
   hasConverted: boolean;
   /** The most bytes that a converted line may have. */
   longest: number;
 }
 
-/** A query for the file's rows under the table's names and types. */
-export function stagedQuery(
-  { path, form, hasConverted, longest }: StagedFile,
-  columns: Column[],
-  zone: string,
-): string {
+/** A query for the part's rows under the table's names and types. */
+export function stagedQuery(part: StagedPart, columns: Column[], zone: string): string {
+  const { form, hasConverted } = part;
   const types = columns.map(({ type }) => typeFromText(type));
-  const [scan, cells] = scanOf(path, form, types, longest);
+  const [scan, cells] = scanOf(part, types);
   const inner = [`${cells} AS cells`];
   const cleanValue = (type: DataType, at: number): string => {
     const origin = form?.origins[at] ?? { value: null };
