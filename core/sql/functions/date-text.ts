@@ -19,7 +19,7 @@ import {
   TIMESTAMP_NTZ,
 } from '../types/data-type.js';
 import { NOW } from './dates.js';
-import { type Definition, type FunctionTable, scalar } from './definition.js';
+import { type Definition, type FunctionTable, scalar, slow } from './definition.js';
 
 const USUAL = text('yyyy-MM-dd HH:mm:ss');
 const READABLE = 'string|date|timestamp|timestamp_ntz';
@@ -138,18 +138,24 @@ function unixTimestamp(value = NOW, pattern = USUAL): Expr {
   return typed(BIGINT, sql`${microsOf(moment)} // 1000000`);
 }
 
+const patterned = (row: Definition): Definition => slow(row, 'with [some patterns](#speed)');
+
 export const dateText: FunctionTable = {
-  date_format: scalar('timestamp, string', writeDatetime),
-  from_unixtime: scalar('bigint, string?', (seconds, pattern = USUAL) =>
-    writeDatetime(instantAt(arithmetic('*', seconds, int(1_000_000))), pattern),
+  date_format: patterned(scalar('timestamp, string', writeDatetime)),
+  from_unixtime: patterned(
+    scalar('bigint, string?', (seconds, pattern = USUAL) =>
+      writeDatetime(instantAt(arithmetic('*', seconds, int(1_000_000))), pattern),
+    ),
   ),
-  to_date: scalar(`${READABLE}, string?`, (value, pattern?: Expr) =>
-    cast(pattern ? read(value, pattern, TIMESTAMP) : value, DATE),
+  to_date: patterned(
+    scalar(`${READABLE}, string?`, (value, pattern?: Expr) =>
+      cast(pattern ? read(value, pattern, TIMESTAMP) : value, DATE),
+    ),
   ),
-  to_timestamp: toTimestamp(TIMESTAMP),
-  try_to_timestamp: toTimestamp(TIMESTAMP),
-  to_timestamp_ltz: toTimestamp(TIMESTAMP),
-  to_timestamp_ntz: toTimestamp(TIMESTAMP_NTZ),
-  unix_timestamp: scalar(`${READABLE}?, string?`, unixTimestamp),
-  to_unix_timestamp: scalar(`${READABLE}, string?`, unixTimestamp),
+  to_timestamp: patterned(toTimestamp(TIMESTAMP)),
+  try_to_timestamp: patterned(toTimestamp(TIMESTAMP)),
+  to_timestamp_ltz: patterned(toTimestamp(TIMESTAMP)),
+  to_timestamp_ntz: patterned(toTimestamp(TIMESTAMP_NTZ)),
+  unix_timestamp: patterned(scalar(`${READABLE}?, string?`, unixTimestamp)),
+  to_unix_timestamp: patterned(scalar(`${READABLE}, string?`, unixTimestamp)),
 };

@@ -184,6 +184,9 @@ export const documents: FunctionTable = {
   json_tuple: slow(generator('any, any, any...', jsonTuple), 'unless the names are literals'),
   schema_of_csv: withOptions('const string', SEPARATORS, schemaOfCsv),
   schema_of_json: withOptions('const string', { ...JSON_SYNTAX, ...INFERENCE }, schemaOfJson),
-  to_csv: withOptions('struct', { ...DATETIMES, ...SEPARATORS, ...QUOTING }, toCsv),
+  to_csv: slow(
+    withOptions('struct', { ...DATETIMES, ...SEPARATORS, ...QUOTING }, toCsv),
+    'on a struct of one field, or with a `timeZone`',
+  ),
   to_json: withOptions('any', { ...DATETIMES, ignorenullfields: FLAG }, toJson),
 };

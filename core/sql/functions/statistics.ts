@@ -40,8 +40,10 @@ const correlation = (y: Expr, x: Expr): Expr =>
   typed(DOUBLE, sql`${comoment(y, x)} / nullif(sqrt(abs(${comoment(y, y)} * ${comoment(x, x)})), 0)`);
 
 const regression = (figure: RegressionFigure): Definition =>
-  paired((y, x) =>
-    script('regression', DOUBLE, text(figure), listOf(choose([[isPresent(y), makeArray(DOUBLE, [y, x])]]))),
+  slow(
+    paired((y, x) =>
+      script('regression', DOUBLE, text(figure), listOf(choose([[isPresent(y), makeArray(DOUBLE, [y, x])]]))),
+    ),
   );
 
 export const statistics: FunctionTable = {
