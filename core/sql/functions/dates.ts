@@ -4,7 +4,19 @@ import { itemAt } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { floorDivide } from '../casts/numbers.js';
 import { invalid } from '../faults.js';
-import { constant, converted, failingScript, int, type Sql, script, sql, text, textValue, typed } from '../ir/build.js';
+import {
+  constant,
+  converted,
+  failingScript,
+  int,
+  orNullOnError,
+  type Sql,
+  script,
+  sql,
+  text,
+  textValue,
+  typed,
+} from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { unlessNull } from '../ir/shortcuts.js';
 import { instantBy, wallClockBy } from '../ir/zone-offsets.js';
@@ -153,10 +165,9 @@ function makeInterval(
   minutes = ZERO,
   seconds = ZERO,
 ): Expr {
-  return typed(
-    types.CALENDAR_INTERVAL,
-    sql`try(to_months(${totalMonths(years, months)}) + to_days(${weeks} * 7 + ${days}) + to_microseconds(${clockMicros(hours, minutes, seconds)}))`,
-  );
+  const fields = [years, months, weeks, days, hours, minutes, seconds];
+  const sum = sql`to_months(${totalMonths(years, months)}) + to_days(${weeks} * 7 + ${days}) + to_microseconds(${clockMicros(hours, minutes, seconds)})`;
+  return typed(types.CALENDAR_INTERVAL, orNullOnError(fields, sum));
 }
 
 const fromEpoch = (micros: number): Definition =>
@@ -192,7 +203,7 @@ export const dates: FunctionTable = {
   ),
   to_utc_timestamp: zoned(scalar('timestamp, string', (instant, zone) => instantIn(localAt(microsOf(instant)), zone))),
   convert_timezone: zoned(scalar('string, any, timestamp_ntz?', convertZone)),
-  make_date: fn('int, int, int', DATE, (...fields) => sql`try(make_date(${fields}))`),
+  make_date: fn('int, int, int', DATE, (...fields) => orNullOnError(fields, sql`make_date(${fields})`)),
   make_timestamp: zoned(makeInstant),
   make_timestamp_ltz: zoned(makeInstant),
   make_timestamp_ntz: scalar(FIELDS, makeLocal),

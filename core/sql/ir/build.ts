@@ -103,6 +103,13 @@ export const not = (test: Expr): Expr => typed(BOOLEAN, sql`NOT ${test}`, { op: 
 export const isPresent = (value: Expr): Expr => typed(BOOLEAN, sql`${value} IS NOT NULL`);
 export const isMissing = (value: Expr): Expr => typed(BOOLEAN, sql`${value} IS NULL`);
 
+/**
+ * Gives NULL where `value` fails, or where one of its `operands` is NULL. The CASE is needed: outside one, DuckDB's
+ * common subexpression elimination would lift a part that two results share out of its try().
+ */
+export const orNullOnError = (operands: Expr[], value: Sql): Sql =>
+  sql`CASE WHEN ${and(...operands.map(isPresent))} THEN try(${value}) END`;
+
 /** CASE, with results of one type. A result that `raises` is computed only for the rows that reach it. */
 export function choose(branches: [when: Sql, result: Expr][], otherwise?: Expr): Expr {
   const { type } = itemAt(branches, 0)[1];

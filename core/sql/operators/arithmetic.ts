@@ -3,7 +3,7 @@ import { decimalOperand, listTypes } from '../casts/coerce.js';
 import { roomyInteger, tryCast } from '../casts/numbers.js';
 import { invalid, unsupported } from '../faults.js';
 import { type Definition, type FunctionTable, scalar, slow } from '../functions/definition.js';
-import { constant, converted, script, sql, text, typed } from '../ir/build.js';
+import { constant, converted, orNullOnError, script, sql, text, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import * as types from '../types/data-type.js';
 import { BIGINT, DOUBLE, isIntegral, isNumeric } from '../types/data-type.js';
@@ -67,7 +67,7 @@ function attempted(operator: '+' | '-' | '*' | '/'): Definition {
     if (involvesTime(first, second)) {
       const result = arithmetic(operator, first, second);
       if (result.volatile) throw unsupported('a random value in a try_ function on dates or intervals');
-      return typed(result.type, sql`try(${result})`);
+      return typed(result.type, orNullOnError([first, second], result));
     }
     const [a, b] = numericOperands(operator, first, second);
     if (operator === '/' || !isIntegral(a.type)) return arithmetic(operator, first, second);

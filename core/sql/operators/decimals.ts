@@ -11,6 +11,7 @@ import {
   type Fragment,
   firstPresent,
   isPresent,
+  orNullOnError,
   type Sql,
   script,
   sql,
@@ -110,8 +111,6 @@ function exactResult(operator: DecimalOperator, a: Expr, b: Expr, resultType?: D
   const [first, second] = operator === '*' ? [left.scale, right.scale] : [scale, scale];
   const exact = operator === '/' ? quotient(a, b, scale) : sql`${widest(a, first)} ${operator} ${widest(b, second)}`;
   const wide = decimal(MAX_PRECISION, scale);
-  // Outside a CASE, DuckDB's common subexpression elimination would lift a part that two results share out of its
-  // try().
-  const tried = sql`CASE WHEN ${isPresent(a)} AND ${isPresent(b)} THEN try(CAST(${exact} AS ${duckdbType(wide)})) END`;
+  const tried = orNullOnError([a, b], sql`CAST(${exact} AS ${duckdbType(wide)})`);
   return endingRarely(firstPresent(cast(typed(wide, tried), type), slow));
 }

@@ -81,3 +81,6 @@ SELECT t, timestampadd(HOUR, 1, t), timestampadd(HOUR, -25, t), dateadd(DAY, -1,
 SELECT t, timestampdiff(SECOND, '2024-03-10', t), datediff(HOUR, '2024-03-10', t), timestampdiff(DAY, t, '2024-03-10'), timestampdiff(WEEK, t, '2024-03-10'), timestampdiff(QUARTER, t, '2024-03-10'), timestampdiff(YEAR, t, '2024-03-10') FROM times
 SELECT date_format(t, 'yyyy-MM-dd HH:mm:ss'), date_format(t, 'HH X XX XXX XXXXX x Z ZZZZ ZZZZZ O VV'), from_unixtime(unix_seconds(t)), from_utc_timestamp(t, 'Asia/Tokyo'), to_utc_timestamp(t, 'Europe/Paris'), convert_timezone('Asia/Tokyo', t), convert_timezone('Europe/Brussels', 'America/Los_Angeles', t) FROM times
 SELECT unix_timestamp(s), to_timestamp(s, 'y-M-d H:m:s'), to_timestamp_ntz(s, 'yyyy-MM-dd HH:mm:ss'), make_timestamp(2024, month(s), day(s), 2, 30, 0) FROM VALUES ('2024-03-10 02:30:00'), ('2024-11-03 01:30:00') AS t(s)
+zone: UTC
+SELECT string(make_interval(y, 1, 1)), string(make_interval(y, 1, 2)) FROM VALUES (2147483647), (1), (NULL) AS t(y)
+SELECT try_add(try_multiply(y, 2), y) IS NULL, string(try_multiply(y, 2)), string(try_add(y, y)) FROM VALUES (INTERVAL 2147483647 MONTHS), (INTERVAL 1 MONTH), (NULL) AS t(y)
