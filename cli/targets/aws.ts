@@ -59,8 +59,9 @@ async function endOf(client: SFNClient, executionArn: string | undefined): Promi
   }
 }
 
-export async function awsTarget(stackName: string): Promise<Target> {
-  const deployment = await findDeployment(stackName);
+/** The deployed stack as a target. `known` is its outputs, if the caller has read them already. */
+export async function awsTarget(stackName: string, known?: Deployment): Promise<Target> {
+  const deployment = known ?? (await findDeployment(stackName));
   if (!deployment)
     throw new UsageError(
       `The stack ${stackName} is not deployed in this account and region. "daybook deploy" deploys it.`,
