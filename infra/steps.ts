@@ -4,10 +4,10 @@ import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { groupBy } from '../core/base/lists.js';
-import type { SecretRef } from '../core/base/secrets.js';
-import { type ExportTarget, secretsOf } from '../core/plan/export-target.js';
+import type { ExportTarget } from '../core/plan/export-target.js';
 import { tablesOf } from '../core/plan/graph.js';
-import type { Plan, SinkStep, SourceStep, TableStep } from '../core/plan/plan.js';
+import type { Plan, SinkStep, SourceStep, Step, TableStep } from '../core/plan/plan.js';
+import { secretsNeededBy } from '../core/plan/step-secrets.js';
 import type { SourceNeeds } from '../core/sources/contract.js';
 import { PREFIX } from '../core/store/layout.js';
 import { isInCatalog } from '../core/warehouse/catalog.js';
@@ -194,10 +194,7 @@ export class Steps extends Construct {
       ['s3:ListBucket'],
       objects.map((path) => s3ArnOf(path.replace(/\/.*/s, ''))),
     );
-    this.grantSecretsOf(
-      role,
-      sources.map(({ name, needs }) => ({ name, secrets: needs.secrets })),
-    );
+    this.grantSecretsOf(role, sources);
     if (network === 'orders') orders?.grantScan(role);
 
     const description = `Syncs ${names.join(', ')}`.slice(0, 256);
@@ -209,8 +206,8 @@ export class Steps extends Construct {
     if (network === 'database') this.joinVpc(sync, role);
   }
 
-  private grantSecretsOf(role: iam.Role, steps: { name: string; secrets: SecretRef[] }[]): void {
-    const all = steps.flatMap(({ name, secrets }) => secrets.map((secret) => ({ name, ...secret })));
+  private grantSecretsOf(role: iam.Role, steps: Step[]): void {
+    const all = steps.flatMap((step) => secretsNeededBy(step).map((secret) => ({ name: step.name, ...secret })));
     grantSecrets(
       role,
       all.flatMap(({ secret }) => secret ?? []),
@@ -283,10 +280,7 @@ export class Steps extends Construct {
       write,
     });
     grantTargets(role, exports);
-    this.grantSecretsOf(
-      role,
-      exports.map(({ name, target }) => ({ name, secrets: secretsOf(target) })),
-    );
+    this.grantSecretsOf(role, exports);
     if (kind === 'orders') this.props.orders?.grantPublish(role);
     this.lockingRoles.push(role);
     const names = exports.map(nameOf);

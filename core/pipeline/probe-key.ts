@@ -1,5 +1,3 @@
-import type { SecretRef } from '../base/secrets.js';
-import { secretsOf } from '../plan/export-target.js';
 import type { Step } from '../plan/plan.js';
 
 /**
@@ -9,8 +7,4 @@ import type { Step } from '../plan/plan.js';
 export function probeKeyOf(step: Step): string | undefined {
   if (step.kind === 'sink') return step.target.kind === 'orders' ? undefined : `export/${step.target.kind}`;
   return step.kind === 'source' && step.source ? `source/${step.needs.network}` : undefined;
-}
-
-export function secretsNeededBy(step: Step): SecretRef[] {
-  return step.kind === 'source' ? step.needs.secrets : step.kind === 'sink' ? secretsOf(step.target) : [];
 }

@@ -2,10 +2,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError, messageOf } from '../base/errors.js';
 import { probeExport } from '../exports/probe.js';
+import { serverOf } from '../plan/concurrency.js';
 import type { Step } from '../plan/plan.js';
+import { secretsNeededBy } from '../plan/step-secrets.js';
 import { probeSource } from '../sources/probe.js';
 import { PREFIX } from '../store/layout.js';
-import { probeKeyOf, secretsNeededBy } from './probe-key.js';
 import type { Services } from './services.js';
 
 /** One line of the doctor's report. `text` says what was found or, for a fault, its cause and remedy. */
@@ -23,7 +24,7 @@ async function giveUp(): Promise<never> {
 }
 
 function networkAdvice(step: Step, { files }: Pick<Services, 'files'>): string {
-  const needsVpc = 'assets' in files && probeKeyOf(step)?.endsWith('/database');
+  const needsVpc = 'assets' in files && serverOf(step);
   return needsVpc
     ? 'A private server needs "aws.vpc", a security group that lets the function in, and a route from those subnets to S3, Secrets Manager and, for an export, Step Functions.'
     : 'Check the address, and that the server is up and lets this network in.';
@@ -57,7 +58,7 @@ export async function probeStep(services: Probing, step: Step, { bizdate, execut
   };
   const findings: Finding[] = [];
   // A function in a VPC reaches AWS's own services only where its subnets have a route to them.
-  if (execution && probeKeyOf(step)?.endsWith('/database')) {
+  if (execution && serverOf(step)) {
     const answers = (call: Promise<unknown>): Promise<string> =>
       call.then(() => 'answers the functions that use databases');
     findings.push(await attempt('S3', answers(services.store.read(`${PREFIX.runs}${bizdate}/scheduled.json`))));
