@@ -1,3 +1,5 @@
+// Prints rows as a table, CSV or JSON. The table is laid out by hand, since cli-table3 takes about a second for a few
+// thousand rows.
 import { type Cell, Numeric, type Rows, toJson } from '../../core/base/cells.js';
 import { csvLine, textOf } from '../../core/base/csv-text.js';
 

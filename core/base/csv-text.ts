@@ -1,4 +1,5 @@
 // Rows as CSV for people, who will open it in a spreadsheet.
+// It is written by hand, since csv-stringify's guard against formulas would turn the text -5 into '-5.
 import { type Cell, Numeric, toJson } from './cells.js';
 
 export function textOf(cell: Cell): string {

@@ -1,5 +1,6 @@
 // Thrift's compact protocol, as far as it takes to change a few numbers in a Parquet file. It works without a schema,
-// so that every other field, known or not, is kept as it was written.
+// so that every other field is kept as it was written. Code that Thrift generates would drop the fields it does not
+// know.
 
 const [TRUE, FALSE, BYTE, I16, I32, I64, DOUBLE, BINARY, LIST, SET, STRUCT] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12];
 

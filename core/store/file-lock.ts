@@ -1,3 +1,5 @@
+// Locks between the processes of one computer. The proper-lockfile library is not used, since its lock is a lease: it
+// outlasts a killed holder, and can be taken from a busy one.
 import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';

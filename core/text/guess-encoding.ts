@@ -1,4 +1,6 @@
-// Tells encodings apart by their bytes. Bytes are held as Latin-1 strings here, so that patterns can describe them.
+// Guesses a file's encoding from its bytes. They are held as Latin-1 strings here, so that patterns can describe them.
+// The chardet library is not used: it takes a short GBK table, or UTF-8 with one damaged byte, for a European code
+// page.
 import { isUtf8 } from 'node:buffer';
 
 const MARKS: [RegExp, string][] = [

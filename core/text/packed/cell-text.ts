@@ -1,4 +1,5 @@
-// A workbook holds dates and times as numbers, and only a cell's format says so.
+// A workbook holds dates and times as numbers, and only a cell's format says so: 45700 under `m/d/yy` is 2025-02-12.
+// The ssf library is not used, as it lacks East Asia's built-in formats, and takes `0.00 USD` for a date.
 
 /** The formats that a workbook names by number alone, those of East Asia among them. */
 function builtInFormat(id: number): string {

@@ -1,4 +1,5 @@
 // One sheet of an .xlsx workbook, streamed as text, so that titles, headers and values are read as in a CSV file.
+// It is written by hand: exceljs is slow to load and rounds long numbers, and read-excel-file holds a whole workbook.
 import { posix } from 'node:path';
 import { DataError } from '../../base/errors.js';
 import { LIMITS, RECORD_TOO_LONG, TOO_MANY_COLUMNS } from '../limits.js';
