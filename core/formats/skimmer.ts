@@ -27,7 +27,8 @@ export interface Sieve<Form> {
   trusts(form: Form): boolean;
 }
 
-export type Piece<Form> = TableRecord[] | CleanLines<Form>;
+/** Consecutive lines of a file, which were either all parsed or all clean. */
+export type Stretch<Form> = TableRecord[] | CleanLines<Form>;
 
 /** The size from which a file is skimmed. A smaller one is parsed in less time than it takes to compile a pattern. */
 export const SKIMMING = { fromBytes: 64 << 10 };
@@ -42,7 +43,7 @@ export interface LineParser extends BlockParser<TableRecord[]> {
   line: number;
 }
 
-export class Skimmer<Form extends CleanForm> implements BlockParser<Piece<Form>[]> {
+export class Skimmer<Form extends CleanForm> implements BlockParser<Stretch<Form>[]> {
   private readonly joiner: LineJoiner;
   private readonly parser: LineParser;
   private bytesSeen = 0;
@@ -67,28 +68,28 @@ export class Skimmer<Form extends CleanForm> implements BlockParser<Piece<Form>[
     return this.parser.idle;
   }
 
-  push(block: Buffer): Piece<Form>[] {
+  push(block: Buffer): Stretch<Form>[] {
     const { parser, sieve } = this;
     const bytes = this.joiner.take(block, parser.line + 1);
     this.bytesSeen += bytes.length;
     if (this.bytesSeen < SKIMMING.fromBytes || bytes.length > LIMITS.recordBytes)
       return [this.shown(parser.push(bytes))];
-    const pieces: Piece<Form>[] = [];
+    const stretches: Stretch<Form>[] = [];
     for (let start = 0, end = 0; start < bytes.length; start = end) {
       end = bytes.indexOf(LF, start + SLICE_BYTES) + 1 || bytes.length;
-      this.skim(bytes.subarray(start, end), pieces);
+      this.skim(bytes.subarray(start, end), stretches);
     }
-    return pieces.map((piece) => {
-      if (Array.isArray(piece) || sieve.trusts(piece.form)) return piece;
-      return this.shown(this.parserAt(piece.after).push(piece.bytes));
+    return stretches.map((stretch) => {
+      if (Array.isArray(stretch) || sieve.trusts(stretch.form)) return stretch;
+      return this.shown(this.parserAt(stretch.after).push(stretch.bytes));
     });
   }
 
-  end(): Piece<Form>[] {
+  end(): Stretch<Form>[] {
     return [this.shown(this.parser.end())];
   }
 
-  private skim(bytes: Buffer, pieces: Piece<Form>[]): void {
+  private skim(bytes: Buffer, stretches: Stretch<Form>[]): void {
     const { parser, sieve } = this;
     const text = bytes.toString('latin1');
     for (let start = 0, end = 0; start < bytes.length; start = end) {
@@ -96,7 +97,7 @@ export class Skimmer<Form extends CleanForm> implements BlockParser<Piece<Form>[
       let count = 0;
       if (form) for (form.pattern.lastIndex = start; form.pattern.test(text); end = form.pattern.lastIndex) count++;
       if (form && count > 0) {
-        pieces.push({ form, bytes: bytes.subarray(start, end), after: parser.line, count });
+        stretches.push({ form, bytes: bytes.subarray(start, end), after: parser.line, count });
         parser.line += count;
         this.run = 1;
         continue;
@@ -104,7 +105,7 @@ export class Skimmer<Form extends CleanForm> implements BlockParser<Piece<Form>[
       // An open quote is scanned again with each push, so what follows it goes in ever larger runs.
       const lines = parser.idle ? Math.min(this.run, LONGEST_RUN) : this.run;
       for (let left = lines; left > 0 && end < bytes.length; left--) end = text.indexOf('\n', end) + 1;
-      pieces.push(this.shown(parser.push(bytes.subarray(start, end))));
+      stretches.push(this.shown(parser.push(bytes.subarray(start, end))));
       this.run = lines * 2;
     }
   }

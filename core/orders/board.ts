@@ -87,12 +87,12 @@ export async function readWindows(tables: OrderTables, request: WindowsRequest =
   const [first, last] = [windowOf(cursor ?? start), windowOf(end - 1)];
   if (first > last) return { rows: [], ...range };
   const partition = PARTITION.windows;
-  const twins = await tables.query({ partition, from: timeText(first), to: timeText(last), limit: limit + 1 });
-  const rows = twins.slice(0, limit).flatMap((twin) => {
-    const [begin, totals] = [instantOf(twin.sk?.S), totalsOf(checked(twin))];
-    // A reconcile holds its place with an empty twin while it recounts a window.
+  const copies = await tables.query({ partition, from: timeText(first), to: timeText(last), limit: limit + 1 });
+  const rows = copies.slice(0, limit).flatMap((copy) => {
+    const [begin, totals] = [instantOf(copy.sk?.S), totalsOf(checked(copy))];
+    // A reconcile holds its place with an empty copy while it recounts a window.
     return totals.count > 0 ? { begin: timeText(begin), end: timeText(begin + WINDOW_MS), ...totalsRow(totals) } : [];
   });
-  const next = twins[limit];
+  const next = copies[limit];
   return { rows, ...range, cursor: next && String(instantOf(next.sk?.S)) };
 }

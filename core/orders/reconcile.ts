@@ -38,13 +38,13 @@ export interface Reconciled {
 }
 
 /** A ledger entry that disagrees with `OrderSource`. */
-interface Stale {
+interface Mismatch {
   change: Change;
   from?: Entry;
   to?: Entry;
 }
 
-async function* ordersBehind(tables: OrderTables, onOrders: (count: number) => void): AsyncIterable<Stale[]> {
+async function* ordersBehind(tables: OrderTables, onOrders: (count: number) => void): AsyncIterable<Mismatch[]> {
   for await (const items of scanAll(tables, 'OrderSource')) {
     const rows = await getRows(tables, items.map(orderKeyOf).map(entryKey));
     yield items.flatMap((item, at) => {
@@ -56,7 +56,7 @@ async function* ordersBehind(tables: OrderTables, onOrders: (count: number) => v
   }
 }
 
-async function* ordersMissing(tables: OrderTables, expired: boolean): AsyncIterable<Stale[]> {
+async function* ordersMissing(tables: OrderTables, expired: boolean): AsyncIterable<Mismatch[]> {
   // If the stream has yet to report the removal, its record will overrule this guess.
   const removal: Removal = { sequence: '0', expired };
   for await (const entries of scanEntries(tables)) {
@@ -74,16 +74,16 @@ export async function reconcile(tables: OrderTables, options: ReconcileOptions =
   const { rows: atStart, strays } = await readSink(tables);
 
   const moved = new Map<number, Totals>();
-  const mend = async (pages: AsyncIterable<Stale[]>): Promise<number> => {
+  const mend = async (pages: AsyncIterable<Mismatch[]>): Promise<number> => {
     let count = 0;
-    for await (const stale of pages) {
-      for (const { from, to } of stale) {
+    for await (const mismatches of pages) {
+      for (const { from, to } of mismatches) {
         addOrder(moved, goodOrderOf(from), -1);
         addOrder(moved, goodOrderOf(to), 1);
       }
-      const changes = stale.map(({ change }) => change);
+      const changes = mismatches.map(({ change }) => change);
       if (!dryRun) await settle(tables, changes);
-      count += stale.length;
+      count += mismatches.length;
     }
     return count;
   };

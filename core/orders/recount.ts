@@ -1,18 +1,20 @@
-// Compares each window with the sum of its ledger entries, and repairs it. A scan is not a snapshot, but an entry only
-// changes together with its windows' twins (their copies in the ledger). So a window's sum is exact if its twin kept
-// one stamp from before the scan until the repair.
+// Compares each window with the sum of its orders' ledger entries, and repairs it.
+//
+// A scan is not a snapshot, so orders may change while the entries are summed. But an entry changes only in a
+// transaction that also gives a new stamp to the ledger's copy of each window that it moves (see windows.ts). So a
+// window's sum is exact if its copy kept one stamp from before the scan until the repair.
 import pMap from 'p-map';
 import { goodOrderOf, newStamp, PARTITION, putRow, scanEntries, stampOf } from './ledger.js';
 import { type Item, keyOf, type OrderTables, queryAll, scanAll } from './tables.js';
 import { NO_ORDERS, sameTotals, type Totals, totalsOf } from './totals.js';
-import { addOrder, instantOf, timeText, twinKey, WINDOW_MS, windowActions, windowOf } from './windows.js';
+import { addOrder, copyKey, instantOf, timeText, WINDOW_MS, windowActions, windowOf } from './windows.js';
 
 export interface Recount {
   sums: Map<number, Totals>;
   /** Windows that were written during the recount, whose sums say nothing. */
   busy: Set<number>;
-  /** Windows whose row or twin is wrong, with what it holds. */
-  damaged: Map<number, { found: Totals; twin?: Item }>;
+  /** Windows whose row or copy is wrong, with what it holds. */
+  damaged: Map<number, { found: Totals; copy?: Item }>;
 }
 
 const REPAIRS_AT_ONCE = 8;
@@ -34,37 +36,37 @@ export async function readSink(tables: OrderTables): Promise<{ rows: Map<number,
   return { rows, strays };
 }
 
-async function readTwins(tables: OrderTables): Promise<Map<number, Item>> {
-  const twins = new Map<number, Item>();
+async function readCopies(tables: OrderTables): Promise<Map<number, Item>> {
+  const copies = new Map<number, Item>();
   for await (const rows of queryAll(tables, PARTITION.windows)) {
-    for (const { sk, stamp, count, totalPrice } of rows) twins.set(instantOf(sk?.S), { stamp, count, totalPrice });
+    for (const { sk, stamp, count, totalPrice } of rows) copies.set(instantOf(sk?.S), { stamp, count, totalPrice });
   }
-  return twins;
+  return copies;
 }
 
 export async function recount(tables: OrderTables): Promise<Recount> {
-  const twins = await readTwins(tables);
+  const copies = await readCopies(tables);
   const sums = new Map<number, Totals>();
   for await (const entries of scanEntries(tables)) {
     for (const { entry } of entries) addOrder(sums, goodOrderOf(entry), 1);
   }
   const { rows } = await readSink(tables);
-  const later = await readTwins(tables);
+  const later = await readCopies(tables);
   const result: Recount = { sums, busy: new Set(), damaged: new Map() };
-  for (const window of new Set([...twins.keys(), ...sums.keys(), ...rows.keys()])) {
-    const [twin, sum] = [twins.get(window), sums.get(window)];
+  for (const window of new Set([...copies.keys(), ...sums.keys(), ...rows.keys()])) {
+    const [copy, sum] = [copies.get(window), sums.get(window)];
     const isWrong = (held: Totals | undefined): boolean => (held && sum ? !sameTotals(held, sum) : held !== sum);
-    if (stampOf(twin) !== stampOf(later.get(window))) result.busy.add(window);
-    else if (isWrong(rows.get(window))) result.damaged.set(window, { found: rows.get(window) ?? NO_ORDERS, twin });
-    else if (isWrong(twin && totalsOf(twin))) result.damaged.set(window, { found: totalsOf(twin), twin });
+    if (stampOf(copy) !== stampOf(later.get(window))) result.busy.add(window);
+    else if (isWrong(rows.get(window))) result.damaged.set(window, { found: rows.get(window) ?? NO_ORDERS, copy });
+    else if (isWrong(copy && totalsOf(copy))) result.damaged.set(window, { found: totalsOf(copy), copy });
   }
   return result;
 }
 
-async function repair(tables: OrderTables, window: number, twin: Item | undefined, sum?: Totals): Promise<boolean> {
-  if (stampOf(twin) || !sum) return tables.transact(windowActions(window, twin, sum ?? NO_ORDERS, newStamp()));
-  // An absent twin may have come and gone during the scan. Put an empty one in its place, and count again.
-  await tables.transact([{ ...putRow(twinKey(window), { stamp: { S: newStamp() } }), ifStamp: null }]);
+async function repair(tables: OrderTables, window: number, copy: Item | undefined, sum?: Totals): Promise<boolean> {
+  if (stampOf(copy) || !sum) return tables.transact(windowActions(window, copy, sum ?? NO_ORDERS, newStamp()));
+  // An absent copy may have come and gone during the scan. Put an empty one in its place, and count again.
+  await tables.transact([{ ...putRow(copyKey(window), { stamp: { S: newStamp() } }), ifStamp: null }]);
   return false;
 }
 
@@ -75,7 +77,7 @@ export async function repairWindows(tables: OrderTables, first: Recount): Promis
     const { sums, busy, damaged } = round === 1 ? first : await recount(tables);
     const isSound = async (window: number): Promise<boolean> => {
       const damage = damaged.get(window);
-      return damage ? repair(tables, window, damage.twin, sums.get(window)) : !busy.has(window);
+      return damage ? repair(tables, window, damage.copy, sums.get(window)) : !busy.has(window);
     };
     const sound = await pMap(left, isSound, { concurrency: REPAIRS_AT_ONCE });
     left = left.filter((_, at) => !sound[at]);

@@ -21,7 +21,7 @@ import {
 import { judgeOrder, type OrderKey } from './order.js';
 import type { Item, OrderTables } from './tables.js';
 import { plus, type Totals, totalsOf } from './totals.js';
-import { addOrder, twinKey, windowActions, windowOf } from './windows.js';
+import { addOrder, copyKey, windowActions, windowOf } from './windows.js';
 
 /** How an order left `OrderSource`, which the table itself can no longer tell. */
 export interface Removal {
@@ -123,9 +123,9 @@ async function commit(tables: OrderTables, moves: Move[]): Promise<boolean> {
     addOrder(differences, goodOrderOf(to), 1);
   }
   // Read last, to leave other shards the least time to get in between.
-  const twins = await getRows(tables, [...differences.keys()].map(twinKey));
+  const copies = await getRows(tables, [...differences.keys()].map(copyKey));
   [...differences].forEach(([window, difference], at) => {
-    actions.push(...windowActions(window, twins[at], plus(totalsOf(twins[at]), difference), stamp));
+    actions.push(...windowActions(window, copies[at], plus(totalsOf(copies[at]), difference), stamp));
   });
   return tables.transact(actions);
 }

@@ -1,6 +1,8 @@
-// The 30-second tumbling windows. A window is known by its start, in epoch milliseconds. Its row in `OrderStreamSink`
-// has a copy in the ledger, called its twin. The twin carries the stamp for optimistic locking, and lies in time order
-// so that a range can be read without a scan.
+// The 30-second tumbling windows. A window is known by its start, in epoch milliseconds: an order placed at 00:00:42
+// counts in the window of 00:00:30.
+//
+// A window's row in `OrderStreamSink` has a copy in the ledger. The copy carries the stamp for optimistic locking, and
+// lies in time order so that a range can be read without a scan.
 import { PARTITION, putRow, removeRow, stampOf } from './ledger.js';
 import type { GoodOrder } from './order.js';
 import type { Action, Item, Key } from './tables.js';
@@ -22,7 +24,7 @@ export function instantOf(text: string | undefined): number {
   return Date.parse(`${text?.replace(' ', 'T')}Z`);
 }
 
-export function twinKey(window: number): Key {
+export function copyKey(window: number): Key {
   return [PARTITION.windows, timeText(window)];
 }
 
@@ -33,11 +35,11 @@ export function addOrder(sums: Map<number, Totals>, order: GoodOrder | undefined
   sums.set(window, plus(sums.get(window) ?? NO_ORDERS, { count: sign, price: sign > 0 ? order.price : -order.price }));
 }
 
-/** Sets a window and its twin to `totals`, unless the twin has been written since it was read. */
-export function windowActions(window: number, twin: Item | undefined, totals: Totals, stamp: string): Action[] {
+/** Sets a window and its copy to `totals`, unless the copy has been written since it was read. */
+export function windowActions(window: number, copy: Item | undefined, totals: Totals, stamp: string): Action[] {
   const [begin, end] = [timeText(window), timeText(window + WINDOW_MS)];
   const key: Key = [PARTITION.windows, begin];
-  const ifStamp = stampOf(twin);
+  const ifStamp = stampOf(copy);
   if (totals.count <= 0) {
     return [
       { ...removeRow(key), ifStamp },

@@ -7,7 +7,7 @@ import { runModel, type Start } from '../engine/run-model.js';
 import type { EngineChoice } from '../plan/config.js';
 import type { ModelStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
-import { fingerprintOf, isFirstDay, whyStale } from '../warehouse/freshness.js';
+import { inputsToRecord, isFirstDay, whyStale } from '../warehouse/freshness.js';
 import { type Input, resolveInputs, rowsetsOf } from '../warehouse/inputs.js';
 import { filesOf, prefixOf, stored } from '../warehouse/layer.js';
 import { newVersion, type Snapshot } from '../warehouse/warehouse.js';
@@ -50,7 +50,7 @@ export async function modelStep(context: StepContext<ModelStep>, exhausted: bool
     columns: step.columns,
     hash: step.hash,
     basis: step.basis,
-    inputs: fingerprintOf(step, inputs, own, day),
+    inputs: inputsToRecord(step, inputs, own, day),
     ...(gaps.length > 0 && { gaps }),
     ...(day >= today && { provisional: true }),
     engine: 'duckdb',

@@ -5,7 +5,7 @@ import { tableNamed, withDescendants } from '../plan/graph.js';
 import type { ModelStep, Plan } from '../plan/plan.js';
 import type { TableSchema } from '../sql/schema.js';
 import { asRead, hasVersionsByDay, mayShow, partitioningOf } from '../sql/schema.js';
-import { absentDays, isHistory, whyRedefined } from '../warehouse/freshness.js';
+import { absentDays, isUndatedSource, whyRedefined } from '../warehouse/freshness.js';
 import type { History } from '../warehouse/history.js';
 import { expiredIn, type Input } from '../warehouse/inputs.js';
 import type { Gap } from '../warehouse/layer.js';
@@ -65,7 +65,7 @@ function expiryWarnings(review: Review, input: Input): string[] {
 
 function staleWarnings({ plan, day }: Review, { read, pieces }: Input): string[] {
   const table = tableNamed(plan, read.table);
-  const layers = isHistory(table) ? [] : [...new Set(pieces.map(({ layer }) => layer))];
+  const layers = isUndatedSource(table) ? [] : [...new Set(pieces.map(({ layer }) => layer))];
   const stale = layers.filter((layer) => layer.day <= day && whyRedefined(table, layer));
   const [first] = stale;
   if (!first) return [];

@@ -9,7 +9,7 @@ import type { RunRecord } from '../runs/run.js';
 import type { RunLog } from '../runs/run-log.js';
 import type { TableRead } from '../sql/schema.js';
 import { asRead, isRebuiltDaily, mayShow, readsOwnDayOnly } from '../sql/schema.js';
-import { isHistory, whyRedefined, whyStale } from '../warehouse/freshness.js';
+import { isUndatedSource, whyRedefined, whyStale } from '../warehouse/freshness.js';
 import type { History } from '../warehouse/history.js';
 import { FilledFilters, type Input, inputsByDay } from '../warehouse/inputs.js';
 import type { Outline } from '../warehouse/layer.js';
@@ -39,7 +39,7 @@ export interface StatusOptions {
 }
 
 function warningOf(table: TableStep, layer: Outline): string | undefined {
-  const redefined = isHistory(table) ? whyRedefined(table, layer) : undefined;
+  const redefined = isUndatedSource(table) ? whyRedefined(table, layer) : undefined;
   if (redefined) return `since it landed, ${redefined}`;
   return layer.gaps?.map((gap) => `built without ${gap.table} for ${gap.days}`).join('; ');
 }

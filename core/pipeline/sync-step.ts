@@ -6,7 +6,7 @@ import type { StepOutcome } from '../runs/run.js';
 import type { SourceAccess } from '../sources/contract.js';
 import { fingerprintSource, syncSource } from '../sources/sync.js';
 import { withScratch } from '../store/scratch.js';
-import { isHistory, whyRedefined } from '../warehouse/freshness.js';
+import { isUndatedSource, whyRedefined } from '../warehouse/freshness.js';
 import { type Layer, prefixOf } from '../warehouse/layer.js';
 import { newVersion } from '../warehouse/warehouse.js';
 import { check, publish } from './check-and-publish.js';
@@ -91,7 +91,7 @@ async function whyKept(
   if (landed.provisional && landed.day < today) return undefined;
   if (run.missing) {
     const lastAttemptFailed = (await services.runs.day(run.bizdate))?.failures[step.name] !== undefined;
-    const isStale = !isHistory(step) && !landed.expired && whyRedefined(step, landed) !== undefined;
+    const isStale = !isUndatedSource(step) && !landed.expired && whyRedefined(step, landed) !== undefined;
     if (!lastAttemptFailed && !isStale) return outcomeOf('current', landed);
   } else if (run.select.length > 0) {
     const redefined = whyRedefined(step, landed);

@@ -1,6 +1,6 @@
 import type { BlockParser } from '../formats/block-parser.js';
 import { perShape, type Shape, type TableRecord } from '../formats/record.js';
-import { type LineParser, type Piece, Skimmer } from '../formats/skimmer.js';
+import { type LineParser, Skimmer, type Stretch } from '../formats/skimmer.js';
 import { findTableLayout, type TableLayout, type TableSettings, tableParser } from '../formats/table-layout.js';
 import { readDatabase } from './database/read-database.js';
 import type { Folder } from './inputs/input.js';
@@ -76,7 +76,7 @@ function unskimmed(parser: LineParser, reader: Reader): BlockParser<TableRecord[
   return { line: 0, idle: false, push: (block) => shown(parser.push(block)), end: () => shown(parser.end()) };
 }
 
-type Output = Piece<TableForm>[] | ParquetFile;
+type Output = Stretch<TableForm>[] | ParquetFile;
 
 /**
  * A table's records and clean lines, or for Parquet a whole file on the disk, which is there until the next batch is

@@ -1,9 +1,10 @@
 // Staleness: whether a published day is what a run would give now, and if not, why. Everything that needs to know asks
 // here.
 //
-// It works as a build system does. A layer records a fingerprint of its SQL or settings, and of the version of each
-// input that it read. The day is stale when one of those differs from today's. For example, a rerun of `trips` for 0402
-// gives that day a new version, so `mileage` of 0403, which read the old one, is stale: "trips 20250402 was replaced".
+// It works as a build system does. A layer records a hash of its SQL or settings, and a digest of the versions of each
+// input that it read. The day is stale when one of those would now be different. For example, a rerun of `trips` for
+// 0402 gives that day a new version, so `mileage` of 0403, which read the old one, is stale: "trips 20250402 was
+// replaced".
 
 import { sameName } from '../base/lists.js';
 import type { SourceStep, TableStep } from '../plan/plan.js';
@@ -20,7 +21,7 @@ const FIRST_DAY = '(first day)';
 export const isFirstDay = (history: History, day: string): boolean => (history.firstDay ?? day) >= day;
 
 /** What a layer records of its inputs. `own` is the history of the model's table. */
-export function fingerprintOf(model: CompiledModel, inputs: Input[], own: History, day: string): Outline['inputs'] {
+export function inputsToRecord(model: CompiledModel, inputs: Input[], own: History, day: string): Outline['inputs'] {
   const runsOnce = model.statements.some(({ once }) => once) && isFirstDay(own, day);
   return { ...inputVersions(inputs), ...(runsOnce && { [FIRST_DAY]: day }) };
 }
@@ -93,7 +94,7 @@ export function whyRedefined(step: TableStep, layer: Outline): string | undefine
 }
 
 /** Whether the step is a source that shows only the present. Its past days cannot be read again, so they are kept. */
-export const isHistory = (step: TableStep): boolean => step.kind === 'source' && !step.dated;
+export const isUndatedSource = (step: TableStep): boolean => step.kind === 'source' && !step.dated;
 
 export interface Circumstances {
   /** The calendar day, in the project's zone. */
@@ -107,7 +108,7 @@ export interface Circumstances {
 export function whyStale(step: TableStep, layer: Outline, { today, inputs, own }: Circumstances): string | undefined {
   if (layer.engine === 'load') return undefined;
   if (layer.provisional && layer.day < today) return 'it ran before the day had ended';
-  const redefined = isHistory(step) ? undefined : whyRedefined(step, layer);
+  const redefined = isUndatedSource(step) ? undefined : whyRedefined(step, layer);
   if (redefined || step.kind === 'source') return redefined;
   const changed = changedInput(layer, inputs);
   if (changed) return describeChange(changed, layer);

@@ -1,4 +1,9 @@
-// The pieces that a read sees on a day, and the digest of their versions that goes into a layer's fingerprint.
+// What a model reads in the run of a day. The compiler has found each read's partition filters (partition pruning).
+// Here they get the day filled in, and select pieces from the table's history:
+//
+//   WHERE dt >= '${bizdate-1}', in the run of 0302   →   the pieces of dt=0301 and dt=0302, as of 0302
+//
+// The layer that the model publishes records a digest of those pieces' versions, which freshness.ts compares later.
 import { hash } from 'node:crypto';
 import { describeDays, readDay, readPlaceholder } from '../base/days.js';
 import { DataError } from '../base/errors.js';
@@ -23,8 +28,8 @@ const namesLaterDay = ({ op, value, length }: Comparison): boolean =>
 function laterFilters(read: TableRead, history: Pick<History, 'table'>): PartitionFilter[] {
   const column = partitioningOf(asRead(history.table, read)).day?.column;
   return read.filters.flatMap((filter): PartitionFilter[] => {
-    const limit = column === undefined ? undefined : filter[column]?.filter((all) => all.some(namesLaterDay));
-    return column !== undefined && limit?.length ? [{ ...filter, [column]: limit }] : [];
+    const conditions = column === undefined ? undefined : filter[column]?.filter((all) => all.some(namesLaterDay));
+    return column !== undefined && conditions?.length ? [{ ...filter, [column]: conditions }] : [];
   });
 }
 

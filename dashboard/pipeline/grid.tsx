@@ -1,4 +1,4 @@
-// Tables by days. In a large project the tables fold into layers, and a layer shows the worst state among its tables.
+// Tables by days. In a large project the tables fold into tiers, and a tier shows the worst state among its tables.
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Answers } from '../../core/api/shapes.js';
 import { formatCount, formatDay, plural } from '../data/format.js';
@@ -7,7 +7,7 @@ import type { Live } from '../data/use-live.js';
 import { useFirstFew } from '../parts/first-few.js';
 import { Empty, Loaded, Panel, Scroller, StepLink } from '../parts/panel.js';
 import { lookOf, State } from './state.js';
-import { type Cell, type Cells, FEW_TABLES, layersOf, type TableFacts } from './tables.js';
+import { type Cell, type Cells, FEW_TABLES, type TableFacts, tiersOf } from './tables.js';
 
 /** The worst first. */
 const LOOKS = ['failed', 'stale', 'missing', 'warning', 'provisional', 'published', 'expired'];
@@ -68,7 +68,7 @@ function TableRow({ name, days, cells, chosen, place, dt }: RowProps & { name: s
   );
 }
 
-function Layer(props: RowProps & { title: string; members: TableFacts[] }) {
+function Tier(props: RowProps & { title: string; members: TableFacts[] }) {
   const { title, members, days, cells, place, dt } = props;
   const [isOpen, setOpen] = useState(false);
   const rank = (cell: Cell | undefined): number => (cell ? LOOKS.indexOf(lookOfCell(cell)) : LOOKS.length);
@@ -99,7 +99,7 @@ function Layer(props: RowProps & { title: string; members: TableFacts[] }) {
 
 function Grid(props: RowProps) {
   const { tables, found, cells, days, place, dt } = props;
-  const layers = useMemo(() => layersOf(tables).filter(([, members]) => members.length > 0), [tables]);
+  const tiers = useMemo(() => tiersOf(tables).filter(([, members]) => members.length > 0), [tables]);
   const folds = !found && tables.length > FEW_TABLES;
   // An export to the order board has no days of its own.
   const listed = folds ? [] : (found ?? tables.filter(({ kind, name }) => kind !== 'sink' || cells.has(name)));
@@ -129,7 +129,7 @@ function Grid(props: RowProps) {
             </tr>
           </thead>
           {folds ? (
-            layers.map(([title, members]) => <Layer key={title} title={title} members={members} {...props} />)
+            tiers.map(([title, members]) => <Tier key={title} title={title} members={members} {...props} />)
           ) : (
             <tbody>
               {shown.map(({ name }) => (

@@ -1,4 +1,4 @@
-// Ways to find one's way among hundreds of tables: layers, search, and a table's neighbours.
+// Ways to find one's way among hundreds of tables: tiers, search, and a table's neighbours.
 import type { Answers } from '../../core/api/shapes.js';
 
 export type TableFacts = Answers['project']['rows'][number];
@@ -8,7 +8,7 @@ export type Cells = Map<string, Map<string, Cell>>;
 
 /** Up to this many tables are shown all at once. */
 export const FEW_TABLES = 30;
-const MOST_LAYERS = 30;
+const MOST_TIERS = 30;
 
 export function cellsOf(rows: Cell[]): Cells {
   const cells: Cells = new Map();
@@ -23,10 +23,10 @@ function grouped(tables: TableFacts[], nameOf: (table: TableFacts) => string): M
 }
 
 /**
- * The tables in layers, from the sources on. The models go by their folders under models/, or else by the starts of
+ * The tables in tiers, from the sources on. The models go by their folders under models/, or else by the starts of
  * their names, such as `dwd_`, or else by how many steps lie before them: the first of these that makes a few groups.
  */
-export function layersOf(tables: TableFacts[]): [title: string, members: TableFacts[]][] {
+export function tiersOf(tables: TableFacts[]): [title: string, members: TableFacts[]][] {
   const depths = new Map<string, number>();
   for (const { name, inputs } of tables)
     depths.set(name, Math.max(-1, ...inputs.map((input) => depths.get(input) ?? -1)) + 1);
@@ -36,11 +36,11 @@ export function layersOf(tables: TableFacts[]): [title: string, members: TableFa
   const named = [
     grouped(models, ({ definedBy = '' }) => /^models\/([^/]+)\//.exec(definedBy)?.[1] ?? 'models'),
     grouped(models, ({ name }) => name.replace(/[._].*/, '')),
-  ].find(({ size }) => size > 1 && size <= MOST_LAYERS);
-  const meanDepth = (layer: TableFacts[]): number => layer.reduce((sum, each) => sum + depthOf(each), 0) / layer.length;
-  const layers = [...(named ?? byDepth)].sort(([, a], [, b]) => meanDepth(a) - meanDepth(b));
+  ].find(({ size }) => size > 1 && size <= MOST_TIERS);
+  const meanDepth = (tier: TableFacts[]): number => tier.reduce((sum, each) => sum + depthOf(each), 0) / tier.length;
+  const tiers = [...(named ?? byDepth)].sort(([, a], [, b]) => meanDepth(a) - meanDepth(b));
   const ofKind = (wanted: TableFacts['kind']): TableFacts[] => tables.filter(({ kind }) => kind === wanted);
-  return [['Sources', ofKind('source')], ...layers, ['Exports', ofKind('sink')]];
+  return [['Sources', ofKind('source')], ...tiers, ['Exports', ofKind('sink')]];
 }
 
 /** Those that have each word in their name, their file, their comment or a column's name. Matches by name come first. */

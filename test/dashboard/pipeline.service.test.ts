@@ -8,8 +8,8 @@ import { scratchFolder } from '../support/scratch.js';
 import { cellsOf, expectAccessible, NARROW, openPage, panel, soon, WIDE } from './browser.js';
 
 const DAYS = daysBetween('20250301', '20250305');
-const model = (layer, at, from, columns = 'id') => ({
-  [`models/${layer}/${layer}_${at}.sql`]: `INSERT OVERWRITE ${layer}_${at} PARTITION (dt = '\${bizdate}')
+const model = (tier, at, from, columns = 'id') => ({
+  [`models/${tier}/${tier}_${at}.sql`]: `INSERT OVERWRITE ${tier}_${at} PARTITION (dt = '\${bizdate}')
     SELECT ${columns} FROM ${from} WHERE dt = '\${bizdate}'`,
 });
 
@@ -35,7 +35,7 @@ beforeAll(async () => {
 const drawn = (page) => page.locator('.node').evaluateAll((links) => links.map(({ title }) => title).sort());
 const listed = (page) => page.locator('.grid .name').allTextContents();
 
-test('layers fold, a search finds a column, and the graph keeps to a neighbourhood', async () => {
+test('tiers fold, a search finds a column, and the graph keeps to a neighbourhood', async () => {
   const { page, complaints } = await openPage(`${url}/#/pipeline`);
   await soon(() => page.locator('.layer button').allTextContents()).toEqual([
     expect.stringMatching(/^Sources/),

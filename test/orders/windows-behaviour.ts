@@ -14,7 +14,7 @@ const TTL = { type: 'Service', principalId: 'dynamodb.amazonaws.com' };
 const windows = (tables) => textRows(tables, 'OrderStreamSink');
 const begins = ({ rows }) => rows.map(({ begin }) => begin.slice(11));
 const sinkRow = ([begin, end], count) => ({ begin: { S: begin }, end: { S: end }, count, totalPrice: { N: '9' } });
-const twinRow = (begin) => ({ pk: { S: 'windows' }, sk: { S: begin }, stamp: { S: 'x' }, count: { N: '7' } });
+const copyRow = (begin) => ({ pk: { S: 'windows' }, sk: { S: begin }, stamp: { S: 'x' }, count: { N: '7' } });
 
 function removal({ UserId, OrderId }, details = {}, userIdentity = undefined) {
   const dynamodb = { Keys: { UserId, OrderId }, SequenceNumber: '100000000000000000001', ...details };
@@ -142,9 +142,9 @@ export function windowsBehaviour(open) {
       ['a missing row', drop('OrderStreamSink', FIRST)],
       ['a row with no orders', add('OrderStreamSink', sinkRow(SECOND, { N: '0' }))],
       ['a row that is no window', add('OrderStreamSink', sinkRow(['noon', 'night'], { N: '1' }))],
-      ['a wrong twin', add('OrderLedger', twinRow(FIRST[0]))],
-      ['a twin with no orders', add('OrderLedger', twinRow(SECOND[0]))],
-      ['a missing twin', drop('OrderLedger', ['windows', FIRST[0]])],
+      ['a wrong copy', add('OrderLedger', copyRow(FIRST[0]))],
+      ['a copy with no orders', add('OrderLedger', copyRow(SECOND[0]))],
+      ['a missing copy', drop('OrderLedger', ['windows', FIRST[0]])],
       ['a missing entry', drop('OrderLedger', ['order#u', 'o'])],
     ])('reports and repairs %s', async (_, damage) => {
       const tables = await open();
@@ -191,7 +191,7 @@ export function windowsBehaviour(open) {
     ])('counts again when %i orders get in before its repairs', async (intruders, unrepaired) => {
       const tables = await open();
       await place(tables, [item]);
-      await putAll(tables, 'OrderLedger', [twinRow(FIRST[0])]);
+      await putAll(tables, 'OrderLedger', [copyRow(FIRST[0])]);
       let placed = 0;
       const raced = intercept(tables, async (method, call) => {
         if (method === 'transact' && placed < intruders) await place(tables, [order('v', `${++placed}`, 1, T0)]);

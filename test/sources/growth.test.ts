@@ -134,7 +134,7 @@ describe('names that are alike', () => {
     ]);
   });
 
-  test('do not fill a declared column from its twin', async () => {
+  test('do not fill a declared column from its namesake', async () => {
     const landed = await syncFile('t', '{"_id":1,"id":2,"n":1}\n{"_id":3,"n":2}\n', {
       columns: { id: 'int', n: 'int' },
     });

@@ -31,9 +31,9 @@ export async function inferColumns(reading: Reading, elsewhere: Remembered[] = [
       survey.see([record], file);
       continue;
     }
-    for (const piece of output) {
-      if (!Array.isArray(piece)) good += piece.count;
-      else for (const { problem } of piece) problem ? bad++ : good++;
+    for (const stretch of output) {
+      if (!Array.isArray(stretch)) good += stretch.count;
+      else for (const { problem } of stretch) problem ? bad++ : good++;
     }
   }
   // What a broken file suggests must not be remembered.

@@ -36,15 +36,15 @@ async function landAll(reading: Reading, landing: Landing, staged: StagedParts):
       tally.counts.rows += rows.length;
       if (rows.length > 0) staged.addRows(rows.splice(0));
     };
-    for (const piece of output) {
-      if (Array.isArray(piece)) {
-        piece.forEach(take);
+    for (const stretch of output) {
+      if (Array.isArray(stretch)) {
+        stretch.forEach(take);
         continue;
       }
-      await staged.use(piece.form.staged);
+      await staged.use(stretch.form.staged);
       stageRows();
-      tally.counts.rows += piece.count;
-      staged.addClean(piece.bytes);
+      tally.counts.rows += stretch.count;
+      staged.addClean(stretch.bytes);
     }
     stageRows();
     await tally.setAside(malformed);

@@ -14,9 +14,9 @@ const CODECS: [name: string, magic: RegExp, load: () => Promise<Codec>][] = [
 ];
 
 /** A web server may compress a file that is compressed already. */
-const MOST_LAYERS = 2;
+const MOST_COMPRESSIONS = 2;
 
-/** How far one stored file may expand, over all the files and layers within it. */
+/** How far one stored file may expand, over all the files within it and all stages of unpacking. */
 export class Allowance {
   private stored = 0;
   private readonly expanded = new Map<string, number>();
@@ -71,7 +71,7 @@ export async function decompress(chunks: AsyncIterable<Buffer>, file: string, al
     const found = CODECS.find(([, magic]) => magic.test(head.toString('hex', 0, 10)));
     if (!found) return { head, all, packing };
     const [name, , load] = found;
-    if (packing.push(name) > MOST_LAYERS) throw new DataError('is compressed over and over.', { file });
-    stream = inBlocks(allowance.limited(`layer ${packing.length}`, (await load())(all, file)));
+    if (packing.push(name) > MOST_COMPRESSIONS) throw new DataError('is compressed over and over.', { file });
+    stream = inBlocks(allowance.limited(`compression ${packing.length}`, (await load())(all, file)));
   }
 }

@@ -1,9 +1,9 @@
-// Part of `npm run lint`: checks that every import follows the layers of docs/architecture.md.
+// Part of `npm run lint`: checks that every import follows the order of the folders in docs/architecture.md.
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix, sep } from 'node:path';
 
 /** From the bottom up. A folder may import itself and the lines above its own, so there is no cycle between folders. */
-const LAYERS = [
+const LEVELS = [
   ['core/base'],
   ['core/text', 'core/duckdb', 'core/aws'],
   ['core/sql'],
@@ -28,24 +28,24 @@ const ENTRIES: Record<string, string[]> = { 'core/sql': ['compiler.js', 'schema.
 const ONLY: Record<string, string[]> = { dashboard: ['core/api/shapes.js'] };
 
 const folderOf = (path: string): string => path.split('/', path.startsWith('core/') ? 2 : 1).join('/');
-const layerOf = (folder: string): number => LAYERS.findIndex((folders) => folders.includes(folder));
+const levelOf = (folder: string): number => LEVELS.findIndex((folders) => folders.includes(folder));
 
 function faultOf(from: string, target: string): string | undefined {
   const to = folderOf(target);
   if (to === from) return undefined;
-  if (layerOf(to) < 0 || layerOf(to) >= layerOf(from)) return `${from} may not import ${to}, which is not below it`;
+  if (levelOf(to) < 0 || levelOf(to) >= levelOf(from)) return `${from} may not import ${to}, which is not below it`;
   if (ENTRIES[to]?.includes(target.slice(to.length + 1)) === false)
     return `${to} is entered by ${ENTRIES[to].join(', ')}`;
   return ONLY[from]?.includes(target) === false ? `${from} may import only ${ONLY[from].join(', ')}` : undefined;
 }
 
-const roots = new Set(LAYERS.flat().map((folder) => folder.replace(/\/.*/, '')));
+const roots = new Set(LEVELS.flat().map((folder) => folder.replace(/\/.*/, '')));
 const files = [...roots].flatMap((root) =>
   readdirSync(root, { recursive: true, encoding: 'utf8' }).map((file) => posix.join(root, ...file.split(sep))),
 );
 const faults: string[] = [];
 for (const file of files.filter((each) => /\.tsx?$/.test(each))) {
-  if (layerOf(folderOf(file)) < 0) faults.push(`${file}  is in no layer`);
+  if (levelOf(folderOf(file)) < 0) faults.push(`${file}  is on no level`);
   const text = readFileSync(file, 'utf8');
   for (const { 1: path = '', index } of text.matchAll(/(?:from |import ?\(?\s*|\)\(\s*)['`](\.\.?\/[^'`]*)/g)) {
     const fault = faultOf(folderOf(file), posix.join(posix.dirname(file), path));
@@ -53,6 +53,6 @@ for (const file of files.filter((each) => /\.tsx?$/.test(each))) {
   }
 }
 if (faults.length > 0) {
-  console.error(`${faults.join('\n')}\nThe layers are listed in scripts/check-layers.ts.`);
+  console.error(`${faults.join('\n')}\nThe levels are listed in scripts/check-imports.ts.`);
   process.exitCode = 1;
 }
