@@ -1,3 +1,5 @@
+// Every parser here is a push parser: it is given a file's bytes one block at a time, and gives back the records that
+// are complete. So a file of any size takes little memory, and a sync can pause between two blocks.
 import { DataError } from '../base/errors.js';
 import { closing, LF, peek } from '../text/chunks.js';
 import { LIMITS, RECORD_TOO_LONG } from '../text/limits.js';

@@ -20,7 +20,7 @@ export interface CsvExpectations {
   names: string[];
   /** Whether a file that starts with this row may be taken to have no header. */
   isRecord?: (cells: string[]) => boolean;
-  /** Set where only a header with these names will do, so that no other needs a second look. */
+  /** Set if the header must have these names. A header with other names is then not examined further. */
   needsNames?: boolean;
   nameSetting: NameSetting;
   warn: (warning: string) => void;

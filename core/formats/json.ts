@@ -136,7 +136,7 @@ function valueEnd(text: string, start: number): number {
       if (at < 0) break;
     } else if (depth === 0 && at > start && (character === ',' || character === ']' || character === '\n')) return at;
     else if (character === '{' || character === '[') {
-      // The reader of the value refuses it for its depth.
+      // The value is cut off here, and whoever reads it then reports that it is nested too deep.
       if (++depth > LIMITS.jsonDepth) return at + 1;
     } else if ((character === '}' || character === ']') && --depth <= 0) return at + 1;
   }

@@ -14,7 +14,7 @@ export interface Nesting {
 }
 
 function partsOf(text: string, level: number, opening: string): ReturnType<typeof membersOf> | undefined {
-  // What lies within valid JSON is valid.
+  // Only the outermost value is checked, since the values within valid JSON are valid too.
   if (!text.trimStart().startsWith(opening) || (level === 1 && !isJson(text))) return undefined;
   return membersOf(text, { file: 'a nested value' }, false);
 }

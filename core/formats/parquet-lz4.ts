@@ -1,5 +1,5 @@
 // DuckDB reads Parquet's LZ4_RAW, but not the older LZ4 that Spark and Hive write. Such a file is copied uncompressed.
-// LZ4 is decoded by hand: lz4js checks no bounds, and hyparquet-compressors reads only one block of a Hadoop frame.
+// LZ4 is decoded by hand: lz4js checks no bounds, and hyparquet-compressors fails on a frame of several blocks.
 import { open } from 'node:fs/promises';
 import { readStruct, type Struct, writeStruct } from './thrift.js';
 

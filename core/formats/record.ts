@@ -1,3 +1,5 @@
+// What every parser gives. The line `7,Ann` under the header `id,name` is a record with the values ['7', 'Ann'], whose
+// shape has the names ['id', 'name']. Values stay text until a column gives them a type.
 export type Value = string | null;
 
 /** How Hive's text separates and escapes its values. */

@@ -1,5 +1,8 @@
-// Most lines of most files are clean: one regular expression shows that DuckDB will read them just as the parser would.
-// Such lines are passed on as bytes, and only the others are parsed.
+// The fast path for text files. Most lines are clean: one regular expression shows that DuckDB will read them just as
+// the parser would. Such lines are passed on as bytes, and only the others are parsed. For `id INT, name STRING`:
+//
+//   7,Ann        is clean
+//   "1,000",Bo   is parsed, since DuckDB would not read that number
 import { LF } from '../text/chunks.js';
 import { LIMITS } from '../text/limits.js';
 import { type BlockParser, LineJoiner } from './block-parser.js';
@@ -10,7 +13,7 @@ export interface CleanForm {
   pattern: RegExp;
 }
 
-/** Each line is one sound record. */
+/** Consecutive clean lines. Each is one whole record, and none is malformed. */
 export interface CleanLines<Form> {
   form: Form;
   bytes: Buffer;

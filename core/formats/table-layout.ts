@@ -1,3 +1,5 @@
+// Format sniffing: tells from the start of a file how it holds its records, and makes the parser for that. A file that
+// starts with `id;name` is CSV with semicolons and a header, and one with `{"id":1}` on each line is JSON Lines.
 import { CELL_END } from '../text/sheet-marks.js';
 import { type CsvLayout, CsvParser } from './csv.js';
 import { type CsvExpectations, type CsvSettings, findCsvLayout } from './csv-layout.js';
@@ -16,9 +18,9 @@ export interface TableSettings extends CsvSettings {
 /** Tells from `head`, the start of a file, whether it is JSON or JSON Lines. Gives undefined if it is neither. */
 export function findJsonLayout(head: string): TableLayout | undefined {
   if (/^\s*\[\s*([{\]]|$)/.test(head)) return { format: 'json' };
-  // Its reader names the text that stands above the array.
+  // An array below a few lines of text counts as JSON, so that the JSON parser can report those lines.
   if (/^([^\n"]*\n){1,3}\[\s*\{\s*"/.test(head)) return { format: 'json' };
-  // Objects that run together make a line with no end in sight.
+  // Objects with no line breaks between them make one line that is longer than the head.
   if (head.startsWith('{') && !head.includes('\n')) return { format: 'json' };
   const lines = head.split('\n', 50).filter((line) => line.trim() !== '');
   const whole = lines.filter((line) => /^\{.*\}\s*$/s.test(line)).length;

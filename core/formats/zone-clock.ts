@@ -1,5 +1,5 @@
-// A time zone's offsets come from Intl, and are cached by day. No date library is used, because a sync converts a time
-// for each row, and because the SQL for clean lines needs the list of the zone's changes (see `periods`).
+// A time zone's offsets come from Intl, and are cached by day. The Temporal polyfill is not used: it takes many
+// microseconds for each time, and a sync converts one for every row.
 const DAY_MS = 86_400_000;
 
 /** A cache of formats by zone. One is slow to make, and each file has a clock of its own. */

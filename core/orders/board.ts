@@ -90,7 +90,7 @@ export async function readWindows(tables: OrderTables, request: WindowsRequest =
   const copies = await tables.query({ partition, from: timeText(first), to: timeText(last), limit: limit + 1 });
   const rows = copies.slice(0, limit).flatMap((copy) => {
     const [begin, totals] = [instantOf(copy.sk?.S), totalsOf(checked(copy))];
-    // A reconcile holds its place with an empty copy while it recounts a window.
+    // A copy may be empty: a reconcile writes one for a window that has none, to notice changes during its recount.
     return totals.count > 0 ? { begin: timeText(begin), end: timeText(begin + WINDOW_MS), ...totalsRow(totals) } : [];
   });
   const next = copies[limit];

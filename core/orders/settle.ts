@@ -1,9 +1,15 @@
-// Brings the windows up to date with some orders, exactly once.
+// Counts changed orders into their windows exactly once, by optimistic locking.
 //
-// A change only says which order to look at. Its ledger entry is read, THEN the order itself, and one transaction
-// replaces the entry and moves the difference between windows, provided that the entry is still as it was read.
-// Whoever read an outdated order therefore read the entry before the newer change was settled, and loses. This holds
-// only because every change writes the entry, even one that moves nothing.
+// A change only says which order to look at. The steps are:
+//
+//   1. Read the order's ledger entry, which says what was last counted.
+//   2. Read the order as it is now.
+//   3. In one transaction, replace the entry and move the difference between windows. If the entry has been written
+//      since step 1, the transaction fails, and the steps start again.
+//
+// Step 1 must come before step 2. Suppose that A reads a price of 10, the shop makes it 12, and B settles that. A read
+// the entry before B wrote it, so A fails and cannot put 10 back. For this to hold, every change must write the entry,
+// even a change that moves nothing.
 import { WriteBackoff } from './back-off.js';
 import {
   badOrderOf,
@@ -69,7 +75,8 @@ function onePerOrder(changes: Change[]): Change[] {
 /** Gives what an order's entry must become, or undefined if this change must leave it as it is. */
 export function nextEntry(entry: Entry | undefined, item: Item | undefined, removal?: Removal): Entry | undefined {
   if (item) return { order: judgeOrder(item) };
-  // The order is gone, and only its latest removal knows how. That record is still to come, or has been settled.
+  // The order is gone. Only the record of its latest removal says whether it was deleted or expired. If this change is
+  // not that record, the record is still to come or has been settled, so there is nothing to do.
   if (!removal || !isLater(removal, entry?.removedAt)) return undefined;
   if (!removal.expired) return { removedAt: removal.sequence };
   const last = removal.item ? { order: judgeOrder(removal.item) } : entry;
@@ -122,7 +129,7 @@ async function commit(tables: OrderTables, moves: Move[]): Promise<boolean> {
     addOrder(differences, goodOrderOf(from), -1);
     addOrder(differences, goodOrderOf(to), 1);
   }
-  // Read last, to leave other shards the least time to get in between.
+  // The windows are read last, so that other shards have the least time to change them before the transaction.
   const copies = await getRows(tables, [...differences.keys()].map(copyKey));
   [...differences].forEach(([window, difference], at) => {
     actions.push(...windowActions(window, copies[at], plus(totalsOf(copies[at]), difference), stamp));

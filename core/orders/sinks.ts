@@ -64,7 +64,7 @@ function signature({ count, totalPrice }: Item): string {
 
 async function publishUsers(tables: OrderTables, { rows, confirmLock }: SinkJob, summary: Item): Promise<SinkResult> {
   const table = 'OrderBatchSink';
-  // What the table holds for each user, until the model names them: then null.
+  // What the table holds for each user. It is set to null once the model has given a row for that user.
   const stored = new Map<string, string | null>();
   for await (const items of scanAll(tables, table)) {
     for (const item of items) stored.set(keyOf(table, item)[0], signature(item));

@@ -1,3 +1,4 @@
+// The settings of a source. The descriptions here are published in docs/reference.md and in `daybook schema`.
 import * as z from 'zod';
 import { SecretRef } from '../base/secrets.js';
 

@@ -1,3 +1,5 @@
+// Change detection. A source's fingerprint is stored with each landed day. A later run that keeps the day works the
+// fingerprint out again, and can so tell that the source has changed since.
 import { createHash } from 'node:crypto';
 import type { Input, OpenInput } from './inputs/input.js';
 

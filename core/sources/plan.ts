@@ -1,3 +1,4 @@
+// Compiles a source's entry in daybook.yaml to its plan: its columns, how it is stored, and what it needs to reach.
 import { createHash } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -147,7 +148,7 @@ async function withInferredColumns(source: SourcePlan, { projectDir, ...access }
       warn: () => undefined,
     });
     if (columns.length > 0) {
-      // Another command may have been quicker.
+      // If another command has written the schema file meanwhile, and disagrees, its columns are taken.
       const remembered =
         (await rememberColumns(projectDir, source.name, columns)) ?? (await rememberedColumns(projectDir, source.name));
       const inferred = withRemembered(source, remembered ?? columns);

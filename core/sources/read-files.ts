@@ -1,3 +1,5 @@
+// Streams a source's files through a parser. Tables and logs share this loop, and differ in the `TextFormat` that they
+// give it.
 import { fillBizdate } from '../base/days.js';
 import { DataError } from '../base/errors.js';
 import { type BlockParser, withHead } from '../formats/block-parser.js';

@@ -1,3 +1,5 @@
+// Reads a table source as batches of records, whether it is files, a database or a module. A record is a row whose
+// values are still text, such as ['7', '2025-03-01']. table/land-records.ts gives them their types.
 import type { BlockParser } from '../formats/block-parser.js';
 import { perShape, type Shape, type TableRecord } from '../formats/record.js';
 import { type LineParser, Skimmer, type Stretch } from '../formats/skimmer.js';

@@ -66,7 +66,7 @@ function findLayout(head: string, file: string, { source, warn }: Reading): Tabl
     const widths = lines.map((line) => line.split(layout.separator).length);
     const isTable = widths.filter((width) => width >= names.length).length * 2 >= lines.length;
     if (layout.header || config.separator || (barred === 0 && isTable)) return layout;
-    // Bare ids are rows whose other fields are missing. Anything else is more likely an error message.
+    // With no separator, lines of one word are rows with only an id. Other text is more likely an error message.
     if (barred === 0 && lines.some((line) => /[\s,;]/.test(line.trim()))) {
       const way = `If it is the table, give ${nameSetting('separator', TEXT_SEPARATOR)}, or whichever it has`;
       throw new DataError(`has no line with a "${TEXT_SEPARATOR}", and no header that names its columns. ${way}.`, {

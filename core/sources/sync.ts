@@ -1,3 +1,13 @@
+// Syncs one source for one day: the extract and load of ELT. The rows land under a fresh prefix, and the pipeline then
+// checks and publishes them. A file takes this way:
+//
+//   orders.csv.gz   →   found and opened       inputs/
+//                   →   unpacked and decoded   core/text
+//                   →   parsed into records    core/formats, or log/ for a web log
+//                   →   typed and written      table/, or land-text.ts for a log or Hive text
+//
+// A database (database/) and a user's module give records directly. When a Lambda's time runs short, the sync pauses
+// and gives a cursor: a checkpoint from which the next call goes on.
 import { Backoff } from '../base/backoff.js';
 import { DataError, DaybookError } from '../base/errors.js';
 import type { Landed, Paused, SourceAccess, SyncJob } from './contract.js';

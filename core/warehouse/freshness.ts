@@ -20,7 +20,7 @@ const FIRST_DAY = '(first day)';
 
 export const isFirstDay = (history: History, day: string): boolean => (history.firstDay ?? day) >= day;
 
-/** What a layer records of its inputs. `own` is the history of the model's table. */
+/** Gives what a layer records of its inputs: a digest for each table. `own` is the history of the model's table. */
 export function inputsToRecord(model: CompiledModel, inputs: Input[], own: History, day: string): Outline['inputs'] {
   const runsOnce = model.statements.some(({ once }) => once) && isFirstDay(own, day);
   return { ...inputVersions(inputs), ...(runsOnce && { [FIRST_DAY]: day }) };
@@ -93,7 +93,7 @@ export function whyRedefined(step: TableStep, layer: Outline): string | undefine
   return layer.basis && layer.basis !== step.basis ? "the SQL, or an input's types, changed" : undefined;
 }
 
-/** Whether the step is a source that shows only the present. Its past days cannot be read again, so they are kept. */
+/** Whether the step is a source with no day in its address. Its past days cannot be read again, so they are kept. */
 export const isUndatedSource = (step: TableStep): boolean => step.kind === 'source' && !step.dated;
 
 export interface Circumstances {

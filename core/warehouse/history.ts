@@ -127,7 +127,7 @@ export class History {
   /** The pieces that were stored under other partition columns than the table has now. */
   private readonly foreign = new Set<Piece>();
 
-  /** `layers` are in the order of their days. */
+  /** `layers` are in the order of their days. `began` is the table's first day under its other name, if it had one. */
   constructor(
     private readonly declared: TableSchema,
     readonly layers: Outline[],
@@ -145,7 +145,7 @@ export class History {
       for (const piece of live.get(key) ?? []) piece.until = until;
       live.delete(key);
     };
-    // Where each day has only its own partition, none ever ends another, and there is nothing to work out.
+    // If each day writes only its own partition, no piece replaces another, so the live ones need not be tracked.
     const areApart = day !== undefined && keys.length === 1 && layers.every(({ changes }) => !changes);
     for (const layer of layers) {
       this.byDay.set(layer.day, layer);
@@ -222,6 +222,7 @@ export class History {
     return first?.engine === 'load' && first.day > asOf ? first.day : undefined;
   }
 
+  /** Reads a table without partitions by day: its state after each selected day, with that day as `dt`. */
   private versions(filters: PartitionFilter[], asOf: string): Piece[] {
     const { day = { column: 'dt', spelling: '' } } = partitioningOf(asRead(this.table, { byDay: true }));
     const [from, to] = windowOf(filters, day);
@@ -235,7 +236,8 @@ export class History {
   /** Whether the selection might give other rows if this absent day had run. */
   private wouldShow(day: string, { filters = ALL, asOf = LAST_DAY, byDay }: Selection): boolean {
     const { writes, day: own, keys } = partitioningOf(asRead(this.table, { byDay }));
-    // Where rows go only to their own day, a drop of a range is made up for by any later day's.
+    // In a daily table, only the writes to a day's partition count. If the absent day would have dropped a range of
+    // old partitions, any later day has dropped them too.
     const specs = own ? writes.filter((spec) => own.column in spec) : writes;
     const undoes = (layer: Outline, values: PartitionSpec): boolean => {
       const changes = changesOf(layer, this.partitioning);

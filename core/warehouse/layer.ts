@@ -1,4 +1,9 @@
-// What one day's run did to one table. A table is its days' layers, laid over each other in the order of the days.
+// A layer is what one day's run did to one table, as a commit is in Iceberg or Delta Lake. A table is its days' layers,
+// laid over each other in the order of the days (see history.ts).
+//
+//   INSERT OVERWRITE t PARTITION (dt = '${bizdate}') …   →   a plain layer, which needs only `files`
+//   INSERT INTO t PARTITION (shop = 'a') …               →   `changes`, with a part that adds to shop=a
+//   ALTER TABLE t DROP PARTITION (shop = 'b')            →   `changes`, with a drop of shop=b
 import { fillBizdate, readDay } from '../base/days.js';
 import type { Column, CompiledModel, PartitionFilter, Partitioning, PartitionSpec } from '../sql/schema.js';
 import { mayPass, partitioningOf } from '../sql/schema.js';
@@ -90,8 +95,8 @@ export function drops(filter: PartitionFilter, values: PartitionSpec): boolean {
 }
 
 /**
- * Gives a layer's changes, and spells them out for a plain layer. That takes the daily table's current spelling of the
- * day, so it needs no migration when the spelling changes.
+ * Gives a layer's changes. Those of a plain layer are worked out from its day, in the form that the table uses now,
+ * such as 20250301 or 2025-03-01. So a change of that form needs no migration.
  */
 export function changesOf(
   layer: Pick<Outline, 'changes' | 'day' | 'dayKey' | 'rows' | 'files'>,

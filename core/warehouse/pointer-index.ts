@@ -1,5 +1,8 @@
-// A table's pointers in one object, so that no read opens one for each stored day. It is only a cache: a listing tells
-// which of its entries are still true, and the others are read from their pointers. It may be deleted at any time.
+// A checkpoint of a table's pointers in one object, so that no read opens a pointer for each stored day.
+//
+// It is only a cache, and may be deleted at any time. Each entry keeps its pointer's stamp, and one listing shows which
+// stamps are still the same. So after a rerun of one day in a thousand, a read lists the pointers, and opens the index
+// and that day's pointer.
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import { DataError } from '../base/errors.js';

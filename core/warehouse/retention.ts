@@ -1,5 +1,5 @@
-// Retention: it removes the partitions that are older than a table keeps. The layer stays and is marked as expired, so
-// that its day does not count as missing.
+// Retention: it removes the partitions that are older than a table keeps. With `keepDays: 7`, the run of 0310 removes
+// dt=0303 and all before it. The layer stays and is marked as expired, so that its day does not count as missing.
 import { addDays, readDay } from '../base/days.js';
 import { groupBy } from '../base/lists.js';
 import type { TableStep } from '../plan/plan.js';

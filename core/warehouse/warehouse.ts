@@ -1,3 +1,9 @@
+// Publishing, as an atomic commit by compare-and-swap. A run writes its files under a fresh prefix, where no reader
+// looks. Then one conditional write switches the day's pointer to them, so a crash leaves the old day whole.
+//
+//   before a rerun:   current: v1
+//   after it:         current: v2, replaced: [v1]
+//   rolled back:      current: v1, replaced: [v2]
 import { randomBytes } from 'node:crypto';
 import { DataError } from '../base/errors.js';
 import type { TableSchema } from '../sql/schema.js';
@@ -32,7 +38,8 @@ export class Warehouse {
   async history(table: TableSchema, { save = false } = {}): Promise<History> {
     const pointers = await readPointers(this.store, table.name);
     if (save) await pointers.save();
-    // Days that it ran under its other name are not its own any more, but it did not begin after them: they are a gap.
+    // A table may have been stored under another name, such as `sales` before it became `dwd.sales`. Those days cannot
+    // be read, but they show when it began, and so count as gaps.
     const [earliest] = table.otherName ? (await readPointers(this.store, table.otherName)).layers : [];
     const began = earliest && (earliest.database ?? table.database) === table.database ? earliest.day : undefined;
     return new History(table, pointers.layers, pointers.faults, began);

@@ -1,3 +1,5 @@
+// Reads a table or query from MySQL or PostgreSQL. A paused read resumes by keyset pagination: it asks for the rows
+// after the last primary key that it read, as in `WHERE id > 5000 ORDER BY id`.
 import { fillBizdate } from '../../base/days.js';
 import { nameKey } from '../../formats/record.js';
 import { BoundedHash } from '../fingerprint.js';

@@ -1,3 +1,5 @@
+// Finds the files that a source's address names on a day, on the disk, in S3 or over HTTP. For example,
+// `logs/${bizdate}/*.gz` gives logs/20250301/a.gz and logs/20250301/b.gz.
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { fillBizdate } from '../../base/days.js';
@@ -66,7 +68,7 @@ async function find(address: string, source: SourcePlan, access: SourceAccess): 
   if (path && (await stat(path).catch(() => undefined))?.isDirectory()) return inFolder();
   const found = placed(await list(pattern), base ?? pattern);
   if (found.length > 0) return found;
-  // Opening a path that names no file says what is wrong with it.
+  // A plain path is given back even if no file is there, since opening it gives the best error message.
   if (path) return base === undefined ? [localInput(path, pattern)] : [];
   const deployed = base === undefined ? await inFolder() : [];
   if (deployed.length === 0) throw new DataError('did not exist when the project was deployed.', { file: pattern });

@@ -119,7 +119,7 @@ export class CombinedBytes extends ByteConverter {
     const agent = at + 3;
     at = copyQuoted(input, output, agent, end, shift);
     if (at < 0 || (at + 1 < end && input.getUint8(at + 1) !== SPACE)) return -1;
-    // Otherwise further fields might be the real referer and agent.
+    // Unless these look like a referer and an agent, later fields might be the real ones, and combined.ts must decide.
     const isSure = startsWithProduct(input, agent) || (at + 1 === end && this.isUsualReferer(referer));
     return isSure ? at + shift : -1;
   }

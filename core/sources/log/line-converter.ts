@@ -1,4 +1,10 @@
-// Brings one line of text to the raw layout, by whichever of the source's forms it is in.
+// Converts one line of a web log, in any known form, to a raw line. That is how every log is stored: eight fields
+// (address, user, time, request, status, bytes, referer and agent) with `##@@` between them.
+//
+//   10.0.0.1 - ann [23/Feb/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 5 "-" "curl/8.5.0"
+//   10.0.0.1##@@ann##@@2025022310:00:00##@@GET / HTTP/1.1##@@200##@@5##@@-##@@curl/8.5.0
+//
+// Each form has a `LineReader`, and they are tried in turn. CONTRIBUTING.md shows how to add one.
 import type { Place } from '../../base/errors.js';
 import { quoted } from '../../formats/record.js';
 import type { SourceConfig } from '../config.js';
@@ -91,7 +97,7 @@ export class LineConverter {
       reason ??= result.reason;
       const inside = this.wrappers.inside(text);
       if (inside === NO_ROW) return NO_ROW;
-      // An empty message in a record that is not understood is no empty line.
+      // Only Docker's record may wrap an empty line. Any other record with an empty message is read as it stands.
       if (inside === undefined || (inside.trim() === '' && !text.startsWith('{"log":'))) break;
       text = withoutNoise(inside);
     }

@@ -118,7 +118,7 @@ export class LogParser implements BlockParser<LogPiece> {
     return block.subarray(start);
   }
 
-  /** Tests quickly whether a line is already in the raw layout. Other forms soon have a space, or a letter after f. */
+  /** Tests quickly whether a line is raw already: it starts with what could be an IP address, and then `##@@`. */
   private isRawLine(input: Buffer, view: DataView, start: number, end: number): boolean {
     let at = start;
     while ((input[at] as number) > HASH && (input[at] as number) <= 0x66) at++;

@@ -95,7 +95,7 @@ export function namedReader(names: string[], fields: Record<string, string> = {}
     }
     const part = (name: Part, test?: (value: string) => unknown): string => bestValue(places[name], values, test);
     const address = part('ip', addressOf);
-    // Whoever names the field may know it to hold a stand-in, such as a hash.
+    // A field that the user has named under `fields` may hold any one word, such as a hashed address.
     const ip = addressOf(address) ?? (fields.ip && /^\S+$/.test(address) ? address : undefined);
     if (!ip) return `${quoted(address)} is not an address`;
     const time = part('time');

@@ -89,7 +89,7 @@ export function matchColumns(wanted: Wanted[], { names }: Pick<Shape, 'names'>):
   }
   pass(strictKey, ({ field }) => strictKey(field));
   pass(strictKey, ({ alias }) => alias && strictKey(alias));
-  // A column that was given by name may bear the name that inference would give to its field.
+  // A declared column also matches a field for which inference would choose that very name.
   const inferredKey = (name: string, at: number): string => looseKey(newColumnName(name, at, [], 'dt'));
   pass(inferredKey, ({ field, learned }) => !learned && looseKey(field));
   pass(

@@ -29,7 +29,7 @@ function commonNumber(types: DataType[]): DataType {
   const scale = Math.max(0, ...exact.map((type) => type.scale));
   const precision = scale + Math.max(0, ...exact.map((type) => type.precision - type.scale));
   if (exact.length === types.length) return precision <= MAX_PRECISION ? decimal(precision, scale) : STRING;
-  // pandas writes a column of integers as doubles on the day that it has a gap, so bigint goes along too.
+  // pandas writes a column of integers as doubles whenever it has a NULL, so bigint and double give double too.
   return precision <= DOUBLE_DIGITS || types.every((type) => type.kind !== 'decimal') ? DOUBLE : STRING;
 }
 

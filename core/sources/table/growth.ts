@@ -1,4 +1,5 @@
-// What a sync does when an inferred source has gained a column, or needs a wider type than its plan has.
+// Schema evolution: what a sync does when an inferred source has gained a column, or needs a wider type than its plan
+// has. The landing stops, the whole source is read to infer the columns again, and the landing starts over.
 import { DataError } from '../../base/errors.js';
 import type { Column } from '../../sql/schema.js';
 import type { SyncJob } from '../contract.js';

@@ -15,7 +15,7 @@ export async function inferColumns(reading: Reading, elsewhere: Remembered[] = [
       return survey.version;
     },
     columns: () => survey.wanted,
-    // To inference, a number with a point is one in any file.
+    // Inference takes `1.5` for a number in any file, so the point can be the decimal mark from the start.
     mark: source.config.decimal ?? '.',
     constant: () => null,
   });
@@ -36,7 +36,7 @@ export async function inferColumns(reading: Reading, elsewhere: Remembered[] = [
       else for (const { problem } of stretch) problem ? bad++ : good++;
     }
   }
-  // What a broken file suggests must not be remembered.
+  // If too many records are malformed, no columns are given, so that none are remembered from a broken file.
   const isBroken = bad / (good + bad) > (source.config.maxMalformed ?? 0.5) && source.columns.length === 0;
   return isBroken ? new Survey(source, access.bizdate) : survey;
 }

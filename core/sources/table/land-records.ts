@@ -1,3 +1,5 @@
+// Lands a table as typed Parquet. Parsed records are converted here, one at a time (row-maker.ts). Clean lines skip
+// that, and DuckDB converts them in bulk (see core/formats/skimmer.ts). Both are staged in files, in their order.
 import { type TableRecord, textOf, type Value } from '../../formats/record.js';
 import type { Landing } from '../landing.js';
 import { readRecords } from '../read-records.js';
@@ -53,7 +55,6 @@ async function landAll(reading: Reading, landing: Landing, staged: StagedParts):
   await staged.finish(true);
 }
 
-/** Lands a table as typed Parquet. */
 export async function landRecords(reading: Reading, landing: Landing): Promise<void> {
   const staged = new StagedParts(reading, landing);
   try {

@@ -61,7 +61,8 @@ async function describe(
 ): Promise<Omit<ParquetFile, 'folders' | 'connection'>> {
   const scan = `read_parquet(${exactPath(path)}, hive_partitioning = false)`;
   const empty = await connection.run(`FROM ${scan} LIMIT 0`);
-  // Spark, Hive and Impala write INT96 in UTC. So is a time that has only the older kind of annotation.
+  // Two kinds of time are in UTC without saying so: INT96, as Spark, Hive and Impala write it, and a timestamp that
+  // has only a `converted_type`, which is Parquet's older annotation.
   const leaves = await connection.runAndReadAll(
     `SELECT type = 'INT96' OR (converted_type LIKE 'TIMESTAMP%' AND logical_type IS NULL), logical_type LIKE 'NullType%'
      FROM parquet_schema(${exactPath(path)}) WHERE coalesce(num_children, 0) = 0`,

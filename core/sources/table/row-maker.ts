@@ -48,7 +48,7 @@ export class RowMaker implements Reader {
     this.landing.confirmColumns();
     const [first] = records;
     if (first && !this.values) {
-      // A database writes numbers in one way.
+      // A database always writes a decimal point, whatever the source's settings say.
       const decimal = first.shape.fixed && first.shape.types ? '.' : source.config.decimal;
       const values = new ValueReader(
         { ...source.config, decimal, timezone: access.timezone, nameSetting, rounds: source.rowFormat !== undefined },
@@ -76,7 +76,7 @@ export class RowMaker implements Reader {
     try {
       return converter ? converter.convert(text, { file: this.file }) : text;
     } catch {
-      // It can be read in two ways, which the conversion of a record will say with its line.
+      // The value is ambiguous. It is left for the conversion of a record, whose error can name the line.
       return undefined;
     }
   }
@@ -103,7 +103,7 @@ export class RowMaker implements Reader {
       row[at] = converted ?? null;
       if (converted !== undefined) continue;
       const misfit = `${quoted(text)} does not fit the column ${name}, which is ${type}`;
-      // Hive reads such a value as NULL. It is malformed only for a source that says what to do with those.
+      // Hive reads such a value as NULL. It counts as malformed only if the source sets `mode` or `maxMalformed`.
       if (record.shape.hive && source.config.mode === undefined && source.config.maxMalformed === undefined) {
         if (!this.doubted.has(name))
           this.reading.warn(`${this.file}:${record.line} ${misfit}. Such values are NULL, as in Hive.`);

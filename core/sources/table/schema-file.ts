@@ -77,7 +77,7 @@ function merged(stored: Remembered[], found: Remembered[]): Remembered[] | undef
       columns[at] = { ...widened(known, column.seen ?? {}), since };
     } else {
       if (others.some((other) => strictKey(fieldOf(other)) === key)) return undefined;
-      // It goes where it would stand had the days run in order. The others keep their order, for SELECT *.
+      // A new column goes where it would be if the days had run in order. The others keep their order, for SELECT *.
       const last = columns.findLastIndex(
         ({ name, since }) => since <= column.since || found.some((c) => c.name === name),
       );

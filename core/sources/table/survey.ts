@@ -1,3 +1,4 @@
+// Schema inference: finds a source's columns from its records. type-guess.ts decides each column's type.
 import { DataError, describePlace, type Place } from '../../base/errors.js';
 import type { DecimalMark } from '../../formats/numbers.js';
 import { perShape, quoted, type Shape, type TableRecord } from '../../formats/record.js';
@@ -8,7 +9,7 @@ import { hasNoColumn } from './presence.js';
 import { canWiden, type Remembered, widened } from './schema-file.js';
 import { joinSeen, type Seen, seenIn } from './type-guess.js';
 
-/** Past this many words, a column is text and nobody needs to be told why. */
+/** With more values than this that are neither numbers nor times, a column is plainly text, and gets no note. */
 const MOST_WORDS = 100;
 
 interface Tracked {
@@ -101,7 +102,7 @@ export class Survey {
       this.gain(shape, others);
       this.version++;
       places.push(...others);
-      // A field of an earlier shape may have a closer match by now.
+      // The new columns may match the fields of earlier shapes better, so the cached matches are dropped.
       this.fieldsFor = perShape((each) => this.fieldsOf(each));
     }
     // In a file that commas separate, `"1,5"` is more likely a list than a number.

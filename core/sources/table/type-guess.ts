@@ -1,5 +1,6 @@
-// Type inference: a column's type follows from what has been seen in it. Evidence only adds up, so the order of the
-// days cannot matter.
+// Type inference: a column's type follows from a summary of the values that it has had. Whole numbers alone give an
+// integer type, one fraction among them widens it, and one word makes it a string. A summary only ever widens, so the
+// order of the days cannot matter.
 import * as z from 'zod';
 import { type DecimalMark, digitsOf, plainDecimal } from '../../formats/numbers.js';
 import { parseTime } from '../../formats/times.js';

@@ -21,7 +21,7 @@ export interface ValueSettings {
 
 /** Turns written text into the text that DuckDB casts to a type, or into undefined if it does not fit the type. */
 export interface Converter<Text = string> {
-  /** Shows it a value ahead of time, which may settle how others are written. */
+  /** Looks at a value before any is converted. For example, 25/02/2025 settles that 01/02/2025 is in February. */
   learn(text: string): void;
   convert(text: string, place: Place): Text | undefined;
 }

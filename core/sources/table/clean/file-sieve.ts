@@ -1,3 +1,6 @@
+// Builds the regular expression that tells a file's clean lines (see core/formats/skimmer.ts) from the table's columns.
+// While a column's type is inferred, a line is clean only if it could not change that type, since inference sees only
+// the lines that are parsed.
 import type { DecimalMark } from '../../../formats/numbers.js';
 import { perShape, type Shape, type TableRecord, type Value } from '../../../formats/record.js';
 import type { CleanForm, Sieve } from '../../../formats/skimmer.js';
@@ -106,7 +109,7 @@ export class FileSieve implements Sieve<TableForm> {
     const columns = known.map(({ type, seen }) => ({
       type: typeFromText(type),
       rules: { mark, seen, isHive: layout.format === 'hive' },
-      // Any value is news for a column that has had none from text.
+      // If any value could still change the column's inferred type, only NULL is clean.
       onlyNull:
         seen !== undefined && seen.kind !== 'string' && (!seen.kind || !!seen.stated || typeOfSeen(seen) !== type),
     }));
@@ -147,7 +150,7 @@ export class FileSieve implements Sieve<TableForm> {
     const { orders } = this;
     const keys = [...new Set(orders.flat())];
     const folders = shape.names.slice(shape.own ?? shape.names.length);
-    // A key that fills one column by itself, and shares it with no other, fills it in any object.
+    // Each key is matched to the columns alone. If no other key fills its column, the match holds in every object.
     const filledBy = (name: string): number[] =>
       matchColumns(known, { names: [name] }).places.flatMap((at, column) => (at === 0 ? column : []));
     const filled = new Map([...keys, ...folders].map((name) => [name, filledBy(name)]));

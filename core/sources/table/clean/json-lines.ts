@@ -63,7 +63,7 @@ export function jsonValue(type: DataType, rules: ValueRules, isDeep: boolean, is
   const pattern = isInner && type.kind === 'timestamp' ? undefined : valuePattern(type, rules);
   if (pattern === undefined) return 'null';
   if (type.kind === 'date' || type.kind.startsWith('timestamp')) return `(?:"${pattern}"|null)`;
-  // To inference, a number in quotes is text.
+  // A number in quotes would turn an inferred column into a string, so it is clean only where the type is fixed.
   return rules.seen ? `(?:${pattern}|null)` : `(?:${pattern}|"${pattern}"|null)`;
 }
 

@@ -52,7 +52,7 @@ export function separatedPattern(layout: CsvLayout | HiveLayout, dialect: Separa
   // Hive's escapes are left to the parser.
   const hiveMark = isCsv ? '' : bytesPattern(layout.dialect.escape ?? (quote ? '\\' : ''));
   const bare = String.raw`[^\0\n${separator}${quote}${hiveMark}]`;
-  // Between tabs, a quote around one may be a stray.
+  // In tab-separated text, quotes around a tab may belong to two different values. Such a line is left to the parser.
   const tab = isCsv && layout.plainWidth ? separator : '';
   const inner = String.raw`[^\0\n${quote}${mark}${hiveMark}${tab}]*`;
   const escaped = isCsv ? `(?:${mark}[${quote}${mark}]${inner})*` : '';

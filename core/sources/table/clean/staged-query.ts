@@ -110,7 +110,7 @@ export function stagedQuery(part: StagedPart, columns: Column[], zone: string): 
       return `make_timestamptz(wall${at} - coalesce(east${at}, ${offsetIn(zone, `wall${at}`)}))`;
     }
     inner.push(`${form?.hasComma && isNumeric(type) ? `replace(${written}, ',', '.')` : written} AS value${at}`);
-    // Hive rounds a float twice.
+    // Hive reads a float as a double first, and rounding twice can give another last digit.
     const value = form?.separated?.isHive && type.kind === 'float' ? `CAST(value${at} AS DOUBLE)` : `value${at}`;
     return `CAST(${value} AS ${duckdbType(type)})`;
   };

@@ -41,7 +41,7 @@ function numberPattern(whole: number, scale: number, { mark, seen }: ValueRules,
 export function valuePattern(type: DataType, rules: ValueRules): string | undefined {
   const { isHive, mark, seen } = rules;
   const bits = bitsOf(type);
-  // An eighteenth digit would be news to inference.
+  // Inference must see any number of more than 17 digits, so in an inferred column such a number is not clean.
   if (bits > 0) return numberPattern(Math.min(Math.floor((bits - 1) * Math.log10(2)), seen ? 17 : 18), 0, rules);
   switch (type.kind) {
     case 'boolean':
