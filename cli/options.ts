@@ -67,6 +67,8 @@ export function addRunFlags(command: Command): Command {
     .option('--resync', 'read sources again, even if that day is already stored', false)
     .option('--missing', 'run only what is absent or stale (out of date)', false)
     .addOption(
-      new Option('--engine <engine>', 'where the models run').choices(['auto', 'duckdb', 'spark']).default('auto'),
+      new Option('--engine <engine>', 'what runs the models; auto goes by the settings and size of each')
+        .choices(['auto', 'duckdb', 'spark'])
+        .default('auto'),
     );
 }

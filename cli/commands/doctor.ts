@@ -13,7 +13,7 @@ export function addDoctorCommand(program: Command): void {
     'say what would fail in a run: credentials, limits, secrets and sources. It changes nothing',
     'doctor --target aws',
   )
-    .option('--date <day>', 'the day whose files to look for (default: yesterday)', parseDay)
+    .option('--date <yyyymmdd>', 'the day whose files to look for (default: yesterday)', parseDay)
     .action(async (flags: ProjectOptions & { date?: string }) => {
       const settings = await loadSettings(flags.project);
       const bizdate = flags.date ?? yesterdayIn(settings.config.timezone);
@@ -31,6 +31,7 @@ export function addDoctorCommand(program: Command): void {
         print(passed, subject, text);
         if (!passed) faults++;
       }
-      if (faults > 0) throw new DataError(`${plural(faults, 'check')} did not pass.`);
+      if (faults > 0)
+        throw new DataError(`${plural(faults, 'check')} did not pass. Mend the lines marked ✗, then run this again.`);
     });
 }

@@ -9,7 +9,7 @@ export function addLoadCommand(program: Command): void {
   addCommand(
     program,
     'load <table>',
-    "take a table's existing files as its state on a day, to go on from there",
+    "start a table from another system's files, so that later days build on them",
     'load order_history --from s3://old-warehouse/order_history/ --as-of 20250228',
   )
     .requiredOption('--from <address>', 'Parquet or Hive text, in partition folders or not: a path or an s3:// address')

@@ -29,7 +29,8 @@ function find<T extends Step>(steps: T[], name: string): T {
   if (found) return found;
   const names = steps.map((step) => step.name);
   const shared = names.filter((each) => each.endsWith(`.${name.toLowerCase()}`));
-  if (shared.length > 0) throw new UsageError(`"${name}" is ambiguous: it could be ${shared.join(' or ')}.`);
+  if (shared.length > 0)
+    throw new UsageError(`"${name}" is ambiguous: it could be ${shared.join(' or ')}. Give its database too.`);
   throw new UsageError(`unknown table "${name}".${suggest(name, names)}`);
 }
 

@@ -40,7 +40,9 @@ function keyColumn(table: TableStep, written: string): string {
     throw new UsageError(`"key" names the unknown column "${written}" of ${table.name}.${suggest(written, names)}`);
   }
   if (['boolean', 'nested'].includes(kindOf(column)))
-    throw new UsageError(`${column.name} is ${column.type}, which cannot be a key in DynamoDB.`);
+    throw new UsageError(
+      `${column.name} is ${column.type}, which cannot be a key in DynamoDB. Name another column in "key".`,
+    );
   return column.name;
 }
 
@@ -75,10 +77,13 @@ async function planExport(
     throw new UsageError(`${name} is a table, and an export is a step of its own. Name it otherwise, as ${name}_out.`);
   const target = await planTarget(config, dir);
   if (target.kind === 'orders' && !orders)
-    throw new UsageError('with "orders: false" there is no order board to fill.');
+    throw new UsageError(
+      'with "orders: false" there is no order board to fill. Remove this export, or set "orders: true".',
+    );
   if (target.kind === 'dynamodb') {
     target.key = target.key.map((written) => keyColumn(table, written));
-    if (target.key[0] === target.key[1]) throw new UsageError(`"key" names ${target.key[0]} twice.`);
+    if (target.key[0] === target.key[1])
+      throw new UsageError(`"key" names ${target.key[0]} twice. Name one column, or two different ones.`);
   }
   const columns = columnsFor(target, table);
   const facts = [shapingOf(target), columns.map((column) => [column.name, column.type]), timezone];
@@ -109,11 +114,13 @@ function placeOf(address: string, dir: string): string {
  */
 function checkApart(step: SinkStep, others: SinkStep[], tables: TableStep[], dir: string): void {
   const namesake = others.find(({ name }) => sameName(name, step.name));
-  if (namesake) throw new UsageError(`the name ${step.name} is too like that of the export ${namesake.name}.`);
+  if (namesake)
+    throw new UsageError(`the name ${step.name} is too like that of the export ${namesake.name}. Rename one.`);
   if (step.target.kind === 'module') return;
   const place = placeOf(step.address, dir);
   const rival = others.find(({ address, target }) => target.kind !== 'module' && placeOf(address, dir) === place);
-  if (rival) throw new UsageError(`the export ${rival.name} writes to ${step.address} already.`);
+  if (rival)
+    throw new UsageError(`the export ${rival.name} writes to ${step.address} already. Give this one another "to".`);
   const source = tables.find(
     (table) =>
       table.kind === 'source' &&
@@ -121,7 +128,10 @@ function checkApart(step: SinkStep, others: SinkStep[], tables: TableStep[], dir
       !table.source.module &&
       placeOf(table.source.config.from, dir) === place,
   );
-  if (source) throw new UsageError(`the source ${source.name} reads ${step.address}, which this would overwrite.`);
+  if (source)
+    throw new UsageError(
+      `the source ${source.name} reads ${step.address}, which this would overwrite. Give another "to".`,
+    );
   if (place.startsWith(join(dir, '.daybook', sep)))
     throw new UsageError('.daybook holds the warehouse itself. Write elsewhere.');
 }
