@@ -4,6 +4,7 @@ import { fillBizdate } from '../base/days.js';
 import { groupBy, sameName } from '../base/lists.js';
 import type { DynamoTarget } from '../plan/export-target.js';
 import type { SinkStep } from '../plan/plan.js';
+import type { Run } from '../runs/run.js';
 import type { PartitionSpec, TableSchema } from '../sql/schema.js';
 import { keyName, partitioningOf } from '../sql/schema.js';
 import { PREFIX } from '../store/layout.js';
@@ -39,6 +40,10 @@ export function omittedDayColumn({ key }: DynamoTarget, table: TableSchema): str
   const column = partitioningOf(table).day?.column;
   return column !== undefined && !key.some((name) => sameName(name, column)) ? column : undefined;
 }
+
+/** Whether the target holds the table's state. The others take a day at a time, and keep it when it expires. */
+export const losesExpiredRows = ({ target }: SinkStep): boolean =>
+  target.kind === 'database' || target.kind === 'dynamodb';
 
 /**
  * Lists the units that the target should hold. `leaving` are pieces that retention is about to remove. The order board
@@ -78,6 +83,15 @@ export function unitsOf({ target, hash: settings }: SinkStep, history: History, 
 /** The version of a unit that is being written. After a kill, the target may have either the old rows or the new. */
 const IN_DOUBT = '';
 
+/** A run that has exported without the partitions that its retention is about to remove. */
+export type ExpiringRun = Pick<Run, 'bizdate' | 'execution'>;
+
+interface ProgressRecord {
+  kind?: string;
+  versions?: Record<string, string>;
+  expiring?: ExpiringRun[];
+}
+
 /** The version of each unit that a target was last given. Only the holder of the export's lock may change it. */
 export class Progress {
   private constructor(
@@ -85,6 +99,8 @@ export class Progress {
     private readonly key: string,
     private readonly kind: string,
     readonly versions: Map<string, string>,
+    /** Some of these may have ended since. */
+    public expiring: ExpiringRun[],
     private etag: string | undefined,
   ) {}
 
@@ -93,14 +109,12 @@ export class Progress {
    */
   static async read(store: ObjectStore, { name, target: { kind } }: SinkStep): Promise<Progress> {
     const key = `${PREFIX.exports}${name}.json`;
-    const stored = await readRecord<{ kind?: string; versions?: Record<string, string> }>(store, key).catch(
-      (error: unknown) => {
-        if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
-        throw error;
-      },
-    );
-    const versions = stored?.value?.kind === kind ? stored.value.versions : undefined;
-    return new Progress(store, key, kind, new Map(Object.entries(versions ?? {})), stored?.etag);
+    const stored = await readRecord<ProgressRecord>(store, key).catch((error: unknown) => {
+      if (error instanceof DamagedRecord) return { value: undefined, etag: error.etag };
+      throw error;
+    });
+    const { versions = {}, expiring = [] }: ProgressRecord = stored?.value?.kind === kind ? stored.value : {};
+    return new Progress(store, key, kind, new Map(Object.entries(versions)), expiring, stored?.etag);
   }
 
   has({ key, version }: Unit): boolean {
@@ -127,8 +141,12 @@ export class Progress {
     return result;
   }
 
-  private async save(): Promise<void> {
-    const body = encodeRecord({ kind: this.kind, versions: Object.fromEntries(this.versions) });
+  async save(): Promise<void> {
+    const body = encodeRecord({
+      kind: this.kind,
+      versions: Object.fromEntries(this.versions),
+      expiring: this.expiring,
+    });
     const swapped = await this.store.swap(this.key, body, this.etag);
     const stored = await this.store.read(this.key);
     // Only a function that outlived its run can have come between, and a retry starts from what it wrote.

@@ -4,10 +4,10 @@ import { DataError } from '../base/errors.js';
 import { asPermanent } from '../duckdb/engine-errors.js';
 import type { ExportJob } from '../exports/job.js';
 import { exportToOrderBoard } from '../exports/order-board.js';
-import { Progress, unitsOf } from '../exports/progress.js';
+import { losesExpiredRows, Progress, unitsOf } from '../exports/progress.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
 import { tableNamed } from '../plan/graph.js';
-import type { SinkStep } from '../plan/plan.js';
+import type { SinkStep, TableStep } from '../plan/plan.js';
 import type { StepOutcome } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import { duePieces } from '../warehouse/retention.js';
@@ -40,17 +40,43 @@ async function send(job: ExportJob, { orders, warehouse }: Services): Promise<St
   }
 }
 
+/**
+ * Gives the latest day whose run has published the table, and has yet to apply its retention. What that will remove is
+ * not exported, or the target would keep it until the next run. The run may be another than this one: if 4 March has
+ * exported and is still running, 3 March must not send 2 March again. So each such run leaves word in the record.
+ */
+async function expiringDay(
+  { services: { runs, locks }, run, step }: StepContext<SinkStep>,
+  table: TableStep,
+  progress: Progress,
+): Promise<string | undefined> {
+  if (!table.keepDays || !losesExpiredRows(step)) return undefined;
+  const others = progress.expiring.filter(({ bizdate }) => bizdate !== run.bizdate);
+  const inUse = await Promise.all(
+    others.map((other) => locks.isInUseBy(other.bizdate, other.execution, run.execution)),
+  );
+  progress.expiring = others.filter((_, at) => inUse[at]);
+  if ((await runs.step(run, table.name))?.status === 'published') {
+    progress.expiring.push({ bizdate: run.bizdate, execution: run.execution });
+    await progress.save();
+  }
+  return progress.expiring
+    .map(({ bizdate }) => bizdate)
+    .sort()
+    .at(-1);
+}
+
 async function exportUnderLock(context: StepContext<SinkStep>): Promise<StepOutcome> {
   const { services, run, step } = context;
-  const { warehouse, store, secrets, files, runs } = services;
+  const { warehouse, store, secrets, files } = services;
   await confirmLock(context);
   const table = tableNamed(services.plan, step.model);
+  const progress = await Progress.read(store, step);
+  // This comes before the history is read, so that the history shows the retention of any run that has ended.
+  const expiring = await expiringDay(context, table, progress);
   const history = await warehouse.history(table);
   if (!history.layerOn(run.bizdate)) throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
-  // The run's last state will expire these. Were they exported now, the target would keep them until the next run.
-  const wasPublished = (await runs.step(run, step.model))?.status === 'published';
-  const units = unitsOf(step, history, wasPublished ? duePieces(table, history, run.bizdate) : []);
-  const progress = await Progress.read(store, step);
+  const units = unitsOf(step, history, expiring ? duePieces(table, history, expiring) : []);
   const job = { step, run, history, units, progress, store, secrets, files };
   return inSession(context, (session) =>
     send({ ...job, session, confirmLock: () => confirmLock(context, lockOf(step)) }, services),

@@ -29,9 +29,7 @@ export class Locks {
     for (;;) {
       const { holder, etag } = await this.read(name);
       if (holder?.execution === execution) return undefined;
-      // A bucket can outlive its stack, and the executions of a machine that is gone cannot be asked about.
-      const sameMachine = holder && machineOf(holder.execution) === machineOf(execution);
-      if (sameMachine && (await this.isRunning(holder.execution, holder.since))) return holder;
+      if (holder && (await this.isAlive(holder, execution))) return holder;
       const mine = { holder: { execution, since: new Date().toISOString(), brief } };
       if (await this.store.swap(keyOf(name), encodeRecord(mine), etag)) return undefined;
     }
@@ -41,6 +39,12 @@ export class Locks {
     return (await this.read(name)).holder?.execution === execution;
   }
 
+  /** Whether `execution` holds the lock and has not been killed. `asker` is the execution that wants to know. */
+  async isInUseBy(name: string, execution: string, asker: string): Promise<boolean> {
+    const { holder } = await this.read(name);
+    return holder?.execution === execution && this.isAlive(holder, asker);
+  }
+
   async wasEverTaken(name: string): Promise<boolean> {
     return (await this.read(name)).etag !== undefined;
   }
@@ -48,6 +52,11 @@ export class Locks {
   async release(name: string, execution: string): Promise<void> {
     const { holder, etag } = await this.read(name);
     if (holder?.execution === execution) await this.store.swap(keyOf(name), encodeRecord({}), etag);
+  }
+
+  /** A bucket can outlive its stack, and the executions of a machine that is gone cannot be asked about. */
+  private async isAlive({ execution, since }: Holder, asker: string): Promise<boolean> {
+    return machineOf(execution) === machineOf(asker) && this.isRunning(execution, since);
   }
 
   private async read(name: string): Promise<{ holder?: Holder; etag?: string }> {

@@ -10,7 +10,7 @@ import { FolderStore } from '../../core/store/folder-store.js';
 import { sorted } from '../support/cli.js';
 import { servicesOf } from '../support/in-process.js';
 import { freePort } from '../support/services.js';
-import { AWKWARD_TEXT, D1, D2, D3, EVERY_TYPE, FINE, LARGEST, Shop } from './helpers.js';
+import { AWKWARD_TEXT, D1, D2, D3, D4, EVERY_TYPE, FINE, LARGEST, Shop } from './helpers.js';
 
 /**
  * `server()` is a running server, with the user `writer`. `dialect` has what differs between servers: `text(sql)` casts to
@@ -147,6 +147,47 @@ export function describeDatabaseExports(server, dialect) {
     const results = await Promise.all([D1, D2, D3].map((day) => shop.sell(day, 'a:1')));
     expect(results).toMatchObject([FINE, FINE, FINE]);
     expect(await lines(['dt'])).toEqual([D1, D2, D3]);
+  });
+
+  test.each([
+    ['had before', 2, [D1, D2], D3, [D3, D4]],
+    ['brings', 1, [D1], D3, [D4]],
+  ])('a day that overlaps a later one sends no expiring partition that it %s', async (_, keepDays, ran, day, kept) => {
+    const { shop, lines } = exporting('sales', {}, { keepDays });
+    for (const each of ran) await shop.sell(each, 'a:1');
+    let overlapping: Promise<unknown> | undefined;
+    // The sweep comes after the later day's export, and before its retention.
+    class Slow extends FolderStore {
+      async list(prefix, ...rest) {
+        if (prefix === 'sweeps/') {
+          overlapping ??= shop.sell(day, 'a:1');
+          await overlapping;
+        }
+        return super.list(prefix, ...rest);
+      }
+    }
+    const target = localTarget(shop.dir, new Slow(join(shop.dir, '.daybook')));
+    expect([await shop.stock(D4, 'a:1').attempt(D4, {}, target), await overlapping]).toMatchObject([FINE, FINE]);
+    expect([await lines(['dt']), (await shop.select('SELECT dt FROM sales')).flat()]).toEqual([kept, kept]);
+    // An expired day that is built again is in the table until the next retention, and so in the target too.
+    await shop.sell(D1, 'a:1');
+    expect(await lines(['dt'])).toEqual([D1, ...kept]);
+  });
+
+  test('a trigger that moves rows to another partition fails the export, and one on another column does not', async () => {
+    const model = `CREATE TABLE shops (note STRING) PARTITIONED BY (dt STRING, shop STRING);
+      INSERT OVERWRITE shops PARTITION (dt = '\${bizdate}', shop) SELECT 'NEW', shop FROM raw WHERE dt = '\${bizdate}';`;
+    const { shop, name, lines, create } = exporting('shops', { 'models/shops.sql': model });
+    await create('note TEXT, dt TEXT, shop TEXT');
+    await sql(`INSERT INTO ${name} VALUES ('other', '${D1}', 'z'); ${dialect.lowering(name, ['note', 'shop'])}`);
+    expect(await shop.sell(D1, 'a:1')).toMatchObject(FINE);
+    // In the second case the total is right, as the row moves to a partition that is written too.
+    for (const sales of [['B:1'], ['B:1', 'b:1']]) {
+      expect((await shop.sell(D1, ...sales)).failures).toContain(
+        `would hold 0 rows for dt=${D1}/shop=B, and shops has 1, so it is left unchanged`,
+      );
+      expect(await lines(['note', 'shop'])).toEqual(['new a', 'other z']);
+    }
   });
 
   test.each([

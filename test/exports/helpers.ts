@@ -2,7 +2,7 @@
 import { localTarget } from '../../cli/targets/local.js';
 import { Lab } from '../support/lab.js';
 
-export const [D1, D2, D3] = ['20250301', '20250302', '20250303'];
+export const [D1, D2, D3, D4] = ['20250301', '20250302', '20250303', '20250304'];
 
 const SALES = `CREATE TABLE sales (shop STRING, amount DECIMAL(20,2)) PARTITIONED BY (dt STRING);
 INSERT OVERWRITE TABLE sales PARTITION (dt = '\${bizdate}') SELECT shop, amount FROM raw WHERE dt = '\${bizdate}';`;

@@ -29,6 +29,8 @@ export function describeMySqlExports(start) {
       'hex(bytes)': '00FF0A5C27',
       nested: EVERY_TYPE.nested,
     },
+    lowering: (table, columns) => `CREATE TRIGGER lower_${table} BEFORE INSERT ON ${table}
+      FOR EACH ROW SET ${columns.map((column) => `NEW.${column} = lower(NEW.${column})`)}`,
     async hold(table) {
       await sql(`DO GET_LOCK('hold', 0); CREATE TRIGGER hold BEFORE INSERT ON ${table}
         FOR EACH ROW SET @held = IF(NEW.shop = 'hold', GET_LOCK('hold', 100), 0)`);
@@ -43,6 +45,18 @@ export function describeMySqlExports(start) {
     const { shop, name } = exporting();
     await sql(`CREATE TABLE ${name} (shop TEXT, amount DECIMAL(20,2), dt TEXT) ENGINE = MyISAM`);
     expect((await shop.sell(D1, 'a:1')).failures).toContain('Make it an InnoDB table');
+  });
+
+  test.each([
+    // The server would take '1' for the first member, and cut the spaces that pass TINYTEXT's 255 bytes.
+    ["ENUM('b', 'it''s')", "it's", '1', 'has no such member'],
+    ['TINYTEXT', '杭'.repeat(85), `${'杭'.repeat(85)} `, 'is too short'],
+  ])('a column of type %s takes only what it keeps unchanged', async (type, fitting, unfit, words) => {
+    const { shop, lines, create } = exporting();
+    await create(`shop ${type}, amount DECIMAL(20,2), dt TEXT`);
+    expect(await shop.sell(D1, `${fitting}:1`)).toMatchObject(FINE);
+    expect((await shop.sell(D1, `${unfit}:1`)).failures).toContain(words);
+    expect(await lines(['shop'])).toEqual([fitting]);
   });
 
   test('rows span many statements, and NaN is refused', async () => {

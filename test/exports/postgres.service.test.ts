@@ -12,7 +12,7 @@ beforeAll(async () => {
 });
 afterAll(() => server?.stop());
 
-describeDatabaseExports(() => server, {
+const exporting = describeDatabaseExports(() => server, {
   text: (column) => `(${column})::text`,
   seconds: (column) => `extract(epoch FROM ${column})::bigint`,
   grant: (table) => `GRANT SELECT, INSERT, DELETE ON ${table} TO writer`,
@@ -26,6 +26,9 @@ describeDatabaseExports(() => server, {
     bytes: '\\x00ff0a5c27',
     nested: `{"m": {"a\\"b": 9007199254740993}, "n": [${LARGEST}, null], "at": "2025-03-01 00:30:00.123456", "none": null}`,
   },
+  lowering: (table, columns) => `CREATE FUNCTION lower_${table}() RETURNS trigger LANGUAGE plpgsql
+      AS 'BEGIN ${columns.map((column) => `NEW.${column} = lower(NEW.${column});`).join(' ')} RETURN NEW; END';
+    CREATE TRIGGER lower BEFORE INSERT ON ${table} FOR EACH ROW EXECUTE FUNCTION lower_${table}()`,
   async hold(table) {
     await server.sql(`SELECT pg_advisory_lock(1);
       CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NEW; END';
@@ -35,6 +38,24 @@ describeDatabaseExports(() => server, {
       release: () => server.sql('SELECT pg_advisory_unlock(1)'),
     };
   },
+});
+
+test.each([
+  ['keeps deleted rows', 'TRIGGER t BEFORE DELETE ON %s', 'RETURN NULL', 2],
+  [
+    'waits for the commit to move rows',
+    'CONSTRAINT TRIGGER t AFTER INSERT ON %s INITIALLY DEFERRED',
+    'UPDATE %s SET dt = NULL; RETURN NULL',
+    0,
+  ],
+])('a trigger that %s fails the export', async (_, trigger, body, held) => {
+  const { shop, name, lines } = exporting();
+  await shop.sell(D1, 'old:1');
+  const statements = `CREATE FUNCTION on_%s() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN ${body}; END';
+    CREATE ${trigger} FOR EACH ROW EXECUTE FUNCTION on_%s()`;
+  await server.sql(statements.replaceAll('%s', name));
+  expect((await shop.sell(D1, 'new:1')).failures).toContain(`would hold ${held} rows for dt=${D1}, and sales has 1`);
+  expect(await lines(['shop', 'dt'])).toEqual([`old ${D1}`]);
 });
 
 test('a table in a schema is written over TLS, and a NUL in text is refused', async () => {

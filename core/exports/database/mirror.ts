@@ -13,7 +13,7 @@ import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spool,
 import { partitionUnit, type Unit } from '../progress.js';
 import type { Field } from '../values.js';
 import { fitColumns, heldAs } from './fit.js';
-import type { Match, RemoteColumn, RemoteTable } from './remote-table.js';
+import type { Count, Match, RemoteColumn, RemoteTable } from './remote-table.js';
 
 async function withRemote<T>(
   { address }: SinkStep,
@@ -65,6 +65,22 @@ function checkPartitions(history: History): void {
   }
 }
 
+/**
+ * A partition's values as the target holds them, in JSON. Partitions that differ here may have one name there, as 09 and
+ * 9 do in an INT.
+ */
+type Name = string;
+
+function nameIn(columns: RemoteColumn[], key: string): Name {
+  return JSON.stringify(matchOf(key, columns)?.map(([, value]) => value) ?? [key]);
+}
+
+function byName(keys: RemoteColumn[], counts: Count[]): Map<Name, number> {
+  const nameOf = ({ values }: Count): Name =>
+    JSON.stringify(keys.map((column, at) => heldAs(column, values[at] ?? null) ?? values[at]));
+  return new Map(counts.filter(({ rows }) => rows > 0).map((count) => [nameOf(count), count.rows]));
+}
+
 interface Difference {
   /** The partitions to write, again or for the first time. */
   units: Unit[];
@@ -74,6 +90,10 @@ interface Difference {
   matches: Match[];
   /** How many partitions of the target the table has never had. They are not this export's to delete. */
   strangers: number;
+  /** The target's partition columns. */
+  keyColumns: RemoteColumn[];
+  /** The rows that each partition of the target should have afterwards. */
+  expected: Map<Name, number>;
 }
 
 /**
@@ -82,34 +102,58 @@ interface Difference {
  */
 async function differenceOf(job: ExportJob, remote: RemoteTable, columns: RemoteColumn[]): Promise<Difference> {
   const { history, units, progress, run } = job;
-  // Partitions that differ here may be one in the target, as 09 and 9 are in an INT. This names them as the target
-  // does.
-  const nameOf = (key: string): string => JSON.stringify(matchOf(key, columns)?.map(([, value]) => value) ?? key);
+  const nameOf = (key: string): Name => nameIn(columns, key);
   const keyColumns = (matchOf(partitionUnit(history.table, {}), columns) ?? []).map(([column]) => column);
-  const counted = (await remote.count(keyColumns)).map((row) => {
-    const values = keyColumns.map((column, at) => heldAs(column, row[at] ?? null) ?? row[at]);
-    return [JSON.stringify(values), Number(row.at(-1))] as const;
-  });
-  const counts = new Map(counted.filter(([, rows]) => rows > 0));
+  const counts = byName(keyColumns, await remote.count(keyColumns));
 
   const wanted = groupBy(units, ({ key }) => nameOf(key));
   const everHad = new Set(history.pieces.map(({ values }) => partitionUnit(history.table, values)));
   const lingering = [...everHad].filter((key) => counts.has(nameOf(key)) && !wanted.has(nameOf(key)));
   const gone = [...new Set([...progress.leftOver(units), ...lingering])];
   const goneNames = new Set(gone.map(nameOf));
+  const expected = new Map([...counts].filter(([name]) => !goneNames.has(name)));
+  for (const [name, alike] of wanted) expected.set(name, rowCount(alike.flatMap(({ pieces }) => pieces)));
   // A run that was asked for writes its own day whatever the record says, which mends rows that were edited by hand.
   const isDue = (unit: Unit): boolean => !progress.has(unit) || (unit.day === run.bizdate && !run.missing);
-  const due = [...wanted].flatMap(([name, alike]) => {
-    const rows = rowCount(alike.flatMap(({ pieces }) => pieces));
-    return alike.some(isDue) || goneNames.has(name) || rows !== (counts.get(name) ?? 0) ? alike : [];
-  });
+  const due = [...wanted].flatMap(([name, alike]) =>
+    alike.some(isDue) || goneNames.has(name) || expected.get(name) !== (counts.get(name) ?? 0) ? alike : [],
+  );
   const held = due.map(({ key }) => key).filter((key) => counts.has(nameOf(key)));
   return {
     units: due,
     gone,
     matches: [...held, ...gone].map((key) => matchOf(key, columns)).filter((match) => match !== undefined),
-    strangers: [...counts.keys()].filter((name) => !wanted.has(name) && !goneNames.has(name)).length,
+    strangers: expected.size - wanted.size,
+    keyColumns,
+    expected,
   };
+}
+
+/**
+ * Throws unless each partition that was written or removed now has the right number of rows. If a trigger changes a
+ * partition column, for one, no later run finds those rows to delete them, and each adds them again. The other
+ * partitions are not judged, since other programs may be writing them.
+ */
+async function checkCounts(
+  { step }: ExportJob,
+  remote: RemoteTable,
+  columns: RemoteColumn[],
+  { units, gone, keyColumns, expected }: Difference,
+): Promise<void> {
+  const listed = [...expected].map(([name, rows]): Count => ({ values: JSON.parse(name), rows }));
+  const counts = byName(keyColumns, await remote.recount(keyColumns, listed));
+  for (const key of [...units.map((unit) => unit.key), ...gone]) {
+    const name = nameIn(columns, key);
+    const [found, rows] = [counts.get(name) ?? 0, expected.get(name) ?? 0];
+    if (found === rows) continue;
+    const partition = Object.entries(JSON.parse(key) as PartitionSpec).map(([name, value]) => `${name}=${value}`);
+    const where = partition.length > 0 ? ` for ${partition.join('/')}` : '';
+    throw new DataError(
+      `would hold ${found} row${found === 1 ? '' : 's'}${where}, and ${step.model} has ${rows}, so it is left unchanged. ` +
+        'Look for a trigger, a policy or a column type that changes a partition column, or that adds, skips or keeps rows.',
+      { file: step.address },
+    );
+  }
 }
 
 const partitions = (count: number): string => `${count} partition${count === 1 ? '' : 's'}`;
@@ -123,7 +167,8 @@ export function exportToDatabase(job: ExportJob, target: DatabaseTarget): Promis
     if (!(await remote.columns())) await remote.create(fields, keys);
     const columns = (await remote.columns()) ?? [];
     const fitted = fitColumns(fields, keys, columns, remote, step.address);
-    const { units, gone, matches, strangers } = await differenceOf(job, remote, columns);
+    const difference = await differenceOf(job, remote, columns);
+    const { units, gone, matches, strangers } = difference;
     if (units.length + gone.length === 0) {
       await remote.commit(); // The table may be new.
       return UP_TO_DATE;
@@ -137,6 +182,7 @@ export function exportToDatabase(job: ExportJob, target: DatabaseTarget): Promis
     await progress.during(units, gone, async () => {
       await remote.remove(matches);
       await remote.load(fitted, path);
+      await checkCounts(job, remote, columns, difference);
       await job.confirmLock();
       await remote.commit();
     });

@@ -2,6 +2,7 @@
 // and it turns every error in a row into a warning.
 
 import { hash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
 import { DataError } from '../../base/errors.js';
 import { inChunks } from '../../base/lists.js';
 import type { Secrets } from '../../base/secrets.js';
@@ -9,7 +10,16 @@ import type { DatabaseTarget } from '../../plan/export-target.js';
 import { MySqlConnection } from '../../sources/mysql/connection.js';
 import { lineBlocks } from '../lines.js';
 import { type Field, joined } from '../values.js';
-import { escaped, type Family, type Fitted, type Match, type RemoteColumn, type RemoteTable } from './remote-table.js';
+import {
+  asCount,
+  type Count,
+  escaped,
+  type Family,
+  type Fitted,
+  type Match,
+  type RemoteColumn,
+  type RemoteTable,
+} from './remote-table.js';
 
 /** The size of an INSERT statement. It is well below the 4 MB that the oldest servers in use take by default. */
 const STATEMENT_BYTES = 1 << 20;
@@ -59,9 +69,10 @@ const quoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 const bytesLiteral = (text: string): string => `X'${Buffer.from(text).toString('hex')}'`;
 const textLiteral = (text: string): string => `_utf8mb4 ${bytesLiteral(text)}`;
 
+const bytesOf = ({ name }: RemoteColumn): string => `CAST(CONVERT(${quoted(name)} USING utf8mb4) AS BINARY)`;
+
 /** Gives SQL that compares a text column by its bytes. Most collations take 'a', 'A' and 'a ' for one value. */
-const exactly = ({ name, family }: RemoteColumn): string =>
-  family === 'text' ? `CAST(CONVERT(${quoted(name)} USING utf8mb4) AS BINARY)` : quoted(name);
+const exactly = (column: RemoteColumn): string => (column.family === 'text' ? bytesOf(column) : quoted(column.name));
 
 function condition([column, value]: Match[number]): string {
   const name = quoted(column.name);
@@ -151,12 +162,28 @@ class MySqlTable implements RemoteTable {
     );
   }
 
-  async count(keys: RemoteColumn[]): Promise<(string | null)[][]> {
+  async count(keys: RemoteColumn[]): Promise<Count[]> {
     const groups = keys.length > 0 ? `GROUP BY ${keys.map((_, at) => at + 1)}` : '';
     const rows = await this.connection.rows(
       `SELECT ${[...keys.map(exactly), 'count(*)']} FROM ${this.table} ${groups}`,
     );
-    return rows.map((row) => row.map((value) => value ?? null));
+    return rows.map(asCount);
+  }
+
+  /**
+   * Grouping a million new rows would add a third to the export's time. So this first sums a checksum of each row's
+   * partition values, and groups only if the sum is not the expected one. It reads no index, since InnoDB would look up
+   * each uncommitted entry of one in the table.
+   */
+  async recount(keys: RemoteColumn[], expected: Count[]): Promise<Count[]> {
+    const parts = ["'row'", ...keys.map((key) => `coalesce(${bytesOf(key)}, X'01')`)];
+    const found = await this.connection.rows(
+      `SELECT coalesce(sum(crc32(concat_ws(X'00', ${parts}))), 0) FROM ${this.table} USE INDEX ()`,
+    );
+    const checksumOf = ({ values }: Count): number =>
+      crc32(['row', ...values.map((value) => value ?? '\x01')].join('\0'));
+    const sum = expected.reduce((total, each) => total + BigInt(checksumOf(each)) * BigInt(each.rows), 0n);
+    return String(found) === String(sum) ? expected : this.count(keys);
   }
 
   async remove(matches: Match[]): Promise<void> {

@@ -8,7 +8,16 @@ import type { DatabaseTarget } from '../../plan/export-target.js';
 import { PostgresConnection } from '../../sources/postgres/connection.js';
 import { tableName } from '../../sources/postgres/snapshot.js';
 import { type Field, joined } from '../values.js';
-import { escaped, type Family, type Fitted, type Match, type RemoteColumn, type RemoteTable } from './remote-table.js';
+import {
+  asCount,
+  type Count,
+  escaped,
+  type Family,
+  type Fitted,
+  type Match,
+  type RemoteColumn,
+  type RemoteTable,
+} from './remote-table.js';
 
 const MATCHES_PER_DELETE = 200;
 
@@ -115,13 +124,18 @@ class PostgresTable implements RemoteTable {
     if (keys.length > 0) await this.connection.rows(`CREATE INDEX ON ${this.table} (${keys.map(nameOf)})`);
   }
 
-  async count(keys: RemoteColumn[]): Promise<(string | null)[][]> {
+  async count(keys: RemoteColumn[]): Promise<Count[]> {
     const groups = keys.length > 0 ? `GROUP BY ${keys.map((_, at) => at + 1)}` : '';
     const select = `SELECT ${[...keys.map(exactly), 'count(*)']} FROM ${this.table} ${groups}`;
-    const found: (string | null)[][] = [];
-    for await (const { rows } of this.connection.stream(select))
-      for (const row of rows) found.push(row.map((value) => value?.toString() ?? null));
+    const found: Count[] = [];
+    for await (const { rows } of this.connection.stream(select)) for (const row of rows) found.push(asCount(row));
     return found;
+  }
+
+  async recount(keys: RemoteColumn[]): Promise<Count[]> {
+    // A deferred trigger would otherwise run at the commit, after the count.
+    await this.connection.rows('SET CONSTRAINTS ALL IMMEDIATE');
+    return this.count(keys);
   }
 
   async remove(matches: Match[]): Promise<void> {

@@ -54,6 +54,18 @@ export interface Fitted {
 /** The rows in which each of these columns has exactly this value. */
 export type Match = [column: RemoteColumn, value: string | null][];
 
+/** How many rows have these values in the partition columns. */
+export interface Count {
+  values: (string | null)[];
+  rows: number;
+}
+
+/** Reads a row of a GROUP BY, whose last column is the count. */
+export const asCount = (row: (string | Buffer | null | undefined)[]): Count => ({
+  values: row.slice(0, -1).map((value) => value?.toString() ?? null),
+  rows: Number(row.at(-1)?.toString()),
+});
+
 /** A table on a server, through one connection. Closing it undoes all that was not committed. */
 export interface RemoteTable {
   /** What the server cannot store in any column. */
@@ -65,8 +77,10 @@ export interface RemoteTable {
   /** The type that a column is created with. */
   typeFor(field: Field, isPartitionKey: boolean): string;
   create(fields: Field[], keys: Field[]): Promise<void>;
-  /** A row for each combination of values in these columns, byte for byte: the values as text, and then the count. */
-  count(keys: RemoteColumn[]): Promise<(string | null)[][]>;
+  /** Counts the rows of each combination of values in these columns, which it compares byte for byte. */
+  count(keys: RemoteColumn[]): Promise<Count[]>;
+  /** Counts what a commit would leave. It may give `expected` back, where that is quicker to confirm than to count. */
+  recount(keys: RemoteColumn[], expected: Count[]): Promise<Count[]>;
   remove(matches: Match[]): Promise<void>;
   /** DuckDB's SQL for a row as one line of the file that `load` takes. */
   line(columns: Fitted[]): string;
