@@ -4,7 +4,7 @@ import { literal as quote } from '../../duckdb/quote.js';
 import { aggregateSql, type Fragment, partsOf } from '../ir/build.js';
 import { type Expr, type ExprOf, isOperation, type Parts } from '../ir/expr.js';
 import type { Plan } from '../ir/plan.js';
-import { duckdbType } from '../types/data-type.js';
+import { duckdbType, isNested } from '../types/data-type.js';
 
 /** Writes a string literal on one line, with `chr()` for line breaks, since the SELECT around it gets indented. */
 function literal(text: string): string {
@@ -45,11 +45,29 @@ function isClosed(parts: Parts): boolean {
   return /^\w+$/.test(shape);
 }
 
-/** Whether a call needs a cast to keep its type. Given a constant NULL, many of DuckDB's functions lose it. */
-function mayLoseType({ args, parts }: ExprOf<'sql'>): boolean {
-  const mayFoldToNull = (arg: Expr): boolean =>
-    arg.kind === 'literal' ? arg.value === null : arg.kind === 'sql' && arg.constant && arg.traits.op !== 'bizdate';
-  return args.some(mayFoldToNull) && !(/^(TRY_)?CAST\(/.test(String(parts[0])) && isClosed(parts));
+const mayBeConstantNull = (expr: Expr): boolean =>
+  expr.kind === 'literal' ? expr.value === null : expr.kind === 'sql' && expr.constant && expr.traits.op !== 'bizdate';
+
+const foldings = new WeakMap<Expr, boolean>();
+
+/** Whether DuckDB may replace an expression with a constant NULL. It does so with `replace(NULL, a, b)` too. */
+function mayFoldToNull(expr: Expr): boolean {
+  if (expr.kind !== 'sql' || expr.constant) return mayBeConstantNull(expr);
+  const folds =
+    foldings.get(expr) ??
+    (expr.traits.lazy ? expr.args.every((arg) => arg.constant || mayFoldToNull(arg)) : expr.args.some(mayFoldToNull));
+  foldings.set(expr, folds);
+  return folds;
+}
+
+/**
+ * Whether a call needs a cast to keep its type. Given a constant NULL, many of DuckDB's functions lose it. Those on
+ * nested values and decimals take their type from their operands, so for them the search goes deeper.
+ */
+function mayLoseType({ args, parts, type }: ExprOf<'sql'>): boolean {
+  const isGeneric = [type, ...args.map((arg) => arg.type)].some((each) => isNested(each) || each.kind === 'decimal');
+  if (!args.some(isGeneric ? mayFoldToNull : mayBeConstantNull)) return false;
+  return !(/^(TRY_)?CAST\(/.test(String(parts[0])) && isClosed(parts));
 }
 
 /** Writes the plan of a subquery. */

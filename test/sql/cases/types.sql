@@ -49,3 +49,4 @@ SELECT from_json(j, 'a string, b double', map('primitivesAsString', 'true', 'pre
 
 zone: America/New_York
 SELECT timestamp'epoch', date'epoch', cast('epoch' AS timestamp_ntz)
+SELECT split(replace(split(' ', ',')[1], lower(c), c), ',')[1], reverse(split(replace(string(NULL), c, c), ','))[0], abs(CAST(length(replace(string(NULL), c, c)) AS DECIMAL(5, 2))) FROM VALUES ('a') AS t(c)
