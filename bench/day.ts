@@ -21,7 +21,7 @@ import {
 import { type Peer, peerCommand } from './peers.js';
 import { DAY, inCombinedFormat, workload } from './workload.js';
 
-const LAYERS = ['dwd_log_info_di_spark', 'dws_user_info_all_di_spark', 'ads_user_info_1d_spark'];
+const TABLES = ['dwd_log_info_di_spark', 'dws_user_info_all_di_spark', 'ads_user_info_1d_spark'];
 
 const text = { type: 'string' } as const;
 const { values } = parseArgs({ options: { lines: text, data: text, runs: text, only: text } });
@@ -30,7 +30,7 @@ const files = { log: join(data, 'user_log.txt'), users: join(data, 'users.txt') 
 const { plan } = await loadProject('project');
 
 function peer(engine: Peer): Figures {
-  const models = LAYERS.map((name) => {
+  const models = TABLES.map((name) => {
     const { statements, columns } = stepNamed(plan, 'model', name);
     return {
       name,
@@ -43,11 +43,11 @@ function peer(engine: Peer): Figures {
   return measure(...peerCommand(engine, 'peer.py', job));
 }
 
-const published = (name: string) => (layer: string) =>
-  join(HOME, name, '.daybook/bucket/tables', layer, '*/*/*.parquet');
-const written = (name: string) => (layer: string) => join(HOME, name, layer, '*.parquet');
+const published = (name: string) => (table: string) =>
+  join(HOME, name, '.daybook/bucket/tables', table, '*/*/*.parquet');
+const written = (name: string) => (table: string) => join(HOME, name, table, '*.parquet');
 
-const CONTENDERS: Record<string, { run(): Figures | Promise<Figures>; output?(layer: string): string }> = {
+const CONTENDERS: Record<string, { run(): Figures | Promise<Figures>; output?(table: string): string }> = {
   daybook: { run: () => measure(runDay(freshProject('daybook', files))), output: published('daybook') },
   combined: {
     run: async () => measure(runDay(freshProject('combined', { ...files, log: await inCombinedFormat(data) }))),
@@ -61,13 +61,13 @@ const CONTENDERS: Record<string, { run(): Figures | Promise<Figures>; output?(la
   spark: { run: () => peer('spark'), output: written('spark') },
 };
 
-/** Each layer's row count and a sum of its rows' hashes, which no order of rows changes. */
-function digestOf(output: (layer: string) => string): Promise<string> {
+/** Each table's row count and a sum of its rows' hashes, which no order of rows changes. */
+function digestOf(output: (table: string) => string): Promise<string> {
   return withDuckDb({ scratch: HOME, timezone: 'UTC' }, async (connection) => {
     const digests: string[] = [];
-    for (const layer of LAYERS) {
+    for (const table of TABLES) {
       const result = await connection.runAndReadAll('SELECT count(*), sum(hash(t::VARCHAR)) FROM read_parquet($1) t', [
-        output(layer),
+        output(table),
       ]);
       digests.push(result.getRows().join());
     }

@@ -30,15 +30,15 @@ function appended(days: number): number[] {
   write(dir, 'daybook.yaml', 'keepReplacedDays: 0');
   write(
     dir,
-    'models/ledger.sql',
-    `INSERT INTO ledger SELECT id, '\${bizdate}' AS day, md5(concat(id, '\${bizdate}')) AS note FROM range(${ROWS_A_DAY})`,
+    'models/payments.sql',
+    `INSERT INTO payments SELECT id, '\${bizdate}' AS day, md5(concat(id, '\${bizdate}')) AS note FROM range(${ROWS_A_DAY})`,
   );
   measure(daybook(dir, 'backfill', '--from', FIRST, '--to', day(days)));
-  const bytes = ['tables', 'pointers'].map((kind) => bytesUnder(join(dir, '.daybook/bucket', kind, 'ledger')));
+  const bytes = ['tables', 'pointers'].map((kind) => bytesUnder(join(dir, '.daybook/bucket', kind, 'payments')));
   return [
     bytes.reduce((sum, each) => sum + each) / (days * ROWS_A_DAY),
     median(daybook(dir, 'run', '--date', day(days + 1))),
-    median(daybook(dir, 'query', `SELECT count(*), max(note) FROM ledger WHERE day = '${day(2)}'`)),
+    median(daybook(dir, 'query', `SELECT count(*), max(note) FROM payments WHERE day = '${day(2)}'`)),
   ];
 }
 

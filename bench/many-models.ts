@@ -1,11 +1,11 @@
-// A project of 500 small models in eight layers.
+// A project of 500 small models in eight tiers.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { seeded } from '../core/base/seeded.js';
 import { emptyFolder } from './measure.js';
 
-export const [MODELS, LAYERS] = [500, 8];
-const WIDTH = Math.ceil(MODELS / LAYERS);
+export const [MODELS, TIERS] = [500, 8];
+const WIDTH = Math.ceil(MODELS / TIERS);
 
 export function manyModels(name: string): string {
   const [dir, random] = [emptyFolder(name), seeded(1)];
@@ -13,8 +13,8 @@ export function manyModels(name: string): string {
   writeFileSync(join(dir, 'daybook.yaml'), 'sources: { feed: { from: feed.csv, columns: { id: int, n: bigint } } }');
   writeFileSync(join(dir, 'feed.csv'), `id,n\n${Array.from({ length: 100 }, (_, id) => `${id},1\n`).join('')}`);
   for (let at = 0; at < MODELS; at++) {
-    const layer = Math.floor(at / WIDTH);
-    const parent = (): string => (layer === 0 ? 'feed' : `t${(layer - 1) * WIDTH + Math.floor(random() * WIDTH)}`);
+    const tier = Math.floor(at / WIDTH);
+    const parent = (): string => (tier === 0 ? 'feed' : `t${(tier - 1) * WIDTH + Math.floor(random() * WIDTH)}`);
     writeFileSync(
       join(dir, `models/t${at}.sql`),
       `INSERT OVERWRITE t${at} PARTITION (dt = '\${bizdate}')

@@ -1,4 +1,4 @@
-// A local day of 500 small models in eight layers.
+// A local day of 500 small models in eight tiers.
 import { MODELS, manyModels } from './many-models.js';
 import { daybook, measure, printTable, summarize } from './measure.js';
 

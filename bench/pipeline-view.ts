@@ -15,7 +15,7 @@ const SEARCH = has('input[type=search]');
 
 /** What a user does, and what shows that it is done. */
 const ACTIONS: Record<string, [string, string]> = {
-  'Unfolding a layer': [`document.querySelectorAll('.layer button')[1].click()`, has('.layer ~ tr .cell')],
+  'Unfolding a tier': [`document.querySelectorAll('.tier button')[1].click()`, has('.tier ~ tr .cell')],
   'A search': [`${SEARCH}.value = 't499'; ${SEARCH}.dispatchEvent(new Event('input'))`, has('.name[title=t499]')],
   "A table's neighbourhood": [`${has('.name[title=t499]')}.click()`, has('.node[title=t499][aria-current=true]')],
 };
@@ -34,7 +34,7 @@ await withServer(dir, async (url) => {
       await page.goto('about:blank');
       const startedAt = performance.now();
       await page.goto(`${url}#/pipeline`);
-      await timeInPage(page, '', [has('.layer .cell'), has('.node'), has('.trend')].join(' && '));
+      await timeInPage(page, '', [has('.tier .cell'), has('.node'), has('.trend')].join(' && '));
       note('Opening the page, until every panel is filled', performance.now() - startedAt);
       for (const [name, [action, condition]] of Object.entries(ACTIONS))
         note(name, await timeInPage(page, action, condition));

@@ -78,7 +78,7 @@ function Tier(props: RowProps & { title: string; members: TableFacts[] }) {
       .sort(([a, first], [b, second]) => rank(first) - rank(second) || a.localeCompare(b));
   return (
     <tbody>
-      <tr class="layer">
+      <tr class="tier">
         <th scope="row">
           <button type="button" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
             {title} <small>{formatCount(members.length)}</small>

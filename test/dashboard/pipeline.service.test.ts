@@ -37,7 +37,7 @@ const listed = (page) => page.locator('.grid .name').allTextContents();
 
 test('tiers fold, a search finds a column, and the graph keeps to a neighbourhood', async () => {
   const { page, complaints } = await openPage(`${url}/#/pipeline`);
-  await soon(() => page.locator('.layer button').allTextContents()).toEqual([
+  await soon(() => page.locator('.tier button').allTextContents()).toEqual([
     expect.stringMatching(/^Sources/),
     'ods 166',
     'dwd 166',

@@ -102,15 +102,15 @@ export function groupingStage(source: Plan, fields: Field[], { keys, sets }: Gro
 
 /** Makes the stage that computes window functions. One inside another is computed first, in a step of its own. */
 export function windowStage(names: Names): Stage {
-  const layers: Item[][] = [];
+  const rounds: Item[][] = [];
   const depths = new Map<string, number>();
   const lift = rewriter((expr, descend) => {
     if (expr.kind !== 'window') return undefined;
     const item = names.item('window', descend());
     const depth = Math.max(0, ...findAll([item.value], 'column').map(({ name }) => depths.get(name) ?? 0));
-    layers[depth] = [...(layers[depth] ?? []), item];
+    rounds[depth] = [...(rounds[depth] ?? []), item];
     depths.set(item.column.name, depth + 1);
     return item.column;
   });
-  return { lift, plan: (input) => layers.reduce(extend, input) };
+  return { lift, plan: (input) => rounds.reduce(extend, input) };
 }

@@ -61,7 +61,7 @@ function reach(roots: Expr[], next: (expr: Expr) => Expr[]): Set<string> {
 /**
  * Chooses the subexpressions to compute ahead of `roots`. They come in groups, and each group uses only earlier groups.
  */
-function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false): Expr[][] {
+function roundsOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false): Expr[][] {
   const all = subexpressions(roots, ({ kind }) => kind !== 'lambda');
   const uses = new Map<string, number>();
   const used = [...roots, ...all.flatMap((expr) => (expr.kind === 'lambda' ? [] : mentions(expr)))];
@@ -72,7 +72,7 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
   const facts = new Map<string, { depth: number; height: number; constantSize: number; slow: boolean }>();
   const factsOf = ({ key }: Expr) =>
     facts.get(key) ?? { depth: 0, height: 0, constantSize: Number.POSITIVE_INFINITY, slow: false };
-  const layers: Expr[][] = [];
+  const rounds: Expr[][] = [];
   for (const expr of all) {
     const isComputed = expr.kind === 'sql' || expr.kind === 'subquery';
     const operands = expr.kind === 'lambda' ? findAll([expr], 'subquery') : expr.args;
@@ -88,7 +88,7 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
       isComputed && (height > MAX_HEIGHT || ((uses.get(expr.key) ?? 0) > 1 && constantSize > SMALL_CONSTANT));
     const mayGoAhead = eager.has(expr.key) || (common.has(expr.key) && !expr.raises && !slow);
     const bound = mustBind(expr) || (worthIt && mayGoAhead);
-    if (bound) layers[depth] = [...(layers[depth] ?? []), expr];
+    if (bound) rounds[depth] = [...(rounds[depth] ?? []), expr];
     facts.set(expr.key, {
       depth: depth + Number(bound),
       height: bound ? 0 : height,
@@ -96,7 +96,7 @@ function layersOf(roots: Expr[], mustBind: (expr: Expr) => boolean = () => false
       slow: slow && !bound,
     });
   }
-  return layers;
+  return rounds;
 }
 
 /**
@@ -121,16 +121,16 @@ function shareWithin(root: Expr, names: Names): Expr {
     return withArgs(expr, args);
   });
   // DuckDB allows no subquery in a lambda.
-  const layers =
+  const rounds =
     findAll([root], 'subquery').length > 0 || root.kind === 'window' || root.kind === 'aggregate'
       ? []
-      : layersOf([root]);
+      : roundsOf([root]);
   const bound = new Map<string, Expr>();
-  const bindings = layers.map((layer) => {
-    const values = layer.map(substitution(bound)).map(inBranches);
+  const bindings = rounds.map((round) => {
+    const values = round.map(substitution(bound)).map(inBranches);
     const value = values.length > 1 ? makeStruct(values.map((each, at) => [`f${at}`, each])) : itemAt(values, 0);
     const variable = node({ kind: 'variable', name: `v${names.next()}` }, value.type);
-    for (const [at, { key }] of layer.entries()) bound.set(key, layer.length > 1 ? fieldAt(variable, at) : variable);
+    for (const [at, { key }] of round.entries()) bound.set(key, round.length > 1 ? fieldAt(variable, at) : variable);
     return { variable, value };
   });
   return bindings.reduceRight(
@@ -147,12 +147,12 @@ function shareAsColumns(input: Plan, roots: Expr[], names: Names, inPlace: Expr[
   const bound = new Map<string, Expr>();
   // A subquery gets a column too, as DuckDB allows none inside `try` or a lambda.
   const subqueries = findAll(roots, 'subquery').filter((subquery) => !inPlace.includes(subquery));
-  const layers = layersOf([...subqueries, ...roots], (expr) => expr.kind === 'subquery' && !inPlace.includes(expr));
+  const rounds = roundsOf([...subqueries, ...roots], (expr) => expr.kind === 'subquery' && !inPlace.includes(expr));
   let plan = input;
-  for (const layer of layers) {
-    const values = layer.map(substitution(bound));
+  for (const round of rounds) {
+    const values = round.map(substitution(bound));
     const items = values.map((value) => names.item('shared', shareWithin(value, names)));
-    for (const [at, { key }] of layer.entries()) bound.set(key, itemAt(items, at).column);
+    for (const [at, { key }] of round.entries()) bound.set(key, itemAt(items, at).column);
     plan = extend(plan, items);
   }
   const substitute = substitution(bound);
@@ -175,7 +175,7 @@ function shareInJoin(join: PlanOf<'join'>, names: Names): Plan {
     if (expr.kind === 'lambda') return expr;
     const columns = findAll([expr], 'column');
     const side = sides.find((each) => columns.every(({ name }) => each.columns.has(name)));
-    const needsColumn = findAll([expr], 'subquery').length > 0 || layersOf([expr]).length > 0;
+    const needsColumn = findAll([expr], 'subquery').length > 0 || roundsOf([expr]).length > 0;
     if (!side || !needsColumn || expr.raises || expr.volatile) return undefined;
     side.items.push(names.item('shared', expr));
     return itemAt(side.items, -1).column;

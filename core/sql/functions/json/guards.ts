@@ -70,13 +70,13 @@ function comesTwice(json: Expr, name: string): Sql {
   return sql`${json} LIKE ${text(`%${part}%${part}%`)}`;
 }
 
-function lacksTwinsIn(json: Expr, { path, names }: Members): Sql {
+function lacksDuplicateKeysIn(json: Expr, { path, names }: Members): Sql {
   const isFew = names.length <= FEW_NAMES;
   const counts = names.map((name) => sql`len(list_filter(keys, lambda member: member = ${text(name)})) > 1`);
-  const hasTwins = isFew ? joinSql(counts, ' OR ') : sql`list_unique(keys) < len(keys)`;
+  const hasDuplicateKeys = isFew ? joinSql(counts, ' OR ') : sql`list_unique(keys) < len(keys)`;
   const keys = sql`json_keys(${json}, ${duckdbPath(path)})`;
   const objects = sql`CAST(${path.includes(EVERY) ? keys : sql`[${keys}]`} AS VARCHAR[][])`;
-  const isSure = sql`len(list_filter(${objects}, lambda keys: ${hasTwins})) = 0`;
+  const isSure = sql`len(list_filter(${objects}, lambda keys: ${hasDuplicateKeys})) = 0`;
   if (!isFew) return isSure;
   const isSuspect = joinSql([...names.map((name) => comesTwice(json, name)), mayHide(json, names)], ' OR ');
   return sql`CASE WHEN ${isSuspect} THEN ${isSure} ELSE true END`;
@@ -84,11 +84,11 @@ function lacksTwinsIn(json: Expr, { path, names }: Members): Sql {
 
 /**
  * Gives the text if it is strict JSON and none of these members comes twice in its object, and otherwise NULL. Of such
- * duplicate keys ("twins") DuckDB takes the first, and Spark mostly the last.
+ * duplicate keys DuckDB takes the first, and Spark mostly the last.
  */
-export function withoutTwins(json: Expr, objects: Members[]): Expr {
+export function withoutDuplicateKeys(json: Expr, objects: Members[]): Expr {
   const strict = strictText(json);
   if (objects.length === 0) return strict;
-  const tests = objects.map((members) => lacksTwinsIn(strict, members));
+  const tests = objects.map((members) => lacksDuplicateKeysIn(strict, members));
   return typed(STRING, sql`CASE WHEN ${joinSql(tests, ' AND ')} THEN ${strict} END`);
 }

@@ -7,7 +7,15 @@ import { holds, shortcutOf } from '../../ir/shortcuts.js';
 import { EVERY, readPath, type Step } from '../../runtime/formats/json-path.js';
 import { arrayOf, INT, STRING } from '../../types/data-type.js';
 import type { Generated } from '../definition.js';
-import { duckdbPath, isPlainName, type Members, mayHide, ODD_TEXT, strictText, withoutTwins } from './guards.js';
+import {
+  duckdbPath,
+  isPlainName,
+  type Members,
+  mayHide,
+  ODD_TEXT,
+  strictText,
+  withoutDuplicateKeys,
+} from './guards.js';
 
 const STRINGS = arrayOf(STRING);
 
@@ -25,7 +33,7 @@ const membersAlong = (steps: Step[]): Members[] =>
  * would write a null element of an array as text.
  */
 function isAbsent(json: Expr, steps: Step[]): Sql {
-  const [last, strict, sound] = [steps.at(-1), strictText(json), withoutTwins(json, membersAlong(steps))];
+  const [last, strict, sound] = [steps.at(-1), strictText(json), withoutDuplicateKeys(json, membersAlong(steps))];
   if (typeof last === 'string') {
     return sql`CASE WHEN contains(${strict}, ${text(`${last}"`)}) OR ${mayHide(strict, [last])} THEN ${sound} IS NOT NULL
       ELSE ${strict} IS NOT NULL END`;
@@ -45,7 +53,10 @@ function onePlace(json: Expr, steps: Step[]): [Sql, Expr][] {
 
 /** Gives the fast form for a path with `[*]`. Several matches make an array, and a single one keeps its quotes. */
 function everyPlace(json: Expr, steps: Step[]): [Sql, Expr][] {
-  const found = converted(STRINGS, sql`json_extract(${withoutTwins(json, membersAlong(steps))}, ${duckdbPath(steps)})`);
+  const found = converted(
+    STRINGS,
+    sql`json_extract(${withoutDuplicateKeys(json, membersAlong(steps))}, ${duckdbPath(steps)})`,
+  );
   const kept = typeof steps.at(-1) === 'string' ? sql`list_filter(${found}, lambda item: item <> 'null')` : found;
   const items = typed(STRINGS, kept);
   const written = typed(
@@ -71,7 +82,7 @@ function members(json: Expr, names: Expr[]): Expr[] {
   const exact = script('jsonMembers', STRINGS, json, makeArray(STRING, names));
   const written = names.map((name) => textValue(name) ?? '');
   if (!written.every(isPlainName)) return names.map((_, at) => elementAt(exact, int(at)));
-  const sound = withoutTwins(json, [{ path: [], names: written }]);
+  const sound = withoutDuplicateKeys(json, [{ path: [], names: written }]);
   const found = typed(STRINGS, sql`json_extract_string(${sound}, [${written.map((name) => duckdbPath([name]))}])`);
   return names.map((_, at) => {
     const member = elementAt(found, int(at));

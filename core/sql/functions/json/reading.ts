@@ -10,7 +10,7 @@ import { holds, matches, shortcutOf, verbatim } from '../../ir/shortcuts.js';
 import { EVERY, type Step } from '../../runtime/formats/json-path.js';
 import * as types from '../../types/data-type.js';
 import { BOOLEAN, type DataType, STRING } from '../../types/data-type.js';
-import { BEYOND_16_BITS, isPlainName, type Members, mayHide, ODD_FRACTION, withoutTwins } from './guards.js';
+import { BEYOND_16_BITS, isPlainName, type Members, mayHide, ODD_FRACTION, withoutDuplicateKeys } from './guards.js';
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
 const ODD_INSIDE = String.raw`(?:(?:.*[:,\[])?\s*${ODD_FRACTION}|.*(?:${BEYOND_16_BITS}|\\u[dD][89abAB]))`;
@@ -123,7 +123,7 @@ export function readJsonAs(json: Expr, type: DataType, exact: Expr): Expr {
         ]
       : []),
   ];
-  const sound = sql`CASE WHEN NOT ${or(...signs)} THEN ${withoutTwins(json, structs)} END`;
+  const sound = sql`CASE WHEN NOT ${or(...signs)} THEN ${withoutDuplicateKeys(json, structs)} END`;
   const read = typed(asRead(type), sql`json_transform(${sound}, ${text(structureOf(asRead(type)))})`);
   const isGood = types.holdsType(type, isCast) ? and(isPresent(read), castsWell(read, type)) : isPresent(read);
   return shortcutOf(

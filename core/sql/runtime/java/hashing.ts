@@ -24,7 +24,7 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   return rest;
 });
 
-/** CRC-32. Unlike the other hashes, it takes no seed. */
+/** CRC-32, which takes no seed. zlib's is slower for short values, since each needs a view and a native call. */
 export const crc32: Mixer<BigInt64Array> = (bytes, start, length, hashes, index) => {
   let crc = -1;
   for (let at = start; at < start + length; at++)
