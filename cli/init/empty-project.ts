@@ -51,7 +51,7 @@ export function emptyProject(dir: string): NewProject {
   daybook test     the model's test
   daybook serve    the dashboard`;
   return {
-    files: { [CONFIG_FILE]: `${configHead(dir, { orders: false })}\n\n${CATCH_UP}\n${SOURCES}`, ...FILES },
+    files: { [CONFIG_FILE]: `${configHead(dir)}\n\n${CATCH_UP}\n${SOURCES}`, ...FILES },
     advice,
   };
 }

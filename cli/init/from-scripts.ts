@@ -9,21 +9,20 @@ import { NO_VARIABLES } from '../../core/base/variables.js';
 import { ORDER_SOURCE } from '../../core/orders/order-source.js';
 import { findFiles } from '../../core/project/files.js';
 import { CONFIG_FILE } from '../../core/project/settings.js';
-import { readScripts, type Scripts } from '../../core/sql/compiler.js';
+import { readScripts } from '../../core/sql/compiler.js';
 import type { SqlFile } from '../../core/sql/schema.js';
 import { readTextFile } from '../../core/text/read-text-file.js';
 import { plural } from '../output/terminal.js';
 import { configHead, type NewProject } from './new-project.js';
 import { unwrittenTables, type WantedSource } from './survey-tables.js';
-import { plainText, tokensOf, undefinedVariables, type WantedVariable } from './survey-variables.js';
+import { DATE_FUNCTIONS, plainText, tokensOf, undefinedVariables, type WantedVariable } from './survey-variables.js';
 
 const SCRIPT = /\.(sql|hql)$/i;
-/** What stands for a variable that is part of a name, while the scripts are read. */
+/** While the scripts are read, a variable that is part of a name has this in its place, and then its number. */
 const STAND_IN = 'variable__';
 
 /** Spark reads a string as a date only if it has hyphens, so `date_sub('$do_date', 7)` shows how that day is spelled. */
-const AS_DATE =
-  /\b(?:date_add|date_sub|datediff|date_format|add_months|last_day|next_day|trunc|year|month)\s?\(\s?['"]\$\{?(?:\w+:)?([\w.]+)\}?['"]/gi;
+const AS_DATE = new RegExp(String.raw`\b(?:${DATE_FUNCTIONS})\s?\(\s?['"]\$\{?(?:\w+:)?([\w.]+)\}?['"]`, 'gi');
 /** The day that a script writes is the day that it expects its sources to have. */
 const ISO_PARTITION = /\bpartition\s?\([^)]*=\s?['"](?:\{\{\s*ds\s*\}\}|\$[{[]yyyy-mm-dd|\d{4}-\d\d-\d\d)/i;
 
@@ -62,32 +61,36 @@ const comment = (text: string): string => `# ${text.replace(/\p{Cc}/gu, ' ')}`;
 const keyText = (name: string): string =>
   /^(?!(null|true|false)$)[a-z_][\w.]*$/i.test(name) ? name : JSON.stringify(name);
 
-function sourceLines(sources: WantedSource[], { tables }: Scripts): string[] {
-  return sources.flatMap(({ name, database, place, isDeclared, location }) => {
-    const isShared = [...tables, ...sources].some((other) => other.name === name && other.database !== database);
-    const key = (isShared && database ? `${database}.${name}` : name).replaceAll(STAND_IN, '');
-    const told = isDeclared
-      ? `declared at ${describePlace(place)}`
-      : `read at ${describePlace(place)}; its columns will be inferred`;
-    const was = location?.includes(STAND_IN) ? undefined : location;
-    return [
-      `  ${keyText(key)}: ${comment(told)}`,
-      `    from: ${comment(was ? `it was at ${was}` : `such as data/${name}/\${bizdate}.csv`)}`,
-    ];
-  });
+/** Puts the variables back in place of their stand-ins: `orders_variable__0__` becomes `orders_${region}`. */
+const asWritten = (text: string, variables: WantedVariable[]): string =>
+  text.replace(new RegExp(`${STAND_IN}(\\d+)__`, 'g'), (_, at) => `\${${variables[at]?.name}}`);
+
+/** Gives a source's name in daybook.yaml. It has the database too, if a table of another database has that name. */
+function keyOf({ name, database }: WantedSource, all: Pick<WantedSource, 'name' | 'database'>[]): string {
+  const isShared = all.some((other) => other.name === name && other.database !== database);
+  return isShared && database ? `${database}.${name}` : name;
+}
+
+const hasVariable = ({ name }: { name: string }): boolean => name.includes('${');
+
+function sourceLines(source: WantedSource): string[] {
+  const { name, place, isDeclared, location } = source;
+  const told = isDeclared
+    ? `declared at ${describePlace(place)}`
+    : `read at ${describePlace(place)}; its columns will be inferred`;
+  return [
+    `  ${keyText(name)}: ${comment(hasVariable(source) ? `put the variable's value into this name; ${told}` : told)}`,
+    `    from: ${comment(location ? `it was at ${location}` : `such as data/${name}/\${bizdate}.csv`)}`,
+  ];
 }
 
 /** What cannot be read whatever the blanks are filled with. */
-function mistakesText(mistakes: Mistakes): string[] {
+function mistakesText(mistakes: Mistakes, variables: WantedVariable[]): string[] {
   try {
     mistakes.raise();
     return [];
   } catch (error) {
-    return [
-      `Mend these in the scripts:\n${messageOf(error)
-        .replaceAll(STAND_IN, '')
-        .replace(/^(?=.)/gm, '     ')}`,
-    ];
+    return [`Mend these in the scripts:\n${asWritten(messageOf(error), variables).replace(/^(?=.)/gm, '     ')}`];
   }
 }
 
@@ -100,15 +103,20 @@ export async function projectFromScripts(from: string, dir: string): Promise<New
     if (resolve(path) !== resolve(dir, file)) files[file] = await readFile(path);
   }
 
-  const variables = undefinedVariables(scripts);
+  const found = undefinedVariables(scripts);
+  const variables = found.filter(({ mayBeText }) => !mayBeText);
   const values = Object.fromEntries(
-    variables.map(({ name, isName }) => [name, isName ? STAND_IN + name.replaceAll('.', '_') : '${bizdate}']),
+    variables.map(({ name, isName }, at) => [name, isName ? `${STAND_IN}${at}__` : '${bizdate}']),
   );
   const mistakes = new Mistakes();
   const scope = { timezone: 'UTC', functions: { sql: [], modules: [] }, variables: { ...NO_VARIABLES, values } };
   const read = await readScripts(scripts, [], scope, mistakes);
   const unwritten = unwrittenTables(read, (database) => !database.includes(STAND_IN));
-  const sources = unwritten.filter(({ name }) => name !== ORDER_SOURCE.name);
+  const sources = unwritten.map((source) => ({
+    ...source,
+    name: asWritten(keyOf(source, [...read.tables, ...unwritten]), variables),
+    location: source.location && asWritten(source.location, variables),
+  }));
   const texts = scripts.map((script) => plainText(tokensOf(script)));
   const isIso = spellsIsoDays(texts, variables);
   const isSparks = texts.some((text) =>
@@ -117,7 +125,7 @@ export async function projectFromScripts(from: string, dir: string): Promise<New
 
   const section = (lines: string[], ...head: string[]): string[] => (lines.length > 0 ? ['', ...head, ...lines] : []);
   files[CONFIG_FILE] = [
-    configHead(dir, { orders: unwritten.length > sources.length }),
+    configHead(dir),
     `dayFormat: ${isIso ? 'yyyy-MM-dd # or yyyyMMdd' : 'yyyyMMdd # or yyyy-MM-dd'}: how \${bizdate} and a source's day are spelled`,
     ...section(
       isSparks ? [] : ['  settings: { spark.sql.storeAssignmentPolicy: LEGACY }'],
@@ -131,15 +139,18 @@ export async function projectFromScripts(from: string, dir: string): Promise<New
       'variables:',
     ),
     ...section(
-      sourceLines(sources, read),
+      sources.flatMap(sourceLines),
       '# No script writes these. Give each a path, or an http(s)://, s3://, mysql:// or postgres:// address.',
       'sources:',
     ),
     '',
   ].join('\n');
 
-  const listed = (items: { name: string }[]): string =>
-    items.map(({ name }) => name.replaceAll(STAND_IN, '')).join(', ');
+  const listed = (items: { name: string }[]): string => items.map(({ name }) => name).join(', ');
+  const renamed = sources.filter(hasVariable);
+  const strings = found.flatMap(({ name, place, mayBeText }) =>
+    mayBeText ? `'$${name}' at ${describePlace(place)}` : [],
+  );
   const steps = [
     ...(sources.length > 0
       ? [`In ${CONFIG_FILE}, give the address of ${plural(sources.length, 'source')}: ${listed(sources)}.`]
@@ -147,7 +158,16 @@ export async function projectFromScripts(from: string, dir: string): Promise<New
     ...(variables.length > 0
       ? [`In ${CONFIG_FILE}, give the value of ${plural(variables.length, 'variable')}: ${listed(variables)}.`]
       : []),
-    ...mistakesText(mistakes),
+    ...(renamed.length > 0
+      ? [`In ${CONFIG_FILE}, put each variable's value into these sources' names: ${listed(renamed)}.`]
+      : []),
+    ...(strings.length > 0 ? [`These stay text, unless you define them as variables too: ${strings.join(', ')}.`] : []),
+    ...(sources.some(({ name }) => name === ORDER_SOURCE.name)
+      ? [
+          `If ${ORDER_SOURCE.name} means the live order board and no table of yours, remove that source and set "orders: true".`,
+        ]
+      : []),
+    ...mistakesText(mistakes, variables),
     ...(others.length > 0
       ? [`Move any SQL in ${plural(others.length, 'other file')}, such as ${others[0]}, into models/.`]
       : []),

@@ -24,9 +24,9 @@ const SCHEMAS = Object.keys(DESCRIBED) as (keyof typeof DESCRIBED)[];
 export const nameLine = (dir: string): string => `name: ${JSON.stringify(nameFromFolder(dir))}`;
 
 /** The first lines of a daybook.yaml that is not the sample's. */
-export function configHead(dir: string, { orders }: { orders: boolean }): string {
+export function configHead(dir: string): string {
   const head = `${nameLine(dir)} # The stack is called Daybook-<name>, so keep this once it is deployed.\ntimezone: UTC`;
-  return orders ? head : `${head}\norders: false # true adds the live order board, with its DynamoDB tables`;
+  return `${head}\norders: false # true adds the live order board, with its DynamoDB tables`;
 }
 
 export async function writeProject(dir: string, { files }: NewProject): Promise<void> {

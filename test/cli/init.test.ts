@@ -76,6 +76,49 @@ DELETE FROM dwd.sales WHERE id IN (SELECT id FROM refunds);`,
   await expect(loadProject(project.dir)).rejects.toThrow(/^daybook.yaml:\d+:3 {2}variables.db: this setting is blank/);
 });
 
+test('a table with a variable in its name is listed as it is written, to be renamed', async () => {
+  const script = 'INSERT OVERWRITE TABLE b SELECT a FROM orders_${Region} JOIN ${shop.kind}_items USING (a)';
+  const { project, config, advice } = await wrap(scripts({ 'b.sql': script }));
+  expect(Object.keys(config.sources)).toEqual(['orders_${Region}', '${shop.kind}_items']);
+  expect(advice).toContain(
+    "put each variable's value into these sources' names: orders_${Region}, ${shop.kind}_items.",
+  );
+  expect(project.read('daybook.yaml') + advice).not.toContain('variable__');
+  const source = { from: 'a.csv', columns: { a: 'int' } };
+  const filled = (...names) => ({
+    'daybook.yaml': stringify({
+      variables: { Region: 'eu', 'shop.kind': 'web' },
+      sources: Object.fromEntries(names.map((name) => [name, { ...source }])),
+    }),
+  });
+  await expect(loadProject(project.write(filled(...Object.keys(config.sources))).dir)).rejects.toThrow(
+    /^daybook.yaml:\d+/,
+  );
+  await loadProject(project.write(filled('orders_eu', 'web_items')).dir);
+});
+
+test("a table called order_source is the team's own", async () => {
+  const { config, advice } = await wrap(scripts({ 'b.sql': 'INSERT OVERWRITE TABLE b SELECT * FROM order_source' }));
+  expect([config.sources, config.orders]).toEqual([{ order_source: { from: null } }, false]);
+  expect(advice).toContain('If order_source means the live order board');
+});
+
+test('a string that starts with a dollar is a variable only where it must be one', async () => {
+  const { project, config, advice } = await wrap(
+    scripts({
+      'ddl.sql': 'CREATE TABLE a (currency STRING) PARTITIONED BY (n DECIMAL(4,0), `zone` STRING);',
+      'b.sql': `INSERT OVERWRITE TABLE b PARTITION (shop = '$shop')
+        SELECT '$USD', get_json_object(x, '$ref'), date_sub('$since', 1), '$db', '$do_date 00:00:00' FROM $db.a
+        WHERE currency = '$EUR' AND a.zone IN ('x', '$zone') AND dt BETWEEN '$first' AND '$last'`,
+    }),
+  );
+  expect(Object.keys(config.variables)).toEqual(['shop', 'since', 'db', 'do_date', 'zone', 'first', 'last']);
+  expect(advice).toContain(
+    "These stay text, unless you define them as variables too: '$USD' at models/b.sql:2:16, '$ref' at",
+  );
+  expect(project.read('daybook.yaml')).not.toMatch(/USD|EUR/);
+});
+
 test('scripts that are in models/ already stay there, and nothing is overwritten', async () => {
   const script = 'INSERT OVERWRITE TABLE b SELECT * FROM a';
   const dir = scripts({ 'models/b.sql': script });
