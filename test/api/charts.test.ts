@@ -1,12 +1,12 @@
 // Charts through the router, on a local bucket: as `serve` answers them, and as the two functions on AWS do.
 import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { localCharts } from '../../cli/serve/local-charts.js';
 import { localTarget } from '../../cli/targets/local.js';
 import { fullAccess, listedAccess } from '../../core/api/access.js';
 import { createRouter } from '../../core/api/router.js';
-import { ChartCache } from '../../core/charts/cache.js';
+import { ChartCache, FAILURE_KEPT_MS } from '../../core/charts/cache.js';
 import { questionOf } from '../../core/charts/question.js';
 import { workOut } from '../../core/charts/work-out.js';
 import { prepareDay } from '../../core/pipeline/prepare-charts.js';
@@ -30,6 +30,7 @@ import { Lab } from '../support/lab.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const table = (query, more = {}) => ({ type: 'table', query, ...more });
+const ENDLESS = 'SELECT max(a.id * b.id % 7) AS n FROM range(10000000) a CROSS JOIN range(10000000) b';
 const ODD = pageFile('报表 1', {
   fails: table(`SELECT raise_error(concat('no ', shop)) AS x ${OF_DAY} AND shop = 'north'`),
   most: table('SELECT explode(sequence(1, 5000)) AS n'),
@@ -113,11 +114,57 @@ test('days that have not come are not counted as missing', async () => {
 });
 
 test('a query that outlasts its deadline is stopped, and says so', async () => {
-  const endless = 'SELECT max(a.id * b.id % 7) AS n FROM range(10000000) a CROSS JOIN range(10000000) b';
-  const { plan, store, warehouse } = await servicesOf(shops(pageFile('sales', { endless: table(endless) })).dir);
+  const { plan, store, warehouse } = await servicesOf(shops(pageFile('sales', { endless: table(ENDLESS) })).dir);
   const question = await questionOf(new Snapshot(warehouse, []), 'UTC', plan.pages[0].charts[0], LAST);
   const place = { store, cache: new ChartCache(store), scratch: scratchFolder(), deadline: Date.now() };
   expect(await workOut(question, place)).toMatchObject({ reason: expect.stringContaining('took too long') });
+});
+
+test('in a run, a slow chart leaves time for the next, and is not recorded as too slow on part of the time', async () => {
+  const project = shops(pageFile('sales', { endless: table(ENDLESS), quick: table('SELECT 1 AS n') }));
+  const services = await servicesOf(project.dir);
+  // The clock moves only with the slow chart: from its start, past half of the 100 s that the charts have.
+  const start = Date.now();
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(start);
+  onTestFinished(() => clock.mockRestore());
+  const write = services.store.write.bind(services.store);
+  services.store.write = (...args) => clock.mockReturnValue(start + 51_000) && write(...args);
+  await prepareDay({ ...services, deadline: start + 110_000 }, LAST);
+  const get = await apiOf(project, { deployed: true });
+  expect([(await get('sales/endless', `dt=${LAST}`)).status, (await get('sales/quick', `dt=${LAST}`)).rows]).toEqual([
+    503,
+    [{ n: 1 }],
+  ]);
+});
+
+test('a chart whose function died says so for a while, and is then tried again', async () => {
+  const project = shops(pageFile('sales', { one: table('SELECT 1 AS n') }));
+  const { plan, store, warehouse } = await servicesOf(project.dir);
+  const question = await questionOf(new Snapshot(warehouse, []), 'UTC', plan.pages[0].charts[0], LAST);
+  const cache = new ChartCache(store);
+  await cache.keep(question, { state: 'working' }, Date.now() - 1);
+  expect(await (await apiOf(project, { deployed: true }))('sales/one', `dt=${LAST}`)).toMatchObject({
+    status: 422,
+    error: expect.stringContaining('ran out of memory or time'),
+  });
+  await cache.keep(question, { state: 'working' }, Date.now() - FAILURE_KEPT_MS);
+  expect(await cache.find(question)).toBeUndefined();
+});
+
+test("after a load, the default day is the newest loaded partition, and the table's exports are said to lack it", async () => {
+  const project = Lab.of({
+    'daybook.yaml': 'exports: { out: { table: t, to: out.csv } }',
+    'models/t.sql': "INSERT OVERWRITE t PARTITION (dt = '${bizdate}') SELECT 1 AS n",
+    'old/dt=20250220/000000_0': '1\n',
+    'old/dt=20250221/000000_0': '2\n',
+    ...pageFile('p', { n: table("SELECT n FROM t WHERE dt = '${bizdate}'") }),
+  });
+  const { stderr } = await project.ok('load', 't', '--from', join(project.dir, 'old'), '--as-of', '20250228');
+  const get = await apiOf(project);
+  expect(await get('p')).toMatchObject({ dt: '20250221', days: ['20250220', '20250221'] });
+  expect(await get('p/n')).toMatchObject({ dt: '20250221', rows: [{ n: 2 }], published: true });
+  await project.follow(stderr);
+  expect(project.read('out.csv').trim().split('\n').sort()).toEqual(['1,20250220', '2,20250221', 'n,dt']);
 });
 
 test.each([

@@ -1,4 +1,7 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { openTable } from '../../core/exports/database/mysql.js';
+import { stepNamed } from '../../core/plan/graph.js';
+import { servicesOf } from '../support/in-process.js';
 import { describeDatabaseExports } from './database-behaviour.js';
 import { D1, EVERY_TYPE, FINE } from './helpers.js';
 
@@ -57,6 +60,20 @@ export function describeMySqlExports(start) {
     expect(await shop.sell(D1, `${fitting}:1`)).toMatchObject(FINE);
     expect((await shop.sell(D1, `${unfit}:1`)).failures).toContain(words);
     expect(await lines(['shop'])).toEqual([fitting]);
+  });
+
+  test('right counts are confirmed by their checksum, without the slow grouping', async () => {
+    const { shop, name, create } = exporting();
+    await create('shop VARCHAR(9) CHARACTER SET latin1, n INT, day DATE');
+    await sql(`INSERT INTO ${name} VALUES ('é', -1, '2025-03-01'), ('é', -1, '2025-03-01'), ('', NULL, NULL)`);
+    const { plan, secrets } = await servicesOf(shop.dir);
+    const remote = await openTable(stepNamed(plan, 'sink', 'out').target, secrets, name);
+    onTestFinished(() => remote.close());
+    const expected = [
+      { values: ['é', '-1', '2025-03-01'], rows: 2 },
+      { values: ['', null, null], rows: 1 },
+    ];
+    expect(await remote.recount(await remote.columns(), expected)).toBe(expected);
   });
 
   test('rows span many statements, and NaN is refused', async () => {
