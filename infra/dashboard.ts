@@ -12,8 +12,11 @@ import { Construct } from 'constructs';
 import { listedAccess } from '../core/api/access.js';
 import { type ApiEnvironment, LAMBDA_LIMITS } from '../core/api/deployment.js';
 import type { FunctionEnvironment } from '../core/pipeline/deployment.js';
+import { tablesOf } from '../core/plan/graph.js';
 import type { Plan } from '../core/plan/plan.js';
 import { PREFIX } from '../core/store/layout.js';
+import { STATE_FILES } from '../core/table-formats/places.js';
+import { isInCatalog } from '../core/warehouse/catalog.js';
 import type { Functions } from './functions.js';
 import { allow, executionsOf, foldersOf, grantPrefixes } from './grants.js';
 import type { Orders } from './orders.js';
@@ -132,8 +135,9 @@ export class Dashboard extends Construct {
       environment: { ...environment, ...signIn },
     });
     const tables = foldersOf(plan, PREFIX.tables, [...listedAccess(plan).files]);
+    const open = tablesOf(plan).some((table) => table.format || !isInCatalog(table)) ? STATE_FILES : [];
     grantPrefixes(bucket, handler, {
-      read: [PREFIX.pointers, PREFIX.runs, PREFIX.days, PREFIX.charts, PREFIX.exports, ...tables],
+      read: [PREFIX.pointers, PREFIX.runs, PREFIX.days, PREFIX.charts, PREFIX.exports, ...open, ...tables],
     });
     allow(handler, ['lambda:InvokeFunction'], props.charts ? [props.charts.functionArn] : []);
     orders?.grantBoard(handler);

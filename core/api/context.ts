@@ -4,6 +4,7 @@ import type { OrderTables } from '../orders/tables.js';
 import type { Bucket } from '../pipeline/services.js';
 import type { Plan } from '../plan/plan.js';
 import type { CompiledQuery } from '../sql/schema.js';
+import type { Catalog } from '../warehouse/catalog.js';
 import type { Access } from './access.js';
 import type { PartitionReader } from './partition-reader.js';
 
@@ -20,6 +21,7 @@ export interface ServedProject {
 
 /** All that the routes read. This is the whole difference between `daybook serve` and the Lambda. */
 export interface ApiContext extends Pick<Bucket, 'warehouse' | 'runs' | 'isRunning'> {
+  catalog: Catalog;
   orders: OrderTables;
   reader: PartitionReader;
   answerChart(question: Question): Promise<Outcome>;

@@ -10,7 +10,7 @@ import { tableDays } from './status.js';
  * up no other. Last come the stale days, and those whose exports failed or are behind.
  */
 export async function daysToCatchUp(
-  services: Pick<Services, 'plan' | 'warehouse' | 'runs'>,
+  services: Pick<Services, 'plan' | 'warehouse' | 'runs' | 'catalog'>,
   bizdate: string,
 ): Promise<string[]> {
   const { plan, runs } = services;

@@ -9,12 +9,13 @@ import type { RunRecord } from '../runs/run.js';
 import type { RunLog } from '../runs/run-log.js';
 import type { TableRead } from '../sql/schema.js';
 import { asRead, isRebuiltDaily, mayShow, readsOwnDayOnly } from '../sql/schema.js';
+import { lagOf } from '../table-formats/open-tables.js';
 import { isUndatedSource, whyRedefined, whyStale } from '../warehouse/freshness.js';
 import type { History } from '../warehouse/history.js';
 import { FilledFilters, type Input, inputsByDay } from '../warehouse/inputs.js';
 import type { Outline } from '../warehouse/layer.js';
 import { lastExpiredDay } from '../warehouse/retention.js';
-import type { Warehouse } from '../warehouse/warehouse.js';
+import type { Services } from './services.js';
 
 export interface TableDay {
   table: string;
@@ -57,6 +58,8 @@ class Assessor {
     readonly table: TableStep,
     readonly history: History,
     private readonly today: string,
+    /** The day on which to show that the table's Iceberg or Paimon metadata is behind, if it is. */
+    readonly lag?: { day: string; reason: string },
   ) {
     this.lastExpired = lastExpiredDay(table, history, today);
     this.loadedAt = history.layers.findLast(({ engine }) => engine === 'load')?.day;
@@ -110,6 +113,11 @@ class Assessor {
   }
 }
 
+/** Marks a day as stale for its Iceberg or Paimon metadata, unless more than that is wrong with it. */
+function lagging(cell: TableDay, reason: string): TableDay {
+  return needsMending(cell) ? cell : { ...cell, state: 'stale', reason, outdated: true };
+}
+
 /** Gives an export's state on a day. It is up to date if its target matches the table, even if the table is stale. */
 function exportCell({ name }: SinkStep, ofTable: TableDay, lag?: 'stale' | 'missing', failure?: string): TableDay {
   const cell = { table: name, day: ofTable.day };
@@ -123,15 +131,19 @@ function exportCell({ name }: SinkStep, ofTable: TableDay, lag?: 'stale' | 'miss
 /**
  * Gives the state of every table on each of the days, which must be in order. Staleness passes down to descendants
  * within these days. It reads one listing and one index for each table, and one record for each day that has run.
+ * An Iceberg or Paimon table takes two reads more.
  */
 export async function tableDays(
-  { plan, warehouse, runs }: { plan: Plan; warehouse: Warehouse; runs: RunLog },
+  services: Pick<Services, 'plan' | 'warehouse' | 'runs' | 'catalog'>,
   days: string[],
   { willRun, save, sinks }: StatusOptions = {},
 ): Promise<TableDay[]> {
+  const { plan, warehouse, runs } = services;
   const today = dayIn(plan.timezone, new Date());
-  const assessorOf = async (table: TableStep): Promise<Assessor> =>
-    new Assessor(table, await warehouse.history(table, { save }), today);
+  const assessorOf = async (table: TableStep): Promise<Assessor> => {
+    const history = await warehouse.history(table, { save });
+    return new Assessor(table, history, today, await lagOf(services, table, history));
+  };
   const [assessors, records] = await Promise.all([
     pMap(tablesOf(plan), assessorOf, { concurrency: 8 }),
     pMap(days, (day) => runs.day(day), { concurrency: 32 }),
@@ -154,7 +166,8 @@ export async function tableDays(
     for (const assessor of assessors) {
       const cell = assessor.assess(day, records[at]?.failures[assessor.table.name]);
       if (cell.outdated && (willRun ? willRun.has(cell.table) : cell.layer)) assessor.changing.push(day);
-      cells.push(cell);
+      // Catching the metadata up changes no row, so this does not pass to descendants.
+      cells.push(assessor.lag?.day === day ? lagging(cell, assessor.lag.reason) : cell);
       if (exports.length > 0) ofDay.set(cell.table, cell);
     }
     for (const { step, behind } of exports) {

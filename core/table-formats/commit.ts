@@ -27,9 +27,26 @@ export interface Commit {
  * The ledger to build on. Without one the table starts afresh, with one snapshot of all its rows. That is so when its
  * schema cannot evolve, when its folder was moved or emptied, and when another program has committed to it.
  */
-function baseOf({ earlier, hinted, location, table, writer }: Commit): Ledger | undefined {
+export function baseOf({
+  earlier,
+  hinted,
+  location,
+  table,
+  writer,
+}: Omit<Commit, 'around' | 'pieces'>): Ledger | undefined {
   if (earlier?.location !== location || hinted === 0 || hinted > writer.numberOf(earlier)) return undefined;
   return evolvesTo(itemAt(earlier.schemas, -1), table, earlier.storedNames) ? earlier : undefined;
+}
+
+/** Compares a table's pieces with those that a snapshot lists. `ended` are listed, and no longer the table's. */
+export function compare(
+  pieces: Piece[],
+  listed: Listed[],
+  reading: (piece: Piece) => string,
+): { unlisted: Piece[]; ended: Listed[] } {
+  const ended = new Map(listed.map((each) => [each.source + each.reading, each]));
+  const unlisted = pieces.filter((piece) => !ended.delete(itemAt(piece.files, 0).key + reading(piece)));
+  return { unlisted, ended: [...ended.values()] };
 }
 
 async function writeManifest(writer: Writer, draft: Draft, group: string, pieces: Listed[]): Promise<Manifest> {
@@ -59,9 +76,8 @@ export async function nextLedger(commit: Commit): Promise<Ledger> {
   const schemas = [...new Set([...(base?.schemas ?? []), schema])];
 
   const reading = readingOf(table, around.plan.timezone);
-  const ended = new Map(base?.pieces.filter(isLive).map((listed) => [listed.source + listed.reading, listed]));
-  const unlisted = pieces.filter((piece) => !ended.delete(itemAt(piece.files, 0).key + reading(piece)));
-  if (base?.schemas.includes(schema) && unlisted.length + ended.size === 0) return base;
+  const { unlisted, ended } = compare(pieces, base?.pieces.filter(isLive) ?? [], reading);
+  if (base?.schemas.includes(schema) && unlisted.length + ended.length === 0) return base;
 
   const files = await new DataFiles(around, writer, table, schema).of(unlisted);
   const added = unlisted.map(
@@ -74,7 +90,7 @@ export async function nextLedger(commit: Commit): Promise<Ledger> {
       added: id,
     }),
   );
-  const going = new Set(ended.values());
+  const going = new Set(ended);
   const removed = [...going].map((listed) => ({ ...listed, removed: id }));
   const all = [...(base?.pieces.filter((listed) => !going.has(listed)) ?? []), ...removed, ...added];
   const draft: Draft = { id, schema, schemas, added, removed };

@@ -9,12 +9,13 @@ import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord, type Stored } from '../store/records.js';
 import type { History, Piece } from '../warehouse/history.js';
 import { newestInput, rowsetsOf } from '../warehouse/inputs.js';
-import { nextLedger } from './commit.js';
+import { baseOf, compare, nextLedger } from './commit.js';
+import { readingOf } from './data-files.js';
 import { IcebergWriter } from './iceberg/iceberg-writer.js';
-import { type Ledger, nameOf, withoutExpired } from './ledger.js';
+import { isLive, type Ledger, nameOf, withoutExpired } from './ledger.js';
 import { PaimonWriter } from './paimon/paimon-writer.js';
 import type { Place } from './places.js';
-import { readHint, type Surroundings, type Writer } from './writer.js';
+import { readHint, type Sight, type Surroundings, type Writer } from './writer.js';
 
 const DAY_MS = 86_400_000;
 
@@ -43,20 +44,58 @@ function unused(keys: string[], ledger: Ledger, writer: Writer): string[] {
   return keys.filter((key) => !named.has(nameOf(key)));
 }
 
+function open(
+  { warehouse: { store }, catalog }: Sight,
+  { format, folder }: Place,
+): { writer: Writer; location: string } {
+  return {
+    writer: format === 'iceberg' ? new IcebergWriter(store, folder, catalog) : new PaimonWriter(store, folder),
+    location: store.address(folder.slice(0, -1)),
+  };
+}
+
+/**
+ * If readers see another state than the history's, gives the newest day whose rows they lack, or else the table's
+ * newest day. It changes nothing.
+ */
+export async function dayBehind(
+  sight: Sight,
+  table: TableStep,
+  place: Place,
+  history: History,
+): Promise<string | undefined> {
+  const { store } = sight.warehouse;
+  const { writer, location } = open(sight, place);
+  const hinted = (await readHint(store, writer.hint)).number;
+  const { value: earlier } = await readLedger(store, place.ledger);
+  const base = baseOf({ writer, table, location, earlier, hinted });
+  // Readers are never more than one commit behind the ledger.
+  const unshown = base && hinted < writer.numberOf(base) ? itemAt(base.snapshots, -1).id : undefined;
+  const shown = base?.pieces.filter((listed) => isLive(listed) && listed.added !== unshown) ?? [];
+  const { unlisted, ended } = compare(piecesOf(history), shown, readingOf(table, sight.plan.timezone));
+  if (base && unshown === undefined && unlisted.length + ended.length === 0) return undefined;
+  return (unlisted.at(-1)?.layer ?? history.layers.at(-1))?.day;
+}
+
 export async function follow(
   around: Surroundings,
   table: TableStep,
-  { format, folder, ledger: key }: Place,
+  place: Place,
   leaving: ReadonlySet<string>,
 ): Promise<void> {
-  const { warehouse, catalog, plan } = around;
+  const { warehouse, plan } = around;
   const { store } = warehouse;
-  const writer = format === 'iceberg' ? new IcebergWriter(store, folder, catalog) : new PaimonWriter(store, folder);
-  const location = store.address(folder.slice(0, -1));
+  const { folder, ledger: key } = place;
+  const { writer, location } = open(around, place);
   for (;;) {
     // The hint comes first, since only then does one that is ahead of the ledger show another program's commit.
-    const hinted = (await readHint(store, writer.hint)).number;
+    let hinted = (await readHint(store, writer.hint)).number;
     const { value: earlier, etag } = await readLedger(store, key);
+    // A commit that was stopped before readers saw it is finished first, so that they move one commit at a time.
+    if (earlier?.location === location && hinted > 0 && hinted < writer.numberOf(earlier)) {
+      await writer.show(earlier, hinted);
+      hinted = writer.numberOf(earlier);
+    }
     const history = await warehouse.history(table);
     const pieces = piecesOf(history);
     if (!earlier && history.layers.length === 0) return;

@@ -4,11 +4,11 @@ import { tablesOf } from '../plan/graph.js';
 import type { TableStep } from '../plan/plan.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { readRecord } from '../store/records.js';
-import type { Piece } from '../warehouse/history.js';
+import type { History, Piece } from '../warehouse/history.js';
 import { expire } from '../warehouse/retention.js';
 import type { Ledger } from './ledger.js';
 import { ledgersOf, type Place, placeOfLedger, placesOf } from './places.js';
-import type { Surroundings } from './writer.js';
+import type { Sight, Surroundings } from './writer.js';
 
 const TITLES = { iceberg: 'Iceberg', paimon: 'Paimon' };
 
@@ -25,6 +25,26 @@ export async function followPointers(around: Surroundings, table: TableStep, lea
       throw new DataError(`The ${TITLES[place.format]} table ${table.name} keeps its earlier rows: ${error.message}`);
     });
   }
+}
+
+/**
+ * Says which of a table's Iceberg and Paimon forms is behind its pointers, as after a kill between the two. A run of any
+ * day mends all of that, so it names only one day. For a table without such a form it reads nothing.
+ */
+export async function lagOf(
+  sight: Sight,
+  table: TableStep,
+  history: History,
+): Promise<{ day: string; reason: string } | undefined> {
+  for (const place of placesOf(table, sight.catalog)) {
+    const { dayBehind } = await import('./follow.js');
+    const day = await dayBehind(sight, table, place, history).catch((error: unknown) => {
+      // Pointers that cannot be read give no state to compare with, and their own days show the fault.
+      if (!(error instanceof DataError)) throw error;
+    });
+    if (day) return { day, reason: `its ${TITLES[place.format]} table is behind` };
+  }
+  return undefined;
 }
 
 /** Expires pieces as retention does, and first expires every snapshot that names their files. */

@@ -18,6 +18,14 @@ export interface Place {
 /** Gives the folder of a format's ledgers, whose listing finds every open table. No table can have its name. */
 export const ledgersOf = (format: TableFormat): string => `${PREFIX[format]}_daybook-ledgers/`;
 
+/** The files that say what readers of an open table see, as patterns. They hold no rows. */
+export const STATE_FILES = [
+  ledgersOf('iceberg'),
+  ledgersOf('paimon'),
+  `${PREFIX.iceberg}*/metadata/version-hint.text`,
+  `${PREFIX.paimon}*/snapshot/LATEST`,
+];
+
 function placeAt(format: TableFormat, path: string): Place {
   return { format, folder: `${PREFIX[format]}${path}/`, ledger: `${ledgersOf(format)}${path}.json` };
 }

@@ -7,10 +7,15 @@ import type { Catalog } from '../warehouse/catalog.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
 import type { Ledger, Listed, Manifest, Schema, Snapshot } from './ledger.js';
 
-export interface Surroundings {
+/** What it takes to look at an open table. */
+export interface Sight {
   plan: Plan;
   warehouse: Warehouse;
   catalog: Catalog;
+}
+
+/** What it takes to write one. */
+export interface Surroundings extends Sight {
   scratchRoot: string;
 }
 

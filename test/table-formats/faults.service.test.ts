@@ -11,7 +11,7 @@ import { sorted } from '../support/cli.js';
 import { faultyTarget, servicesOf } from '../support/in-process.js';
 import { Lab } from '../support/lab.js';
 import { scratchFolder } from '../support/scratch.js';
-import { bucketOf, FORMATS, snapshotsOf, startReader } from './readers.js';
+import { bucketOf, FORMATS, runUntil, snapshotsOf, startReader } from './readers.js';
 
 const python = startReader('python');
 afterAll(() => python.stop());
@@ -70,6 +70,19 @@ describe.each(FORMATS)('%s', (format) => {
     const states = [[[1, D1]], ...(format === 'paimon' ? [[old]] : []), [old, added], [added]];
     expect(await statesAfterFaults(lab, D2, [added])).toEqual(states);
     expect(existsSync(join(lab.dir, '.daybook/bucket', lab.pointer('t', D1).current.files[0].key))).toBe(false);
+  });
+
+  test('a fault at each write of a fresh start, after a commit that readers were never shown', async () => {
+    const lab = labOf();
+    await lab.run(D1, ONLY);
+    await runUntil(lab, D2, /\.metadata\.json|snapshot-/);
+    lab.write(model("'x' AS n"));
+    const after = [
+      ['1', D1],
+      ['x', D2],
+    ];
+    const unshown = [D1, D2].map((day) => [1, day]);
+    expect(await statesAfterFaults(lab, D2, after)).toEqual([[[1, D1]], unshown, after]);
   });
 
   test.each(['ledgers', 'hint'])(

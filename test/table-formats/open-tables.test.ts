@@ -1,13 +1,16 @@
 // What needs no outside reader: the choice of a format, and what is kept and removed. The service tests read the rows.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { withDuckDb } from '../../core/duckdb/duckdb.js';
 import { tablesOf } from '../../core/plan/graph.js';
 import { loadProject } from '../../core/project/load.js';
 import { columnOf } from '../../core/sql/columns.js';
+import { FolderStore } from '../../core/store/folder-store.js';
 import { binaryRow, partitionFolder } from '../../core/table-formats/paimon/partitions.js';
+import { STATE_FILES } from '../../core/table-formats/places.js';
 import { Lab } from '../support/lab.js';
-import { bucketOf, icebergMetadata, snapshotsOf } from './readers.js';
+import { bucketOf, icebergMetadata, runUntil, snapshotsOf } from './readers.js';
 
 const [D1, D2, D3] = ['20250228', '20250301', '20250302'];
 const daily = (name, values = '1 AS n') => ({
@@ -81,6 +84,46 @@ test('while some day cannot be read, a run warns, the table keeps its rows, and 
   expect(existsSync(join(bucketOf(lab), key))).toBe(true);
   expect(await lab.run(D2)).toBe('');
   expect(icebergMetadata(lab, 't').schemas).toMatchObject([{ fields: [{ type: 'int' }, { name: 'dt' }] }]);
+});
+
+test.each([
+  ['iceberg', 'Iceberg', /-m\.avro/],
+  ['paimon', 'Paimon', /LATEST/],
+])('%s metadata that is behind makes one day stale, and none of its descendants', async (format, title, key) => {
+  const lab = Lab.of({ 'daybook.yaml': '{}', ...daily('t'), ...daily('u', "n FROM t WHERE dt = '${bizdate}'") });
+  const amiss = async () => Object.entries(await lab.cells([D1, D2])).filter(([, state]) => state !== 'published');
+  const behind = `stale: its ${title} table is behind`;
+  await lab.run([D1, D2]);
+  lab.write({ 'daybook.yaml': `models: { t: { format: ${format} } }` });
+  expect(await amiss()).toEqual([[`t/${D2}`, behind]]);
+  await lab.run(D2, { missing: true });
+  expect(await amiss()).toEqual([]);
+
+  await runUntil(lab, D1, key);
+  expect(await amiss()).toContainEqual([`t/${D1}`, behind]);
+  await lab.run(D1, { missing: true });
+  expect([await amiss(), snapshotsOf(lab, format, 't')]).toEqual([[], [1, 2]]);
+
+  // On AWS the dashboard may read only these of the format's files.
+  const read = vi.spyOn(FolderStore.prototype, 'read');
+  await amiss();
+  const keys = read.mock.calls.map(([key]) => key).filter((key) => key.startsWith(`${format}/`));
+  read.mockRestore();
+  const isGranted = (key) => STATE_FILES.some((pattern) => new RegExp(`^${pattern.replace('*', '.*')}`).test(key));
+  expect(keys.map(isGranted)).toEqual([true, true]);
+});
+
+test('a day that was rewritten with a cast is rewritten again when the time zone changes', async () => {
+  const settings = (timezone) => ({ 'daybook.yaml': `tableFormat: iceberg\ntimezone: ${timezone}` });
+  const lab = Lab.of({ ...settings('UTC'), ...daily('t', "'2025-03-01 10:00:00' AS at") });
+  await lab.run(D1);
+  await lab.write(daily('t', 'current_timestamp() AS at')).run(D2);
+  await lab.write(settings('Asia/Shanghai')).run(D2);
+  const rewritten = await withDuckDb({ scratch: lab.dir, timezone: 'UTC' }, (connection) =>
+    connection.runAndReadAll(`SELECT hour("at")::INT FROM '${bucketOf(lab)}/iceberg/t/data/*.parquet' ORDER BY 1`),
+  );
+  // The earlier snapshot's file stays. Ten o'clock in Shanghai is two in UTC.
+  expect(rewritten.getRows()).toEqual([[2], [10]]);
 });
 
 test("Paimon's spelling of a partition", () => {

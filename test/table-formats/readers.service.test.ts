@@ -6,7 +6,7 @@ import { sweep } from '../../core/pipeline/sweep.js';
 import { ADS, DAY, DWD, DWS, expectedRows, sorted, TestProject } from '../support/cli.js';
 import { servicesOf } from '../support/in-process.js';
 import { Lab } from '../support/lab.js';
-import { bucketOf, FORMATS, SPARK, snapshotsOf, startReader } from './readers.js';
+import { bucketOf, FORMATS, runUntil, SPARK, snapshotsOf, startReader } from './readers.js';
 
 const [python, spark] = [startReader('python'), startReader('spark')];
 afterAll(() => Promise.all([python.stop(), spark.stop()]));
@@ -207,6 +207,18 @@ describe.each(FORMATS)('%s', (format) => {
     expect(lab.pointer('ods_user_info_d_spark', D1).current.storage.format).toBe('text');
     await expectAsQuery(lab, 'ods_user_info_d_spark', 2);
     await expectAsQuery(lab, 't', 3);
+  });
+
+  test('a fresh start with other partition columns shows the earlier rows until its last write', async () => {
+    const model = (spec, values) => ({
+      'models/t.sql': `INSERT OVERWRITE t PARTITION (dt = '\${bizdate}'${spec}) SELECT ${values}`,
+    });
+    const lab = labOf(model('', '1 AS n'));
+    await lab.run(D1);
+    await runUntil(lab.write(model(", shop = 'a'", "'x' AS n")), D1, /\.metadata\.json|schema-1/);
+    await expectRows(lab, 't', [[1, D1]]);
+    await lab.run(D1, { missing: true });
+    await expectRows(lab, 't', [['x', D1, 'a']]);
   });
 
   test('a commit by Spark is undone by the next run', async () => {

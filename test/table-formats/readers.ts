@@ -4,6 +4,9 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
+import { expect, vi } from 'vitest';
+import { localTarget } from '../../cli/targets/local.js';
+import { FolderStore } from '../../core/store/folder-store.js';
 import { sorted } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -48,6 +51,24 @@ export function startReader(kind, env = {}) {
 
 export const bucketOf = (lab) => join(lab.dir, '.daybook/bucket');
 
+/** Runs a day of the table `t`, and stops for good just before it writes a key that matches, as a kill would. */
+export async function runUntil(lab, day, key) {
+  const store = new FolderStore(join(lab.dir, '.daybook'));
+  let isStopped = false;
+  for (const method of ['write', 'swap', 'remove']) {
+    const real = store[method].bind(store);
+    store[method] = async (written, ...rest) => {
+      isStopped ||= method !== 'remove' && key.test(written);
+      if (isStopped) throw new Error('killed');
+      return real(written, ...rest);
+    };
+  }
+  const random = vi.spyOn(Math, 'random').mockReturnValue(0); // The retries' jitter then waits no time.
+  await lab.attempt(day, { select: ['t'] }, localTarget(lab.dir, store));
+  random.mockRestore();
+  expect(isStopped).toBe(true);
+}
+
 export function icebergMetadata(lab, table) {
   const folder = join(bucketOf(lab), 'iceberg', table, 'metadata');
   const version = readFileSync(join(folder, 'version-hint.text'), 'utf8');
@@ -57,6 +78,8 @@ export function icebergMetadata(lab, table) {
 /** The ids of the snapshots that a reader is offered, oldest first. */
 export function snapshotsOf(lab, format, table) {
   if (format === 'iceberg') return icebergMetadata(lab, table).snapshots.map((snapshot) => snapshot['snapshot-id']);
-  const names = readdirSync(join(bucketOf(lab), 'paimon/default.db', table, 'snapshot'));
-  return names.flatMap((name) => /^snapshot-(\d+)$/.exec(name)?.slice(1).map(Number) ?? []).sort((a, b) => a - b);
+  const folder = join(bucketOf(lab), 'paimon/default.db', table, 'snapshot');
+  const latest = Number(readFileSync(join(folder, 'LATEST'), 'utf8'));
+  const ids = readdirSync(folder).flatMap((name) => /^snapshot-(\d+)$/.exec(name)?.slice(1).map(Number) ?? []);
+  return ids.filter((id) => id <= latest).sort((a, b) => a - b);
 }

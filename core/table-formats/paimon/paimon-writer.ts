@@ -29,6 +29,15 @@ function snapshotFile({ id, at, schema, lists, added, removed, total }: Snapshot
   };
 }
 
+/** Gives undefined for a damaged file, which must not stop the fresh start that replaces it. */
+function parseSchemaFile(body: Buffer): { options?: object } | undefined {
+  try {
+    return JSON.parse(body.toString());
+  } catch {
+    return undefined;
+  }
+}
+
 export class PaimonWriter implements Writer {
   readonly namesPublishedFiles = false;
   readonly hint: string;
@@ -77,7 +86,8 @@ export class PaimonWriter implements Writer {
 
   /**
    * Readers take the newest schema and the newest snapshot, each on its own. A schema that has evolved fits the earlier
-   * snapshot too, so it goes first. That of a fresh start would misread it, so it goes last.
+   * snapshot too, so it goes first. That of a fresh start would misread it, so it goes last, and until then readers are
+   * held at the earlier snapshot.
    */
   async show(ledger: Ledger, hinted: number): Promise<void> {
     const { store } = this;
@@ -87,7 +97,7 @@ export class PaimonWriter implements Writer {
         await store.write(this.schemaKey(schema.id), JSON.stringify(paimonSchema(schema, changedAt)));
     };
     const isFresh = itemAt(schemas, 0).id >= hinted;
-    if (!isFresh) await writeSchemas(schemas);
+    await (isFresh ? this.holdReaders(itemAt(schemas, 0)) : writeSchemas(schemas));
     for (const snapshot of snapshots.filter(({ id }) => id > hinted))
       await store.write(this.snapshotKey(snapshot.id), JSON.stringify(snapshotFile(snapshot)));
     if (isFresh) await writeSchemas(schemas);
@@ -95,11 +105,7 @@ export class PaimonWriter implements Writer {
 
     const first = itemAt(snapshots, 0).id;
     if ((await readHint(store, this.earliest)).number >= first) return;
-    const idOf = (key: string): number => Number(/snapshot-(\d+)$/.exec(key)?.[1]);
-    const expired = (await store.list(`${this.folder}snapshot/`))
-      .map(({ key }) => idOf(key))
-      .filter((id) => id < first);
-    await store.remove(expired.sort((a, b) => a - b).map((id) => this.snapshotKey(id)));
+    await store.remove((await this.idsBelow('snapshot', first)).map((id) => this.snapshotKey(id)));
     await raiseHint(store, this.earliest, first);
   }
 
@@ -111,6 +117,30 @@ export class PaimonWriter implements Writer {
       ...[0, ...schemas.map(({ id }) => id)].map((id) => this.schemaKey(id)),
       ...snapshots.map(({ id }) => this.snapshotKey(id)),
     ];
+  }
+
+  /**
+   * Sets Paimon's option for time travel in the last schema before a fresh start, so that readers stay at that schema's
+   * last snapshot when a newer one appears. The fresh schema has no such option, so writing it switches both at once.
+   */
+  private async holdReaders(fresh: Schema): Promise<void> {
+    const schema = (await this.idsBelow('schema', fresh.id)).at(-1);
+    const snapshot = (await this.idsBelow('snapshot', fresh.id + 1)).at(-1);
+    if (schema === undefined || snapshot === undefined) return;
+    const key = this.schemaKey(schema);
+    const stored = await this.store.read(key);
+    const file = stored && parseSchemaFile(stored.body);
+    if (!file) return;
+    // A hold that is there already is from a fresh start that was stopped, whose snapshot has no schema.
+    const options = { 'scan.snapshot-id': String(snapshot), ...file.options };
+    await this.store.swap(key, JSON.stringify({ ...file, options }), stored.etag);
+  }
+
+  /** Lists the ids of the stored schemas or snapshots that are below `limit`, in rising order. */
+  private async idsBelow(kind: 'schema' | 'snapshot', limit: number): Promise<number[]> {
+    const files = await this.store.list(`${this.folder}${kind}/`);
+    const ids = files.map(({ key }) => Number(/\/(?:schema|snapshot)-(\d+)$/.exec(key)?.[1]));
+    return ids.filter((id) => id < limit).sort((a, b) => a - b);
   }
 
   private async put(kind: 'manifest' | 'manifest-list', body: Buffer): Promise<DataFile> {
