@@ -27,7 +27,7 @@ export function localCharts(store: ObjectStore, own: ObjectStore, scratchRoot: s
   }
 
   return (question) => {
-    const key = [question.chart.page, question.chart.look.name, question.day, question.fingerprint].join('/');
+    const key = [question.chart.page, question.chart.look.name, question.day, question.cacheKey].join('/');
     const outcome = underWay.get(key) ?? answer(question).finally(() => underWay.delete(key));
     underWay.set(key, outcome);
     return outcome;

@@ -1,4 +1,4 @@
-// Charts' rows in the bucket, one record for each chart and day. A record counts only while its fingerprint is that of
+// Charts' rows in the bucket, one record for each chart and day. A record counts only while its cache key is that of
 // the question, so a rerun, a rollback, a load or an edited query needs to tell nobody. Any record may be deleted.
 import { hash } from 'node:crypto';
 import { type Cell, Numeric } from '../base/cells.js';
@@ -15,7 +15,7 @@ export type Outcome =
   | { state: 'working' };
 
 interface ChartRecord {
-  fingerprint: string;
+  cacheKey: string;
   /** When (epoch ms) it stops counting, if it does. */
   until?: number;
   outcome: Outcome;
@@ -68,7 +68,7 @@ export class ChartCache {
       // A damaged record, or one of a later format, is as good as none.
       if (!(error instanceof DataError)) throw error;
     });
-    if (stored?.value.fingerprint !== question.fingerprint) return undefined;
+    if (stored?.value.cacheKey !== question.cacheKey) return undefined;
     const { outcome, until = Number.POSITIVE_INFINITY } = stored.value;
     if (until > Date.now()) return withCells(outcome, unpack);
     // A mark of work that nobody took away was left by a function that died.
@@ -76,7 +76,7 @@ export class ChartCache {
   }
 
   keep(question: Question, outcome: Outcome, until?: number): Promise<void> {
-    const record: ChartRecord = { fingerprint: question.fingerprint, until, outcome: withCells(outcome, pack) };
+    const record: ChartRecord = { cacheKey: question.cacheKey, until, outcome: withCells(outcome, pack) };
     return this.store.write(keyOf(question), encodeRecord(record));
   }
 

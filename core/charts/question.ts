@@ -15,14 +15,14 @@ export interface Question {
   timezone: string;
   inputs: Input[];
   /** A hash that changes whenever the rows may: with the query, and with any input's version or declared columns. */
-  fingerprint: string;
+  cacheKey: string;
 }
 
 /** How the compiler writes `current_date()` and its like. */
 const CLOCK = 'get_current_timestamp()';
 
 /**
- * Gives what a chart reads on a day, with its fingerprint. Throws a DataError if a pointer that it needs cannot be
+ * Gives what a chart reads on a day, with its cache key. Throws a DataError if a pointer that it needs cannot be
  * read.
  */
 export async function questionOf(snapshot: Snapshot, timezone: string, chart: Chart, day: string): Promise<Question> {
@@ -37,7 +37,7 @@ export async function questionOf(snapshot: Snapshot, timezone: string, chart: Ch
   });
   const today = query.sql.includes(CLOCK) && dayIn(query.timezone ?? timezone, new Date());
   const facts = [fillBizdate(query.sql, day), query.scripts, query.timezone, timezone, today, versions];
-  return { chart, day, timezone, inputs, fingerprint: hash('sha256', JSON.stringify(facts)) };
+  return { chart, day, timezone, inputs, cacheKey: hash('sha256', JSON.stringify(facts)) };
 }
 
 const namesDay = ({ filters }: TableRead): boolean =>

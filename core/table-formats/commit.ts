@@ -6,7 +6,7 @@ import type { TableSchema } from '../sql/schema.js';
 import { allColumns, keyName } from '../sql/schema.js';
 import type { Piece } from '../warehouse/history.js';
 import { DataFiles, readingOf } from './data-files.js';
-import { isLive, type Ledger, type Listed, type Manifest, nameOf, tallyOf } from './ledger.js';
+import { type Inventory, isLive, type Listed, type Manifest, nameOf, tallyOf } from './inventory.js';
 import { boundsOf } from './partition-values.js';
 import { evolvesTo, hasNarrowerColumn, keysOf, nextSchema } from './schema.js';
 import type { Draft, Surroundings, Writer } from './writer.js';
@@ -18,13 +18,13 @@ export interface Commit {
   /** The pieces that the table holds. None is empty. */
   pieces: Piece[];
   location: string;
-  earlier?: Ledger;
+  earlier?: Inventory;
   /** The number in the hint file, by which readers find the newest metadata, or 0 if there is none. */
   hinted: number;
 }
 
 /**
- * The ledger to build on. Without one the table starts afresh, with one snapshot of all its rows. That is so when its
+ * The inventory to build on. Without one the table starts afresh, with one snapshot of all its rows. That is so when its
  * schema cannot evolve, when its folder was moved or emptied, and when another program has committed to it.
  */
 export function baseOf({
@@ -33,7 +33,7 @@ export function baseOf({
   location,
   table,
   writer,
-}: Omit<Commit, 'around' | 'pieces'>): Ledger | undefined {
+}: Omit<Commit, 'around' | 'pieces'>): Inventory | undefined {
   if (earlier?.location !== location || hinted === 0 || hinted > writer.numberOf(earlier)) return undefined;
   return evolvesTo(itemAt(earlier.schemas, -1), table, earlier.storedNames) ? earlier : undefined;
 }
@@ -66,8 +66,8 @@ async function writeManifest(writer: Writer, draft: Draft, group: string, pieces
   };
 }
 
-/** Gives the ledger with one more snapshot, or the earlier ledger itself if the table has not changed. */
-export async function nextLedger(commit: Commit): Promise<Ledger> {
+/** Gives the inventory with one more snapshot, or the earlier inventory itself if the table has not changed. */
+export async function nextInventory(commit: Commit): Promise<Inventory> {
   const { around, writer, table, pieces, location, earlier, hinted } = commit;
   const base = baseOf(commit);
   const last = earlier?.snapshots.at(-1);

@@ -14,7 +14,7 @@ import { withScratch } from '../store/scratch.js';
 import type { Piece } from '../warehouse/history.js';
 import { isPlain } from '../warehouse/partition-values.js';
 import { damagedFile } from '../warehouse/pointer-index.js';
-import type { ListedFile, Schema } from './ledger.js';
+import type { ListedFile, Schema } from './inventory.js';
 import { widensTo } from './schema.js';
 import type { Surroundings, Writer } from './writer.js';
 

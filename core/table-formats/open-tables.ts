@@ -6,8 +6,8 @@ import type { ObjectStore } from '../store/object-store.js';
 import { readRecord } from '../store/records.js';
 import type { History, Piece } from '../warehouse/history.js';
 import { expire } from '../warehouse/retention.js';
-import type { Ledger } from './ledger.js';
-import { ledgersOf, type Place, placeOfLedger, placesOf } from './places.js';
+import type { Inventory } from './inventory.js';
+import { inventoriesOf, type Place, placeOfInventory, placesOf } from './places.js';
 import type { Sight, Surroundings } from './writer.js';
 
 const TITLES = { iceberg: 'Iceberg', paimon: 'Paimon' };
@@ -57,7 +57,7 @@ export async function expirePieces(around: Surroundings, table: TableStep, piece
 
 async function storedPlaces(store: ObjectStore): Promise<Place[]> {
   const found = (['iceberg', 'paimon'] as const).map(async (format) =>
-    (await store.list(ledgersOf(format))).map(({ key }) => placeOfLedger(format, key)),
+    (await store.list(inventoriesOf(format))).map(({ key }) => placeOfInventory(format, key)),
   );
   return (await Promise.all(found)).flat();
 }
@@ -69,19 +69,19 @@ async function storedPlaces(store: ObjectStore): Promise<Place[]> {
 export async function removeUnwanted(around: Surroundings, isMeant: (table: string) => boolean): Promise<void> {
   const { plan, catalog, warehouse } = around;
   const { store } = warehouse;
-  const wanted = new Set(tablesOf(plan).flatMap((table) => placesOf(table, catalog).map(({ ledger }) => ledger)));
-  for (const { format, folder, ledger } of await storedPlaces(store)) {
-    if (wanted.has(ledger)) continue;
-    const stored = await readRecord<Ledger>(store, ledger).catch((error: unknown) => {
+  const wanted = new Set(tablesOf(plan).flatMap((table) => placesOf(table, catalog).map(({ inventory }) => inventory)));
+  for (const { format, folder, inventory } of await storedPlaces(store)) {
+    if (wanted.has(inventory)) continue;
+    const stored = await readRecord<Inventory>(store, inventory).catch((error: unknown) => {
       if (!(error instanceof DataError)) throw error;
     });
     if (!stored || !isMeant(stored.value.table)) continue;
     if (format === 'iceberg') await catalog.iceberg?.remove(stored.value.table);
-    // What readers open goes first, and the ledger last, since by it a removal that was stopped is found again.
+    // What readers open goes first, and the inventory last, since by it a removal that was stopped is found again.
     const keys = (await store.list(folder)).map(({ key }) => key);
     const isOpenedFirst = (key: string): boolean => !/\.(avro|parquet)$|\/manifest\/[^/]+$/.test(key);
     await store.remove(keys.filter(isOpenedFirst));
     await store.remove(keys.filter((key) => !isOpenedFirst(key)));
-    await store.remove([ledger]);
+    await store.remove([inventory]);
   }
 }

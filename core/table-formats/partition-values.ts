@@ -2,7 +2,7 @@
 import type { Column } from '../sql/schema.js';
 import { keyName } from '../sql/schema.js';
 import { numberIn } from '../warehouse/partition-values.js';
-import type { Bounds, ListedFile } from './ledger.js';
+import type { Bounds, ListedFile } from './inventory.js';
 
 export function typedValue(text: string | null | undefined, { type }: Column): string | bigint | null {
   if (text === null || text === undefined) return null;

@@ -11,27 +11,27 @@ export interface Place {
   format: TableFormat;
   /** The prefix that outside readers open. */
   folder: string;
-  /** The key of its ledger. */
-  ledger: string;
+  /** The key of its inventory. */
+  inventory: string;
 }
 
-/** Gives the folder of a format's ledgers, whose listing finds every open table. No table can have its name. */
-export const ledgersOf = (format: TableFormat): string => `${PREFIX[format]}_daybook-ledgers/`;
+/** Gives the folder of a format's inventories, whose listing finds every open table. No table can have its name. */
+export const inventoriesOf = (format: TableFormat): string => `${PREFIX[format]}_daybook-inventories/`;
 
 /** The files that say what readers of an open table see, as patterns. They hold no rows. */
 export const STATE_FILES = [
-  ledgersOf('iceberg'),
-  ledgersOf('paimon'),
+  inventoriesOf('iceberg'),
+  inventoriesOf('paimon'),
   `${PREFIX.iceberg}*/metadata/version-hint.text`,
   `${PREFIX.paimon}*/snapshot/LATEST`,
 ];
 
 function placeAt(format: TableFormat, path: string): Place {
-  return { format, folder: `${PREFIX[format]}${path}/`, ledger: `${ledgersOf(format)}${path}.json` };
+  return { format, folder: `${PREFIX[format]}${path}/`, inventory: `${inventoriesOf(format)}${path}.json` };
 }
 
-export function placeOfLedger(format: TableFormat, key: string): Place {
-  return placeAt(format, key.slice(ledgersOf(format).length, -'.json'.length));
+export function placeOfInventory(format: TableFormat, key: string): Place {
+  return placeAt(format, key.slice(inventoriesOf(format).length, -'.json'.length));
 }
 
 /**

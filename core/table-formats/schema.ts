@@ -1,7 +1,7 @@
 // An open table's schema, and which changes of it keep the earlier snapshots.
 import type { Column, TableSchema } from '../sql/schema.js';
 import { allColumns, type DataType, innerTypes, keyName, partitioningOf, typeFromText } from '../sql/schema.js';
-import type { Field, Schema } from './ledger.js';
+import type { Field, Schema } from './inventory.js';
 
 const WIDENINGS = [
   ['tinyint', 'smallint', 'int', 'bigint'],

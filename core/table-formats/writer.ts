@@ -5,7 +5,7 @@ import type { DataFile } from '../store/data-files.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Catalog } from '../warehouse/catalog.js';
 import type { Warehouse } from '../warehouse/warehouse.js';
-import type { Ledger, Listed, Manifest, Schema, Snapshot } from './ledger.js';
+import type { Inventory, Listed, Manifest, Schema, Snapshot } from './inventory.js';
 
 /** What it takes to look at an open table. */
 export interface Sight {
@@ -40,12 +40,12 @@ export interface Writer {
   writeLists(draft: Draft, before: Manifest[], after: Manifest[]): Promise<Pick<Snapshot, 'lists' | 'leaves'>>;
   /** The key of the small file that tells readers which metadata is the newest, by its number. */
   readonly hint: string;
-  /** What the hint says once this ledger is shown. */
-  numberOf(ledger: Ledger): number;
+  /** What the hint says once this inventory is shown. */
+  numberOf(inventory: Inventory): number;
   /** Writes the metadata that outside readers open. `hinted` is what the hint said before. It is safe to repeat. */
-  show(ledger: Ledger, hinted: number): Promise<void>;
+  show(inventory: Inventory, hinted: number): Promise<void>;
   /** The keys that `show` writes and that are still of use. */
-  shownKeys(ledger: Ledger): string[];
+  shownKeys(inventory: Inventory): string[];
 }
 
 /** Reads the hint file, which holds the number of the newest metadata. Gives 0 if there is none. */

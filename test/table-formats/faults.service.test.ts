@@ -85,7 +85,7 @@ describe.each(FORMATS)('%s', (format) => {
     expect(await statesAfterFaults(lab, D2, after)).toEqual([[[1, D1]], unshown, after]);
   });
 
-  test.each(['ledgers', 'hint'])(
+  test.each(['inventories', 'hint'])(
     'a day that stalls before it writes the %s does not undo one that overtakes it',
     async (what) => {
       const lab = labOf();
@@ -94,7 +94,7 @@ describe.each(FORMATS)('%s', (format) => {
       const swap = store.swap.bind(store);
       let overtaken = false;
       store.swap = async (key, ...rest) => {
-        if (!overtaken && (what === 'hint' ? /hint|LATEST/ : /ledgers/).test(key)) {
+        if (!overtaken && (what === 'hint' ? /hint|LATEST/ : /inventories/).test(key)) {
           overtaken = true;
           await lab.run(D3, ONLY);
         }
@@ -112,14 +112,14 @@ describe.each(FORMATS)('%s', (format) => {
     expect(await read(lab)).toEqual(sorted(daysBetween('20250220', '20250307').map((day) => [1, day])));
   });
 
-  test('a project that has moved, and a table whose folder or ledger was deleted', async () => {
+  test('a project that has moved, and a table whose folder or inventory was deleted', async () => {
     const first = labOf();
     await first.run(D1, ONLY);
     const lab = new Lab(join(scratchFolder(), '新 place'));
     cpSync(first.dir, lab.dir, { recursive: true });
     rmSync(first.dir, { recursive: true });
     const services = await servicesOf(lab.dir);
-    for (const lost of ['nothing', format === 'paimon' ? 'default.db' : 't', '_daybook-ledgers']) {
+    for (const lost of ['nothing', format === 'paimon' ? 'default.db' : 't', '_daybook-inventories']) {
       rmSync(join(bucketOf(lab), format, lost), { recursive: true, force: true });
       await followPointers(services, tableNamed(services.plan, 't'));
       expect(await read(lab), lost).toEqual([[1, D1]]);

@@ -4,7 +4,7 @@ import { itemAt } from '../../base/lists.js';
 import type { DataFile } from '../../store/data-files.js';
 import type { ObjectStore } from '../../store/object-store.js';
 import type { Catalog } from '../../warehouse/catalog.js';
-import type { Ledger, Listed, Manifest, Snapshot } from '../ledger.js';
+import type { Inventory, Listed, Manifest, Snapshot } from '../inventory.js';
 import { type Draft, raiseHint, readHint, type Writer } from '../writer.js';
 import { manifestFile, manifestList } from './manifests.js';
 import { FIRST_PARTITION_ID, icebergSchema, nameMapping, partitionFields, specId } from './types.js';
@@ -27,7 +27,7 @@ function summaryOf({ added, removed, total }: Snapshot): Record<string, string> 
   };
 }
 
-function metadataOf({ uuid, location, changedAt, schemas, snapshots, widens }: Ledger): object {
+function metadataOf({ uuid, location, changedAt, schemas, snapshots, widens }: Inventory): object {
   const [schema, newest] = [itemAt(schemas, -1), itemAt(snapshots, -1)];
   return {
     'format-version': 2,
@@ -96,27 +96,27 @@ export class IcebergWriter implements Writer {
     return { lists: [name], leaves: [] };
   }
 
-  numberOf({ version }: Ledger): number {
+  numberOf({ version }: Inventory): number {
     return version;
   }
 
-  async show(ledger: Ledger, hinted: number): Promise<void> {
+  async show(inventory: Inventory, hinted: number): Promise<void> {
     const { store } = this;
-    const { version } = ledger;
+    const { version } = inventory;
     if (hinted < version) {
-      await store.write(this.versionKey(version), JSON.stringify(metadataOf(ledger)));
+      await store.write(this.versionKey(version), JSON.stringify(metadataOf(inventory)));
       await raiseHint(store, this.hint, version);
     }
-    const { fields, comment } = itemAt(ledger.schemas, -1);
+    const { fields, comment } = itemAt(inventory.schemas, -1);
     const metadata = store.address(this.versionKey(version));
     await this.catalog.iceberg?.point(
-      { name: ledger.table, columns: fields, comment, location: ledger.location, metadata },
+      { name: inventory.table, columns: fields, comment, location: inventory.location, metadata },
       (other) => this.isLater(other, version),
     );
     if (hinted < version && version > VERSIONS_KEPT) await store.remove([this.versionKey(version - VERSIONS_KEPT)]);
   }
 
-  shownKeys({ version, snapshots }: Ledger): string[] {
+  shownKeys({ version, snapshots }: Inventory): string[] {
     const count = Math.min(VERSIONS_KEPT, version - itemAt(snapshots, 0).version + 1);
     return [this.hint, ...Array.from({ length: count }, (_, back) => this.versionKey(version - back))];
   }

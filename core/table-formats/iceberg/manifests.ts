@@ -5,7 +5,7 @@ import { itemAt } from '../../base/lists.js';
 import type { Column } from '../../sql/schema.js';
 import { keyName } from '../../sql/schema.js';
 import { avroFile, some } from '../avro.js';
-import type { Listed, Manifest } from '../ledger.js';
+import type { Listed, Manifest } from '../inventory.js';
 import { typedValue } from '../partition-values.js';
 import { keysOf } from '../schema.js';
 import type { Draft } from '../writer.js';

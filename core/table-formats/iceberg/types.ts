@@ -3,7 +3,7 @@
 import { itemAt } from '../../base/lists.js';
 import type { DataType } from '../../sql/schema.js';
 import { typeFromText } from '../../sql/schema.js';
-import type { Field, Schema } from '../ledger.js';
+import type { Field, Schema } from '../inventory.js';
 import { keysOf } from '../schema.js';
 
 const RENAMED: Partial<Record<DataType['kind'], string>> = {

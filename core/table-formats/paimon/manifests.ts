@@ -1,7 +1,7 @@
 // Paimon's manifests and manifest lists. They have the fields of release 0.9, and those that later readers insist on.
 import type { Column } from '../../sql/schema.js';
 import { avroFile, some } from '../avro.js';
-import { type Bounds, isLive, type Listed, nameOf, type Schema } from '../ledger.js';
+import { type Bounds, isLive, type Listed, nameOf, type Schema } from '../inventory.js';
 import { keysOf } from '../schema.js';
 import { binaryRow, partitionRow } from './partitions.js';
 

@@ -4,7 +4,15 @@ import { itemAt } from '../../base/lists.js';
 import type { PartitionSpec } from '../../sql/schema.js';
 import type { DataFile } from '../../store/data-files.js';
 import type { ObjectStore } from '../../store/object-store.js';
-import { isLive, type Ledger, type Listed, type Manifest, nameOf, type Schema, type Snapshot } from '../ledger.js';
+import {
+  type Inventory,
+  isLive,
+  type Listed,
+  type Manifest,
+  nameOf,
+  type Schema,
+  type Snapshot,
+} from '../inventory.js';
 import { boundsOf } from '../partition-values.js';
 import { keysOf } from '../schema.js';
 import { type Draft, raiseHint, readHint, type Writer } from '../writer.js';
@@ -80,7 +88,7 @@ export class PaimonWriter implements Writer {
     return { lists: await Promise.all(lists), leaves: [nameOf(delta.key)] };
   }
 
-  numberOf({ snapshots }: Ledger): number {
+  numberOf({ snapshots }: Inventory): number {
     return itemAt(snapshots, -1).id;
   }
 
@@ -89,9 +97,9 @@ export class PaimonWriter implements Writer {
    * snapshot too, so it goes first. That of a fresh start would misread it, so it goes last, and until then readers are
    * held at the earlier snapshot.
    */
-  async show(ledger: Ledger, hinted: number): Promise<void> {
+  async show(inventory: Inventory, hinted: number): Promise<void> {
     const { store } = this;
-    const { schemas, snapshots, changedAt } = ledger;
+    const { schemas, snapshots, changedAt } = inventory;
     const writeSchemas = async (some: Schema[]): Promise<void> => {
       for (const schema of some.filter(({ id }) => id >= hinted))
         await store.write(this.schemaKey(schema.id), JSON.stringify(paimonSchema(schema, changedAt)));
@@ -101,7 +109,7 @@ export class PaimonWriter implements Writer {
     for (const snapshot of snapshots.filter(({ id }) => id > hinted))
       await store.write(this.snapshotKey(snapshot.id), JSON.stringify(snapshotFile(snapshot)));
     if (isFresh) await writeSchemas(schemas);
-    await raiseHint(store, this.hint, this.numberOf(ledger));
+    await raiseHint(store, this.hint, this.numberOf(inventory));
 
     const first = itemAt(snapshots, 0).id;
     if ((await readHint(store, this.earliest)).number >= first) return;
@@ -110,7 +118,7 @@ export class PaimonWriter implements Writer {
   }
 
   /** Lists the metadata files that are still in use. `schema-0` always is, since some catalogs know a table by it. */
-  shownKeys({ schemas, snapshots }: Ledger): string[] {
+  shownKeys({ schemas, snapshots }: Inventory): string[] {
     return [
       this.hint,
       this.earliest,

@@ -2,7 +2,7 @@
 
 import type { DataType } from '../../sql/schema.js';
 import { typeFromText } from '../../sql/schema.js';
-import type { Schema } from '../ledger.js';
+import type { Schema } from '../inventory.js';
 
 const RENAMED: Partial<Record<DataType['kind'], string>> = {
   binary: 'BYTES',

@@ -70,7 +70,7 @@ export interface Snapshot {
   id: number;
   /** When it was made, in epoch milliseconds. */
   at: number;
-  /** The ledger's version when it was made. */
+  /** The inventory's version when it was made. */
   version: number;
   schema: number;
   added: Tally;
@@ -82,7 +82,7 @@ export interface Snapshot {
   leaves: string[];
 }
 
-export interface Ledger {
+export interface Inventory {
   table: string;
   /** The address of the table's folder. Iceberg names every file in full, so a bucket that has moved starts afresh. */
   location: string;
@@ -123,12 +123,12 @@ export function tallyOf(pieces: Listed[]): Tally {
  * Drops the snapshots that were replaced by `cutoff`, and those that name a piece whose files are `leaving`. Both
  * formats expire from the oldest on, so all before such a snapshot go too.
  */
-export function withoutExpired(ledger: Ledger, cutoff: number, leaving: ReadonlySet<string>): Ledger {
-  let first = ledger.snapshots.findLast(({ at }) => at <= cutoff)?.id ?? 0;
-  for (const { source, removed = 0 } of ledger.pieces) if (removed > first && leaving.has(source)) first = removed;
+export function withoutExpired(inventory: Inventory, cutoff: number, leaving: ReadonlySet<string>): Inventory {
+  let first = inventory.snapshots.findLast(({ at }) => at <= cutoff)?.id ?? 0;
+  for (const { source, removed = 0 } of inventory.pieces) if (removed > first && leaving.has(source)) first = removed;
   return {
-    ...ledger,
-    snapshots: ledger.snapshots.filter(({ id }) => id >= first),
-    pieces: ledger.pieces.filter(({ removed }) => removed === undefined || removed > first),
+    ...inventory,
+    snapshots: inventory.snapshots.filter(({ id }) => id >= first),
+    pieces: inventory.pieces.filter(({ removed }) => removed === undefined || removed > first),
   };
 }
