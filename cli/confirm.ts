@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline/promises';
-import { describeDays, yesterdayIn } from '../core/base/days.js';
+import { dayIn, describeDays, yesterdayIn } from '../core/base/days.js';
 import { DataError } from '../core/base/errors.js';
+import { removedBy } from '../core/pipeline/future-days.js';
 import type { Step } from '../core/plan/plan.js';
 import { warn } from './output/terminal.js';
 import type { Workspace } from './workspace.js';
@@ -12,6 +13,19 @@ export async function confirm(question: string): Promise<void> {
   const answer = await terminal.question(`${question} [y/N] `).catch(() => '');
   terminal.close();
   if (!/^y(es)?$/i.test(answer.trim())) throw new DataError('Nothing was changed.');
+}
+
+/** Warns when a day after today is run or loaded. That is allowed, but it is usually a mistyped date. */
+export function warnOfFuture({ timezone }: Workspace, days: string[]): void {
+  const today = dayIn(timezone, new Date());
+  const future = days.filter((day) => day > today);
+  const newest = future.at(-1);
+  if (!newest) return;
+  warn(
+    `${describeDays(future)} is in the future: today is ${today} in ${timezone}. Until that day has passed, tables ` +
+      'that are not daily, and exports that keep the newest day, will show its rows and not those of your next runs. ' +
+      `${removedBy(newest)}${future.length > 1 ? ' Do the same for each of the other days.' : ''}`,
+  );
 }
 
 /** What a source showed on a past day cannot be read again, so reading it now puts the present in its place. */

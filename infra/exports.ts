@@ -22,13 +22,13 @@ export const EXPORT_IDS: Record<ExportTarget['kind'], string> = {
 const TABLE_ACTIONS = ['DescribeTable', 'CreateTable', 'Scan', 'BatchWriteItem'].map((action) => `dynamodb:${action}`);
 
 /** Their locks and records, and the files that those with a plain path write. */
-export function exportPrefixes(exports: SinkStep[]): Required<Pick<Prefixes, 'read' | 'write'>> {
+export function exportPrefixes(exports: SinkStep[]): Required<Prefixes> {
   const write = exports.flatMap(({ target }) => {
     if (target.kind === 'orders') return `${PREFIX.locks}${target.table}`;
     const files = target.kind === 'file' && !target.bucket ? [PREFIX.exported] : [];
     return [`${PREFIX.locks}${PREFIX.exports}`, PREFIX.exports, ...files];
   });
-  return { read: [PREFIX.exports], write };
+  return { read: [PREFIX.exports], write, remove: write.filter((prefix) => prefix === PREFIX.exported) };
 }
 
 export function grantTargets(role: iam.Role, exports: SinkStep[]): void {
@@ -36,7 +36,8 @@ export function grantTargets(role: iam.Role, exports: SinkStep[]): void {
   const objects = targets.flatMap((target) =>
     target.kind === 'file' && target.bucket ? s3ArnOf(`${target.bucket}/${onAnyDay(target.path, '*')}`) : [],
   );
-  allow(role, ['s3:PutObject', 's3:AbortMultipartUpload'], objects);
+  // A day's file is deleted when the day is removed.
+  allow(role, ['s3:PutObject', 's3:AbortMultipartUpload', 's3:DeleteObject'], objects);
   const tables = targets.flatMap((target) =>
     target.kind === 'dynamodb'
       ? `arn:${Aws.PARTITION}:dynamodb:${Aws.REGION}:${Aws.ACCOUNT_ID}:table/${target.table}`

@@ -135,7 +135,7 @@ export class Steps extends Construct {
     const role = this.role('Control', {
       read: [PREFIX.tables, PREFIX.exports, ...OPEN_FORMATS],
       write: [PREFIX.locks, PREFIX.days, PREFIX.sweeps, PREFIX.pointers, ...OPEN_FORMATS],
-      remove: [PREFIX.tables, PREFIX.sweeps, ...OPEN_FORMATS, ...expiring.flatMap(fixedKeysOf)],
+      remove: [PREFIX.tables, PREFIX.days, PREFIX.sweeps, ...OPEN_FORMATS, ...expiring.flatMap(fixedKeysOf)],
     });
     catalog.grantRegister(role);
     this.lockingRoles.push(role);
@@ -261,7 +261,7 @@ export class Steps extends Construct {
     const role = this.role('Register', {
       read: [PREFIX.tables, ...OPEN_FORMATS],
       write: [...text.flatMap(fixedKeysOf), ...OPEN_FORMATS],
-      remove: OPEN_FORMATS,
+      remove: [...text.flatMap(fixedKeysOf), ...OPEN_FORMATS],
     });
     catalog.grantRegister(role);
     this.add('Register', ['register'], {
@@ -273,11 +273,12 @@ export class Steps extends Construct {
   }
 
   private createExports(kind: ExportTarget['kind'], exports: SinkStep[]): void {
-    const { read, write } = exportPrefixes(exports);
+    const { read, write, remove } = exportPrefixes(exports);
     const tables = exports.map(({ model }) => model);
     const role = this.role(EXPORT_IDS[kind], {
       read: [...read, ...foldersOf(this.props.plan, PREFIX.tables, tables)],
       write,
+      remove,
     });
     grantTargets(role, exports);
     this.grantSecretsOf(role, exports);

@@ -7,7 +7,7 @@ import { daysDependOnEachOther, selectSteps, withDescendants } from '../../core/
 import type { Plan } from '../../core/plan/plan.js';
 import type { Project } from '../../core/project/load.js';
 import { childName } from '../../core/runs/run.js';
-import { confirmResync } from '../confirm.js';
+import { confirmResync, warnOfFuture } from '../confirm.js';
 import { compileAndNotify, executionName, follow, RECOMPILED } from '../follow.js';
 import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';
 import { failuresOf, reportRun } from '../output/summary.js';
@@ -37,6 +37,7 @@ export function addBackfillCommand(program: Command): void {
         const project = await compileAndNotify(workspace, flags.from);
         const work = await workByDay(workspace, project.plan, days, flags);
         printWork(project.plan, work);
+        warnOfFuture(workspace, [...work.keys()]);
         if (flags.resync) await confirmResync(workspace, selectSteps(project.plan, flags.select), days, flags.dryRun);
         if (!flags.dryRun && work.size > 0) await runDays(workspace, project, [...work.keys()], flags);
       }),

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { asPermanent } from '../../core/duckdb/engine-errors.js';
 import { tableNamed } from '../../core/plan/graph.js';
+import { warnOfFuture } from '../confirm.js';
 import { addCommand, type ProjectOptions, parseDay } from '../options.js';
 import { plural, warn } from '../output/terminal.js';
 import { withWorkspace } from '../workspace.js';
@@ -28,6 +29,7 @@ export function addLoadCommand(program: Command): void {
         }).catch((error: unknown) => {
           throw asPermanent(error);
         });
+        warnOfFuture(workspace, [flags.asOf]);
         for (const warning of warnings) warn(warning);
         const exports = project.plan.steps.filter((step) => step.kind === 'sink' && step.model === table.name);
         const mend = `"daybook run --date ${flags.asOf} --select ${exports.map((step) => step.name)}" sends them.`;

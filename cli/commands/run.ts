@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { yesterdayIn } from '../../core/base/days.js';
 import { selectSteps } from '../../core/plan/graph.js';
-import { confirmResync } from '../confirm.js';
+import { confirmResync, warnOfFuture } from '../confirm.js';
 import { runDay } from '../follow.js';
 import { addCommand, addRunFlags, parseDay, type RunFlags } from '../options.js';
 import { withWorkspace } from '../workspace.js';
@@ -18,6 +18,7 @@ export function addRunCommand(program: Command): void {
   ).action((options: RunFlags & { date?: string }) =>
     withWorkspace(options, async (workspace) => {
       const { date = yesterdayIn(workspace.timezone), select, resync, missing, engine } = options;
+      warnOfFuture(workspace, [date]);
       if (resync) await confirmResync(workspace, selectSteps((await workspace.project(date)).plan, select), [date]);
       return runDay(workspace, { bizdate: date, select, resync, missing, engine });
     }),

@@ -3,6 +3,7 @@ import { addDays, dayIn, describeDays } from '../../core/base/days.js';
 import { DataError } from '../../core/base/errors.js';
 import { groupBy } from '../../core/base/lists.js';
 import { backfillDays } from '../../core/pipeline/backfill.js';
+import { type FutureDay, futureDays, removedBy } from '../../core/pipeline/future-days.js';
 import { daysSinceFirst, lastRun, needsMending, type TableDay, tableDays } from '../../core/pipeline/status.js';
 import { withDescendants } from '../../core/plan/graph.js';
 import type { Plan } from '../../core/plan/plan.js';
@@ -36,7 +37,10 @@ export function addStatusCommand(program: Command): void {
   addCommand(program, 'status', 'show each table by day, and why a run failed', 'status --from 20250201 --to 20250228')
     .option('--from <yyyymmdd>', `the first day (default: up to ${DAYS_SHOWN} days before the last)`, parseDay)
     .option('--to <yyyymmdd>', 'the last day (default: the newest that has run)', parseDay)
-    .option('--check', 'exit 1 if any day is missing, stale or failed: of all days, or from --from to --to')
+    .option(
+      '--check',
+      'exit 1 if any day is missing, stale or failed: of all days, or from --from to --to. A future day that hides the present also counts',
+    )
     .addOption(formatOption())
     .action((flags: StatusFlags) => withWorkspace(flags, (workspace) => showStatus(workspace, flags)));
 }
@@ -45,7 +49,9 @@ export function addStatusCommand(program: Command): void {
 const namesInGrid = ({ steps }: Plan): string[] =>
   steps.filter((step) => step.kind !== 'sink' || step.target.kind !== 'orders').map(({ name }) => name);
 
-function daysToShow(ran: string[], { from, to = ran.at(-1) }: StatusFlags): string[] {
+function daysToShow(ran: string[], today: string, flags: StatusFlags): string[] {
+  // A day far in the future must not push the real days out of the grid.
+  const { from, to = ran.findLast((day) => day < addDays(today, DAYS_SHOWN)) ?? ran.at(-1) } = flags;
   if (from) return backfillDays(from, to && to >= from ? to : from);
   if (!to) return [];
   return backfillDays(ran.find((day) => day > addDays(to, -DAYS_SHOWN) && day <= to) ?? to, to);
@@ -54,12 +60,16 @@ function daysToShow(ran: string[], { from, to = ran.at(-1) }: StatusFlags): stri
 async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<void> {
   const { plan } = await workspace.project();
   const ran = await workspace.runs.days();
-  const days = daysToShow(ran, flags);
-  const history = [...new Set([...daysSinceFirst(ran, dayIn(plan.timezone, new Date())), ...days])].sort();
+  const today = dayIn(plan.timezone, new Date());
+  const days = daysToShow(ran, today, flags);
+  const history = [...new Set([...daysSinceFirst(ran, today), ...days])].sort();
   const all = await tableDays({ ...workspace, plan }, history, { sinks: true, save: workspace.target === 'local' });
   const [shown, tables] = [new Set(days), new Set(namesInGrid(plan))];
   const cells = all.filter(({ day, table }) => shown.has(day) && tables.has(table));
-  const troubled = all.filter(needsMending);
+  const troubled = all.filter((cell) => cell.day <= today && needsMending(cell));
+  const future = await futureDays({ ...workspace, plan });
+  const unsound = new Set(all.filter(needsMending).map(({ day }) => day));
+  const harmful = future.filter(({ day, hiding }) => hiding.length > 0 || unsound.has(day));
 
   if (flags.format !== 'table') {
     const rows = cells.map(({ table, day, state, layer, reason, warning }) => [
@@ -74,14 +84,28 @@ async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<voi
   else {
     printGrid(plan, days, cells);
     printReasons(cells);
-    console.log(`\n${accountOf(history, all, days).join('\n')}`);
+    const account = [...accountOf(history, all, troubled, days, harmful.length > 0), ...describeFuture(future)];
+    console.log(`\n${account.join('\n')}`);
     await printRuns(workspace, plan, days, cells);
   }
-  const counted = troubled.filter(({ day }) => day >= (flags.from ?? day) && day <= (flags.to ?? day));
-  if (flags.check && counted.length > 0)
-    throw new DataError(
+  if (!flags.check) return;
+  const isCounted = ({ day }: { day: string }): boolean => day >= (flags.from ?? day) && day <= (flags.to ?? day);
+  const counted = troubled.filter(isCounted);
+  // A future day that hides the present ones spoils any range of them.
+  const faults = describeFuture(harmful.filter((each) => each.hiding.length > 0 || isCounted(each)));
+  if (counted.length > 0)
+    faults.unshift(
       `Not every day is in order: ${describeTrouble(counted)}. "daybook backfill --missing", with --from and --to, builds those days.`,
     );
+  if (faults.length > 0) throw new DataError(faults.join('\n'));
+}
+
+function describeFuture(future: FutureDay[]): string[] {
+  const newest = future.at(-1)?.day;
+  if (!newest) return [];
+  const hiding = [...new Set(future.flatMap((each) => each.hiding))];
+  const harm = hiding.length > 0 ? `, and hides the present days of ${hiding.join(', ')}` : '';
+  return [`${describeDays(future.map(({ day }) => day))} is in the future${harm}. ${removedBy(newest)}`];
 }
 
 const daysOf = (cells: TableDay[]): string[] => [...new Set(cells.map(({ day }) => day))];
@@ -94,13 +118,19 @@ function describeTrouble(cells: TableDay[]): string {
 }
 
 /** The whole history, however few of its days are drawn. */
-function accountOf(history: string[], all: TableDay[], drawn: string[]): string[] {
-  const troubled = all.filter(needsMending);
+function accountOf(
+  history: string[],
+  all: TableDay[],
+  troubled: TableDay[],
+  drawn: string[],
+  hasBadFuture: boolean,
+): string[] {
   const [first, last] = [troubled[0]?.day ?? '', troubled.at(-1)?.day];
   const warned = daysOf(all.filter(({ layer }) => layer?.gaps));
   const overGaps = warned.length > 0 ? ` Built over a gap: ${describeDays(warned)}.` : '';
   const since = `${plural(history.length, 'day')} since ${history[0]}`;
-  if (troubled.length === 0) return [`${since}: all in order.${overGaps}`];
+  if (troubled.length === 0)
+    return [`${since}: ${hasBadFuture ? 'a future day needs attention' : 'all in order'}.${overGaps}`];
   const look =
     first < (drawn[0] ?? '')
       ? `"daybook status --from ${first} --to ${addDays(first, DAYS_SHOWN - 1)}" shows the earliest, and `

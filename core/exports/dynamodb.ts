@@ -207,25 +207,27 @@ async function mirror(job: ExportJob, table: DynamoTable, fields: Field[], path:
 
 export function exportToDynamo(job: ExportJob, target: DynamoTarget): Promise<StepOutcome> {
   const { history, progress, run, units } = job;
-  const unit = itemAt(units, 0);
-  history.verify({}, unit.pieces);
+  // There is no unit once the table's only day has been removed, and the target is then emptied.
+  const [unit] = units;
+  const pieces = unit?.pieces ?? [];
+  history.verify({}, pieces);
   return DynamoTable.use(target, history.table, async (table) => {
     const exists = await table.exists();
     // Each comparison reads the whole table, which a backfill must not pay for on each of its days.
-    if (exists && progress.has(unit) && (run.missing || unit.day > run.bizdate)) return UP_TO_DATE;
+    if (exists && unit && progress.has(unit) && (run.missing || unit.day > run.bizdate)) return UP_TO_DATE;
     const dayColumn = omittedDayColumn(target, history.table) ?? '';
     const fields = fieldsOf(history).filter(({ name }) => !sameName(name, dayColumn));
-    const from = await openRows(job, unit.pieces);
+    const from = await openRows(job, pieces);
     await checkRows(job, fields, keyFields(target, history.table), from);
     const texts = fields.map(({ text }) => text);
     const path = await spoolTexts(job.session, texts, from);
 
-    const [written, removed] = await progress.during([unit], progress.leftOver(units), async () => {
+    const [written, removed] = await progress.during(units, progress.leftOver(units), async () => {
       if (!exists) await table.create();
       await table.ready();
       return mirror(job, table, fields, path);
     });
-    return { status: 'published', rows: rowCount(unit.pieces), reason: `${written} written, ${removed} removed` };
+    return { status: 'published', rows: rowCount(pieces), reason: `${written} written, ${removed} removed` };
   });
 }
 

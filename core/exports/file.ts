@@ -6,7 +6,7 @@ import { fillBizdate } from '../base/days.js';
 import { DataError, isError, messageOf } from '../base/errors.js';
 import { identifier, literal } from '../duckdb/quote.js';
 import type { FileTarget } from '../plan/export-target.js';
-import type { StepOutcome } from '../runs/run.js';
+import { NOTHING_TO_REMOVE, type StepOutcome } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spool, UP_TO_DATE } from './job.js';
@@ -106,12 +106,24 @@ async function replace(place: Place, source: string): Promise<void> {
   }
 }
 
+/** Deletes the file of a day that was removed, if this export wrote it. */
+async function removeFile({ progress, confirmLock }: ExportJob, path: string, place: Place): Promise<StepOutcome> {
+  if (!progress.versions.has(path)) return NOTHING_TO_REMOVE;
+  await progress.during([], [path], async () => {
+    await confirmLock();
+    const removing = 'store' in place ? place.store.remove([place.key]) : rm(place.path, { force: true });
+    await removing.catch((error: unknown) => Promise.reject(explained(error, place)));
+  });
+  return { status: 'rolled back', reason: 'the file is removed' };
+}
+
 export async function exportFile(job: ExportJob, target: FileTarget): Promise<StepOutcome> {
   const { run, progress, units } = job;
   const path = fillBizdate(target.path, run.bizdate);
   const unit = units.find(({ key }) => key === path);
-  if (!unit) return { status: 'kept', reason: "kept, as the day's rows have expired" };
   const place = await placeOf(target, path, job);
+  if (!unit && run.remove) return removeFile(job, path, place);
+  if (!unit) return { status: 'kept', reason: "kept, as the day's rows have expired" };
   if (progress.has(unit) && ('store' in place || existsSync(place.path))) {
     if (run.missing) return UP_TO_DATE;
     if (unit.day > run.bizdate) return { status: 'kept', reason: `kept, as it holds the newer rows of ${unit.day}` };

@@ -2,7 +2,7 @@
 import { fillBizdate } from '../base/days.js';
 import { importDefault, moduleFailure } from '../base/user-modules.js';
 import type { ModuleTarget } from '../plan/export-target.js';
-import type { StepOutcome } from '../runs/run.js';
+import { NOTHING_TO_REMOVE, type StepOutcome } from '../runs/run.js';
 import { revealed } from '../sources/inputs/secrecy.js';
 import { type ExportAccess, type ExportJob, fieldsOf, openRows, rowCount, spoolTexts, UP_TO_DATE } from './job.js';
 import { textRows } from './lines.js';
@@ -20,8 +20,11 @@ export async function exportToModule(job: ExportJob, target: ModuleTarget): Prom
   const { run, progress, units, session, history } = job;
   const { bizdate, timezone } = session.settings;
   const unit = units.find(({ day }) => day === bizdate);
-  if (!unit) return { status: 'kept', reason: "kept, as the day's rows have expired" };
-  if (run.missing && progress.has(unit)) return UP_TO_DATE;
+  if (run.remove && !progress.versions.has(bizdate)) return NOTHING_TO_REMOVE;
+  if (!unit && !run.remove) return { status: 'kept', reason: "kept, as the day's rows have expired" };
+  if (unit && run.missing && progress.has(unit)) return UP_TO_DATE;
+  // The function replaces a day, so a day that was removed is sent with no rows.
+  const pieces = unit?.pieces ?? [];
 
   const write = await importDefault(target.module);
   const filled = Object.entries(target.parameters ?? {}).map(([name, value]) => [
@@ -31,7 +34,7 @@ export async function exportToModule(job: ExportJob, target: ModuleTarget): Prom
   const parameters = await revealed(Object.fromEntries(filled), job.secrets);
   const fields = fieldsOf(history);
   const texts = fields.map(({ text }) => text);
-  const path = await spoolTexts(session, texts, await openRows(job, unit.pieces));
+  const path = await spoolTexts(session, texts, await openRows(job, pieces));
   async function* rows(): AsyncIterable<Record<string, unknown>> {
     for await (const batch of textRows(path)) {
       for (const row of batch) {
@@ -40,7 +43,7 @@ export async function exportToModule(job: ExportJob, target: ModuleTarget): Prom
       }
     }
   }
-  await progress.during([unit], progress.leftOver(units), async () => {
+  await progress.during(unit ? [unit] : [], progress.leftOver(units), async () => {
     await job.confirmLock();
     try {
       await write({
@@ -56,7 +59,7 @@ export async function exportToModule(job: ExportJob, target: ModuleTarget): Prom
       throw moduleFailure(target.module, error, target.parameters, parameters);
     }
   });
-  return { status: 'published', rows: rowCount(unit.pieces) };
+  return { status: 'published', rows: rowCount(pieces) };
 }
 
 export async function probeModule({ module, parameters }: ModuleTarget, { secrets }: ExportAccess): Promise<string> {

@@ -1,13 +1,14 @@
 // Takes a table's existing files as its state on a day, so that it goes on from there without a backfill.
 import { join } from 'node:path';
 import pMap from 'p-map';
-import { fillBizdate } from '../base/days.js';
+import { dayIn, fillBizdate } from '../base/days.js';
 import { DataError } from '../base/errors.js';
 import { identifier, literal } from '../duckdb/quote.js';
 import { placeParts } from '../engine/run-model.js';
 import { writeParts } from '../engine/write-parts.js';
 import { markForSweep } from '../pipeline/sweep.js';
 import type { TableStep } from '../plan/plan.js';
+import type { RunLog } from '../runs/run-log.js';
 import { keyName, partitioningOf } from '../sql/schema.js';
 import { followPointers } from '../table-formats/open-tables.js';
 import { type Catalog, registerDay } from '../warehouse/catalog.js';
@@ -24,6 +25,7 @@ export interface Loading extends ForeignFiles {
   table: TableStep;
   warehouse: Warehouse;
   catalog: Catalog;
+  runs: RunLog;
 }
 
 /**
@@ -73,7 +75,10 @@ export function loadTable(loading: Loading): Promise<{ layer: Layer; warnings: s
     };
     await markForSweep(store, day);
     await pMap(files, ({ key }) => store.moveIn(key, join(session.settings.scratch, key)), { concurrency: 8 });
-    await warehouse.publish(layer, seen, `load-${place.version}`);
+    const run = `load-${place.version}`;
+    // Future days are looked for among the days that have run, so that later runs and `status` can warn of them.
+    if (day > dayIn(loading.project.plan.timezone, new Date())) await loading.runs.noteDay(day, run);
+    await warehouse.publish(layer, seen, run);
     await warehouse.history(table, { save: true });
     await registerDay(warehouse, catalog, table, day);
     await followPointers({ ...loading, plan: loading.project.plan }, table);

@@ -1,4 +1,5 @@
 import pMap from 'p-map';
+import { dayIn, describeDays } from '../base/days.js';
 import { DataError } from '../base/errors.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
 import { selectSteps, tablesOf } from '../plan/graph.js';
@@ -7,6 +8,7 @@ import { RELEASED_EXPORTS } from '../plan/released-names.js';
 import type { Run, RunRecord, StepResult } from '../runs/run.js';
 import { expirePieces } from '../table-formats/open-tables.js';
 import { duePieces } from '../warehouse/retention.js';
+import { futureDays, removedBy } from './future-days.js';
 import type { Services } from './services.js';
 import { sweep } from './sweep.js';
 
@@ -26,6 +28,7 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
   };
   const steps = await pMap(plan.steps, resultOf, { concurrency: 32 });
   await warnOfUnfilledSinks(services, run, steps);
+  await warnOfFutureDays(services, run, steps);
   const failed = steps.filter(({ status }) => status === 'failed').map(({ step }) => step);
   // Reasons may quote rows, so the execution's history gets only the names.
   const more = failed.length > MOST_NAMED ? ` and ${failed.length - MOST_NAMED} more` : '';
@@ -46,12 +49,33 @@ export async function finishRun(services: Services, run: Run): Promise<Finished>
     }
     await runs.putDay(run.bizdate, { lastRun: run.execution, failures });
     await runs.putRun(record);
+    const isClean = run.remove && !reason && Object.keys(failures).length === 0;
+    if (isClean && !(await isPublished(services, run.bizdate))) await runs.forgetDay(run.bizdate);
     await sweep(services, run);
     await applyRetention(services, run, steps);
     await locks.release(run.bizdate, run.execution);
   }
   services.monitor.runEnded(record);
   return reason ? { next: 'fail', reason } : { next: 'succeed', bizdate: run.bizdate };
+}
+
+/** Whether any table still has the day. */
+async function isPublished({ plan, warehouse }: Services, day: string): Promise<boolean> {
+  const days = await pMap(tablesOf(plan), ({ name }) => warehouse.days(name), { concurrency: 8 });
+  return days.some((some) => some.includes(day));
+}
+
+/** Warns of each step of the run whose rows no reader sees, because a future day hides them. */
+async function warnOfFutureDays(services: Services, run: Run, steps: StepResult[]): Promise<void> {
+  if (run.bizdate > dayIn(services.plan.timezone, new Date())) return;
+  const future = await futureDays(services);
+  for (const result of steps.filter(({ status }) => status !== 'not selected')) {
+    const days = future.filter(({ hiding }) => hiding.includes(result.step)).map(({ day }) => day);
+    const newest = days.at(-1);
+    if (!newest) continue;
+    const warning = `It holds ${describeDays(days)}, which is in the future, so readers see that and not the present.`;
+    result.warnings = [...(result.warnings ?? []), `${warning} ${removedBy(newest)}`];
+  }
 }
 
 /**

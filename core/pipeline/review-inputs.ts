@@ -1,5 +1,5 @@
 // Reviews a model's inputs before it runs. Some faults stop the model, and the others become warnings.
-import { describeDays } from '../base/days.js';
+import { dayIn, describeDays } from '../base/days.js';
 import { DataError } from '../base/errors.js';
 import { tableNamed, withDescendants } from '../plan/graph.js';
 import type { ModelStep, Plan } from '../plan/plan.js';
@@ -41,14 +41,18 @@ function isOwnState({ plan, step }: Review, table: string): boolean {
   return !step.settings.acceptGaps && withDescendants(plan, [step.name]).has(table);
 }
 
+const isFuture = ({ timezone }: Plan, day: string): boolean => day > dayIn(timezone, new Date());
+
 function gapIn(review: Review, table: string): Gap[] {
-  const { step, day, inputs } = review;
+  const { plan, step, day, inputs } = review;
   const absent = absentDays(inputs, table, day);
   if (absent.length === 0) return [];
   const days = describeDays(absent);
   if (!isOwnState(review, table)) return [{ table, count: absent.length, days }];
+  const fault = `${step.name} builds on its own earlier days, and ${table} has not run for ${days}.`;
+  if (isFuture(plan, day)) throw new DataError(`${fault} ${day} is in the future, so check the date.`);
   throw new DataError(
-    `${step.name} builds on its own earlier days, and ${table} has not run for ${days}. ` +
+    `${fault} ` +
       `"daybook backfill --from ${absent[0]} --to ${day} --missing" mends that. ` +
       `To go on without those days, set "acceptGaps: true" for ${step.name} under "models" in daybook.yaml.`,
   );
@@ -69,7 +73,8 @@ function staleWarnings({ plan, day }: Review, { read, pieces }: Input): string[]
   const stale = layers.filter((layer) => layer.day <= day && whyRedefined(table, layer));
   const [first] = stale;
   if (!first) return [];
-  const mend = `"daybook backfill --from ${first.day} --to ${day} --missing" rebuilds that.`;
+  const to = isFuture(plan, day) ? stale.at(-1)?.day : day;
+  const mend = `"daybook backfill --from ${first.day} --to ${to} --missing" rebuilds that.`;
   return [
     `It reads ${read.table} for ${describeDays(stale.map((layer) => layer.day))}, which is stale: ${whyRedefined(table, first)}. ${mend}`,
   ];

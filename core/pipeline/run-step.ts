@@ -2,7 +2,7 @@
 import { DaybookError } from '../base/errors.js';
 import { selectSteps, tablesOf, withDescendants } from '../plan/graph.js';
 import type { Step } from '../plan/plan.js';
-import type { Run, StepOutcome } from '../runs/run.js';
+import { NOTHING_TO_REMOVE, type Run, type StepOutcome } from '../runs/run.js';
 import { changedInput } from '../warehouse/freshness.js';
 import { resolveInputs } from '../warehouse/inputs.js';
 import type { Layer } from '../warehouse/layer.js';
@@ -84,6 +84,10 @@ async function whyNotRun({ services: { plan, runs }, run, step }: StepContext): 
 async function rollBack(context: StepContext): Promise<StepOutcome> {
   const { services, run, step } = context;
   await confirmLock(context);
+  if (run.remove)
+    return (await services.warehouse.removeDay(step.name, run.bizdate, run.execution))
+      ? { status: 'rolled back', reason: 'the day is removed' }
+      : NOTHING_TO_REMOVE;
   // A descendant follows its parent to the version that was built from it, however many reruns ago that was.
   const parents = await Promise.all(step.parents.map((parent) => services.runs.step(run, parent)));
   const follows = step.kind === 'model' && parents.some((parent) => parent?.status === 'rolled back');

@@ -8,7 +8,7 @@ import { losesExpiredRows, Progress, unitsOf } from '../exports/progress.js';
 import { ORDER_SOURCE } from '../orders/order-source.js';
 import { tableNamed } from '../plan/graph.js';
 import type { SinkStep, TableStep } from '../plan/plan.js';
-import type { StepOutcome } from '../runs/run.js';
+import { NOTHING_TO_REMOVE, type StepOutcome } from '../runs/run.js';
 import { PREFIX } from '../store/layout.js';
 import { duePieces } from '../warehouse/retention.js';
 import { inSession } from './check-and-publish.js';
@@ -34,6 +34,7 @@ async function send(job: ExportJob, { orders, warehouse }: Services): Promise<St
     case 'module':
       return (await import('../exports/module.js')).exportToModule(job, target);
     case 'orders': {
+      if (job.run.remove) return { status: 'kept', reason: 'kept until a newer day runs' };
       const synced = await warehouse.layer(ORDER_SOURCE.name, job.run.bizdate);
       return exportToOrderBoard(job, target, orders, synced?.publishedAt);
     }
@@ -72,10 +73,13 @@ async function exportUnderLock(context: StepContext<SinkStep>): Promise<StepOutc
   await confirmLock(context);
   const table = tableNamed(services.plan, step.model);
   const progress = await Progress.read(store, step);
+  // Whatever is in a target that was never written to is someone else's.
+  if (run.remove && step.target.kind !== 'orders' && progress.versions.size === 0) return NOTHING_TO_REMOVE;
   // This comes before the history is read, so that the history shows the retention of any run that has ended.
   const expiring = await expiringDay(context, table, progress);
   const history = await warehouse.history(table);
-  if (!history.layerOn(run.bizdate)) throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
+  if (!run.remove && !history.layerOn(run.bizdate))
+    throw new DataError(`${step.model} has no partition for ${run.bizdate}.`);
   const units = unitsOf(step, history, expiring ? duePieces(table, history, expiring) : []);
   const job = { step, run, history, units, progress, store, secrets, files };
   return inSession(context, (session) =>

@@ -37,7 +37,9 @@ export async function startRun(services: Services, input: unknown, execution: st
   const { plan, locks, runs, store } = services;
   const given = parseInput(DailyInput, input);
   const selected = selectSteps(plan, given.select);
-  if (given.rollback && given.select.length === 0)
+  if (given.remove && !(given.rollback && given.bizdate))
+    throw new UsageError('"remove" needs "rollback": true, and a "bizdate".');
+  if (given.rollback && !given.remove && given.select.length === 0)
     throw new UsageError('A rollback needs "select" to name its tables.');
   const bizdate = given.bizdate ?? yesterdayIn(plan.timezone, new Date(given.scheduledTime ?? Date.now()));
   const run: Run = { ...given, bizdate, execution };

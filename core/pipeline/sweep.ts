@@ -54,9 +54,10 @@ async function sweepPartition(services: Services, table: TableStep, day: string,
   const { warehouse } = services;
   const seen = await warehouse.pointer(table.name, day);
   const replaced = seen?.value.replaced.filter(({ at }) => Date.parse(at) > cutoff) ?? [];
-  if (seen && replaced.length < seen.value.replaced.length) await warehouse.switchTo({ ...seen.value, replaced }, seen);
+  if (seen && replaced.length < seen.value.replaced.length)
+    await warehouse.switchTo({ table: table.name, day }, { ...seen.value, replaced }, seen);
 
-  const named = [seen?.value.current.version, ...replaced.map(({ partition }) => partition.version)];
+  const named = [seen?.value.current?.version, ...replaced.map(({ partition }) => partition.version)];
   const prefix = `${PREFIX.tables}${table.name}/${day}/`;
   const unnamed = (await warehouse.store.list(prefix)).filter(
     ({ key }) => !named.includes(key.slice(prefix.length).split('/')[0]),

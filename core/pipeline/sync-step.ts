@@ -30,13 +30,12 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
   const { plan, store, runs, files, secrets } = services;
   const access: SourceAccess = { bizdate: run.bizdate, timezone: plan.timezone, files, secrets };
 
-  const { value: earlier } = await services.warehouse.seen(step.name, run.bizdate);
+  const { current: earlier, run: switchedBy } = (await services.warehouse.seen(step.name, run.bizdate)).value ?? {};
   const today = dayIn(plan.timezone, new Date());
   // This run has already switched the pointer, and failed only afterwards.
-  if (earlier?.run === run.execution) return outcomeOf('published', earlier.current);
-  if (earlier?.current.engine === 'load')
-    return { ...outcomeOf('kept', earlier.current), reason: 'kept as it was loaded' };
-  const kept = earlier && !run.resync ? await whyKept(context, earlier.current, access, today) : undefined;
+  if (earlier && switchedBy === run.execution) return outcomeOf('published', earlier);
+  if (earlier?.engine === 'load') return { ...outcomeOf('kept', earlier), reason: 'kept as it was loaded' };
+  const kept = earlier && !run.resync ? await whyKept(context, earlier, access, today) : undefined;
   if (kept) return kept;
 
   const progress = (await runs.progress<SyncProgress>(run, step.name)) ?? {

@@ -51,6 +51,17 @@ export class RunLog {
     return this.store.write(`${PREFIX.days}${day}.json`, encodeRecord(record));
   }
 
+  /** Makes a day count as one that has run, unless it does already. It replaces no record, and so needs no lock. */
+  async noteDay(day: string, lastRun: string): Promise<void> {
+    const record: DayRecord = { lastRun, failures: {} };
+    await this.store.swap(`${PREFIX.days}${day}.json`, encodeRecord(record), undefined);
+  }
+
+  /** Makes a day count as one that has never run. Only the holder of the day's lock may call this. */
+  forgetDay(day: string): Promise<void> {
+    return this.store.remove([`${PREFIX.days}${day}.json`]);
+  }
+
   /** The days that have ever run, oldest first. */
   async days(): Promise<string[]> {
     return (await this.store.list(PREFIX.days)).flatMap(({ key }) => /(\d{8})\.json$/.exec(key)?.[1] ?? []);

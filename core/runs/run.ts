@@ -19,6 +19,8 @@ export const DailyInput = RunOptions.extend({
   scheduledTime: z.iso.datetime({ offset: true }).optional(),
   /** Returns the selected tables to their previous versions, and builds nothing. */
   rollback: z.boolean().default(false),
+  /** With `rollback`, takes the day out of the selected tables, as if it had never run. */
+  remove: z.boolean().optional(),
   /** Given by a backfill, whose days share the limits on steps and connections. */
   daysAtOnce: z.int().min(1).optional(),
 });
@@ -66,6 +68,9 @@ export interface StepOutcome {
   reason?: string;
   warnings?: string[];
 }
+
+/** The outcome of `rollback --remove` for a table or an export that does not have the day. */
+export const NOTHING_TO_REMOVE: StepOutcome = { status: 'kept', reason: 'nothing to remove' };
 
 export interface StepResult extends StepOutcome {
   step: string;

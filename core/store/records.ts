@@ -5,7 +5,7 @@ import type { ObjectStore } from './object-store.js';
 /**
  * The newest format of records. Raise it when a release writes what an older one would misread, and keep reading every
  * earlier version. A record has the lowest version that can hold it: 2 is for a pointer to more than one day's
- * partition, an index, and a Spark job.
+ * partition or to none, an index, and a Spark job.
  */
 const FORMAT_VERSION = 2;
 

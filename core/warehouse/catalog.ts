@@ -7,7 +7,7 @@ import type { ObjectStore } from '../store/object-store.js';
 import { type GlueTable, glueTable, type StoredTable } from './glue-format.js';
 import type { History, Piece } from './history.js';
 import { changesOf, drops, type Outline, partitionKey, prefixOf } from './layer.js';
-import type { Warehouse } from './warehouse.js';
+import { versionsOf, type Warehouse } from './warehouse.js';
 
 export interface CatalogEntry {
   values: PartitionSpec;
@@ -112,7 +112,7 @@ export function declareTable(warehouse: Warehouse, catalog: Catalog, table: Stor
 
 /**
  * Brings the catalog up to date for the partitions that any kept version of a day touches, and copies raw text to its
- * fixed key. It is safe to repeat. Gives false if the day has not been published.
+ * fixed key, or deletes that copy if the day was removed. It is safe to repeat. Gives false if the day has no pointer.
  */
 export async function registerDay(
   warehouse: Warehouse,
@@ -121,19 +121,19 @@ export async function registerDay(
   day: string,
 ): Promise<boolean> {
   const { store } = warehouse;
-  const { current, replaced = [] } = (await warehouse.seen(table.name, day)).value ?? {};
-  if (!current) return false;
-  const fixedKey = current.expired ? undefined : fixedKeyOf(current);
-  if (fixedKey)
+  const { value: pointer } = await warehouse.seen(table.name, day);
+  if (!pointer) return false;
+  const { current } = pointer;
+  const fixedKey = current && !current.expired && fixedKeyOf(current);
+  if (!current) await store.remove([...new Set(versionsOf(pointer).flatMap((layer) => fixedKeyOf(layer) ?? []))]);
+  else if (fixedKey)
     await store.compose(
       current.files.map(({ key }) => key),
       fixedKey,
     );
   if (catalog === noCatalog || !isInCatalog(table)) return true;
 
-  const versions = [current, ...replaced.map(({ partition }) => partition)].map((layer) =>
-    changesOf(layer, partitioningOf(table)),
-  );
+  const versions = versionsOf(pointer).map((layer) => changesOf(layer, partitioningOf(table)));
   const filters = versions.flatMap((changes) => changes.drops);
   await declareTable(warehouse, catalog, table);
   await register(warehouse, catalog, table, ({ pieces }) => [

@@ -21,10 +21,11 @@ type Shape = Pick<Outline, 'storage' | 'columns' | 'hash' | 'basis' | 'engine' |
 
 /**
  * One day of the index. It is a tuple for speed, since `status` parses a hundred thousand of them. An entry with only a
- * day means that the pointer was there once and is gone.
+ * day means that the pointer was there once and is gone. One with only a day and a stamp means that the day was removed.
  */
 type Entry =
   | [day: string]
+  | [day: string, stamp: string]
   | [
       day: string,
       stamp: string,
@@ -46,6 +47,7 @@ interface Found {
   day: string;
   stamp?: string;
   layer?: Outline;
+  removed?: boolean;
 }
 
 const POINTER = /\/\d{8}\.json$/;
@@ -70,8 +72,8 @@ function usualFiles(layer: Pick<Outline, 'table' | 'day' | 'version'>, bytes: nu
 
 function encode(found: Found[]): string {
   const shapes = new Map<string, number>();
-  const entries = found.map(({ day, stamp = '', layer }): Entry => {
-    if (!layer) return [day];
+  const entries = found.map(({ day, stamp = '', layer, removed }): Entry => {
+    if (!layer) return removed ? [day, stamp] : [day];
     const {
       storage,
       columns,
@@ -109,8 +111,9 @@ function encode(found: Found[]): string {
 }
 
 function decode(table: string, entry: Entry, shapes: Shape[]): Outline | undefined {
-  const shape = entry.length > 1 ? shapes[entry[2] ?? -1] : undefined;
-  if (!shape || entry.length === 1) return undefined;
+  if (entry.length === 1 || entry.length === 2) return undefined;
+  const shape = shapes[entry[2]];
+  if (!shape) return undefined;
   const { 0: day, 3: version, 4: rows, 5: bytes, 6: publishedAt, 7: digests, 8: rest } = entry;
   const { storage, columns, hash, basis, engine, database, dayKey } = shape;
   const inputs: Outline['inputs'] = {};
@@ -136,11 +139,12 @@ function decode(table: string, entry: Entry, shapes: Shape[]): Outline | undefin
   return rest ? { ...layer, ...rest } : layer;
 }
 
-async function readOutline(store: ObjectStore, table: string, day: string): Promise<Outline | Fault> {
+async function readOutline(store: ObjectStore, table: string, day: string): Promise<Outline | Fault | 'removed'> {
   const key = pointerKey(table, day);
   try {
-    const pointer = await readRecord<{ current?: Layer }>(store, key);
+    const pointer = await readRecord<{ current?: Layer; removed?: true }>(store, key);
     if (!pointer) return { day, message: `${store.address(key)} is gone. ${mendedBy(table, day)}` };
+    if (pointer.value.removed) return 'removed';
     if (!pointer.value.current?.files) throw new DamagedRecord(store.address(key), pointer.etag);
     const { checks: _a, malformed: _b, fingerprint: _c, contentHash: _d, ...outline } = pointer.value.current;
     return outline;
@@ -168,19 +172,22 @@ export async function readPointers(store: ObjectStore, table: string): Promise<P
   for (const entry of entries) {
     const [day, stamp] = [entry[0], stamps.get(entry[0])];
     // A pointer that the listing lacks is looked for by name, as it may have been written since.
-    if (day)
-      found.set(day, { day, stamp, layer: stamp && entry[1] === stamp ? decode(table, entry, shapes) : undefined });
+    const isCurrent = Boolean(stamp) && entry[1] === stamp;
+    const layer = isCurrent ? decode(table, entry, shapes) : undefined;
+    if (day) found.set(day, { day, stamp, layer, removed: isCurrent && entry.length === 2 });
   }
   const indexed = found.size;
-  for (const [day, stamp] of stamps) if (!found.has(day)) found.set(day, { day, stamp, layer: undefined });
+  for (const [day, stamp] of stamps)
+    if (!found.has(day)) found.set(day, { day, stamp, layer: undefined, removed: false });
   const all = [...found.values()];
   if (found.size > indexed) all.sort((a, b) => (a.day < b.day ? -1 : 1));
 
-  const unknown = all.filter(({ layer }) => !layer);
+  const unknown = all.filter(({ layer, removed }) => !layer && !removed);
   const faults: Fault[] = [];
   const read = await pMap(unknown, ({ day }) => readOutline(store, table, day), { concurrency: 32 });
   for (const [each, outline] of zip(unknown, read)) {
-    if ('message' in outline) faults.push(outline);
+    if (outline === 'removed') each.removed = true;
+    else if ('message' in outline) faults.push(outline);
     else each.layer = outline;
   }
   return {

@@ -46,10 +46,10 @@ export async function expire(
   if (listed.length > 0 && isInCatalog(step)) await catalog.update(step, listed);
   for (const [layer, some] of groupBy(pieces, (piece) => piece.layer)) {
     const seen = await warehouse.pointer(step.name, layer.day);
-    if (seen?.value.current.version !== layer.version) continue;
+    if (seen?.value.current?.version !== layer.version) continue;
     const { current } = seen.value;
     const expired = [...new Set([...(current.expired ?? []), ...some.map(({ position }) => position)])];
-    await warehouse.switchTo({ ...seen.value, current: { ...current, expired } }, seen);
+    await warehouse.switchTo(layer, { ...seen.value, current: { ...current, expired } }, seen);
     const files = layer.changes ? some.flatMap((piece) => piece.files) : await store.list(prefixOf(layer));
     const keys = files.map(({ key }) => key);
     await release(keys);

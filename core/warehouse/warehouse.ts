@@ -4,10 +4,10 @@
 //   before a rerun:   current: v1
 //   after it:         current: v2, replaced: [v1]
 //   rolled back:      current: v1, replaced: [v2]
+//   removed:          no current, replaced: [v1, v2]
 import { randomBytes } from 'node:crypto';
 import { DataError } from '../base/errors.js';
 import type { TableSchema } from '../sql/schema.js';
-import { PREFIX } from '../store/layout.js';
 import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord, type Stored } from '../store/records.js';
 import { History } from './history.js';
@@ -16,7 +16,10 @@ import { mendedBy, pointerKey, readPointers } from './pointer-index.js';
 
 /** The one object that says what a day did to a table. Switching it is the only way to change what readers see. */
 export interface Pointer {
-  current: Layer;
+  /** The published layer. A day that was removed has none. */
+  current?: Layer;
+  /** Marks the pointer of a removed day, a tombstone. It stays, since a pointer that is gone counts as damage. */
+  removed?: true;
   /** The earlier versions, newest first. Their files stay until the sweep drops them from this list. */
   replaced: { partition: Layer; at: string; rolledBack?: boolean }[];
   /** The run that last switched it. */
@@ -25,6 +28,11 @@ export interface Pointer {
 
 /** The pointer as it was read, which a publish must find unchanged. A damaged pointer has an ETag and no value. */
 export type Seen = Partial<Stored<Pointer>>;
+
+/** Lists every layer that a pointer names, the published one first. */
+export function versionsOf({ current, replaced }: Pointer): Layer[] {
+  return [...(current ? [current] : []), ...replaced.map(({ partition }) => partition)];
+}
 
 export function newVersion(): string {
   return `${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}-${randomBytes(4).toString('hex')}`;
@@ -61,7 +69,7 @@ export class Warehouse {
         throw error;
       },
     );
-    return found?.value?.current ? found : { etag: found?.etag };
+    return found?.value?.current || found?.value?.removed ? found : { etag: found?.etag };
   }
 
   async layer(table: string, day: string): Promise<Layer | undefined> {
@@ -70,8 +78,8 @@ export class Warehouse {
 
   /** The published days of a table, oldest first. */
   async days(table: string): Promise<string[]> {
-    const pointers = await this.store.list(`${PREFIX.pointers}${table}/`);
-    return pointers.flatMap(({ key }) => /\/(\d{8})\.json$/.exec(key)?.[1] ?? []);
+    const { layers, faults } = await readPointers(this.store, table);
+    return [...layers, ...faults].map(({ day }) => day).sort();
   }
 
   /** Makes a layer the published one, unless the pointer has moved since it was `seen`. */
@@ -79,7 +87,7 @@ export class Warehouse {
     const { current, replaced = [] } = seen.value ?? {};
     const outgoing = current && current.version !== layer.version ? [{ partition: current, at: now() }] : [];
     const marked = outgoing.length > 0 ? { ...layer, again: true } : layer;
-    await this.switchTo({ current: marked, replaced: [...outgoing, ...replaced], run }, seen);
+    await this.switchTo(layer, { current: marked, replaced: [...outgoing, ...replaced], run }, seen);
   }
 
   /**
@@ -88,7 +96,7 @@ export class Warehouse {
    */
   async rollBack(table: string, day: string, run: string, fits?: (layer: Layer) => boolean): Promise<Layer> {
     const seen = await this.pointer(table, day);
-    if (!seen) throw new DataError(`${table} has no partition for ${day}.`);
+    if (!seen?.value.current) throw new DataError(`${table} has no partition for ${day}.`);
     const { current, replaced } = seen.value;
     if (seen.value.run === run || fits?.(current)) return current;
     const at = replaced.findIndex(
@@ -105,14 +113,26 @@ export class Warehouse {
       ...entry,
       rolledBack: true,
     }));
-    await this.switchTo({ current: earlier.partition, replaced: [...withdrawn, ...replaced.slice(at + 1)], run }, seen);
+    const pointer = { current: earlier.partition, replaced: [...withdrawn, ...replaced.slice(at + 1)], run };
+    await this.switchTo(current, pointer, seen);
     return earlier.partition;
   }
 
-  async switchTo(pointer: Pointer, seen: Seen): Promise<void> {
-    const { table, day } = pointer.current;
-    const layers = [pointer.current, ...pointer.replaced.map(({ partition }) => partition)];
-    const format = layers.some(({ changes, expired }) => changes || expired) ? 2 : 1;
+  /**
+   * Rolls back every version of a day, so that the table is as if the day had never run. The sweep removes the files
+   * later. Gives false if the day was not published.
+   */
+  async removeDay(table: string, day: string, run: string): Promise<boolean> {
+    const seen = await this.pointer(table, day);
+    if (!seen?.value.current) return seen?.value.run === run;
+    const versions = [{ partition: seen.value.current, at: now() }, ...seen.value.replaced];
+    const replaced = versions.map((entry) => ({ ...entry, rolledBack: true }));
+    await this.switchTo({ table, day }, { removed: true, replaced, run }, seen);
+    return true;
+  }
+
+  async switchTo({ table, day }: Pick<Layer, 'table' | 'day'>, pointer: Pointer, seen: Seen): Promise<void> {
+    const format = pointer.removed || versionsOf(pointer).some(({ changes, expired }) => changes || expired) ? 2 : 1;
     if (!(await this.store.swap(pointerKey(table, day), encodeRecord(pointer, format), seen.etag))) {
       throw new DataError(`Another run published ${table} for ${day} meanwhile, and its partition stays.`);
     }

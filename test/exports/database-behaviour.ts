@@ -75,6 +75,10 @@ export function describeDatabaseExports(server, dialect) {
     await shop.sell(D1, 'd:5');
     expect(await shop.result(D1, 'out')).toMatchObject({ status: 'published', rows: 1 });
     expect(await lines()).toEqual([...both, `d 5.00 ${D1}`]);
+    await shop.run(D2, { rollback: true, remove: true });
+    expect(await lines()).toEqual([`d 5.00 ${D1}`]);
+    await shop.run(D1, { rollback: true, remove: true });
+    expect(await lines()).toEqual([]);
   });
 
   test('partitions that differ by case or a space, or are NULL, stay apart through any order of days', async () => {

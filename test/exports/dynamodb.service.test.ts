@@ -58,6 +58,8 @@ test('only changed rows are written, and the table holds the newest day that pas
   expect(await lines()).toEqual(['a 7']);
   await shop.run(D2, { rollback: true, select: ['sales'] });
   expect(await lines()).toEqual(['a 1.5', 'b 20']);
+  await shop.run([D2, D1], { rollback: true, remove: true });
+  expect(await lines()).toEqual([]);
 });
 
 test('with the day in its key it holds every day, also after it was added to or dropped', async () => {

@@ -1,5 +1,6 @@
 // A warehouse whose tables are not one partition a day, deployed with every function held to its role.
 import { GetDatabasesCommand, GetPartitionsCommand, GetTablesCommand, GlueClient } from '@aws-sdk/client-glue';
+import { ListBucketsCommand, ListObjectsV2Command, S3Client } from '@aws-sdk/client-s3';
 import { ListExecutionsCommand, ListStateMachinesCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { sorted, TestProject } from '../support/cli.js';
@@ -19,8 +20,8 @@ const TABLES = ['order_history', ...Object.values(MODELS).flat()];
 let emulator: Awaited<ReturnType<typeof startEmulator>>;
 let aws: TestProject;
 
-async function expectSameRows() {
-  for (const table of TABLES) {
+async function expectSameRows(tables = TABLES) {
+  for (const table of tables) {
     const [there, here] = await Promise.all(
       [aws, lab].map((project) => project.json('query', `SELECT * FROM ${table}`)),
     );
@@ -47,7 +48,12 @@ beforeAll(async () => {
     for (const table of tables) lab.write({ [`models/${table}.sql`]: other.read(`models/${table}.sql`) });
   }
   lab.write({
-    'daybook.yaml': `${lab.read('daybook.yaml')}schedule: { catchUp: 2 }\nmodels: { recent: { keepDays: 1, format: paimon } }\n`,
+    'daybook.yaml': `${lab.read('daybook.yaml')}  log: { kind: log, from: a.log, copyTo: raw/log }
+schedule: { catchUp: 2 }
+models: { recent: { keepDays: 1, format: paimon } }
+exports: { out: { table: ledger, to: 'out/\${bizdate}.csv' } }
+`,
+    'a.log': '1.2.3.4 - - [01/Mar/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 5 "-" "curl"\n',
   });
   emulator = await startEmulator({ iam: true });
   aws = new TestProject(lab.dir, ['--target', 'aws'], emulator.env);
@@ -102,4 +108,27 @@ test('a scheduled run fills the day before it, and load and rollback work', asyn
   expect(await totals()).toEqual([{ shop: 'loaded', total: 1.5 }]);
   await aws.ok('rollback', 'shop_totals', '--date', days[3]);
   expect(await totals()).toEqual(before);
+});
+
+test('a removed day leaves the tables, the catalog, the export and the raw copy as they were before it', async () => {
+  const s3 = new S3Client({ ...emulator.clientSettings, forcePathStyle: true });
+  const { Name: Bucket } = (await s3.send(new ListBucketsCommand({}))).Buckets.find(({ Name }) =>
+    /daybookbucket/i.test(Name),
+  );
+  const keysOfDay = async () =>
+    (await s3.send(new ListObjectsV2Command({ Bucket }))).Contents.map(({ Key }) => Key).filter(
+      (key) => /^(days|exported|raw)\//.test(key) && key.includes(days[3]),
+    );
+  expect(await keysOfDay()).toHaveLength(3);
+  await aws.ok('rollback', '--date', days[3], '--remove');
+  // The removed day's run has expired the day before it in `recent`, and that is not undone.
+  await expectSameRows(TABLES.filter((table) => table !== 'recent'));
+  expect(await keysOfDay()).toEqual([]);
+  const { tables, partitionsOf } = await catalog();
+  expect(await partitionsOf('order_history')).toEqual(
+    (await lab.select('SELECT DISTINCT dt FROM order_history')).flat(),
+  );
+  expect(tables.find(({ Name }) => Name === 'shop_totals').StorageDescriptor.Location).toContain(
+    `/shop_totals/${days[2]}/`,
+  );
 });
