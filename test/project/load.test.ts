@@ -16,6 +16,9 @@ test.each([
   [config('timezone: Mars/Olympus'), 'daybook.yaml:7:1  timezone: name an IANA time zone'],
   [config(`models:\n  ${ADS}: { engine: sprak }`), 'must be one of auto, duckdb, spark. Did you mean "spark"?'],
   [config('frozen: [ads_user_info]'), 'daybook.yaml:7:10  unknown table "ads_user_info"'],
+  [config('timezon: UTC\nvariables:\n  a:\n  b:'), /^.*7:1 .*"timezon".*\n.*9:3 .*is blank.*\n.*10:3 .*is blank.*$/],
+  [config('  other:\n    form: x.csv'), /Did you mean "from"\?$/],
+  [{ 'checks.yaml': `${ADS}:\n  - check: uniq` }, /2:5 .* \(item 1\).check: must be one of .*Did you mean "unique"/],
   [config('aws: [\n'), 'daybook.yaml:8:1'],
   [{ 'checks.yaml': `${ADS}:\n  - check: unique\n    column: uidd` }, /checks.yaml:2:5 .*uidd.*Did you mean "uid"/],
   [
