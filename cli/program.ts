@@ -31,6 +31,7 @@ export const program = new Command('daybook')
   .version(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version)
   .addHelpText('after', '\nExample:\n  daybook init shop\n  daybook run --project shop')
   .showSuggestionAfterError()
+  .showHelpAfterError('Add --help to see the options and an example.')
   .exitOverride();
 
 addInitCommand(program);

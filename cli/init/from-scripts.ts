@@ -172,7 +172,7 @@ export async function projectFromScripts(from: string, dir: string): Promise<New
       ? [`Move any SQL in ${plural(others.length, 'other file')}, such as ${others[0]}, into models/.`]
       : []),
     `Check what was assumed: days are spelled ${isIso ? 'yyyy-MM-dd' : 'yyyyMMdd'}, in UTC${isSparks ? '' : ', and an INSERT casts as on Hive'}.`,
-    'Run "daybook compile", which lists every other mistake, and then "daybook run".',
+    'Run "daybook compile" until it finds no mistake, and then "daybook run --date DAY", for a day that your sources have.',
   ];
   return {
     files,

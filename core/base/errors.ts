@@ -29,6 +29,9 @@ export class DataError extends DaybookError {
   override readonly name: string = 'DataError';
 }
 
+/** An address that names no file. Only the caller knows where the address came from, and so what to advise. */
+export class NoSuchInput extends DataError {}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DataError } from '../base/errors.js';
+import { DataError, NoSuchInput } from '../base/errors.js';
 import { environmentSecrets } from '../base/secrets.js';
 import { type Session, withSession } from '../engine/session.js';
 import type { Project } from '../project/load.js';
@@ -60,6 +60,7 @@ export function withForeignFiles<T>(
     const landed = await withScratch(join(scratch, 'sync'), (own) =>
       syncSource(source, { ...job, scratch: own }),
     ).catch((error: unknown) => {
+      if (error instanceof NoSuchInput) throw error;
       // A sync's advice is about a source's settings, and there is no source here.
       const reason =
         error instanceof DataError ? error.reason.replace(/(?<=\.) [^.]*("fields|"optional|daybook\.yaml).*/s, '') : '';

@@ -1,4 +1,5 @@
 import { dayIn, yesterdayIn } from '../base/days.js';
+import { DataError, NoSuchInput } from '../base/errors.js';
 import { fingerprintOrders, syncOrders } from '../orders/order-source.js';
 import { tablesOf } from '../plan/graph.js';
 import type { SourceStep } from '../plan/plan.js';
@@ -54,6 +55,10 @@ export async function syncStep(context: StepContext<SourceStep>): Promise<StepOu
     const pauseAt = Date.now() + (services.deadline - Date.now()) * READING_SHARE;
     const job = { ...access, store, scratch, pauseAt, prefix: prefixOf(place), cursor: progress.cursor };
     return step.source ? syncSource(step.source, job, { isRead }) : syncOrders(services.orders, job);
+  }).catch((error: unknown) => {
+    if (!(error instanceof NoSuchInput)) throw error;
+    const otherDay = step.dated ? ', or give another day with --date' : '';
+    throw new DataError(`${error.reason} Check "from" of this source in daybook.yaml${otherDay}.`, error.place);
   });
   if ('cursor' in result) {
     await runs.putProgress(run, step.name, { ...progress, cursor: result.cursor });

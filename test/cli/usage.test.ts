@@ -9,6 +9,7 @@ const project = TestProject.sample();
 test.each([
   [['rnu'], /Did you mean run/],
   [['run', '--resinc'], /Did you mean --resync/],
+  [['run', '20250301'], /too many arguments.*\nAdd --help/],
   [['run', '--date', '20250230'], /real day/],
   [['run', '--select', 'dwd_log_info_di_sprak'], /Did you mean "dwd_log_info_di_spark"/],
   [['backfill', '--from', '20250302', '--to', '20250301'], /before it starts/],

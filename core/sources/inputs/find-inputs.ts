@@ -3,7 +3,7 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { fillBizdate } from '../../base/days.js';
-import { DataError } from '../../base/errors.js';
+import { DataError, NoSuchInput } from '../../base/errors.js';
 import type { SourceAccess } from '../contract.js';
 import type { SourcePlan } from '../source-plan.js';
 import { foldersOf } from './folders.js';
@@ -92,6 +92,6 @@ export async function findInputs(source: SourcePlan, access: SourceAccess): Prom
         found && name.toLowerCase() === dayColumn && value?.replace(/\D/g, '') !== access.bizdate,
     );
   const inputs = (await find(address, source, access)).filter((input) => !rowFormat || !isOfAnotherDay(input));
-  if (inputs.length === 0) throw new DataError('matches no file.', { file: address });
+  if (inputs.length === 0) throw new NoSuchInput('matches no file.', { file: address });
   return inputs.sort((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -2,14 +2,12 @@ import { createReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DataError, isError } from '../../base/errors.js';
+import { DataError, isError, NoSuchInput } from '../../base/errors.js';
 import { BLOCK_BYTES } from '../../text/chunks.js';
 import { globOf } from './glob.js';
 import type { Input } from './input.js';
 
 const FAULTS: Record<string, string> = {
-  ENOENT: 'does not exist',
-  ENOTDIR: 'does not exist',
   EACCES: 'may not be read',
   EPERM: 'may not be read',
   EISDIR: 'is a folder, not a file',
@@ -18,6 +16,7 @@ const FAULTS: Record<string, string> = {
 };
 
 function explained(error: unknown, file: string): unknown {
+  if (isError(error, 'ENOENT', 'ENOTDIR')) return new NoSuchInput('does not exist.', { file });
   const fault = Object.entries(FAULTS).find(([code]) => isError(error, code));
   return fault ? new DataError(`${fault[1]}.`, { file }) : error;
 }

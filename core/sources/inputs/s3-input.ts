@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, paginateListObjectsV2, type S3Client } from '@aws-sdk/client-s3';
 import { createS3Client } from '../../aws/clients.js';
-import { DataError, isError, messageOf } from '../../base/errors.js';
+import { DataError, isError, messageOf, NoSuchInput } from '../../base/errors.js';
 import { inBlocks } from '../../text/chunks.js';
 import { globOf } from './glob.js';
 import type { Input } from './input.js';
@@ -19,7 +19,7 @@ function partsOf(address: string): { Bucket: string; Key: string } {
 }
 
 function explained(error: unknown, file: string): Error {
-  if (isError(error, 'NoSuchKey', 'NoSuchBucket')) return new DataError('does not exist.', { file });
+  if (isError(error, 'NoSuchKey', 'NoSuchBucket')) return new NoSuchInput('does not exist.', { file });
   if (isError(error, 'AccessDenied')) return new DataError('does not exist, or may not be read.', { file });
   const refused = ['CredentialsProviderError', 'InvalidAccessKeyId', 'SignatureDoesNotMatch', 'InvalidBucketName'];
   const reason = `cannot be read: ${messageOf(error) || (error as Error).name}`;
