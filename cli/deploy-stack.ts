@@ -27,7 +27,7 @@ async function warnOfAthenasReach({ warehouse }: Target, plan: Plan): Promise<vo
   const tables = tablesOf(plan).filter(isInCatalog);
   const notices = await pMap(
     tables,
-    // A damaged table must not stand in the way of the deploy that may mend it. Every run and `status` report it.
+    // A damaged table must not stand in the way of the deploy that may fix it. Every run and `status` report it.
     (table) =>
       warehouse
         .history(table)

@@ -2,7 +2,7 @@
 
 The job file holds the statements, the exact files that each reads, and a fresh output folder. This script only writes
 there; Daybook checks and publishes the files afterwards. It mirrors core/engine/run-model.ts. A fault in the SQL or the
-data goes into the result file, since no retry would mend it.
+data goes into the result file, since no retry would fix it.
 """
 
 from __future__ import annotations

@@ -36,7 +36,7 @@ export function backoff(errors: string[], attempts: number, seconds: number): Re
   };
 }
 
-/** A handler throws only what a retry can mend. A throttled call never ran, so it gets more patience. */
+/** A handler throws only what a retry can fix. A throttled call never ran, so it gets more patience. */
 export const LAMBDA_RETRY = [backoff(['Lambda.TooManyRequestsException'], 10, 2), backoff(['States.TaskFailed'], 3, 2)];
 
 export function lambdaTask(arn: string, parameters: Record<string, unknown>, rest: Record<string, unknown>): State {

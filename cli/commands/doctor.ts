@@ -32,6 +32,6 @@ export function addDoctorCommand(program: Command): void {
         if (!passed) faults++;
       }
       if (faults > 0)
-        throw new DataError(`${plural(faults, 'check')} did not pass. Mend the lines marked ✗, then run this again.`);
+        throw new DataError(`${plural(faults, 'check')} did not pass. Fix the lines marked ✗, then run this again.`);
     });
 }

@@ -32,8 +32,8 @@ export function addLoadCommand(program: Command): void {
         warnOfFuture(workspace, [flags.asOf]);
         for (const warning of warnings) warn(warning);
         const exports = project.plan.steps.filter((step) => step.kind === 'sink' && step.model === table.name);
-        const mend = `"daybook run --date ${flags.asOf} --select ${exports.map((step) => step.name)}" sends them.`;
-        if (exports.length > 0) warn(`The table's exports do not have these rows yet. ${mend}`);
+        const advice = `"daybook run --date ${flags.asOf} --select ${exports.map((step) => step.name)}" sends them.`;
+        if (exports.length > 0) warn(`The table's exports do not have these rows yet. ${advice}`);
         const partitions = plural(layer.changes?.parts.length ?? 1, 'partition');
         console.log(
           `${table.name} holds ${plural(layer.rows, 'row')} in ${partitions} as of ${flags.asOf}. Go on with the day after.`,

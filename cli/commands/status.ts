@@ -4,7 +4,7 @@ import { DataError } from '../../core/base/errors.js';
 import { groupBy } from '../../core/base/lists.js';
 import { backfillDays } from '../../core/pipeline/backfill.js';
 import { type FutureDay, futureDays, removedBy } from '../../core/pipeline/future-days.js';
-import { daysSinceFirst, lastRun, needsMending, type TableDay, tableDays } from '../../core/pipeline/status.js';
+import { daysSinceFirst, lastRun, needsFixing, type TableDay, tableDays } from '../../core/pipeline/status.js';
 import { withDescendants } from '../../core/plan/graph.js';
 import type { Plan } from '../../core/plan/plan.js';
 import { addCommand, formatOption, type ProjectOptions, parseDay } from '../options.js';
@@ -66,9 +66,9 @@ async function showStatus(workspace: Workspace, flags: StatusFlags): Promise<voi
   const all = await tableDays({ ...workspace, plan }, history, { sinks: true, save: workspace.target === 'local' });
   const [shown, tables] = [new Set(days), new Set(namesInGrid(plan))];
   const cells = all.filter(({ day, table }) => shown.has(day) && tables.has(table));
-  const troubled = all.filter((cell) => cell.day <= today && needsMending(cell));
+  const troubled = all.filter((cell) => cell.day <= today && needsFixing(cell));
   const future = await futureDays({ ...workspace, plan });
-  const unsound = new Set(all.filter(needsMending).map(({ day }) => day));
+  const unsound = new Set(all.filter(needsFixing).map(({ day }) => day));
   const harmful = future.filter(({ day, hiding }) => hiding.length > 0 || unsound.has(day));
 
   if (flags.format !== 'table') {
@@ -137,7 +137,7 @@ function accountOf(
       : '';
   return [
     `${since}: ${describeTrouble(troubled)}.${overGaps}`,
-    `${look}"daybook backfill --from ${first} --to ${last} --missing" mends them.`,
+    `${look}"daybook backfill --from ${first} --to ${last} --missing" runs them.`,
   ];
 }
 

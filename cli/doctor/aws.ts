@@ -55,7 +55,7 @@ export async function* examineAws(plan: Plan, stackName: string, bizdate: string
   const isCurrent = deployment?.planDigest === planDigest(plan);
   yield* await checkLambda(plan, isCurrent);
   const fault = deployment ? 'differs from this folder' : 'is not deployed, so no source was tried from AWS';
-  const text = isCurrent ? `${stackName} runs this project` : `${stackName} ${fault}. "daybook deploy" mends that.`;
+  const text = isCurrent ? `${stackName} runs this project` : `${stackName} ${fault}. "daybook deploy" fixes that.`;
   yield { subject: 'stack', passed: isCurrent, text };
 
   const client = new LambdaClient(CLIENT_SETTINGS);

@@ -90,7 +90,7 @@ function mistakesText(mistakes: Mistakes, variables: WantedVariable[]): string[]
     mistakes.raise();
     return [];
   } catch (error) {
-    return [`Mend these in the scripts:\n${asWritten(messageOf(error), variables).replace(/^(?=.)/gm, '     ')}`];
+    return [`Fix these in the scripts:\n${asWritten(messageOf(error), variables).replace(/^(?=.)/gm, '     ')}`];
   }
 }
 

@@ -24,7 +24,7 @@ export class UsageError extends DaybookError {
   override readonly name: string = 'UsageError';
 }
 
-/** A failure that no retry can mend: bad data, a missing file, a failed check. Steps return it; the command exits 1. */
+/** A failure that no retry can fix: bad data, a missing file, a failed check. Steps return it; the command exits 1. */
 export class DataError extends DaybookError {
   override readonly name: string = 'DataError';
 }

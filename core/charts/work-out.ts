@@ -56,7 +56,7 @@ async function runQuery(question: Question, { store, scratch, deadline }: Workpl
   }
 }
 
-/** Runs a chart's query, and caches its rows or why there are none. It throws only what another try may mend. */
+/** Runs a chart's query, and caches its rows or why there are none. It throws only what another try may fix. */
 export async function workOut(question: Question, place: Workplace): Promise<Outcome> {
   const outcome = await runQuery(question, place);
   await place.cache.keep(question, outcome, outcome.state === 'failed' ? Date.now() + FAILURE_KEPT_MS : undefined);

@@ -41,7 +41,12 @@ function jsonMember(field: Field): string {
   return `${literal(`${JSON.stringify(name)}:`)} || coalesce(${json}, 'null')`;
 }
 
-async function writeScratchFile(job: ExportJob, { format, spreadsheet }: FileTarget, from: string): Promise<string> {
+/** Writes rows to a scratch file, and gives its path. `from` is the clause that `openRows` gave. */
+export async function writeScratchFile(
+  job: ExportJob,
+  { format, spreadsheet }: Pick<FileTarget, 'format' | 'spreadsheet'>,
+  from: string,
+): Promise<string> {
   const { session } = job;
   const fields = fieldsOf(job.history);
   if (format === 'jsonl') return spool(session, `SELECT ${joined(fields.map(jsonMember), ',', '{', '}')} ${from}`);

@@ -25,7 +25,7 @@ export interface WindowDifference {
 
 export interface Reconciled {
   orders: number;
-  /** Orders that were not counted as they now stand. The stream may only have been about to. */
+  /** Orders whose ledger entry differs from the order. Some may be changes that the stream has not delivered yet. */
   behind: number;
   /** Orders that were counted, and are no longer in `OrderSource`. */
   missing: number;
@@ -74,7 +74,7 @@ export async function reconcile(tables: OrderTables, options: ReconcileOptions =
   const { rows: atStart, strays } = await readSink(tables);
 
   const moved = new Map<number, Totals>();
-  const mend = async (pages: AsyncIterable<Mismatch[]>): Promise<number> => {
+  const fix = async (pages: AsyncIterable<Mismatch[]>): Promise<number> => {
     let count = 0;
     for await (const mismatches of pages) {
       for (const { from, to } of mismatches) {
@@ -88,13 +88,13 @@ export async function reconcile(tables: OrderTables, options: ReconcileOptions =
     return count;
   };
   let orders = 0;
-  const behind = await mend(
+  const behind = await fix(
     ordersBehind(tables, (count) => {
       orders += count;
       onProgress?.(orders);
     }),
   );
-  const missing = await mend(ordersMissing(tables, keepMissing));
+  const missing = await fix(ordersMissing(tables, keepMissing));
   if (!dryRun) await catchUp(tables);
 
   const counted = await recount(tables);

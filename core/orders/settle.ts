@@ -153,8 +153,8 @@ export async function settle(
     const moves = await planMoves(tables, left);
     const news = moves.filter(({ from, to }) => !sameOrder(from, to) || from?.removedAt !== to.removedAt);
     if (news.length > 0 && !marked) {
-      // The mark is written outside the transactions, where all shards would conflict on it. It is written before them,
-      // so that a crash cannot lose it.
+      // SOURCE_MARK is the row that tells a sync that orders have changed. It is written outside the transactions, where
+      // all shards would conflict on it, and before them, so that a crash cannot lose it.
       await tables.write([putRow(SOURCE_MARK, { stamp: { S: newStamp() } })]);
       marked = true;
     }

@@ -141,7 +141,7 @@ export async function publishSink(
   const [claim] = await getRows(tables, [claimKey]);
   const newest = claim?.bizdate?.S ?? '';
   if (newest > bizdate) return { newerDay: newest };
-  // Claimed first, so that an old day cannot write over the part that a newer one finished before a crash.
+  // Record this day as the newest before writing. If the write crashes halfway, an older day still cannot overwrite it.
   if (newest < bizdate) await tables.write([putRow(claimKey, { bizdate: { S: bizdate } })]);
   const summary = { bizdate: { S: bizdate }, asOf: { S: asOf } };
   return (sink === 'OrderBatchSink' ? publishUsers : publishTotal)(tables, job, summary);

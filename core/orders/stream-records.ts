@@ -29,7 +29,8 @@ export function changesOf({ eventName, userIdentity, dynamodb = {} }: StreamReco
     return OldImage && NewImage && same('price') && same('timestamp') ? [] : [{ key }];
   }
   const expired = userIdentity?.type === 'Service' && userIdentity.principalId === 'dynamodb.amazonaws.com';
-  // An expiry older than any tombstone must not bring back an order that has since been written again and deleted.
+  // The ledger remembers a deleted order only for TOMBSTONE_SECONDS. An expiry record older than that is used without
+  // its copy of the order, or it could count an order that has since been written again and deleted.
   const outlived = (ApproximateCreationDateTime ?? Number.POSITIVE_INFINITY) < Date.now() / 1000 - TOMBSTONE_SECONDS;
   return [{ key, removal: { sequence: SequenceNumber, expired, item: outlived ? undefined : OldImage } }];
 }

@@ -76,7 +76,7 @@ export async function probeStep(services: Probing, step: Step, { bizdate, execut
   if (findings.some(({ passed }) => !passed))
     return [
       ...findings,
-      { subject: step.name, passed: false, text: 'It cannot be tried until what it needs is mended.' },
+      { subject: step.name, passed: false, text: 'It cannot be tried until what it needs is fixed.' },
     ];
   return [...findings, await attempt(step.name, reach(services, step, bizdate))];
 }

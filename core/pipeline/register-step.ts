@@ -6,7 +6,7 @@ import type { StepContext } from './run-step.js';
 
 /**
  * Makes the catalog, a raw table's fixed key and any Iceberg or Paimon metadata follow the pointer. It also runs after
- * a step that changed nothing, which mends a run that was killed between its switch and this.
+ * a step that changed nothing, which fixes a run that was killed between its switch and this.
  */
 export async function registerStep({ services, run, step }: StepContext<TableStep>): Promise<{ registered: boolean }> {
   const { runs, warehouse, catalog, locks } = services;
@@ -17,7 +17,7 @@ export async function registerStep({ services, run, step }: StepContext<TableSte
   try {
     await followPointers(services, step);
   } catch (error) {
-    // Some other day of the table cannot be read. To fail this one would stop the very backfill that mends it.
+    // Some other day of the table cannot be read. To fail this one would stop the very backfill that fixes it.
     if (!(error instanceof DataError) || !result) throw error;
     await runs.putStep(run, { ...result, warnings: [...new Set([...(result.warnings ?? []), error.message])] });
   }

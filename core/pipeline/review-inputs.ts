@@ -53,7 +53,7 @@ function gapIn(review: Review, table: string): Gap[] {
   if (isFuture(plan, day)) throw new DataError(`${fault} ${day} is in the future, so check the date.`);
   throw new DataError(
     `${fault} ` +
-      `"daybook backfill --from ${absent[0]} --to ${day} --missing" mends that. ` +
+      `"daybook backfill --from ${absent[0]} --to ${day} --missing" fixes that. ` +
       `To go on without those days, set "acceptGaps: true" for ${step.name} under "models" in daybook.yaml.`,
   );
 }
@@ -74,9 +74,9 @@ function staleWarnings({ plan, day }: Review, { read, pieces }: Input): string[]
   const [first] = stale;
   if (!first) return [];
   const to = isFuture(plan, day) ? stale.at(-1)?.day : day;
-  const mend = `"daybook backfill --from ${first.day} --to ${to} --missing" rebuilds that.`;
+  const advice = `"daybook backfill --from ${first.day} --to ${to} --missing" rebuilds that.`;
   return [
-    `It reads ${read.table} for ${describeDays(stale.map((layer) => layer.day))}, which is stale: ${whyRedefined(table, first)}. ${mend}`,
+    `It reads ${read.table} for ${describeDays(stale.map((layer) => layer.day))}, which is stale: ${whyRedefined(table, first)}. ${advice}`,
   ];
 }
 

@@ -32,7 +32,7 @@ export function refusal(error: unknown): { next: 'fail'; reason: string } {
   throw error;
 }
 
-/** Settles the day and takes its lock. */
+/** Works out the day of the run, and takes its lock. */
 export async function startRun(services: Services, input: unknown, execution: string): Promise<Started> {
   const { plan, locks, runs, store } = services;
   const given = parseInput(DailyInput, input);

@@ -115,7 +115,7 @@ class Assessor {
 
 /** Marks a day as stale for its Iceberg or Paimon metadata, unless more than that is wrong with it. */
 function lagging(cell: TableDay, reason: string): TableDay {
-  return needsMending(cell) ? cell : { ...cell, state: 'stale', reason, outdated: true };
+  return needsFixing(cell) ? cell : { ...cell, state: 'stale', reason, outdated: true };
 }
 
 /** Gives an export's state on a day. It is up to date if its target matches the table, even if the table is stale. */
@@ -189,7 +189,7 @@ export function daysSinceFirst(ran: string[], today: string): string[] {
   return [...(first && last ? daysBetween(first, last) : []), ...ran.filter((day) => day > today)];
 }
 
-export const needsMending = ({ state }: TableDay): boolean =>
+export const needsFixing = ({ state }: TableDay): boolean =>
   state === 'missing' || state === 'stale' || state === 'failed';
 
 /**

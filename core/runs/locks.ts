@@ -54,7 +54,10 @@ export class Locks {
     if (holder?.execution === execution) await this.store.swap(keyOf(name), encodeRecord({}), etag);
   }
 
-  /** A bucket can outlive its stack, and the executions of a machine that is gone cannot be asked about. */
+  /**
+   * Whether the holder is still running. A holder from another state machine counts as ended: a bucket can outlive its
+   * stack, and a deleted machine cannot be asked.
+   */
   private async isAlive({ execution, since }: Holder, asker: string): Promise<boolean> {
     return machineOf(execution) === machineOf(asker) && this.isRunning(execution, since);
   }

@@ -28,7 +28,7 @@ export const DailyInput = RunOptions.extend({
 /** The backfill state machine's input. */
 export const BackfillInput = RunOptions.extend({ from: Day, to: Day });
 
-/** What the start state settles, and every later state is given. */
+/** The run's day, execution and options. The first state works them out, and passes them to every later state. */
 export const Run = DailyInput.extend({ bizdate: Day, execution: z.string() });
 export type Run = z.infer<typeof Run>;
 

@@ -29,7 +29,7 @@ export async function followPointers(around: Surroundings, table: TableStep, lea
 
 /**
  * Says which of a table's Iceberg and Paimon forms is behind its pointers, as after a kill between the two. A run of any
- * day mends all of that, so it names only one day. For a table without such a form it reads nothing.
+ * day fixes all of that, so it names only one day. For a table without such a form it reads nothing.
  */
 export async function lagOf(
   sight: Sight,

@@ -23,8 +23,8 @@ export async function isKnownEncoding(encoding: string): Promise<boolean> {
 
 const decodeUtf8: Decoder = (bytes) => {
   if (isUtf8(bytes)) return { bytes, replaced: 0 };
-  const mended = Buffer.from(bytes.toString());
-  return { bytes: mended, replaced: countOf(REPLACEMENT, mended) - countOf(REPLACEMENT, bytes) };
+  const repaired = Buffer.from(bytes.toString());
+  return { bytes: repaired, replaced: countOf(REPLACEMENT, repaired) - countOf(REPLACEMENT, bytes) };
 };
 
 /**

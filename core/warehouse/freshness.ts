@@ -65,7 +65,8 @@ function whySourceDiffers({ hash, columns, source }: SourceStep, layer: Outline)
   for (const stored of layer.columns) {
     const now = columns.find(({ name }) => sameName(name, stored.name));
     if (!now) return `the column ${stored.name} was renamed or dropped`;
-    // Numbers that were read narrower are still right. Text that was read as a number may have been "007".
+    // An inferred column that was widened, as from INT to BIGINT, keeps its old days. One that became STRING does not,
+    // since "007" was stored as 7.
     if (
       now.type !== stored.type &&
       (now.type === 'string' || !holdsEveryValue(now.type, stored.type) || !source?.inferred)

@@ -85,8 +85,8 @@ function windowOf(
 }
 
 /**
- * Gives the table's schema in the light of what is stored. A table whose scripts may write any `dt` counts as a daily
- * table for as long as each day has written only its own.
+ * Gives the table's schema, marked as a daily table if each stored day wrote only its own `dt`. That holds even where
+ * the scripts could write any, as `INSERT OVERWRITE t PARTITION (dt) SELECT …, dt` can.
  */
 function asStored(table: TableSchema, layers: Outline[]): TableSchema {
   const partitioning = partitioningOf(table);
@@ -196,7 +196,7 @@ export class History {
     const { day } = this.partitioning;
     const loaded = this.loadedAfter(asOf);
     if (loaded && day) {
-      // A daily table's loaded partitions are those that the runs of their days would have written.
+      // After `daybook load`, each loaded partition of a daily table counts as if its own day's run had written it.
       const isDue = ({ values }: Piece): boolean => (readDay(values[day.column] ?? '') ?? LAST_DAY) <= asOf;
       return this.select({ filters, asOf: loaded }).filter(isDue);
     }

@@ -62,7 +62,7 @@ export interface Pointers {
 export const pointerKey = (table: string, day: string): string => `${PREFIX.pointers}${table}/${day}.json`;
 export const indexKey = (table: string): string => `${PREFIX.pointers}${table}/_index.json`;
 
-export const mendedBy = (table: string, day: string): string =>
+export const rebuiltBy = (table: string, day: string): string =>
   `"daybook run --date ${day} --select ${table} --resync" builds the day again.`;
 
 /** Gives the list of files that nearly every day has, which an entry therefore leaves out. */
@@ -143,7 +143,7 @@ async function readOutline(store: ObjectStore, table: string, day: string): Prom
   const key = pointerKey(table, day);
   try {
     const pointer = await readRecord<{ current?: Layer; removed?: true }>(store, key);
-    if (!pointer) return { day, message: `${store.address(key)} is gone. ${mendedBy(table, day)}` };
+    if (!pointer) return { day, message: `${store.address(key)} is gone. ${rebuiltBy(table, day)}` };
     if (pointer.value.removed) return 'removed';
     if (!pointer.value.current?.files) throw new DamagedRecord(store.address(key), pointer.etag);
     const { checks: _a, malformed: _b, fingerprint: _c, contentHash: _d, ...outline } = pointer.value.current;
@@ -152,7 +152,7 @@ async function readOutline(store: ObjectStore, table: string, day: string): Prom
     if (!(error instanceof DataError)) throw error;
     return {
       day,
-      message: error instanceof DamagedRecord ? `${error.message} ${mendedBy(table, day)}` : error.message,
+      message: error instanceof DamagedRecord ? `${error.message} ${rebuiltBy(table, day)}` : error.message,
     };
   }
 }
@@ -203,5 +203,5 @@ export async function readPointers(store: ObjectStore, table: string): Promise<P
 export function damagedFile(store: ObjectStore, { key, bytes }: DataFile, size: number | undefined): string {
   const [table = '', day = ''] = key.slice(PREFIX.tables.length).split('/');
   const fault = size === undefined ? 'is gone' : `is damaged: it has ${size} bytes, and was published with ${bytes}`;
-  return `${store.address(key)} ${fault}. ${mendedBy(table, day)}`;
+  return `${store.address(key)} ${fault}. ${rebuiltBy(table, day)}`;
 }

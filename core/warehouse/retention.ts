@@ -64,7 +64,8 @@ export async function leftTables(warehouse: Warehouse, kept: TableStep[]): Promi
   for (const table of kept) {
     names.delete(table.name);
     if (!table.otherName || !names.has(table.otherName)) continue;
-    // Its days under its other name stay until they have been built again, as they alone show that it has a gap.
+    // Keep the days stored under the table's old name until they are rebuilt under the new one. Without them, nothing
+    // would show that those days are missing.
     const { firstDay, layers } = await warehouse.history(table);
     if (firstDay !== layers[0]?.day) names.delete(table.otherName);
   }

@@ -21,7 +21,7 @@ export function holdsEveryValue(wanted: string, stored: string): boolean {
     return (
       to.scale >= from.scale && to.whole >= from.whole + Number(wanted in WHOLE_DIGITS && !(stored in WHOLE_DIGITS))
     );
-  // A double is exact to 15 digits, which few stored whole numbers pass.
+  // A double is exact to 15 digits. A BIGINT can have more, but that is rare, so it counts as fitting.
   if (wanted === 'double')
     return stored === 'float' || stored in WHOLE_DIGITS || (from !== undefined && from.whole + from.scale <= 15);
   return stored === 'date' && wanted.startsWith('timestamp');

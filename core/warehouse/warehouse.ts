@@ -12,7 +12,7 @@ import type { ObjectStore } from '../store/object-store.js';
 import { DamagedRecord, encodeRecord, readRecord, type Stored } from '../store/records.js';
 import { History } from './history.js';
 import type { Layer } from './layer.js';
-import { mendedBy, pointerKey, readPointers } from './pointer-index.js';
+import { pointerKey, readPointers, rebuiltBy } from './pointer-index.js';
 
 /** The one object that says what a day did to a table. Switching it is the only way to change what readers see. */
 export interface Pointer {
@@ -55,7 +55,7 @@ export class Warehouse {
 
   async pointer(table: string, day: string): Promise<Stored<Pointer> | undefined> {
     return readRecord<Pointer>(this.store, pointerKey(table, day)).catch((error: unknown) => {
-      throw error instanceof DamagedRecord ? new DataError(`${error.message} ${mendedBy(table, day)}`) : error;
+      throw error instanceof DamagedRecord ? new DataError(`${error.message} ${rebuiltBy(table, day)}`) : error;
     });
   }
 

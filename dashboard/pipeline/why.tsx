@@ -1,4 +1,4 @@
-// Why a table's day is not as it should be, and what mends it.
+// Why a table's day is not as it should be, and what fixes it.
 import { formatDay } from '../data/format.js';
 import { linkTo, type Place } from '../data/place.js';
 import { Notice } from '../parts/panel.js';

@@ -265,7 +265,7 @@ describe('a project that changes under the server', () => {
     expect((await page(after)).status).toBe(410);
   });
 
-  test('a broken model leaves the last sound project, and a mended one is served', async () => {
+  test('a broken model leaves the last sound project, and a fixed one is served', async () => {
     project.write(model('extra', 'n INT', 'SELECT nothing'));
     expect((await server.get('/api/project')).body.problem).toContain('models/extra/extra.sql');
     expect(await server.rows(`/api/tables/${ADS}`)).toHaveLength(4);

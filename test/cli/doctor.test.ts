@@ -22,7 +22,7 @@ exports: { copy: { table: here, to: out/copy.csv } }`,
   const { code, stdout, stderr } = await lab.call('doctor', '--date', '20250301');
   await web.stop();
 
-  expect([code, stderr]).toEqual([1, '4 checks did not pass. Mend the lines marked ✗, then run this again.\n']);
+  expect([code, stderr]).toEqual([1, '4 checks did not pass. Fix the lines marked ✗, then run this again.\n']);
   for (const line of [
     /^✓ here +here.csv can be opened$/m,
     /^✗ gone +gone.csv .*does not exist/m,

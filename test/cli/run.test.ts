@@ -197,8 +197,8 @@ test('a second run of a day is told who holds it, until Ctrl-C ends the first', 
     expect(await first.ended).toMatchObject({ signal: 'SIGINT', stderr: expect.stringContaining('Stopped.') });
     expect((await project.ok('status')).stdout).toContain('stopped before it finished');
     stall = false;
-    const mended = await project.ok('backfill', '--from', DAY, '--to', DAY, '--missing');
-    expect(mended.stdout).toContain('    OrderBatchSink');
+    const fixed = await project.ok('backfill', '--from', DAY, '--to', DAY, '--missing');
+    expect(fixed.stdout).toContain('    OrderBatchSink');
   } finally {
     server.closeAllConnections();
     server.close();

@@ -108,7 +108,7 @@ test('"spreadsheet" keeps text from running as a formula, and by default values 
   expect(shop.read('people.csv')).toBe(`\ufeff${file("'=1+1", "' @a,b")}`);
 });
 
-test('status shows an export that failed or is behind, and --missing mends just that', async () => {
+test('status shows an export that failed or is behind, and --missing fixes just that', async () => {
   const shop = Shop.with({}, { out: 'a file where the folder should be' });
   await shop.sell(D1, 'a:1');
   shop.configure(DAILY);

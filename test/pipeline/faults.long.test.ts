@@ -90,7 +90,7 @@ test('each write of a run fails in turn', { timeout: 600_000 }, async () => {
     const { succeeded } = await runInProcess(project.dir, RESYNC, target);
     if (!reached()) break;
     // A lasting fault may leave a success too: the last write of all can take effect before it fails.
-    if (!fault.lasts) expect(succeeded, `write ${nth}: a retry mends a passing fault`).toBe(true);
+    if (!fault.lasts) expect(succeeded, `write ${nth}: a retry fixes a passing fault`).toBe(true);
     if (!succeeded) failedRuns++;
     if (succeeded) expect(await visible()).toEqual(after);
     else await expectWholeThenMended(`write ${nth}`);

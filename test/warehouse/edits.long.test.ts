@@ -64,7 +64,7 @@ test.each(Array.from({ length: ROUNDS }, (_, at) => at + 1))('the edits of seed 
       lab.write(filesOf(choice));
       if (await isInOrder()) await expectFresh(`after a change of ${key}`);
     }
-    // A file that is mended is read by the next run of its day, which leaves the later days stale.
+    // A file that is fixed is read by the next run of its day, which leaves the later days stale.
     const day = pick(DAYS);
     if (random() < 0.5) lab.write(Object.assign(data, { [`${choice.folder}/${day}.csv`]: trip() }));
     await lab.attempt(day);

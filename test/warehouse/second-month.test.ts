@@ -168,7 +168,7 @@ describe('gaps', () => {
     },
   );
 
-  test('a running total fails over a gap, and the command that it names mends it', async () => {
+  test('a running total fails over a gap, and the command that it names fixes it', async () => {
     const lab = fleetOf(ODOMETER);
     await lab.run(D1);
     const { failures } = await lab.attempt(D3);

@@ -113,7 +113,7 @@ async function differenceOf(job: ExportJob, remote: RemoteTable, columns: Remote
   const goneNames = new Set(gone.map(nameOf));
   const expected = new Map([...counts].filter(([name]) => !goneNames.has(name)));
   for (const [name, alike] of wanted) expected.set(name, rowCount(alike.flatMap(({ pieces }) => pieces)));
-  // A run that was asked for writes its own day whatever the record says, which mends rows that were edited by hand.
+  // A run that was asked for writes its own day whatever the record says, which fixes rows that were edited by hand.
   const isDue = (unit: Unit): boolean => !progress.has(unit) || (unit.day === run.bizdate && !run.missing);
   const due = [...wanted].flatMap(([name, alike]) =>
     alike.some(isDue) || goneNames.has(name) || expected.get(name) !== (counts.get(name) ?? 0) ? alike : [],

@@ -54,7 +54,7 @@ export async function rememberedColumns(projectDir: string, table: string): Prom
     if (isError(error, 'ENOENT')) return undefined;
     if (error instanceof UsageError && error.place?.file === file) throw error;
     const reason = messageOf(error).replace(/\.$/, '');
-    throw new UsageError(`cannot be read: ${reason}. Mend it, or delete it to infer the columns anew.`, { file });
+    throw new UsageError(`cannot be read: ${reason}. Fix it, or delete it to infer the columns anew.`, { file });
   }
 }
 
