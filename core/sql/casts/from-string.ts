@@ -1,6 +1,6 @@
 // Reading strings. Each cast has plain SQL for the usual spelling, and leaves the rare ones to runtime/scalars.
 
-import { choose, failingScript, script, sql, text, typed } from '../ir/build.js';
+import { choose, constant, failingScript, script, sql, text, textValue, typed } from '../ir/build.js';
 import type { Expr } from '../ir/expr.js';
 import { holds, matches, shortcut } from '../ir/shortcuts.js';
 import { instantAt, microsOf, toInstant } from '../ir/zones.js';
@@ -31,12 +31,16 @@ function toInteger(value: Expr, type: types.DataType, lenient: boolean): Expr {
   );
 }
 
+const TRUE_WORDS = ['t', 'true', 'y', 'yes', '1'];
+const FALSE_WORDS = ['f', 'false', 'n', 'no', '0'];
+
 function toBoolean(value: Expr): Expr {
+  const known = textValue(value)?.toLowerCase() ?? '';
+  if ([...TRUE_WORDS, ...FALSE_WORDS].includes(known)) return constant(types.BOOLEAN, TRUE_WORDS.includes(known));
   const word = typed(types.STRING, sql`lower(regexp_replace(${value}, '^${BLANKS}|${BLANKS}$', '', 'g'))`);
   return typed(
     types.BOOLEAN,
-    sql`CASE WHEN ${word} IN ('t', 'true', 'y', 'yes', '1') THEN true
-      WHEN ${word} IN ('f', 'false', 'n', 'no', '0') THEN false END`,
+    sql`CASE WHEN ${word} IN (${TRUE_WORDS.map(text)}) THEN true WHEN ${word} IN (${FALSE_WORDS.map(text)}) THEN false END`,
   );
 }
 

@@ -94,10 +94,6 @@ const ofKind = (standIn: types.DataType): Family => ({
 
 const FAMILIES: Record<string, Family> = {
   any: { has: () => true, standIn: (from) => from },
-  'exact string': {
-    has: ({ kind }) => kind === 'string',
-    standIn: (from) => (from.kind === 'void' ? types.STRING : types.VOID),
-  },
   'exact timestamp': { has: ({ kind }) => kind === 'timestamp', standIn: () => types.VOID },
   numeric: { has: types.isNumeric, standIn: () => types.DOUBLE },
   integral: { has: types.isIntegral, standIn: (from) => (from.kind === 'void' ? types.INT : types.VOID) },
@@ -111,8 +107,13 @@ const FAMILIES: Record<string, Family> = {
 
 function familyOf(name: string): Family {
   if (FAMILIES[name]) return FAMILIES[name];
-  const type = typeFromText(name);
-  return { has: (other) => types.sameType(type, other), standIn: () => type };
+  // An `exact string`, for one, takes a string or a NULL, and nothing that would have to be cast.
+  const isExact = name.startsWith('exact ');
+  const type = typeFromText(name.replace('exact ', ''));
+  return {
+    has: (other) => types.sameType(type, other),
+    standIn: (from) => (isExact && from.kind !== 'void' ? types.VOID : type),
+  };
 }
 
 function fitArgument(value: Expr, choices: string): Expr | undefined {

@@ -1,4 +1,5 @@
-// Spread, correlation and regression. A variance is a covariance here, since DuckDB's own fails on NaN and infinity.
+// Variance, correlation and regression. A variance is computed as a column's covariance with itself, since DuckDB's
+// variance fails on NaN and infinity.
 
 import { itemAt } from '../../base/lists.js';
 import { unsupported } from '../faults.js';

@@ -22,7 +22,7 @@ export function makeArray(element: types.DataType, items: Expr[]): Expr {
   return (items.length > 0 ? typed : converted)(types.arrayOf(element), sql`[${items}]`);
 }
 
-/** The items of an array that `makeArray` made, or nothing for any other. */
+/** Gives the items of an array that `makeArray` made, or undefined for any other expression. */
 export function itemsOf(array: Expr): Expr[] | undefined {
   if (array.kind !== 'sql' || array.parts[0] !== '[' || array.parts.at(-1) !== ']') return undefined;
   return array.parts.flatMap((part) => (typeof part === 'number' ? itemAt(array.args, part) : []));

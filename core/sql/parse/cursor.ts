@@ -1,6 +1,6 @@
 import type { UsageError } from '../../base/errors.js';
 import { itemAt } from '../../base/lists.js';
-import { invalid, WAY_OUT } from '../faults.js';
+import { invalid } from '../faults.js';
 import { isName, nameOf, spells, type Token } from './lexer.js';
 
 /** The deepest nesting that is allowed. More would overflow the stack here, or DuckDB's own limit later. */
@@ -54,7 +54,10 @@ export class Cursor {
   unexpected(wanted: string): UsageError {
     const token = this.peek();
     const found = this.done ? 'the statement ends' : `found "${token.raw.slice(0, 40)}"`;
-    return invalid(`syntax error: expected ${wanted}, but ${found}. Does Spark accept it? ${WAY_OUT}`, token);
+    return invalid(
+      `syntax error: expected ${wanted}, but ${found}. Correct the SQL. If Spark does accept it, set "engine: spark" for the model under "models:" in daybook.yaml.`,
+      token,
+    );
   }
 
   name(): string {

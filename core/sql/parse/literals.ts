@@ -50,7 +50,7 @@ function decimalTypeOf(digits: string, at: Token): types.DataType {
 function numberLiteral(at: Token, sign: string): Literal {
   const suffix = /(BD|[LSYDF])$/i.exec(at.raw)?.[0].toUpperCase() ?? '';
   const value = sign + at.raw.slice(0, at.raw.length - suffix.length);
-  // Every day has as many digits as any other, so one of them shows the type.
+  // A number may hold ${bizdate}. Every day has the same number of digits, so a sample day gives the type.
   const digits = fillBizdate(value, '20000101');
   const type =
     SUFFIXES[suffix] ??

@@ -67,7 +67,9 @@ export function withClauses(
   distinct: boolean,
   filter: Expr | undefined,
 ): ExprOf<'aggregate'> {
-  const args = call.filtered ? call.args.slice(0, -1) : call.args;
+  // DuckDB computes the arguments for every row, so one that may fail is kept from the rows that FILTER drops.
+  const guarded = (arg: Expr): Expr => (filter && !filter.volatile && arg.raises ? choose([[filter, arg]]) : arg);
+  const args = (call.filtered ? call.args.slice(0, -1) : call.args).map(guarded);
   const tests = [...call.args.slice(args.length), ...(filter ? [filter] : [])];
   const shape = {
     kind: 'aggregate',

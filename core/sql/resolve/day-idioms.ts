@@ -1,5 +1,5 @@
 // Scripts reach an earlier day by way of a date: date_format(date_sub(to_date('${bizdate}', 'yyyyMMdd'), 6),
-// 'yyyyMMdd'). That is '${bizdate-6}', and written so it lets the partitions that a query reads be told.
+// 'yyyyMMdd'). That equals '${bizdate-6}'. It is rewritten so, since partition pruning understands only placeholders.
 import { DIGITS, ISO, placeholderText, readPlaceholder } from '../../base/days.js';
 import type { Expression, Literal } from '../parse/ast.js';
 import { MICROS_IN, STRING } from '../types/data-type.js';

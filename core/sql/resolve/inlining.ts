@@ -1,9 +1,9 @@
 // Predicate pushdown and the inlining of columns, as Spark's optimizer does them. DuckDB has its own optimizer, so they
 // are done here only for the columns whose answer they change. memberships.ts has the example.
 
-import { itemAt, zip } from '../../base/lists.js';
-import { and, numberValue, TRUE } from '../ir/build.js';
-import { type Expr, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
+import { zip } from '../../base/lists.js';
+import { and, numberValue, sql, TRUE, typed } from '../ir/build.js';
+import { type Expr, findAll, isOperation, node, rewriter, subexpressions, withArgs } from '../ir/expr.js';
 import {
   expressionsOf,
   extend,
@@ -15,6 +15,7 @@ import {
   outputsOf,
   type Plan,
   type PlanOf,
+  stepsOf,
 } from '../ir/plan.js';
 
 /** Picks the expressions that are worth moving. */
@@ -103,7 +104,7 @@ function through(plan: Plan, test: Expr): Plan | undefined {
     (plan.kind === 'aggregate' && (plan.sets !== undefined || plan.keys.length === 0));
   const below = inlines ? inliner(plan.items)(test) : test;
   // To Spark a grouped select list is part of the aggregate, so a test of a total stays above it.
-  const totals = plan.kind === 'project' ? totalsBelow(plan.input) : [];
+  const totals = inlines ? totalsBelow(plan.input) : [];
   if (blocked || columnNames([below]).some((name) => totals.includes(name))) return undefined;
   return { ...plan, input: pushed(plan.input, below) };
 }
@@ -153,10 +154,15 @@ function mayMerge(upper: Expr[], lower: Item[]): boolean {
 }
 
 /** The nearest select list below, and the steps on the way to it, the lowest first. */
-function listBelow(plan: Plan, between: Plan[] = []): { list: PlanOf<'project'>; between: Plan[] } | undefined {
+function listBelow(
+  plan: Plan,
+  matters: Matters,
+  between: Plan[] = [],
+): { list: PlanOf<'project'>; between: Plan[] } | undefined {
   if (plan.kind === 'project') return { list: plan, between };
   if (plan.kind !== 'filter' && plan.kind !== 'sort' && plan.kind !== 'extend') return undefined;
-  return hasWindows(plan) ? undefined : listBelow(plan.input, [plan, ...between]);
+  const blocks = hasWindows(plan) || (plan.kind === 'sort' && expressionsOf(plan).some(matters));
+  return blocks ? undefined : listBelow(plan.input, matters, [plan, ...between]);
 }
 
 /** Pushes a select list over UNION ALL into each branch. Gives undefined if it cannot be pushed. */
@@ -166,6 +172,15 @@ function intoBranches(list: PlanOf<'project'>): PlanOf<'setOperation'> | undefin
   if (items.some(({ value }) => value.volatile)) return undefined;
   const branches = union.inputs.map((input) => mapExpressions({ ...list, input }, inBranch(union, input)));
   return { ...union, inputs: branches, columns: items.map(({ column }) => column) };
+}
+
+/** The columns that a step needs from one of its inputs, when later steps need `needed` from it. */
+function neededFrom(input: Plan, plan: Plan, needed: Set<string>): Set<string> {
+  if (plan.kind === 'distinct' || plan.kind === 'setOperation') return outputNames(input);
+  const keys = plan.kind === 'aggregate' ? plan.keys : [];
+  // A lateral join's right side may name any column of its left.
+  const lateral = plan.kind === 'join' && plan.lateral ? stepsOf(plan.right).flatMap(expressionsOf) : [];
+  return new Set([...needed, ...columnNames([...expressionsOf(plan), ...keys, ...lateral])]);
 }
 
 /**
@@ -178,7 +193,7 @@ function mergeLists(plan: Plan, matters: Matters, needed = outputNames(plan)): P
   if (plan.kind === 'project' || (plan.kind === 'extend' && !hasWindows(plan))) {
     const passed = plan.kind === 'extend' ? outputsOf(plan.input).filter(({ name }) => needed.has(name)) : [];
     const values = plan.items.filter(({ column }) => needed.has(column.name)).map(({ value }) => value);
-    const below = values.some(matters) ? listBelow(plan.input) : undefined;
+    const below = values.some(matters) ? listBelow(plan.input, matters) : undefined;
     if (below && mayMerge([...values, ...passed], below.list.items)) {
       const { list, between } = below;
       const named = columnNames([...passed, ...between.flatMap(expressionsOf)]);
@@ -193,33 +208,64 @@ function mergeLists(plan: Plan, matters: Matters, needed = outputNames(plan)): P
     }
     return { ...plan, input: mergeLists(plan.input, matters, new Set(columnNames([...values, ...passed]))) };
   }
-  const usesAll = plan.kind === 'distinct' || plan.kind === 'setOperation';
-  const keys = plan.kind === 'aggregate' ? plan.keys : [];
-  const used = new Set([...needed, ...columnNames([...expressionsOf(plan), ...keys])]);
-  return mapInputs(plan, (input) => mergeLists(input, matters, usesAll ? outputNames(input) : used));
+  return mapInputs(plan, (input) => mergeLists(input, matters, neededFrom(input, plan, needed)));
 }
 
-/** Moves the select items that matter and use no window function below the windows, where Spark computes them. */
+/** Column pruning. Spark drops a window or a random value that nothing uses, and it then holds no filter back. */
+function pruned(plan: Plan, needed = outputNames(plan)): Plan {
+  const isUsed = ({ column }: Item): boolean => needed.has(column.name);
+  if (plan.kind === 'extend' && !plan.items.some(isUsed)) return pruned(plan.input, needed);
+  const computes = plan.kind === 'extend' || plan.kind === 'project';
+  const kept = computes && plan.items.some(isUsed) ? { ...plan, items: plan.items.filter(isUsed) } : plan;
+  return mapInputs(kept, (input) => pruned(input, neededFrom(input, kept, needed)));
+}
+
+/** Moves what matters and uses no window function below the windows, where Spark computes it. */
 function beforeWindows(root: Plan, matters: Matters, names: Names): Plan {
   const plan = mapInputs(root, (input) => beforeWindows(input, matters, names));
   if (plan.kind !== 'project' || !hasWindows(plan.input)) return plan;
   const lowest = (step: Plan): Plan => (step.kind === 'extend' && hasWindows(step) ? lowest(step.input) : step);
   const base = lowest(plan.input);
   const available = outputNames(base);
-  const early: Item[] = [];
-  const list = mapExpressions(plan, (value) => {
+  const early = new Map<string, Item>();
+  const moved = (value: Expr): Expr => {
     if (value.kind === 'column' || !matters(value) || !columnNames([value]).every((name) => available.has(name)))
       return value;
-    early.push(names.item('early', value));
-    return itemAt(early, -1).column;
+    const item = early.get(value.key) ?? names.item('early', value);
+    early.set(value.key, item);
+    return item.column;
+  };
+  const inWindows = rewriter((expr) => (expr.kind === 'window' ? withArgs(expr, expr.args.map(moved)) : undefined));
+  const withEarly = (step: Plan): Plan =>
+    step === base ? extend(base, [...early.values()]) : mapInputs(mapExpressions(step, inWindows), withEarly);
+  return mapInputs(mapExpressions(plan, moved), withEarly);
+}
+
+/**
+ * Keeps the keys of ORDER BY from being merged with the columns that they name. Here they are items of the select
+ * list, but Spark computes them in the sort.
+ */
+function withKeysApart(root: Plan, matters: Matters, needed = outputNames(root)): Plan {
+  const plan = mapInputs(root, (input) => withKeysApart(input, matters, neededFrom(input, root, needed)));
+  if (plan.kind !== 'sort' || plan.input.kind !== 'project') return plan;
+  const shown = plan.input.items.filter(({ column }) => needed.has(column.name));
+  const columnFor = (expr: Expr): Expr | undefined => shown.find(({ value }) => value.key === expr.key)?.column;
+  const apart = rewriter((expr) => {
+    if (!matters(expr)) return expr;
+    return expr.kind === 'column' || columnFor(expr) ? typed(expr.type, sql`(${expr})`) : undefined;
   });
-  const withEarly = (step: Plan): Plan => (step === base ? extend(base, early) : mapInputs(step, withEarly));
-  return withEarly(list);
+  const hidden = plan.input.items.filter((item) => !shown.includes(item));
+  const own = hidden.filter(({ value }) => !columnFor(value)).map((item) => ({ ...item, value: apart(item.value) }));
+  const repeated = hidden.flatMap(({ column, value }) => {
+    const same = columnFor(value);
+    return same ? [{ column, value: same }] : [];
+  });
+  return mapExpressions({ ...plan, input: { ...plan.input, items: [...shown, ...own] } }, inliner(repeated));
 }
 
 /** Pushes filters down and merges select lists. `mattersIn` tells which of a plan's expressions are worth moving. */
 export function inlined(root: Plan, mattersIn: (plan: Plan) => Matters, names: Names): Plan {
-  const split = beforeWindows(root, mattersIn(root), names);
+  const split = beforeWindows(withKeysApart(pruned(root), mattersIn(root)), mattersIn(root), names);
   const matters = mattersIn(split);
   return mergeLists(pushFilters(split, matters), matters);
 }

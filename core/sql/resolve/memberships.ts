@@ -23,7 +23,8 @@ import {
   type Plan,
 } from '../ir/plan.js';
 import { compare } from '../operators/comparisons.js';
-import { isNumeric } from '../types/data-type.js';
+import { decimal, isNumeric } from '../types/data-type.js';
+import { decimalFor, wholeDigits } from '../types/widening.js';
 import { filtered, inlined, inliner } from './inlining.js';
 
 type Membership = ExprOf<'subquery'> & { form: 'in' };
@@ -58,14 +59,53 @@ function constantsOf(root: Plan): (expr: Expr) => Expr {
   return inliner(constants);
 }
 
-/** Gives `b` if the expression is a boolean `b` or a cast of one to a number, and otherwise undefined. */
-function booleanIn(expr: Expr): Expr | undefined {
-  let inner = expr;
-  while (isNumeric(inner.type) && inner.args.length === 1) inner = itemAt(inner.args, 0);
-  return inner.type.kind === 'boolean' && cast(inner, expr.type).key === expr.key ? inner : undefined;
+/** Gives the number or boolean of which an expression is a cast, if the cast keeps every value. */
+function widenedFrom(expr: Expr): Expr | undefined {
+  if (!isNumeric(expr.type)) return undefined;
+  const room = decimalFor(expr.type);
+  return subexpressions(expr.args).findLast((inner) => {
+    if (!isNumeric(inner.type) && inner.type.kind !== 'boolean') return false;
+    const size = inner.type.kind === 'boolean' ? decimal(1, 0) : decimalFor(inner.type);
+    return (
+      size.scale <= room.scale && wholeDigits(size) <= wholeDigits(room) && cast(inner, expr.type).key === expr.key
+    );
+  });
 }
 
-/** Rewrites `test = false` and `test = 0` as `NOT test`, and pushes each NOT inside AND and OR by De Morgan's laws. */
+function withoutCasts(expr: Expr): Expr {
+  const inner = widenedFrom(expr);
+  return inner ? withoutCasts(inner) : expr;
+}
+
+const COMPARISONS = {
+  '=': (a: number, b: number) => a === b,
+  '<': (a: number, b: number) => a < b,
+  '<=': (a: number, b: number) => a <= b,
+  '>': (a: number, b: number) => a > b,
+  '>=': (a: number, b: number) => a >= b,
+  in: (a: number, ...list: number[]) => list.includes(a),
+};
+const COMPARING = Object.keys(COMPARISONS) as (keyof typeof COMPARISONS)[];
+
+/**
+ * Sees through a comparison of a boolean with literals, as Spark's UnwrapCastInBinaryComparison does. `b = false` and
+ * `int(b) < 1` both give `b`, negated. Gives undefined unless the comparison tells true from false.
+ */
+function comparedBoolean(test: Expr): { value: Expr; negated: boolean } | undefined {
+  if (!isOperation(test, ...COMPARING)) return undefined;
+  const operands = test.args.map(withoutCasts);
+  const [value, another] = operands.filter((arg) => arg.kind !== 'literal' || arg.value === null);
+  if (value?.type.kind !== 'boolean' || another) return undefined;
+  // Spark leaves `b < true` as it is.
+  if (test.args.includes(value) && !isOperation(test, '=', 'in')) return undefined;
+  const holds: (...numbers: number[]) => boolean = COMPARISONS[test.traits.op as keyof typeof COMPARISONS];
+  const [ifFalse, ifTrue] = [0, 1].map((bit) =>
+    holds(...operands.map((arg) => (arg.kind === 'literal' ? Number(arg.value) : bit))),
+  );
+  return ifFalse === ifTrue ? undefined : { value, negated: !ifTrue };
+}
+
+/** Rewrites `test = false` and its like as `NOT test`, and pushes each NOT inside AND and OR by De Morgan's laws. */
 function withNotsInside(test: Expr, negated: boolean): Expr {
   const signed = negated ? not(test) : test;
   if (!holdsMembership(test)) return signed;
@@ -73,14 +113,8 @@ function withNotsInside(test: Expr, negated: boolean): Expr {
   if (isOperation(test, 'and', 'or')) {
     return ((test.traits.op === 'and') === negated ? or : and)(...test.args.map((arg) => withNotsInside(arg, negated)));
   }
-  const operands = isOperation(test, '=', 'in') && test.args.length === 2 ? test.args : [];
-  const truth = operands.find((arg) => arg.kind === 'literal');
-  const other = operands.find((arg) => arg !== truth);
-  const [value, compared] = [
-    truth?.kind === 'literal' ? Number(truth.value ?? Number.NaN) : undefined,
-    other && booleanIn(other),
-  ];
-  return compared && (value === 0 || value === 1) ? withNotsInside(compared, negated !== (value === 0)) : signed;
+  const compared = comparedBoolean(test);
+  return compared ? withNotsInside(compared.value, negated !== compared.negated) : signed;
 }
 
 /** Spark's three ways to work an IN out. */
@@ -146,7 +180,7 @@ export function settleMemberships(root: Plan, names: Names): Plan {
     const settle: (expr: Expr) => Expr = rewriter((expr) => {
       if (isMembership(expr)) return read(inside(expr), inJoin ? 'in a join condition' : 'in', constantOf, names);
       if (expr.kind === 'subquery') return inside(expr);
-      if (inJoin || !isOperation(expr, 'not', '=', 'in')) return undefined;
+      if (inJoin || !isOperation(expr, 'not', ...COMPARING)) return undefined;
       const operand = itemAt(expr.args, 0);
       if (isOperation(expr, 'not') && isMembership(operand)) return read(inside(operand), 'not in', constantOf, names);
       const simpler = withNotsInside(expr, false);

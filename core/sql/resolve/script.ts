@@ -108,8 +108,8 @@ export function strayVariable(at: Token, key: string, written = at.value): Error
 }
 
 /**
- * A table without partitions has no `dt`. A query that names one all the same sees each day's version of the table,
- * so that reading is tried when Spark's own fails, or when the query filters that `dt`.
+ * Resolves a query. In Spark a table without partitions has no `dt`, but here a query may name one, to read each day's
+ * version of the table. It is resolved that way if it fails without, or if it filters on that `dt`.
  */
 export function resolveScript(query: Token[], around: Surroundings): ResolvedScript {
   const met = new Map<string, TableSchema>();

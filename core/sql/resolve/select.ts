@@ -11,7 +11,8 @@ import { nodesOf } from '../parse/ast.js';
 import { resolveCondition, resolveExpression } from './expressions.js';
 import { type GroupKeys, groupingStage, type Stage, windowStage } from './grouping.js';
 import { filtered } from './inlining.js';
-import { expressionsOfOrder, isAll, ordinalOf } from './ordinals.js';
+import { holdsMembership } from './memberships.js';
+import { expressionsOfOrder, groupOrdinalOf, isAll } from './ordinals.js';
 import type { Env } from './scope.js';
 import { findAlias, findName, type Resolved, type Scope } from './scope.js';
 import { project, resolveSelectList, type Selected } from './select-list.js';
@@ -27,7 +28,7 @@ function resolveGroupKeys({ keys, sets }: ast.GroupBy, outputs: Selected[], scop
     return { keys: plain.filter((value) => findAll([value], 'window').length === 0) };
   }
   const resolve = (key: ast.Expression): Expr => {
-    const value = ordinalOf(key, outputs) ?? resolveExpression(key, { ...scope, aliases: outputs });
+    const value = groupOrdinalOf(key, outputs) ?? resolveExpression(key, { ...scope, aliases: outputs });
     if (subexpressions([value]).some(({ kind }) => kind === 'aggregate' || kind === 'window' || kind === 'callback')) {
       throw invalid('GROUP BY cannot hold aggregate or window functions.', key.at);
     }
@@ -77,7 +78,10 @@ function havingScope(around: Scope, outputs: Selected[], keys: Expr[], shared: I
   const intercept = (expression: ast.Expression): Expr | undefined => {
     const plain = attempt(() => resolveExpression(expression, scope));
     if (plain && keys.some(({ key }) => key === plain.key)) return plain;
-    return expression.kind === 'name' ? findAlias(outputs, expression.parts) : scope.intercept?.(expression);
+    if (expression.kind !== 'name') return scope.intercept?.(expression);
+    const aliased = findAlias(outputs, expression.parts);
+    // Spark tests the computed column, which matters for an IN: see memberships.ts.
+    return aliased && holdsMembership(aliased) && hasAggregate(aliased) ? share(aliased) : aliased;
   };
   return { ...scope, aliases: outputs, intercept };
 }
@@ -191,7 +195,10 @@ export function resolveSelect(
     shared = lifted(stage, shared);
     const tests = lifted(stage, having ? [{ value: having, at: test?.at }] : []).map(({ value }) => value);
     apply(stage);
-    plan = filtered(extend(plan, shared), tests);
+    plan = extend(plan, shared);
+    // With grouping sets Spark computes the windows before HAVING, so they see the rows that it drops.
+    if (group.sets) apply(windowStage(env.names));
+    plan = filtered(plan, tests);
   }
   const stray = order.find(({ value }) => hasAggregate(value));
   if (stray) throw invalid('ORDER BY can hold an aggregate only when the SELECT has one or a GROUP BY.', stray.at);

@@ -1,6 +1,8 @@
 // Several paths into one JSON text parse it once:
 //
-//   get_json_object(j, '$.a'), get_json_object(j, '$.b')   →   found[1], found[2] of found = j's values at both paths
+//   get_json_object(j, '$.a'), get_json_object(j, '$.b')   →   found[1], found[2]
+//
+// where `found` is the list of both values, from one call of DuckDB's json_extract.
 
 import { itemAt } from '../../base/lists.js';
 import { int, sql, typed } from '../ir/build.js';

@@ -8,6 +8,7 @@ import { mergeJsonPaths } from './json-paths.js';
 import { refiner } from './refine.js';
 import { keepRowOrder } from './row-order.js';
 import { shareRepeats } from './share.js';
+import { shortCircuited } from './short-circuit.js';
 import { zoneRewriter } from './zones.js';
 
 /** Makes a resolved plan ready to be written out, without changing what it means. */
@@ -19,14 +20,11 @@ export function rewritePlan(root: Plan, names: Names, timezone: string): Plan {
       ? node({ ...expr, plan: copyCaptures(rewrite(expr.plan), names) }, expr.type, descend().args)
       : undefined,
   );
-  const rewrite = (plan: Plan): Plan =>
-    shareRepeats(
-      mergeJsonPaths(
-        mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) =>
-          inSubqueries(settleZones(refined(expr))),
-        ),
-      ),
-      names,
+  const rewrite = (plan: Plan): Plan => {
+    const step = mapExpressions(mapInputs(keepRowOrder(plan, names), rewrite), (expr) =>
+      inSubqueries(settleZones(refined(expr))),
     );
+    return shareRepeats(mergeJsonPaths(shortCircuited(step)), names);
+  };
   return copyCaptures(rewrite(settleMemberships(root, names)), names);
 }

@@ -155,3 +155,51 @@ SELECT uid FROM VALUES (1), (2), (NULL) u(uid) WHERE abs(int(uid IN (SELECT b FR
 refused: SELECT p.id, q.id FROM VALUES (1), (2) p(id) FULL JOIN VALUES (1, NULL), (2, 5) q(id, i) ON p.id = q.id AND (q.i IN (SELECT y FROM VALUES (5) z(y))) IS NULL WHERE p.id > 0
 SELECT p.id, q.id FROM VALUES (1), (2) p(id) FULL JOIN VALUES (1, NULL), (2, 5), (2, 6) q(id, i) ON p.id = q.id AND q.i NOT IN (SELECT y FROM VALUES (5) z(y)) WHERE p.id > 0
 SELECT string(float(s)) t FROM VALUES ('4.1473016E25'), ('8.3242805E25'), ('4.6333216E-16') v(s)
+SELECT uid FROM (SELECT uid, uid IN (SELECT buyer FROM orders) k, row_number() OVER (ORDER BY uid) r FROM users) WHERE NOT k
+SELECT uid FROM (SELECT uid, uid IN (SELECT buyer FROM orders) k, rand() r FROM users) WHERE NOT k
+SELECT uid, r FROM (SELECT uid, uid IN (SELECT buyer FROM orders) k, row_number() OVER (ORDER BY uid) r FROM users) WHERE NOT k
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE k = 'false'
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) < 1
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) <= 0
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE NOT int(k) > 0
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE 1 > int(k)
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) IN (0, 2)
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) IN (0, 1)
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) < 5
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) < 0.5
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) >= 1
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE k < true
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) WHERE int(k) <> 1
+SELECT uid, sum(if(NOT k, 1, 0)) OVER (ORDER BY uid) FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users)
+SELECT uid, count(*) OVER (PARTITION BY NOT k) FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users)
+SELECT uid, k, sum(if(NOT k, 1, 0)) OVER (ORDER BY uid) FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users)
+SELECT uid, max(NOT k) OVER () FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users)
+SELECT uid FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) ORDER BY NOT k, uid
+SELECT uid, NOT k AS z FROM (SELECT uid, city, uid IN (SELECT buyer FROM orders) k FROM users) ORDER BY z, uid
+SELECT uid, uid IN (SELECT buyer FROM orders) k FROM users ORDER BY NOT k, uid
+SELECT uid, uid NOT IN (SELECT buyer FROM orders) k FROM users ORDER BY k DESC, uid
+SELECT city, max(uid) IN (SELECT buyer FROM orders) k FROM users GROUP BY city HAVING NOT k
+SELECT city, max(uid) IN (SELECT buyer FROM orders) k FROM users GROUP BY city HAVING k
+SELECT city, max(uid) IN (SELECT buyer FROM orders) k FROM users GROUP BY city HAVING k = false
+SELECT uid, uid IN (SELECT buyer FROM orders) k FROM users GROUP BY uid HAVING NOT k
+SELECT city, rank() OVER (ORDER BY sum(age) DESC) s FROM users GROUP BY ROLLUP (city) HAVING grouping(city) = 0
+SELECT city, count(*) n, rank() OVER (ORDER BY sum(age) DESC) s FROM users GROUP BY city WITH CUBE HAVING n < 2
+SELECT city, rank() OVER (ORDER BY sum(age) DESC) s FROM users GROUP BY GROUPING SETS ((city), ()) HAVING city IS NOT NULL
+SELECT city, rank() OVER (ORDER BY sum(age) DESC) s FROM users GROUP BY city HAVING city <> 'Rome'
+SELECT max(url_decode(s)) FILTER (WHERE NOT endswith(s, '%')) FROM VALUES ('a'), ('100%') t(s)
+CREATE TEMP VIEW stamps(k, s) AS VALUES ('d', '2024-02-01'), ('t', '2024-01-31 10:00:00'), (NULL, '2023-02-01'), ('d', NULL)
+SELECT k = 'd' AND to_date(s, 'yyyy-MM-dd') > '2024-01-31' AS r FROM stamps
+SELECT k = 't' OR to_date(s, 'yyyy-MM-dd') > '2024-01-31' AS r FROM stamps
+SELECT count_if(k = 'd' AND to_date(s, 'yyyy-MM-dd') > '2024-01-31') AS r FROM stamps
+SELECT max(to_date(s, 'yyyy-MM-dd')) FILTER (WHERE length(s) = 10) AS r FROM stamps
+SELECT filter(array(s), s -> length(s) = 10 AND to_date(s, 'yyyy-MM-dd') > '2024-01-31') AS r FROM stamps
+SELECT k = 'd' AND to_date(s, 'yyyy-MM-dd') > '2024-01-31' AND to_date(s, 'yyyy-MM-dd') < '2024-03-01' AS r FROM stamps
+SELECT max(k <> 't' AND year(to_date(s, 'yyyy-MM-dd')) = 2024) OVER () AS r FROM stamps
+SELECT * FROM stamps PIVOT (max(to_date(s, 'yyyy-MM-dd')) FOR k IN ('d'))
+SELECT s FROM stamps WHERE (k = 'd' AND to_date(s, 'yyyy-MM-dd') > '2024-01-31') IS NULL
+SELECT 2025 y, city, count(*) n FROM users GROUP BY 1, 2 WITH ROLLUP
+SELECT 2025 y, city, count(*) n FROM users GROUP BY CUBE (1, 2)
+SELECT 1 y, city, count(*) n FROM users GROUP BY ROLLUP (1, 2)
+SELECT CAST(2025 AS INT) y, city, count(*) n FROM users GROUP BY ROLLUP (1, 2)
+SELECT 2025 y, count(*) n FROM users WHERE uid > 9 GROUP BY 1
+SELECT city, 7 y, 2 z, count(*) n FROM users GROUP BY ROLLUP (1, 2)
