@@ -196,7 +196,7 @@ export type Relation =
   | (Node & { kind: 'tableFunction'; call: Call })
   | (Node & { kind: 'aliased'; input: Relation; alias: string; columns?: string[] });
 
-type AnyNode = Expression | Query | Relation;
+export type AnyNode = Expression | Query | Relation;
 
 /** Every node under `root`, itself included, parents first. `enters` may keep the walk out of a node. */
 export function* nodesOf(root: unknown, enters: (node: AnyNode) => boolean = () => true): Iterable<AnyNode> {

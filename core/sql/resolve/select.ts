@@ -7,7 +7,7 @@ import { type ColumnExpr, type Expr, findAll, rewriter, subexpressions } from '.
 import { extend, type Item, mapExpressions, type Plan, type SortKey } from '../ir/plan.js';
 import { asGroupKey, condition } from '../operators/comparisons.js';
 import type * as ast from '../parse/ast.js';
-import { nodesOf } from '../parse/ast.js';
+import { refuseAggregatedKeys, refuseRepeatedLiterals, withBlankedColumns } from './blanked-keys.js';
 import { resolveCondition, resolveExpression } from './expressions.js';
 import { type GroupKeys, groupingStage, type Stage, windowStage } from './grouping.js';
 import { filtered } from './inlining.js';
@@ -68,18 +68,19 @@ function withAliasesApart({ keys }: ast.GroupBy, outputs: Selected[], scope: Sco
  * Makes the scope of HAVING. There a name means an input column inside an aggregate or a grouped expression, and
  * otherwise an alias.
  */
-function havingScope(around: Scope, outputs: Selected[], keys: Expr[], shared: Item[]): Scope {
+function havingScope(around: Scope, outputs: Selected[], group: GroupKeys, shared: Item[]): Scope {
   const share = (value: Expr): ColumnExpr => {
     const item = shared.find((each) => each.value.key === value.key) ?? around.env.names.item('shared', value);
     if (!shared.includes(item)) shared.push(item);
     return item.column;
   };
   const scope = { ...around, share };
+  const selectedFirst = withBlankedColumns(scope, outputs, group);
   const intercept = (expression: ast.Expression): Expr | undefined => {
-    const plain = attempt(() => resolveExpression(expression, scope));
-    if (plain && keys.some(({ key }) => key === plain.key)) return plain;
+    const plain = attempt(() => resolveExpression(expression, selectedFirst));
+    if (plain && group.keys.some(({ key }) => key === plain.key)) return plain;
     if (expression.kind !== 'name') return scope.intercept?.(expression);
-    const aliased = findAlias(outputs, expression.parts);
+    const aliased = selectedFirst.intercept?.(expression) ?? findAlias(outputs, expression.parts);
     // Spark tests the computed column, which matters for an IN: see memberships.ts.
     return aliased && holdsMembership(aliased) && hasAggregate(aliased) ? share(aliased) : aliased;
   };
@@ -87,36 +88,18 @@ function havingScope(around: Scope, outputs: Selected[], keys: Expr[], shared: I
 }
 
 /** Resolves the keys of ORDER BY. There a name means a selected column before it means an input column. */
-function resolveOrder(items: ast.SortItem[], outputs: Selected[], scope: Scope, keys: Expr[]) {
-  const preferring = (names: Selected[]): Scope => ({
+function resolveOrder(items: ast.SortItem[], outputs: Selected[], scope: Scope, group: GroupKeys) {
+  const { intercept } = withBlankedColumns(scope, outputs, group);
+  const within: Scope = {
     ...scope,
+    aliases: group.keys.length > 0 ? outputs : undefined,
     intercept: (expression) =>
-      expression.kind === 'name' ? findAlias(names, expression.parts) : scope.intercept?.(expression),
-  });
-  const within = { ...preferring(outputs), aliases: keys.length > 0 ? outputs : undefined };
+      intercept?.(expression) ?? (expression.kind === 'name' ? findAlias(outputs, expression.parts) : undefined),
+  };
   return expressionsOfOrder(items, outputs, within).map(([item, value]) => ({
     at: item.value.at,
     ...located(item.value.at, () => sortKey(item, value)),
   }));
-}
-
-/**
- * Spark reads a selected key of grouping sets as already blanked when it stands in an aggregate of HAVING or ORDER BY,
- * so `HAVING count(shop) > 0` drops the total that `SELECT count(shop)` shows as positive.
- */
-function refuseAggregatedKeys(clauses: unknown[], { keys, sets }: GroupKeys, outputs: Selected[], scope: Scope): void {
-  const isBlanked = ({ key }: Expr): boolean =>
-    [keys, outputs.map(({ value }) => value)].every((values) => values.some((each) => each.key === key)) &&
-    sets?.every((set) => set.some((each) => each.key === key)) === false;
-  for (const call of sets ? nodesOf(clauses, ({ kind }) => kind !== 'subquery') : []) {
-    if (call.kind !== 'call' || call.over || scope.env.catalog.functions.get(call.name)?.kind !== 'aggregate') continue;
-    for (const name of nodesOf(call)) {
-      const column = name.kind === 'name' && attempt(() => findName(scope, name.parts));
-      if (!column || !isBlanked(column)) continue;
-      const what = `${call.name} of the key "${name.parts.join('.')}" in the HAVING or ORDER BY of grouping sets`;
-      throw invalid(`${what} differs between Spark and standard SQL. Select it under an alias, and use that.`, call.at);
-    }
-  }
 }
 
 /** Checks that the keys of DISTRIBUTE BY resolve. They change no rows, so even a seeded `rand` is allowed in them. */
@@ -174,14 +157,16 @@ export function resolveSelect(
   let shared: Item[] = [];
   const having =
     test &&
-    located(test.at, () =>
-      condition('HAVING', resolveExpression(test, havingScope(scope, outputs, group.keys, shared))),
-    );
+    located(test.at, () => condition('HAVING', resolveExpression(test, havingScope(scope, outputs, group, shared))));
   if (test && having && findAll([having], 'window').length > 0)
     throw invalid('HAVING cannot hold window functions.', test.at);
-  let order = resolveOrder(ordered?.orderBy ?? [], outputs, scope, group.keys);
+  let order = resolveOrder(ordered?.orderBy ?? [], outputs, scope, group);
   checkDistribution(ordered?.distributeBy ?? [], { ...scope, aliases: outputs });
-  if (!env.lenient) refuseAggregatedKeys([test, ordered?.orderBy], group, outputs, scope);
+  if (!env.lenient) {
+    refuseAggregatedKeys([test, ordered?.orderBy], group, outputs, scope);
+    const written = [...select.items, ...(ordered?.orderBy ?? [])].map(({ value }) => value);
+    refuseRepeatedLiterals(test ? [...written, test] : written, group, scope);
+  }
 
   const lifted = <T extends { value: Expr; at?: Selected['at'] }>(stage: Stage, items: T[]): T[] =>
     items.map((item) => ({ ...item, value: located(item.at ?? select.at, () => stage.lift(item.value)) }));

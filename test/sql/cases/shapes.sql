@@ -203,3 +203,18 @@ SELECT 1 y, city, count(*) n FROM users GROUP BY ROLLUP (1, 2)
 SELECT CAST(2025 AS INT) y, city, count(*) n FROM users GROUP BY ROLLUP (1, 2)
 SELECT 2025 y, count(*) n FROM users WHERE uid > 9 GROUP BY 1
 SELECT city, 7 y, 2 z, count(*) n FROM users GROUP BY ROLLUP (1, 2)
+SELECT d, month(d) m, sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) HAVING month(d) = 1
+SELECT d, month(d) m, sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) HAVING month(t.d) = 1
+SELECT d, month(d) m, sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) ORDER BY month(d) DESC, n, 1
+SELECT d, month(d) m, sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) ORDER BY month(t.d) DESC, n, 1
+SELECT t.d, month(d), sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) HAVING month(d) = 1
+SELECT t.d, month(d), sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) HAVING month(t.d) = 1
+SELECT t.d, month(d), sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) ORDER BY month(d) DESC, n, 1
+SELECT t.d, month(d), sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) ORDER BY month(t.d) DESC, n, 1
+SELECT d AS d, month(d) m, sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) HAVING month(d) = 1
+SELECT d AS d, month(d) m, sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) ORDER BY month(d) DESC, n, 1
+SELECT DISTINCT d, month(d) m, sum(v) n FROM VALUES (DATE '2024-01-31', 1), (DATE '2024-01-30', 2), (DATE '2024-02-01', 7) t(d, v) GROUP BY ROLLUP (month(d), d) ORDER BY d DESC, n, m
+refused: SELECT 'all' site, coalesce(city, 'all') c, count(*) n FROM users GROUP BY ROLLUP ('all', city)
+refused: SELECT 2025 y, city, count(*) + 1 n FROM users GROUP BY ROLLUP (1, 2)
+SELECT 'all' site, coalesce(city, 'all') c, count_if(city = 'all') n FROM users GROUP BY ROLLUP ('all', coalesce(city, 'all'))
+SELECT 2025 y, city, count(1) n FROM users GROUP BY ROLLUP (1, 2) ORDER BY 1, 2, 3
