@@ -122,7 +122,7 @@ export function choose(branches: [when: Sql, result: Expr][], otherwise?: Expr):
 
 /** Gives the first of the values that is not NULL, as COALESCE does. They must have one type. */
 export function firstPresent(...values: Expr[]): Expr {
-  return typed(itemAt(values, 0).type, sql`coalesce(${values})`, { lazy: true });
+  return typed(itemAt(values, 0).type, sql`coalesce(${values})`, { op: 'coalesce', lazy: true });
 }
 
 /** Fails the query for any row that reaches it. */

@@ -18,6 +18,7 @@ export type Operation =
   | 'or'
   | 'not'
   | 'case'
+  | 'coalesce'
   | 'in'
   | '='
   | '<'

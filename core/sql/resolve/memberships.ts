@@ -9,7 +9,7 @@
 import { itemAt, zip } from '../../base/lists.js';
 import { cast } from '../casts/cast.js';
 import { unsupported } from '../faults.js';
-import { and, choose, FALSE, firstPresent, isMissing, isPresent, not, or } from '../ir/build.js';
+import { and, choose, FALSE, firstPresent, isMissing, isNull, isPresent, not, or } from '../ir/build.js';
 import { type Expr, type ExprOf, findAll, isOperation, node, rewriter, subexpressions } from '../ir/expr.js';
 import {
   expressionsOf,
@@ -94,8 +94,10 @@ const COMPARING = Object.keys(COMPARISONS) as (keyof typeof COMPARISONS)[];
 function comparedBoolean(test: Expr): { value: Expr; negated: boolean } | undefined {
   if (!isOperation(test, ...COMPARING)) return undefined;
   const operands = test.args.map(withoutCasts);
-  const [value, another] = operands.filter((arg) => arg.kind !== 'literal' || arg.value === null);
-  if (value?.type.kind !== 'boolean' || another) return undefined;
+  const [value, another] = operands.filter((arg) => !arg.constant);
+  if (value?.type.kind !== 'boolean' || another || !holdsMembership(value) || operands.some(isNull)) return undefined;
+  if (operands.some((arg) => arg !== value && arg.kind !== 'literal'))
+    throw unsupported('comparing an IN (subquery) with a constant that is not a literal');
   // Spark leaves `b < true` as it is.
   if (test.args.includes(value) && !isOperation(test, '=', 'in')) return undefined;
   const holds: (...numbers: number[]) => boolean = COMPARISONS[test.traits.op as keyof typeof COMPARISONS];

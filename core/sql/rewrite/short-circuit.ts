@@ -2,20 +2,28 @@
 // so only in a condition, and otherwise computes every operand for every row. So one that may fail gets a CASE:
 //
 //   kind = 'day' AND to_date(s, 'yyyy-MM-dd') > d   →   kind = 'day' AND CASE WHEN kind = 'day' IS NOT FALSE THEN … END
-import { and, choose, or, sql } from '../ir/build.js';
+//
+// COALESCE is guarded too, since DuckDB's common subexpression elimination can lift an operand out of it.
+import { and, choose, firstPresent, or, type Sql, sql } from '../ir/build.js';
 import { type Expr, isOperation, rewriter, withArgs } from '../ir/expr.js';
 import { mapExpressions, type Plan } from '../ir/plan.js';
+
+/** For each operation, the test that its earlier operands have not yet settled the result. */
+const IS_OPEN = {
+  and: (earlier: Expr[]): Sql => sql`${and(...earlier)} IS NOT FALSE`,
+  or: (earlier: Expr[]): Sql => sql`${or(...earlier)} IS NOT TRUE`,
+  coalesce: (earlier: Expr[]): Sql => sql`${firstPresent(...earlier)} IS NULL`,
+};
 
 export function shortCircuited(plan: Plan): Plan {
   const guarded = rewriter((expr, descend): Expr | undefined => {
     if (!expr.raises) return expr;
-    if (!isOperation(expr, 'and', 'or')) return undefined;
-    const [joined, decisive] = expr.traits.op === 'and' ? [and, 'FALSE'] : [or, 'TRUE'];
+    if (!isOperation(expr, 'and', 'or', 'coalesce')) return undefined;
+    const isOpen = IS_OPEN[expr.traits.op as keyof typeof IS_OPEN];
     const operands: Expr[] = [];
     for (const operand of descend().args) {
-      const earlier = joined(...operands);
-      const needsGuard = operand.raises && operands.length > 0 && !earlier.volatile;
-      operands.push(needsGuard ? choose([[sql`${earlier} IS NOT ${decisive}`, operand]]) : operand);
+      const needsGuard = operand.raises && operands.length > 0 && !operands.some(({ volatile }) => volatile);
+      operands.push(needsGuard ? choose([[isOpen(operands), operand]]) : operand);
     }
     return withArgs(expr, operands);
   });

@@ -218,3 +218,6 @@ refused: SELECT 'all' site, coalesce(city, 'all') c, count(*) n FROM users GROUP
 refused: SELECT 2025 y, city, count(*) + 1 n FROM users GROUP BY ROLLUP (1, 2)
 SELECT 'all' site, coalesce(city, 'all') c, count_if(city = 'all') n FROM users GROUP BY ROLLUP ('all', coalesce(city, 'all'))
 SELECT 2025 y, city, count(1) n FROM users GROUP BY ROLLUP (1, 2) ORDER BY 1, 2, 3
+SELECT nvl(if(k = 't', date(s), NULL), to_date(s, 'yyyy-MM-dd')) a, nvl2(nullif(k, 't'), to_date(s, 'yyyy-MM-dd'), NULL) b FROM stamps
+refused: SELECT uid FROM users WHERE (uid IN (SELECT buyer FROM orders)) = (1 = 0)
+SELECT uid FROM users WHERE (uid IN (SELECT buyer FROM orders)) = NULL

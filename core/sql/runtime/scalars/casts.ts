@@ -37,7 +37,9 @@ function readInterval(text: string, type: IntervalType): Value {
   const last = to ?? (sign === undefined ? type.to : from);
   const read = countOfRange(body, from.toLowerCase(), last.toLowerCase());
   if (!read || typeName(read.type) !== typeName(type)) throw new Error(`"${text}" is not an ${typeName(type)}`);
-  const count = sign === '-' ? -read.count : read.count;
+  // Spark takes the sign of a number of seconds from its whole part, so it reads '-0.5' as 0.5.
+  const signed = sign === '-' ? -read.count : read.count;
+  const count = type.from === 'second' && signed < 0n && signed > -MICROS_IN.second ? -signed : signed;
   return type.kind === 'dayTime' ? count : Number(count);
 }
 
