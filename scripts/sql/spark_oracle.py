@@ -16,6 +16,7 @@ os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
 SPARK = (
     SparkSession.builder.master("local[1]")
     .config("spark.ui.enabled", "false")
+    .config("spark.ui.showConsoleProgress", "false")
     .config("spark.driver.memory", "2g")
     .config("spark.driver.extraJavaOptions", "-XX:+UseSerialGC -Dfile.encoding=UTF-8")
     .config("spark.sql.shuffle.partitions", "1")
