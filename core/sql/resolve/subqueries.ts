@@ -19,7 +19,7 @@ import type { Scope } from './scope.js';
  *
  *   EXISTS (SELECT count(*) FROM orders WHERE buyer = uid)   →   false for a user with no orders
  *
- * Spark mends this only for the top aggregate of a scalar subquery, which `sparesTop` stands for.
+ * Spark corrects this only for the top aggregate of a scalar subquery, which `sparesTop` stands for.
  */
 function withoutEmptyTotals(plan: Plan, outer: Set<string>, sparesTop: boolean, names: Names): Plan {
   const spares = sparesTop && plan.kind !== 'aggregate' && plan.kind !== 'distinct';
