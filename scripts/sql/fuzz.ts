@@ -14,8 +14,8 @@ import { randomQuery } from './random-queries.js';
 /** Spark takes about as long for this many expressions in one query as for two or three alone. */
 const BATCH = 25;
 
-/** The one refusal that the generated shapes may meet, as docs/sql.md lists it. Any other fails the run. */
-const INTENDED_REFUSAL = /IN \(subquery\) in the condition of an outer join/;
+/** The limits in docs/sql.md that the generated shapes can meet. Any other refusal or failure fails the run. */
+const KNOWN_LIMITS = /the NULL of an IN \(subquery\)|Date out of range/;
 
 const { values } = parseArgs({
   options: {
@@ -27,7 +27,7 @@ const { values } = parseArgs({
   },
 });
 const dice = diceOf(Number(values.seed));
-const tally = { agreed: 0, different: 0, refused: 0, 'refused on purpose': 0, 'rejected by Spark': 0 };
+const tally = { agreed: 0, different: 0, refused: 0, 'at a known limit': 0, 'rejected by Spark': 0 };
 
 const selecting = (expressions: string[]): string =>
   `SELECT id, ${expressions.map((each, at) => `${each} AS r${at}`).join(', ')} FROM v`;
@@ -42,8 +42,8 @@ function judge(query: string, spark: Answer, own: Answer): boolean {
     tally['rejected by Spark']++;
     return false;
   }
-  if ('error' in own && own.refused && INTENDED_REFUSAL.test(own.error)) {
-    tally['refused on purpose']++;
+  if ('error' in own && KNOWN_LIMITS.test(own.error)) {
+    tally['at a known limit']++;
     return false;
   }
   const wrong = difference(query, spark, own);

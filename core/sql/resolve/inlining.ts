@@ -2,12 +2,14 @@
 // are done here only for the columns whose answer they change. memberships.ts has the example.
 
 import { zip } from '../../base/lists.js';
+import { unsupported } from '../faults.js';
 import { and, numberValue, sql, TRUE, typed } from '../ir/build.js';
 import { type Expr, findAll, isOperation, node, rewriter, subexpressions, withArgs } from '../ir/expr.js';
 import {
   expressionsOf,
   extend,
   type Item,
+  inputsOf,
   itemsOf,
   mapExpressions,
   mapInputs,
@@ -220,6 +222,23 @@ function pruned(plan: Plan, needed = outputNames(plan)): Plan {
   return mapInputs(kept, (input) => pruned(input, neededFrom(input, kept, needed)));
 }
 
+/**
+ * Spark may drop a DISTINCT that another aggregate makes redundant, then a window that only the DISTINCT used, and then
+ * push a filter further down. That is not followed here, so such a query is refused.
+ */
+function checkDistincts(plan: Plan, matters: Matters, needed = outputNames(plan), isAggregatedLater = false): void {
+  const groups = plan.kind === 'distinct' || plan.kind === 'aggregate';
+  if (isAggregatedLater && groups && itemsOf(plan).length === 0) {
+    const holdsBack = stepsOf(plan).some(
+      (step) => hasWindows(step) || expressionsOf(step).some(({ volatile }) => volatile),
+    );
+    if (holdsBack && outputsOf(plan).some(matters) && outputsOf(plan).some(({ name }) => !needed.has(name)))
+      throw unsupported('the NULL of an IN (subquery) beside a window function under DISTINCT and another aggregate');
+  }
+  const groupsLater = isAggregatedLater || groups || (plan.kind === 'setOperation' && !plan.all);
+  for (const input of inputsOf(plan)) checkDistincts(input, matters, neededFrom(input, plan, needed), groupsLater);
+}
+
 /** Moves what matters and uses no window function below the windows, where Spark computes it. */
 function beforeWindows(root: Plan, matters: Matters, names: Names): Plan {
   const plan = mapInputs(root, (input) => beforeWindows(input, matters, names));
@@ -265,7 +284,9 @@ function withKeysApart(root: Plan, matters: Matters, needed = outputNames(root))
 
 /** Pushes filters down and merges select lists. `mattersIn` tells which of a plan's expressions are worth moving. */
 export function inlined(root: Plan, mattersIn: (plan: Plan) => Matters, names: Names): Plan {
-  const split = beforeWindows(withKeysApart(pruned(root), mattersIn(root)), mattersIn(root), names);
+  const [used, mattersFirst] = [pruned(root), mattersIn(root)];
+  checkDistincts(used, mattersFirst);
+  const split = beforeWindows(withKeysApart(used, mattersFirst), mattersFirst, names);
   const matters = mattersIn(split);
   return mergeLists(pushFilters(split, matters), matters);
 }

@@ -221,3 +221,4 @@ SELECT 2025 y, city, count(1) n FROM users GROUP BY ROLLUP (1, 2) ORDER BY 1, 2,
 SELECT nvl(if(k = 't', date(s), NULL), to_date(s, 'yyyy-MM-dd')) a, nvl2(nullif(k, 't'), to_date(s, 'yyyy-MM-dd'), NULL) b FROM stamps
 refused: SELECT uid FROM users WHERE (uid IN (SELECT buyer FROM orders)) = (1 = 0)
 SELECT uid FROM users WHERE (uid IN (SELECT buyer FROM orders)) = NULL
+refused: SELECT DISTINCT city FROM (SELECT DISTINCT city, rank() OVER (ORDER BY uid) r, uid IN (SELECT buyer FROM orders) k FROM users) WHERE NOT k
